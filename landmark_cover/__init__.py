@@ -1,0 +1,44 @@
+"""Plans where a robot swarm should stand, so that few sensors see nearly everything.
+
+    from landmark_cover import Settings, load_map, plan
+
+    result = plan(load_map('demo'), Settings(sensing_radius=6))
+
+The names below are the public interface. Each loads on first use, so that a launch file can read
+the settings without importing numba.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .errors import Cancelled, InputError
+    from .geojson import to_geojson
+    from .inputs import Inputs
+    from .maps.frame import Origin
+    from .maps.grid import Grid
+    from .maps.load import load_map
+    from .maps.shapes import parse_shapes
+    from .maps.zones import Zone
+    from .planner import plan
+    from .plot import save_plot
+    from .result import Plan, Pose, load_plan
+    from .settings import Settings
+
+__version__ = '0.1.0'
+__all__ = ['Cancelled', 'Grid', 'InputError', 'Inputs', 'Origin', 'Plan', 'Pose', 'Settings', 'Zone',
+           'load_map', 'load_plan', 'parse_shapes', 'plan', 'save_plot', 'to_geojson']
+
+_HOMES = {'Cancelled': 'errors', 'Grid': 'maps.grid', 'InputError': 'errors', 'Inputs': 'inputs',
+          'Origin': 'maps.frame', 'Plan': 'result', 'Pose': 'result', 'Settings': 'settings',
+          'Zone': 'maps.zones', 'load_map': 'maps.load', 'load_plan': 'result',
+          'parse_shapes': 'maps.shapes', 'plan': 'planner', 'save_plot': 'plot',
+          'to_geojson': 'geojson'}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f'module {__name__!r} has no attribute {name!r}')
+    return getattr(importlib.import_module(f'.{_HOMES[name]}', __name__), name)

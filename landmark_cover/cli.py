@@ -1,0 +1,131 @@
+"""The command line. It needs no ROS."""
+
+from __future__ import annotations
+
+import argparse
+import gc
+import json
+import os
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from . import __version__
+from .errors import InputError
+from .files import check_writable, write_atomically
+from .settings import Settings, specs
+
+MET, BAD_INPUT, PARTIAL, INTERRUPTED = 0, 2, 3, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f'{message}; see {self.prog} --help')
+
+
+class _ProgressLine:
+    """Shows long work on stderr: one line that rewrites itself or, in a log, a line now and then."""
+
+    def __init__(self) -> None:
+        self._live, self._shown = sys.stderr.isatty(), False
+        self._next = time.monotonic() + (1 if self._live else 5)
+
+    def __call__(self, stage: str, done: float) -> None:
+        if time.monotonic() >= self._next or stage.startswith('compiling'):
+            self._next, self._shown = time.monotonic() + (0.1 if self._live else 5), True
+            text = f'{stage} [{"#" * round(20 * min(done, 1)):20}]' if done > 0 else f'{stage} ...'
+            print(f'\r\x1b[K{text}' if self._live else text, end='' if self._live else '\n',
+                  file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        if self._live and self._shown:
+            print('\r\x1b[K', end='', file=sys.stderr, flush=True)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog='landmark-cover', description='Place few sensors that see nearly all.')
+    parser.add_argument('--version', action='version', version=__version__)
+    command = parser.add_subparsers(dest='command', required=True).add_parser(
+        'plan', help='plan sensors for a map', allow_abbrev=False,
+        epilog='Exit status: 0 met, 3 partial (the best plan is still written), 2 bad input.')
+    command.add_argument('map', metavar='MAP', help='map_server YAML, GeoJSON or WKT; or demo')
+    command.add_argument('--out', metavar='FILE', help='write the plan as JSON')
+    command.add_argument('--plot', metavar='FILE', help='draw it as PNG, SVG or PDF')
+    command.add_argument('--geojson', metavar='FILE', help="export it in the map's own coordinates")
+    group = command.add_argument_group('settings')
+    for name, spec in specs(Settings).items():
+        flag = f'--{name.replace("_", "-")}'
+        text = spec.description + ('' if spec.default is None else f' Default: {spec.default}.')
+        if spec.kind == 'flag':
+            group.add_argument(flag, action=argparse.BooleanOptionalAction, help=text)
+        elif spec.kind == 'point':
+            group.add_argument(flag, nargs=2, metavar=('X', 'Y'), help=text)
+        else:
+            metavar = '|'.join(spec.choices) or ('FILE' if spec.kind == 'path' else 'N')
+            group.add_argument(flag, metavar=metavar, help=text)
+    return parser
+
+
+def _check_outputs(args: argparse.Namespace, settings: Settings) -> None:
+    taken = {Path(path).resolve() for path in (args.map, settings.zones, settings.keepout,
+                                               settings.weight_map) if path}
+    for path in filter(None, (args.out, args.plot, args.geojson)):
+        check_writable(path)
+        if Path(path).resolve() in taken:
+            raise InputError(f'writing {path} would overwrite an input or another output; '
+                             'choose another name')
+        taken.add(Path(path).resolve())
+    if args.plot:
+        from .plot import picture_format
+
+        picture_format(args.plot)
+
+
+def _plan(args: argparse.Namespace, progress: _ProgressLine) -> int:
+    settings = Settings(**{name: getattr(args, name) for name in specs(Settings)
+                           if getattr(args, name) is not None})
+    _check_outputs(args, settings)
+    # Imported late, so that --help and a mistyped flag answer at once.
+    from . import load_map, plan, to_geojson
+    from .summary import summary
+
+    result = plan(load_map(args.map), settings, progress=progress)
+    if args.out:
+        result.save(args.out)
+    if args.geojson:
+        write_atomically(args.geojson, json.dumps(to_geojson(result)).encode())
+    if args.plot:
+        from .plot import save_plot
+
+        progress('drawing', 0.0)
+        save_plot(result, args.plot)
+    progress.clear()
+    for warning in result.warnings:
+        print(f'warning: {warning}', file=sys.stderr)
+    encoding = sys.stdout.encoding or 'utf-8'
+    print(summary(result).encode(encoding, 'replace').decode(encoding))
+    return MET if result.met else PARTIAL
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    progress = _ProgressLine()
+    try:
+        return _plan(_parser().parse_args(argv), progress)
+    except InputError as error:
+        progress.clear()
+        print(f'error: {error}', file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        progress.clear()
+        return INTERRUPTED
+
+
+def run() -> NoReturn:
+    """Be the whole process, and so skip start-up work that one plan has no use for."""
+    os.environ.setdefault('OPENBLAS_NUM_THREADS', '1')
+    gc.set_threshold(200_000)  # importing numba makes many objects, and next to no garbage
+    status = main()
+    gc.freeze()  # or the interpreter walks them all on its way out
+    sys.exit(status)

@@ -1,0 +1,1 @@
+"""Choosing sensors: landmarks, the solvers, and exact verification."""

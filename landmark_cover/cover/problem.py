@@ -1,0 +1,56 @@
+"""Everything that a solver needs to know, in the local frame."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from ..geometry.floor import Floor
+from ..geometry.jit import Array
+from ..geometry.mesh import Mesh, areas
+from .demand import Demand
+
+
+class World(NamedTuple):
+    """The geometry and the sensor model, in the form that kernels take."""
+
+    mesh: Mesh
+    floor: Floor
+    reach: float  # finite: an unlimited radius is the span of the region
+    fov: float  # radians
+    spacing: float  # least distance between two robots
+    comm_range: float  # finite too
+
+
+@dataclass(frozen=True)
+class Problem:
+    world: World
+    demand: Demand
+    epsilon: float
+    unseen: float  # mass that no placement can cover
+    budget: int  # most nodes in all
+    fixed: Array  # (n, 3) poses that stay
+    base: Array | None  # (2,)
+
+    @property
+    def allowed(self) -> float:
+        """The gap to aim for: epsilon or, if little of that is left, epsilon of what can be seen."""
+        if self.unseen < 0.9 * self.epsilon:
+            return self.epsilon - 2e-6  # coverage is reported rounded down to six places
+        return self.unseen + self.epsilon * (1 - self.unseen)
+
+    @cached_property
+    def area(self) -> float:
+        """The area that is wanted, counted once for each sensor that it needs."""
+        return float((areas(self.demand.cells) * self.demand.need)[self.demand.mass > 0].sum())
+
+    @property
+    def least_sensors(self) -> int:
+        """No plan worth having has fewer."""
+        return max(int(self.demand.need[self.demand.mass > 0].min()), len(self.fixed))
+
+    @property
+    def footprint(self) -> float:
+        """The most area that one sensor can see."""
+        return self.world.fov / 2 * self.world.reach**2

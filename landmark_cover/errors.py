@@ -1,0 +1,9 @@
+"""The exceptions that callers are meant to catch."""
+
+
+class InputError(ValueError):
+    """A map, file or setting cannot be used. The message names the cause and the mend."""
+
+
+class Cancelled(Exception):  # noqa: N818 - an outcome that the caller asked for, not a fault
+    """Raise this from a progress callback to stop planning."""

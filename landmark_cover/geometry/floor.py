@@ -1,0 +1,105 @@
+"""Where a round robot may stand: clear of obstacles, on one floor that it can drive across."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .jit import Array, kernel
+from .mesh import Mesh, areas, centroids, corners, locate, locate_all, pieces, scatter, segments_of
+from .sight import TURN, clearance, clearances, free_runs
+from .splitting import with_marked_narrows
+from .threads import Scratch, scratch
+
+POINT_CLEARANCE = 1e-5  # even a point sensor keeps this far from a wall, so its side is certain
+
+
+class Floor(NamedTuple):
+    mesh: Mesh  # keep-out areas are walls in this one
+    member: Array  # (free triangle,) bool: part of the floor
+    radius: float
+
+
+def passable(mesh: Mesh, radius: float) -> Array:
+    """Which half-edges a robot fits through."""
+    edges = np.flatnonzero(mesh.door >= 0)
+    ends = segments_of(mesh.xy, edges)
+    wide = np.zeros(len(mesh.door), bool)
+    wide[edges] = np.hypot(*(ends[:, 1] - ends[:, 0]).T) >= 2 * radius
+    return wide
+
+
+def find_floor(drivable: Mesh, robot_radius: float, start: Array | None) -> Floor | None:
+    """The largest floor, or the one at `start`. None when no robot fits there."""
+    radius = max(robot_radius, POINT_CLEARANCE)
+    mesh = with_marked_narrows(drivable, 2 * radius) if robot_radius > 0 else drivable
+    free = np.ones(mesh.free, bool)
+    labels = pieces(mesh.door, free, passable(mesh, radius))
+    if start is not None:
+        spot = nearest_site(Floor(mesh, free, radius), start)
+        spots = np.empty((0, 2)) if spot is None else spot[None]
+    else:
+        spots = _roomy_spots(mesh, radius)
+    if not len(spots):
+        return None
+    return Floor(mesh, labels == np.bincount(labels[locate_all(mesh, spots)]).argmax(), radius)
+
+
+def _roomy_spots(mesh: Mesh, radius: float) -> Array:
+    """An even sample of the places where a robot fits; denser ones are tried if none does."""
+    triangles, rng = corners(mesh), np.random.default_rng(0)
+    for count in (2_000, 200_000):
+        spots = scatter(triangles, areas(triangles), count, rng)
+        spots = spots[clearances(mesh, spots, radius) >= radius]
+        if len(spots) > 50:
+            return spots
+    spots = np.concatenate([spots, centroids(triangles)])
+    return spots[clearances(mesh, spots, radius) >= radius]
+
+
+def are_sites(floor: Floor, points: Array) -> Array:
+    found = np.empty(len(points), bool)
+    _are_sites(floor, np.ascontiguousarray(points[:, :2]), scratch(), found)
+    return found
+
+
+def _rings(point: Array, radii: Array) -> Array:
+    angles = (np.arange(32) + 0.01) * TURN / 32
+    circle = np.stack([np.cos(angles), np.sin(angles)], 1)
+    return point[:2] + (radii[:, None, None] * circle).reshape(-1, 2)
+
+
+def nearest_site(floor: Floor, point: Array) -> Array | None:
+    """The point if it is a site, else a site within two radii with no wall between."""
+    near = np.vstack([point[:2], _rings(point, np.linspace(0.1, 2, 20) * floor.radius)])
+    near = near[are_sites(floor, near)]
+    clear = free_runs(floor.mesh, near, (point[:2] - near) * (1 - 1e-6)) >= 1
+    return near[clear][0] if clear.any() else None
+
+
+def off_the_wall(mesh: Mesh, point: Array) -> Array | None:
+    """The point, moved a hair into the open if it is on a wall. None if it is in an obstacle."""
+    hair = 1e-6
+    near = np.vstack([point[:2], _rings(point, np.array([2 * hair]))])
+    room = clearances(mesh, near, 2 * hair)
+    if room[0] >= hair:
+        return near[0]
+    # The middle of the open directions: from there, a corner hides neither of its walls.
+    middle = near[1:][room[1:] > 0].mean(0) if room[1:].max() > 0 else None
+    if middle is not None and clearances(mesh, middle[None], hair)[0] <= 0:
+        return near[room.argmax()]
+    return middle
+
+
+@kernel
+def is_site(floor: Floor, x: float, y: float, work: Scratch) -> bool:
+    triangle = locate(floor.mesh, x, y)
+    return (triangle >= 0 and floor.member[triangle]
+            and clearance(floor.mesh, x, y, triangle, floor.radius, work) >= floor.radius)
+
+
+@kernel
+def _are_sites(floor: Floor, points: Array, work: Scratch, found: Array) -> None:
+    for i in range(len(points)):
+        found[i] = is_site(floor, points[i, 0], points[i, 1], work)

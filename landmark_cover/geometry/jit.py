@@ -1,0 +1,84 @@
+"""How kernels are compiled, and where the machine code is kept."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar('Function', bound=Callable[..., Any])
+
+# An unsigned index spares numba's test for a negative one, which shows in the innermost loops.
+at: Callable[[Any], int] = cast(Any, np.uint64)
+# In a kernel, int() and float() leave a narrow number narrow. These widen it.
+wide: Callable[[Any], int] = cast(Any, np.int64)
+double: Callable[[Any], float] = cast(Any, np.float64)
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def _source_digest() -> str:
+    digest = hashlib.sha1(usedforsecurity=False)
+    for path in sorted(_PACKAGE.rglob('*.py')):
+        source = path.read_bytes()
+        if b'@kernel' in source or b'import numba' in source:
+            digest.update(source)
+    digest.update(str(numba.config.BOUNDSCHECK).encode())
+    return digest.hexdigest()[:12]
+
+
+def _cache_folder() -> str | None:
+    """The first writable place for compiled kernels, or None.
+
+    The folder is named after all kernel sources, because numba alone does not notice when a
+    cached kernel calls one in another file that has changed.
+    """
+    user = os.environ.get('XDG_CACHE_HOME') or os.path.expanduser('~/.cache')
+    name = f'kernels-{_source_digest()}'
+    for root in (numba.config.CACHE_DIR, _PACKAGE / '__pycache__', Path(user, 'landmark_cover')):
+        if not root:
+            continue
+        folder = Path(root, name)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return str(folder)
+    return None
+
+
+CACHE_FOLDER = _cache_folder()
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use, to run without the GIL.
+
+    Kernels never allocate: callers pass every buffer. That lets them go without numba's
+    reference counts, whose atomic updates would make threads fight over shared arrays.
+    """
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, CACHE_FOLDER or ''
+    try:
+        compile_lazily = numba.njit(cache=CACHE_FOLDER is not None, nogil=True, _nrt=False,
+                                    error_model='numpy', no_cfunc_wrapper=True)
+        dispatcher: Any = compile_lazily(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+    if template := getattr(dispatcher, 'get_call_template', None):
+        # One version serves all integers; numba would compile one for each width and constant.
+        dispatcher.get_call_template = lambda args, keywords: template(
+            tuple(numba.int64 if isinstance(a, numba.types.Integer) else a for a in args), keywords)
+    return cast(Function, dispatcher)
+
+
+def cache_is_empty() -> bool:
+    """Whether the next plan has to compile its kernels."""
+    return CACHE_FOLDER is None or not any(Path(CACHE_FOLDER).rglob('*.nbi'))

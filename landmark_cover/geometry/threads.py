@@ -1,0 +1,54 @@
+"""Runs one kernel on all cores.
+
+Kernels share out tasks through a ticket counter, and no task reads what another one writes, so
+the result does not depend on the number of threads. Plain threads stand in for numba's `prange`,
+whose fallback threading layer aborts when two Python threads plan at once.
+"""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple, TypeVar
+
+import numba
+import numpy as np
+
+from .jit import Array
+
+Result = TypeVar('Result')
+
+MAX_WEDGES = 2**21
+
+
+class Scratch(NamedTuple):
+    """One thread's working memory. Pages that are never touched cost nothing."""
+
+    rays: Array  # (wedge, 6): for each wedge of the last cast, its right ray, left ray and apex
+    entries: Array  # (wedge,): the half-edge through which it entered its triangle
+    random: Array  # (1,): generator state
+    overflows: Array  # (1,): how many casts did not fit
+
+
+_local = threading.local()
+_pools: dict[int, ThreadPoolExecutor] = {}
+
+
+def scratch() -> Scratch:
+    """The calling thread's working memory."""
+    if not hasattr(_local, 'scratch'):
+        _local.scratch = Scratch(np.empty((MAX_WEDGES, 6)), np.empty(MAX_WEDGES, np.int64),
+                                 np.ones(1, np.int64), np.zeros(1, np.int64))
+    return _local.scratch
+
+
+def on_all_cores(work: Callable[[Array], Result], tasks: int) -> list[Result]:
+    """Call `work(tickets)` on up to NUMBA_NUM_THREADS threads, and return what each gave."""
+    cores, tickets = numba.config.NUMBA_NUM_THREADS, np.zeros(1, np.int64)
+    if os.getpid() not in _pools:  # threads do not survive a fork
+        _pools[os.getpid()] = ThreadPoolExecutor(max(cores - 1, 1), 'landmark_cover')
+    helpers = [_pools[os.getpid()].submit(work, tickets) for _ in range(min(cores, tasks) - 1)]
+    results = [work(tickets)]
+    return results + [helper.result() for helper in helpers if not helper.cancel()]

@@ -1,0 +1,1 @@
+"""From files and grids to the region that is to be covered."""

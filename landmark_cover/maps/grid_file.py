@@ -1,0 +1,162 @@
+"""Reads a map YAML and its image by the rules of Nav2's map_server (Jazzy and later)."""
+
+from __future__ import annotations
+
+import math
+import os
+import unicodedata
+import warnings
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
+import yaml
+from PIL import Image
+
+from .. import limits
+from ..errors import InputError
+from ..geometry.jit import Array
+from ..settings import Spec
+from .frame import Origin
+from .grid import Grid, check_size
+from .text import about, check_nesting, read_text, readings
+
+_UNKNOWN_GREY = 205  # what map savers write for unknown cells
+_SHARE = Spec('number', None, '', 0, 1)
+_MODE = Spec('choice', None, '', choices=('trinary', 'scale', 'raw'))
+_EXAMPLES = {'image': 'map.pgm', 'resolution': '0.05', 'origin': '[0, 0, 0]',
+             'free_thresh': '0.196', 'occupied_thresh': '0.65'}
+# YAML forbids the surrogates that stand for undecoded bytes, so they pass as private characters.
+_HIDE = {0xDC00 + byte: 0xF700 + byte for byte in range(0x80, 0x100)}
+_SHOW = {hidden: shown for shown, hidden in _HIDE.items()}
+
+Fields = dict[str, str | list[str]]
+
+
+def read_grid(path: str | Path) -> Grid:
+    path = Path(os.path.expanduser(path))
+    with about(path):
+        fields = _read_fields(path)
+        place = fields['origin']
+        if isinstance(place, str) or len(place) != 3:
+            raise InputError(f'origin is {place!r:.60}; give three numbers with decimal points: '
+                             '[x, y, yaw]')
+        origin = Origin(*(_number('origin', value) for value in place))
+        resolution = _number('resolution', fields['resolution'])
+        levels, white, opaque = _read_image(_find_image(path.parent, str(fields['image'])))
+        table = _occupancy_table(fields, white)
+        values = table[levels]
+        if opaque is not None:
+            values[~opaque] = -1
+        grey = None
+        if table[_UNKNOWN_GREY * white // 255] == 0 == table[white]:
+            grey = (levels == _UNKNOWN_GREY * white // 255)[::-1]
+        return Grid(np.ascontiguousarray(values[::-1]), resolution, origin,
+                    grey=grey if grey is not None and grey.any() else None)
+
+
+def _read_fields(path: Path) -> Fields:
+    """Top-level keys with their values as text, so that 5e-2 and "0.05" both stay numbers."""
+    text = read_text(path, 2**20).translate(_HIDE).replace('\t', ' ').replace('\xa0', ' ')
+    check_nesting(text, '[{', ']}')
+    try:
+        root = next(yaml.compose_all(text, yaml.BaseLoader), None)
+    except (yaml.YAMLError, RecursionError) as error:
+        mark = getattr(error, 'problem_mark', None)
+        raise InputError(f'not valid YAML{f" at line {mark.line + 1}" if mark else ""} '
+                         f'({getattr(error, "problem", "unreadable text")}); mend it, and put '
+                         'Windows paths in single quotes') from None
+    fields: Fields = {}
+    for key, node in root.value if isinstance(root, yaml.MappingNode) else []:
+        name = _scalar(key).lower()
+        value = ([_scalar(item) for item in node.value] if isinstance(node, yaml.SequenceNode)
+                 else _scalar(node))
+        if fields.setdefault(name, value) != value:
+            raise InputError(f'{name} is given twice, with different values; remove one')
+    for name, example in _EXAMPLES.items():
+        if not fields.get(name):
+            raise InputError(f'a map YAML needs `{name}`; add a line like `{name}: {example}`')
+    return fields
+
+
+def _scalar(node: yaml.Node) -> str:
+    return node.value.translate(_SHOW).strip() if isinstance(node, yaml.ScalarNode) else '...'
+
+
+def _number(name: str, text: str | list[str]) -> float:
+    try:
+        if math.isfinite(number := float(str(text))):
+            return number
+    except ValueError:
+        pass
+    raise InputError(f'{name} has {text!r:.60}; give a finite number with a decimal point, '
+                     f'as in `{name}: {_EXAMPLES.get(name, 0)}`')
+
+
+def _find_image(folder: Path, name: str) -> Path:
+    """The image at its stated path or, failing that, the one of that name beside the YAML."""
+    names = [name, *readings(name)]
+    for candidate in names:
+        for path in (folder / os.path.expanduser(candidate), folder / candidate.replace('\\', '/')):
+            if os.path.isfile(path):
+                return path
+
+    def folded(text: str) -> str:
+        return unicodedata.normalize('NFC', text).casefold()
+
+    wanted = {PureWindowsPath(candidate).name for candidate in names}
+    beside = [path for path in folder.glob('*') if path.is_file()]
+    matches = ([path for path in beside if path.name in wanted]
+               or [path for path in beside if folded(path.name) in set(map(folded, wanted))])
+    if len(matches) != 1:
+        raise InputError(f'its image {readings(name)[0]!r:.200} was not found; put it beside the '
+                         'YAML, or correct the `image` line')
+    return matches[0]
+
+
+def _read_image(path: Path) -> tuple[Array, int, Array | None]:
+    """Each pixel's brightness, the brightness of white, and which pixels are opaque."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter('ignore', Image.DecompressionBombWarning)
+            image = Image.open(path)
+        with image:
+            check_size(*image.size)
+            return _levels(image)
+    except InputError:
+        raise
+    except Image.DecompressionBombError:
+        raise InputError(f'{path.name} is over the limit of {limits.MAX_CELLS:,} cells; crop it, '
+                         'or use a coarser resolution') from None
+    except (OSError, ValueError, SyntaxError) as error:
+        raise InputError(f'{path.name} is cut short or is not an image ({error}); '
+                         'save it again as PGM or PNG') from None
+
+
+def _levels(image: Image.Image) -> tuple[Array, int, Array | None]:
+    clear = image.info.get('transparency')
+    if image.mode == 'F':
+        raise ValueError('floating-point pixels')
+    if image.mode.startswith('I') or image.mode == 'L':
+        white = 255 if image.mode == 'L' else 65535
+        levels = np.asarray(image).clip(0, white)
+        return levels, white, None if clear is None else levels != clear
+    pixels = np.asarray(image.convert('RGBA'))
+    levels = pixels[..., 0].astype(np.uint16) + pixels[..., 1] + pixels[..., 2]
+    return levels, 3 * 255, pixels[..., 3] == 255
+
+
+def _occupancy_table(fields: Fields, white: int) -> Array:
+    """The cell value for each brightness from 0 to `white`."""
+    mode = _MODE.read('mode', fields.get('mode') or 'trinary')
+    free, occupied = (_SHARE.read(name, _number(name, fields[name]))
+                      for name in ('free_thresh', 'occupied_thresh'))
+    negate = Spec('flag', None, '').read('negate', str(fields.get('negate', 0)).removesuffix('.0'))
+    shade = np.arange(white + 1) / white
+    if mode == 'raw':
+        values = np.rint(shade * 255)
+        return np.where(values <= 100, values, -1).astype(np.int8)
+    if free > occupied:
+        raise InputError(f'free_thresh {free} is above occupied_thresh {occupied}; swap them')
+    occupancy = shade if negate else 1 - shade
+    between = np.rint((occupancy - free) / (occupied - free or 1) * 100) if mode == 'scale' else -1
+    return np.select([occupancy >= occupied, occupancy <= free], [100, 0], between).astype(np.int8)

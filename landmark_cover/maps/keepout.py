@@ -1,0 +1,42 @@
+"""Takes keep-out areas out of the space in which robots may stand and drive."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ..errors import InputError
+from ..geometry.jit import Array
+from ..geometry.mesh import Mesh, arrange, centroids, locate_all, walls
+from ..geometry.overlay import overlay, segments_in
+from .grid import Grid, trace
+from .region import Region
+from .zones import Zone, resolve
+
+_KEEP_OUT = 50  # mask values from here up; lower ones are preferences to Nav2, and -1 is ignored
+
+
+def drivable(region: Region, zones: list[Zone], mask: Grid | None) -> tuple[Mesh, Array]:
+    """The mesh of the space that is left, and the rest of the region as triangles.
+
+    Zones are in the local frame, and one with `keepout: false` reopens part of the mask.
+    """
+    zones = [zone for zone in zones if zone.keepout is not None]
+    if not zones and mask is None:
+        return region.mesh, np.empty((0, 3, 2))
+    lines = [walls(region.mesh), segments_in(shapely.get_rings(
+        shapely.get_parts([zone.geometry for zone in zones])))]
+    if mask is not None:
+        lines.append(region.origin.to_local(
+            mask.origin.to_map(trace(mask.values >= _KEEP_OUT) * mask.resolution)))
+    triangles = overlay(np.concatenate(lines))
+    corners = triangles.xy.reshape(-1, 3, 2)
+    centres = centroids(corners)
+    barred = (np.zeros(len(centres), bool) if mask is None
+              else mask.sample(region.origin.to_map(centres), 0) >= _KEEP_OUT)
+    barred, inside = resolve(zones, 'keepout', centres, barred), locate_all(region.mesh, centres) >= 0
+    if not (inside & ~barred).any():
+        causes = [f'zone "{zone.name}"' for zone in zones if zone.keepout]
+        causes += ['the keep-out mask'] * (mask is not None)
+        raise InputError(f'all free space is kept out, by {", ".join(causes)}; leave some open')
+    return arrange(triangles._replace(free=inside & ~barred)), corners[inside & barred]

@@ -1,0 +1,137 @@
+"""The region: the one connected piece of a map's free space that is to be covered."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+import shapely
+
+from .. import limits
+from ..errors import InputError
+from ..geometry import mesh as meshes
+from ..geometry.floor import off_the_wall
+from ..geometry.jit import Array
+from ..geometry.mesh import Mesh, Triangles
+from ..geometry.overlay import segments_in
+from ..settings import Point, Settings
+from .frame import Origin, Projection
+from .free_space import free_space
+from .grid import Grid, find_specks, free_cells, trace
+from .load import Map
+from .shapes import Shapes
+
+Value = TypeVar('Value')
+
+
+class Memo:
+    """Remembers the last value made under each name, so that replanning reuses geometry."""
+
+    def __init__(self) -> None:
+        self._last: dict[str, tuple[Hashable, Any]] = {}
+
+    def get(self, name: str, key: Hashable, make: Callable[[], Value]) -> Value:
+        last = self._last.get(name)
+        if last is None or last[0] != key:
+            last = self._last[name] = key, make()
+        return last[1]
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    mesh: Mesh  # in the local frame
+    origin: Origin
+    frame: str
+    area: float
+    left_out: float  # free area in other pieces
+    specks: int
+    projection: Projection | None
+    warnings: tuple[str, ...]
+    memo: Memo = field(default_factory=Memo)
+
+    @property
+    def span(self) -> float:
+        """No two points of the region are farther apart than this."""
+        return self.mesh.pitch * float(np.hypot(*self.mesh.hints.shape))
+
+    def walls(self) -> Array:
+        """The boundary as (n, 2, 2) segments in the map's frame."""
+        return self.origin.to_map(meshes.walls(self.mesh))
+
+    def triangles(self) -> Array:
+        """The region as (n, 3, 2) triangles in the map's frame."""
+        return self.origin.to_map(meshes.corners(self.mesh))
+
+
+_memos: weakref.WeakKeyDictionary[Map, Memo] = weakref.WeakKeyDictionary()
+
+
+def region_of(source: Map, settings: Settings) -> Region:
+    """The largest piece of free space, or the one that holds `settings.start`."""
+    key = (settings.start, settings.free_threshold, settings.grey_is_unknown, settings.despeckle,
+           settings.polygons, settings.coordinates)
+    return _memos.setdefault(source, Memo()).get('region', key, lambda: (
+        _from_grid(source, settings) if isinstance(source, Grid) else _from_shapes(source, settings)
+    ))
+
+
+def _from_grid(grid: Grid, settings: Settings) -> Region:
+    free, notes = free_cells(grid, settings), []
+    if not free.any():
+        raise InputError(f'the map has no free space: no cell is from 0 to free_threshold '
+                         f'({settings.free_threshold}); check that, or negate and free_thresh')
+    if grid.grey is not None and not settings.grey_is_unknown:
+        notes.append(f'free_thresh makes {np.count_nonzero(grid.grey):,} grey (205) cells free, as '
+                     'in map_server; if they are unknown space, set grey_is_unknown')
+    if abs(grid.origin.yaw) > 1e-6:
+        notes.append(f"the origin has a yaw of {grid.origin.yaw:.3f}, which is applied here but "
+                     "which Nav2's costmaps ignore")
+    if settings.despeckle:
+        notes.append(f'coverage and clearance ignore obstacles of up to {settings.despeckle} cells')
+    segments = trace(free)
+    triangles = meshes.triangulate(segments)  # in whole cells, so straight lines are exactly so
+    mesh, area, left_out = _one_piece(triangles._replace(xy=triangles.xy * grid.resolution),
+                                      grid.origin, settings.start)
+    beside_specks = (find_specks(free, segments) - 0.5) * grid.resolution
+    specks = int((meshes.locate_all(mesh, beside_specks) >= 0).sum())
+    return Region(mesh, grid.origin, grid.frame, area, left_out, specks, None, tuple(notes))
+
+
+def _from_shapes(shapes: Shapes, settings: Settings) -> Region:
+    notes = list(shapes.warnings)
+    free, projection = free_space(shapes, settings, notes)
+    if free.is_empty:
+        raise InputError('the map has no free space: its obstacles cover all of it')
+    x0, y0, x1, y1 = free.bounds
+    if not limits.MIN_EXTENT <= (size := max(x1 - x0, y1 - y0)) <= limits.MAX_EXTENT:
+        raise InputError(f'the map is {size:.3g} m across, outside the limits of '
+                         f'{limits.MIN_EXTENT:g} to {limits.MAX_EXTENT:g} m; check its units')
+    origin = Origin(float(round(x0)), float(round(y0)))
+    triangles = meshes.triangulate(segments_in(shapely.get_rings(shapely.get_parts(free))))
+    mesh, area, left_out = _one_piece(triangles._replace(xy=triangles.xy - (origin.x, origin.y)),
+                                      origin, settings.start)
+    return Region(mesh, origin, shapes.frame, area, left_out, 0, projection, tuple(notes))
+
+
+def _one_piece(triangles: Triangles, origin: Origin, start: Point | None,
+               ) -> tuple[Mesh, float, float]:
+    labels = meshes.pieces(triangles.twin, triangles.free, np.ones(len(triangles.twin), bool))
+    areas = np.bincount(labels + 1, meshes.areas(triangles.xy.reshape(-1, 3, 2)))[1:]
+    if areas.max(initial=0) < 1e-8:
+        raise InputError('the map has no free space wider than a line; check its coordinates')
+    chosen = areas.argmax()
+    if start is not None:
+        whole = meshes.arrange(triangles)
+        spot = off_the_wall(whole, origin.to_local(np.array(start)))
+        if spot is None:
+            raise InputError(f'start {start} is not in free space; move it onto the floor')
+        triangles = meshes.unarranged(whole)
+        here = meshes.locate_all(whole, spot[None])[0]
+        labels = meshes.pieces(whole.twin, triangles.free, whole.door >= 0)
+        chosen = labels[here]
+    mesh = meshes.arrange(triangles._replace(free=labels == chosen))
+    area = float(meshes.areas(meshes.corners(mesh)).sum())
+    return mesh, area, max(float(areas.sum()) - area, 0.0) if len(areas) > 1 else 0.0

@@ -1,0 +1,146 @@
+"""A finished plan, and its file."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .errors import InputError
+from .files import write_atomically
+from .geometry.jit import Array
+from .maps.text import about, parse_json, read_text
+
+if TYPE_CHECKING:
+    from .drawing import Drawing
+
+FORMAT = 1
+
+
+class Pose(NamedTuple):
+    x: float
+    y: float
+    yaw: float = 0.0
+
+
+class ZoneCoverage(NamedTuple):
+    name: str
+    coverage: float  # the share of its free area that enough sensors see
+    area: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Where the robots go, and what that achieves. Node numbers count sensors, then relays."""
+
+    frame: str = 'map'
+    status: str  # 'met' or 'partial'
+    reason: str = ''
+    coverage: float
+    sensors: tuple[Pose, ...]
+    relays: tuple[Pose, ...] = ()
+    links: tuple[tuple[int, int], ...] = ()
+    landmarks: int = 0
+    seconds: float = field(default=0.0, compare=False)
+    settings: dict[str, Any] = field(default_factory=dict)
+    fixed: int = 0  # the first sensors were mounted already
+    curve: tuple[float, ...] = ()  # coverage of the first 1, 2, ... sensors
+    after_failure: float = 0.0  # share still seen at least once when `worst_sensor` fails
+    worst_sensor: int = -1
+    zones: tuple[ZoneCoverage, ...] = ()
+    unseen: float = 0.0  # estimated share that no placement can cover
+    area: float = 0.0
+    area_left_out: float = 0.0
+    pieces: int = 1  # of the network
+    critical: tuple[int, ...] = ()  # nodes whose loss would split it
+    base_links: tuple[int, ...] = ()
+    visibility_tests: int = 0  # counted by the paper's solvers
+    projection: tuple[float, ...] = ()  # longitude and latitude of (0, 0), for a projected map
+    warnings: tuple[str, ...] = ()
+    drawing: Drawing | None = field(default=None, compare=False, repr=False)  # not saved
+
+    @property
+    def met(self) -> bool:
+        return self.status == 'met'
+
+    @property
+    def nodes(self) -> Array:
+        """Sensors, then relays, as (n, 3) poses."""
+        return np.array(self.sensors + self.relays, float).reshape(-1, 3)
+
+    def to_json(self) -> str:
+        """Strict JSON, a key to a line. An unlimited setting is the string "inf"."""
+        data = {'format': FORMAT, **{name: getattr(self, name) for name in _saved()}}
+        for name in ('sensors', 'relays', 'zones'):
+            data[name] = [item._asdict() for item in data[name]]
+        data['settings'] = {name: 'inf' if value == math.inf else value
+                            for name, value in self.settings.items()}
+        lines = (f' "{name}": {json.dumps(value, allow_nan=False)}' for name, value in data.items())
+        return '{\n' + ',\n'.join(lines) + '\n}\n'
+
+    @classmethod
+    def from_json(cls, text: str) -> Plan:
+        data = _document(text)
+        known: dict[str, Any] = {name: _frozen(data[name]) for name in _saved() if name in data}
+        try:
+            known['sensors'], known['relays'] = _poses(data, 'sensors'), _poses(data, 'relays')
+            known['zones'] = tuple(ZoneCoverage(**zone) for zone in data.get('zones', ()))
+            known['settings'] = {name: math.inf if value == 'inf' else _frozen(value)
+                                 for name, value in data.get('settings', {}).items()}
+            return cls(**known)
+        except (TypeError, AttributeError) as error:
+            raise InputError(f'not a whole plan ({error}); plan again to rewrite it') from None
+
+    def save(self, path: str | Path) -> None:
+        write_atomically(path, self.to_json().encode())
+
+
+def load_plan(path: str | Path) -> Plan:
+    with about(path):
+        return Plan.from_json(read_text(path))
+
+
+def read_poses(path: str | Path, frame: str) -> Array:
+    """The sensors of a plan file, which needs nothing else in it."""
+    with about(path):
+        data = _document(read_text(path))
+        if str(data.get('frame') or frame).lstrip('/') != frame.lstrip('/'):
+            raise InputError(f'its poses are in frame "{data["frame"]}" but the map is in '
+                             f'"{frame}"; give poses in the map\'s frame')
+        return np.array(_poses(data, 'sensors'), float).reshape(-1, 3)
+
+
+def _saved() -> list[str]:
+    return [entry.name for entry in dataclasses.fields(Plan) if entry.name != 'drawing']
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(_frozen(item) for item in value) if isinstance(value, list) else value
+
+
+def _document(text: str) -> dict[str, Any]:
+    data = parse_json(text)
+    if not isinstance(data, dict) or not isinstance(data.get('sensors'), list):
+        raise InputError('not a plan file; it needs a list: {"sensors": [{"x": 1, "y": 2}]}')
+    if data.get('format', FORMAT) != FORMAT:
+        raise InputError(f'has format {data["format"]!r:.20}, and this version reads format '
+                         f'{FORMAT}; upgrade landmark_cover')
+    return data
+
+
+def _poses(data: dict[str, Any], key: str) -> tuple[Pose, ...]:
+    poses = []
+    for number, item in enumerate(data.get(key, ())):
+        try:
+            pose = Pose(float(item['x']), float(item['y']), float(item.get('yaw', 0.0)))
+        except (TypeError, ValueError, KeyError, OverflowError):
+            pose = Pose(math.nan, math.nan)
+        if not math.isfinite(sum(pose)):
+            raise InputError(f'{key[:-1]} {number} is {item!r:.60}; give finite numbers for x and y')
+        poses.append(pose)
+    return tuple(poses)

@@ -1,0 +1,1 @@
+"""From a placement to a working swarm: links, relays, assignment and deployment."""
