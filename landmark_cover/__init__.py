@@ -28,14 +28,41 @@ if TYPE_CHECKING:
     from .settings import Settings
 
 __version__ = '0.1.0'
-__all__ = ['Cancelled', 'Grid', 'InputError', 'Inputs', 'Origin', 'Plan', 'Pose', 'Settings', 'Zone',
-           'load_map', 'load_plan', 'parse_shapes', 'plan', 'save_plot', 'to_geojson']
+__all__ = [
+    'Cancelled',
+    'Grid',
+    'InputError',
+    'Inputs',
+    'Origin',
+    'Plan',
+    'Pose',
+    'Settings',
+    'Zone',
+    'load_map',
+    'load_plan',
+    'parse_shapes',
+    'plan',
+    'save_plot',
+    'to_geojson',
+]
 
-_HOMES = {'Cancelled': 'errors', 'Grid': 'maps.grid', 'InputError': 'errors', 'Inputs': 'inputs',
-          'Origin': 'maps.frame', 'Plan': 'result', 'Pose': 'result', 'Settings': 'settings',
-          'Zone': 'maps.zones', 'load_map': 'maps.load', 'load_plan': 'result',
-          'parse_shapes': 'maps.shapes', 'plan': 'planner', 'save_plot': 'plot',
-          'to_geojson': 'geojson'}
+_HOMES = {
+    'Cancelled': 'errors',
+    'Grid': 'maps.grid',
+    'InputError': 'errors',
+    'Inputs': 'inputs',
+    'Origin': 'maps.frame',
+    'Plan': 'result',
+    'Pose': 'result',
+    'Settings': 'settings',
+    'Zone': 'maps.zones',
+    'load_map': 'maps.load',
+    'load_plan': 'result',
+    'parse_shapes': 'maps.shapes',
+    'plan': 'planner',
+    'save_plot': 'plot',
+    'to_geojson': 'geojson',
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -36,8 +36,12 @@ class _ProgressLine:
         if time.monotonic() >= self._next or stage.startswith('compiling'):
             self._next, self._shown = time.monotonic() + (0.1 if self._live else 5), True
             text = f'{stage} [{"#" * round(20 * min(done, 1)):20}]' if done > 0 else f'{stage} ...'
-            print(f'\r\x1b[K{text}' if self._live else text, end='' if self._live else '\n',
-                  file=sys.stderr, flush=True)
+            print(
+                f'\r\x1b[K{text}' if self._live else text,
+                end='' if self._live else '\n',
+                file=sys.stderr,
+                flush=True,
+            )
 
     def clear(self) -> None:
         if self._live and self._shown:
@@ -48,8 +52,11 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog='landmark-cover', description='Place few sensors that see nearly all.')
     parser.add_argument('--version', action='version', version=__version__)
     command = parser.add_subparsers(dest='command', required=True).add_parser(
-        'plan', help='plan sensors for a map', allow_abbrev=False,
-        epilog='Exit status: 0 met, 3 partial (the best plan is still written), 2 bad input.')
+        'plan',
+        help='plan sensors for a map',
+        allow_abbrev=False,
+        epilog='Exit status: 0 met, 3 partial (the best plan is still written), 2 bad input.',
+    )
     command.add_argument('map', metavar='MAP', help='map_server YAML, GeoJSON or WKT; or demo')
     command.add_argument('--out', metavar='FILE', help='write the plan as JSON')
     command.add_argument('--plot', metavar='FILE', help='draw it as PNG, SVG or PDF')
@@ -69,13 +76,17 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _check_outputs(args: argparse.Namespace, settings: Settings) -> None:
-    taken = {Path(path).resolve() for path in (args.map, settings.zones, settings.keepout,
-                                               settings.weight_map) if path}
+    taken = {
+        Path(path).resolve()
+        for path in (args.map, settings.zones, settings.keepout, settings.weight_map)
+        if path
+    }
     for path in filter(None, (args.out, args.plot, args.geojson)):
         check_writable(path)
         if Path(path).resolve() in taken:
-            raise InputError(f'writing {path} would overwrite an input or another output; '
-                             'choose another name')
+            raise InputError(
+                f'writing {path} would overwrite an input or another output; choose another name'
+            )
         taken.add(Path(path).resolve())
     if args.plot:
         from .plot import picture_format
@@ -84,8 +95,9 @@ def _check_outputs(args: argparse.Namespace, settings: Settings) -> None:
 
 
 def _plan(args: argparse.Namespace, progress: _ProgressLine) -> int:
-    settings = Settings(**{name: getattr(args, name) for name in specs(Settings)
-                           if getattr(args, name) is not None})
+    settings = Settings(
+        **{name: getattr(args, name) for name in specs(Settings) if getattr(args, name) is not None}
+    )
     _check_outputs(args, settings)
     # Imported late, so that --help and a mistyped flag answer at once.
     from . import load_map, plan, to_geojson

@@ -10,18 +10,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from .cover.tally import depth_at
 from .geometry.jit import Array
-from .geometry.mesh import locate_all
+from .geometry.raster import ring_segments, winding
 from .geometry.sight import TURN, outline
-from .maps.grid import Grid
 from .maps.frame import Origin
-from .maps.zones import resolve
+from .maps.grid import Grid
 
 if TYPE_CHECKING:
+    from .result import Plan
     from .scene import Scene
 
 Colour = tuple[float, float, float]
+
+MOST_DEPTH, GAP_VALUE = 98, 100  # RViz's costmap scheme: 0 clear, 1 to 98 blue to red, 100 magenta
 
 SENSOR: Colour = (0.05, 0.28, 0.63)
 FIXED: Colour = (0.25, 0.25, 0.28)
@@ -31,8 +32,13 @@ CRITICAL: Colour = (0.75, 0.0, 0.45)
 GAP: Colour = (0.90, 0.18, 0.15)
 ZONE: Colour = (0.45, 0.20, 0.70)
 BARRED: Colour = (0.85, 0.65, 0.0)
-VIEWS: tuple[Colour, ...] = ((0.25, 0.55, 0.95), (0.10, 0.70, 0.75), (0.35, 0.72, 0.40),
-                             (0.45, 0.45, 0.95), (0.20, 0.65, 0.90))
+VIEWS: tuple[Colour, ...] = (
+    (0.25, 0.55, 0.95),
+    (0.10, 0.70, 0.75),
+    (0.35, 0.72, 0.40),
+    (0.45, 0.45, 0.95),
+    (0.20, 0.65, 0.90),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,19 +56,34 @@ class Drawing:
         region = self.scene.region
         return min(region.span / 75, math.sqrt(region.area / max(len(self.sensors), 1)) / 6)
 
+    @cached_property
+    def _rims(self) -> list[Array]:
+        world = self.scene.problem.world
+        return [outline(world.mesh, pose, world.reach, world.fov) for pose in self.sensors]
+
     def views(self) -> list[Array]:
-        """Each sensor's visible region as a ring of points, of which the first is the sensor."""
-        world, rings = self.scene.problem.world, []
-        for pose in self.sensors:
-            rim = outline(world.mesh, pose, world.reach, world.fov)
-            rim = shapely.get_coordinates(shapely.simplify(
-                shapely.linestrings(rim), self.size / 100, preserve_topology=False))
-            rings.append(self._placed(np.vstack([pose[:2], rim])))
-        return rings
+        """Each sensor's visible region as a fan: the sensor, then points anticlockwise round it."""
+        rims = (
+            shapely.simplify(shapely.linestrings(rim), self.size / 50, preserve_topology=False)
+            for rim in self._rims
+        )
+        return [
+            self._placed(np.vstack([pose[:2], shapely.get_coordinates(rim)]))
+            for pose, rim in zip(self.sensors, rims, strict=True)
+        ]
 
     @property
     def has_cones(self) -> bool:
         return self.scene.problem.world.fov < TURN
+
+    def cones(self) -> list[Array]:
+        """A short fan for each camera, like those of `views`."""
+        half = self.scene.problem.world.fov / 2
+        angles = self.sensors[:, 2:] + np.linspace(-half, half, 13)
+        arcs = 2.5 * self.size * np.stack([np.cos(angles), np.sin(angles)], -1)
+        return list(
+            self._placed(self.sensors[:, None, :2] + np.pad(arcs, ((0, 0), (1, 0), (0, 0))))
+        )
 
     def gaps(self) -> Array:
         return self._placed(self.holes)
@@ -78,39 +99,62 @@ class Drawing:
 
     def zones(self, hot: bool) -> list[tuple[str, list[Array]]]:
         """The name and rings of each zone, or of each hot spot."""
-        return [(zone.name, [self._placed(shapely.get_coordinates(ring))
-                             for ring in shapely.get_rings(shapely.get_parts(zone.geometry))])
-                for zone in (self.scene.hot_spots if hot else self.scene.zones)]
+        return [
+            (
+                zone.name,
+                [
+                    self._placed(shapely.get_coordinates(ring))
+                    for ring in shapely.get_rings(shapely.get_parts(zone.geometry))
+                ],
+            )
+            for zone in (self.scene.hot_spots if hot else self.scene.zones)
+        ]
 
     def base(self) -> Array | None:
         return None if self.scene.problem.base is None else self._placed(self.scene.problem.base)
 
-    def depth_grid(self, like: Grid | None, most_cells: int = 2_000_000) -> tuple[Grid, Array]:
-        """How many sensors see each cell (-1 outside the region), and where that is too few.
+    def depth_grid(self, like: Grid | None, most_cells: int = 2_000_000) -> Grid:
+        """How many sensors see each cell or, where they are too few, GAP_VALUE.
 
         The grid has the cells of `like`, merged if there are too many.
         """
-        region, problem = self.scene.region, self.scene.problem
+        region = self.scene.region
         if like is None:
             corner = np.array([region.mesh.x0, region.mesh.y0])
-            extent = np.ptp(region.mesh.xy[:3 * region.mesh.free], axis=0)
+            extent = np.ptp(region.mesh.xy[: 3 * region.mesh.free], axis=0)
             pitch = max(math.sqrt(extent.prod() / (most_cells / 8)), extent.max() / 4000)
         else:
             corner, extent = np.zeros(2), np.array(like.values.shape[::-1]) * like.resolution
             pitch = like.resolution * math.ceil(math.sqrt(like.values.size / most_cells))
         columns, rows = np.ceil(extent / pitch - 1e-6).astype(int)
-        centres = corner + pitch * np.stack(
-            np.meshgrid(np.arange(columns) + 0.5, np.arange(rows) + 0.5), -1).reshape(-1, 2)
-        inside = np.flatnonzero(locate_all(region.mesh, centres) >= 0)
-        centres, zones = centres[inside], list(self.scene.zones)
-        depth, short = np.full(rows * columns, -1, np.int8), np.zeros(rows * columns, bool)
-        depth[inside] = depth_at(problem.world, self.sensors, centres).clip(0, 100)
-        need = resolve(zones, 'redundancy', centres, np.full(len(centres), self.scene.redundancy))
-        weight = resolve(zones, 'weight', centres, np.ones(len(centres)))
-        short[inside] = (depth[inside] < need) & (weight > 0)
-        x, y = self._placed(corner)
-        return (Grid(depth.reshape(rows, columns), float(pitch), Origin(x, y, region.origin.yaw),
-                     region.frame), short.reshape(rows, columns))
+
+        def counted(segments: list[Array]) -> Array:
+            return winding(
+                (np.concatenate([np.empty((0, 2, 2)), *segments]) - corner) / pitch, rows, columns
+            )
+
+        depth = counted(
+            [
+                ring_segments(np.vstack([pose[:2], rim]))
+                for pose, rim in zip(self.sensors, self._rims, strict=True)
+            ]
+        )
+        values = np.minimum(depth, MOST_DEPTH).astype(np.int8)
+        values[counted([ring_segments(self.holes)]) > 0] = GAP_VALUE
+        x, y = self._placed(corner).tolist()
+        return Grid(values, float(pitch), Origin(x, y, region.origin.yaw), region.frame)
 
     def _placed(self, local: Array) -> Array:
         return self.scene.region.origin.to_map(local)
+
+
+def link_lines(plan: Plan) -> Array:
+    """The links, those to the base station too, as (n, 2, 2) segments."""
+    nodes, base = plan.nodes[:, :2], plan.picture().base()
+    to_base = np.array([(base, nodes[node]) for node in plan.base_links]).reshape(-1, 2, 2)
+    return np.concatenate([nodes[np.array(plan.links, int).reshape(-1, 2)], to_base])
+
+
+def top_left(ring: Array) -> Array:
+    """The corner of a ring at which to put its label."""
+    return ring[(ring[:, 1] - ring[:, 0] / 100).argmax()]

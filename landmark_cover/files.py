@@ -40,5 +40,7 @@ def _write(path: str | Path, data: bytes | None) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f'cannot write {path} ({error.strerror}); choose a folder that exists '
-                         'and that you may write to') from None
+        raise InputError(
+            f'cannot write {path} ({error.strerror}); choose a folder that exists '
+            'and that you may write to'
+        ) from None

@@ -40,13 +40,20 @@ def with_files(inputs: Inputs, settings: Settings, region: Region, notes: list[s
     grids = {'weight_map': inputs.weight_map, 'keepout': inputs.keepout}
     for name, grid in grids.items():
         if grid is not None and grid.frame.lstrip('/') not in ('', region.frame.lstrip('/')):
-            raise InputError(f'the {name} grid is in frame "{grid.frame}" but the map is in '
-                             f'"{region.frame}"; publish both in one frame')
+            raise InputError(
+                f'the {name} grid is in frame "{grid.frame}" but the map is in '
+                f'"{region.frame}"; publish both in one frame'
+            )
         if grid is None and getattr(settings, name):
             grids[name] = read_grid(getattr(settings, name))
     zones = load_zones(settings.zones, region.projection, notes) if settings.zones else []
     fixed = [read_poses(settings.fixed, region.frame) if settings.fixed else np.empty((0, 3))]
     if inputs.fixed is not None:
         fixed.append(np.asarray(inputs.fixed, float).reshape(-1, 3))
-    return dataclasses.replace(inputs, zones=(*zones, *inputs.zones), fixed=np.vstack(fixed),
-                               weight_map=grids['weight_map'], keepout=grids['keepout'])
+    return dataclasses.replace(
+        inputs,
+        zones=(*zones, *inputs.zones),
+        fixed=np.vstack(fixed),
+        weight_map=grids['weight_map'],
+        keepout=grids['keepout'],
+    )

@@ -20,12 +20,18 @@ from .result import Plan
 from .scene import set_scene
 from .settings import Settings
 from .solve import solve
+from .swarm.repair import Standing
 from .warm_up import warm_up
 
 
-def plan(source: Map | shapely.Geometry, settings: Settings | None = None,
-         inputs: Inputs | None = None, *, progress: Progress = quiet,
-         on_draft: Callable[[Plan], None] | None = None) -> Plan:
+def plan(
+    source: Map | shapely.Geometry,
+    settings: Settings | None = None,
+    inputs: Inputs | None = None,
+    *,
+    progress: Progress = quiet,
+    on_draft: Callable[[Plan], None] | None = None,
+) -> Plan:
     """Place sensors on a map. Planning again on the same map object reuses its geometry.
 
     Under a `time_limit`, `on_draft` gets the first valid plan while better ones are sought.
@@ -44,8 +50,10 @@ def plan(source: Map | shapely.Geometry, settings: Settings | None = None,
     region = region_of(source, settings)
     inputs = with_files(inputs, settings, region, notes)
     scene = set_scene(region, settings, inputs, rng)
+    standing = inputs.standing and Standing(*map(region.origin.to_local, inputs.standing))
     for number, solution in enumerate(
-            solve(scene.problem, settings, inputs.standing, rng, progress, deadline)):
+        solve(scene.problem, settings, standing, rng, progress, deadline)
+    ):
         result = report(scene, settings, inputs, solution, notes)
         if on_draft and number == 0 and settings.time_limit:
             on_draft(dataclasses.replace(result, seconds=round(time.perf_counter() - began, 4)))

@@ -19,15 +19,18 @@ from .solve import Solution
 from .swarm.links import base_links, cut_nodes, find_links, pieces_of
 
 
-def report(scene: Scene, settings: Settings, inputs: Inputs, solution: Solution,
-           notes: list[str]) -> Plan:
+def report(
+    scene: Scene, settings: Settings, inputs: Inputs, solution: Solution, notes: list[str]
+) -> Plan:
     region, problem = scene.region, scene.problem
     verdict = verify(problem, solution.sensors, thorough=True)
     coverage = _rounded_down(1 - verdict.gap)
     nodes = np.vstack([solution.sensors, solution.relays])
     links = find_links(problem.world, nodes)
     piece = pieces_of(len(nodes), links)
-    to_base = [] if problem.base is None else base_links(problem.world, nodes, problem.base).tolist()
+    to_base = (
+        [] if problem.base is None else base_links(problem.world, nodes, problem.base).tolist()
+    )
     reasons = [] if coverage >= 1 - settings.epsilon else _why_short(scene, settings, len(nodes))
     if settings.connect:
         reasons += _why_apart(scene, settings, piece, to_base)
@@ -35,25 +38,40 @@ def report(scene: Scene, settings: Settings, inputs: Inputs, solution: Solution,
     if settings.fov_deg == 360:
         placed[:, 2] = 0
     if inputs.fixed is not None:
-        placed[:len(inputs.fixed)] = inputs.fixed
+        placed[: len(inputs.fixed)] = inputs.fixed
     poses = tuple(Pose(*pose) for pose in placed.tolist())
     zones = _zone_coverage(scene, verdict)
     return Plan(
-        frame=region.frame, status='partial' if reasons else 'met', reason='; '.join(reasons),
-        coverage=coverage, sensors=poses[:len(solution.sensors)],
-        relays=poses[len(solution.sensors):], links=tuple(sorted(map(tuple, links.tolist()))),
-        landmarks=len(solution.landmarks), settings=dataclasses.asdict(settings),
+        frame=region.frame,
+        status='partial' if reasons else 'met',
+        reason='; '.join(reasons),
+        coverage=coverage,
+        sensors=poses[: len(solution.sensors)],
+        relays=poses[len(solution.sensors) :],
+        links=tuple(sorted(map(tuple, links.tolist()))),
+        landmarks=len(solution.landmarks),
+        settings=dataclasses.asdict(settings),
         fixed=len(problem.fixed),
         curve=tuple(min(_rounded_down(share + 1e-9), coverage) for share in verdict.curve),
-        after_failure=_rounded_down(verdict.after_failure), worst_sensor=verdict.worst_sensor,
-        zones=zones, unseen=round(problem.unseen, 4), area=round(region.area, 4),
-        area_left_out=round(region.left_out, 4), pieces=len(np.unique(piece)),
+        after_failure=_rounded_down(verdict.after_failure),
+        worst_sensor=verdict.worst_sensor,
+        zones=zones,
+        unseen=round(problem.unseen, 4),
+        area=round(region.area, 4),
+        area_left_out=round(region.left_out, 4),
+        pieces=len(np.unique(piece)),
         critical=tuple(sorted({*cut_nodes(len(nodes), links), *to_base * (len(to_base) == 1)})),
-        base_links=tuple(to_base), visibility_tests=solution.tests,
+        base_links=tuple(to_base),
+        visibility_tests=solution.tests,
         projection=dataclasses.astuple(region.projection) if region.projection else (),
         warnings=(*region.warnings, *notes, *_advice(scene, settings, zones, len(nodes))),
-        drawing=Drawing(scene, solution.sensors, solution.landmarks,
-                        verdict.holes[problem.demand.mass[verdict.hole_cells] > 0]))
+        drawing=Drawing(
+            scene,
+            solution.sensors,
+            solution.landmarks,
+            verdict.holes[problem.demand.mass[verdict.hole_cells] > 0],
+        ),
+    )
 
 
 def _rounded_down(share: float) -> float:
@@ -75,48 +93,73 @@ def _why_short(scene: Scene, settings: Settings, nodes: int) -> list[str]:
     problem, reasons = scene.problem, []
     if nodes >= problem.budget:
         by_setting = problem.budget == settings.max_sensors
-        reasons.append(f'the budget of {problem.budget} (max_sensors) is spent' if by_setting else
-                       f'there are only {problem.budget - len(problem.fixed)} robots to place')
+        reasons.append(
+            f'the budget of {problem.budget} (max_sensors) is spent'
+            if by_setting
+            else f'there are only {problem.budget - len(problem.fixed)} robots to place'
+        )
     if problem.allowed > problem.epsilon:
         hidden = problem.unseen - scene.cramped
         if hidden > problem.unseen / 10:
-            reasons.append(f'about {hidden:.1%} cannot be seen from anywhere that a robot may stand')
+            reasons.append(
+                f'about {hidden:.1%} cannot be seen from anywhere that a robot may stand'
+            )
         if scene.cramped > problem.unseen / 10:
-            reasons.append(f'for about {scene.cramped:.1%}, fewer robots fit within sight than its '
-                           'redundancy needs')
+            reasons.append(
+                f'for about {scene.cramped:.1%}, fewer robots fit within sight than its '
+                'redundancy needs'
+            )
         reasons += scene.short_zones
-    return reasons or [f'{settings.solver} found no room for a sensor that would add coverage; '
-                       'raise epsilon, or lower redundancy or robot_radius']
+    return reasons or [
+        f'{settings.solver} found no room for a sensor that would add coverage; '
+        'raise epsilon, or lower redundancy or robot_radius'
+    ]
 
 
 def _why_apart(scene: Scene, settings: Settings, piece: Array, to_base: list[int]) -> list[str]:
-    cause = ('the budget leaves no robot to relay' if len(piece) >= scene.problem.budget else
-             f'no chain of allowed sites, each in sight of the next within comm_range '
-             f'{settings.comm_range:g} m, was found')
+    cause = (
+        'the budget leaves no robot to relay'
+        if len(piece) >= scene.problem.budget
+        else f'no chain of allowed sites, each in sight of the next within comm_range '
+        f'{settings.comm_range:g} m, was found'
+    )
     reasons = []
     if piece.any():
-        groups = sorted((np.flatnonzero(piece == name).tolist() for name in np.unique(piece)), key=len)
-        listed = ', '.join(f'{group[:8]}'[:-1] + (', ...]' if len(group) > 8 else ']')
-                           for group in groups[:-1][:6])
-        reasons.append(f'the network is in {len(groups)} pieces: nodes {listed} are cut off, '
-                       f'because {cause}')
+        groups = sorted(
+            (np.flatnonzero(piece == name).tolist() for name in np.unique(piece)), key=len
+        )
+        listed = ', '.join(
+            f'{group[:8]}'[:-1] + (', ...]' if len(group) > 8 else ']') for group in groups[:-1][:6]
+        )
+        reasons.append(
+            f'the network is in {len(groups)} pieces: nodes {listed} are cut off, because {cause}'
+        )
     if scene.problem.base is not None and not to_base:
         reasons.append(f'no node links to the base station, because {cause}')
     return reasons
 
 
-def _advice(scene: Scene, settings: Settings, zones: tuple[ZoneCoverage, ...],
-            nodes: int) -> list[str]:
+def _advice(
+    scene: Scene, settings: Settings, zones: tuple[ZoneCoverage, ...], nodes: int
+) -> list[str]:
     region, advice = scene.region, list(scene.short_zones)
     wanted = {zone.name for zone in scene.zones if zone.weight or zone.redundancy}
-    advice += [f'zone "{zone.name}" is only {zone.coverage:.0%} covered; raise its weight, or lower '
-               'epsilon' for zone in zones if zone.name in wanted
-               and zone.coverage < min(0.8, 1 - 2 * settings.epsilon)
-               and not any(f'"{zone.name}"' in line for line in scene.short_zones)]
+    advice += [
+        f'zone "{zone.name}" is only {zone.coverage:.0%} covered; raise its weight, or lower '
+        'epsilon'
+        for zone in zones
+        if zone.name in wanted
+        and zone.coverage < min(0.8, 1 - 2 * settings.epsilon)
+        and not any(f'"{zone.name}"' in line for line in scene.short_zones)
+    ]
     if region.left_out > region.area / 4:
-        advice.append(f'{region.left_out:,.0f} m² of free space is not joined to the planned region; '
-                      'set start to plan for another piece')
+        advice.append(
+            f'{region.left_out:,.0f} m² of free space is not joined to the planned region; '
+            'set start to plan for another piece'
+        )
     if not settings.despeckle and region.specks > max(nodes, 20):
-        advice.append(f'{region.specks:,} lone specks cast shadows that cost sensors; if they are '
-                      'noise, set despeckle to 4')
+        advice.append(
+            f'{region.specks:,} lone specks cast shadows that cost sensors; if they are '
+            'noise, set despeckle to 4'
+        )
     return advice

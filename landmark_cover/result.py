@@ -73,13 +73,22 @@ class Plan:
         """Sensors, then relays, as (n, 3) poses."""
         return np.array(self.sensors + self.relays, float).reshape(-1, 3)
 
+    def picture(self) -> Drawing:
+        if self.drawing is None:
+            raise InputError(
+                'a plan from a file has no map to draw on; plan again with the file as '
+                'fixed and max_sensors set to its count'
+            )
+        return self.drawing
+
     def to_json(self) -> str:
         """Strict JSON, a key to a line. An unlimited setting is the string "inf"."""
         data = {'format': FORMAT, **{name: getattr(self, name) for name in _saved()}}
         for name in ('sensors', 'relays', 'zones'):
             data[name] = [item._asdict() for item in data[name]]
-        data['settings'] = {name: 'inf' if value == math.inf else value
-                            for name, value in self.settings.items()}
+        data['settings'] = {
+            name: 'inf' if value == math.inf else value for name, value in self.settings.items()
+        }
         lines = (f' "{name}": {json.dumps(value, allow_nan=False)}' for name, value in data.items())
         return '{\n' + ',\n'.join(lines) + '\n}\n'
 
@@ -90,8 +99,10 @@ class Plan:
         try:
             known['sensors'], known['relays'] = _poses(data, 'sensors'), _poses(data, 'relays')
             known['zones'] = tuple(ZoneCoverage(**zone) for zone in data.get('zones', ()))
-            known['settings'] = {name: math.inf if value == 'inf' else _frozen(value)
-                                 for name, value in data.get('settings', {}).items()}
+            known['settings'] = {
+                name: math.inf if value == 'inf' else _frozen(value)
+                for name, value in data.get('settings', {}).items()
+            }
             return cls(**known)
         except (TypeError, AttributeError) as error:
             raise InputError(f'not a whole plan ({error}); plan again to rewrite it') from None
@@ -110,8 +121,10 @@ def read_poses(path: str | Path, frame: str) -> Array:
     with about(path):
         data = _document(read_text(path))
         if str(data.get('frame') or frame).lstrip('/') != frame.lstrip('/'):
-            raise InputError(f'its poses are in frame "{data["frame"]}" but the map is in '
-                             f'"{frame}"; give poses in the map\'s frame')
+            raise InputError(
+                f'its poses are in frame "{data["frame"]}" but the map is in '
+                f'"{frame}"; give poses in the map\'s frame'
+            )
         return np.array(_poses(data, 'sensors'), float).reshape(-1, 3)
 
 
@@ -128,8 +141,10 @@ def _document(text: str) -> dict[str, Any]:
     if not isinstance(data, dict) or not isinstance(data.get('sensors'), list):
         raise InputError('not a plan file; it needs a list: {"sensors": [{"x": 1, "y": 2}]}')
     if data.get('format', FORMAT) != FORMAT:
-        raise InputError(f'has format {data["format"]!r:.20}, and this version reads format '
-                         f'{FORMAT}; upgrade landmark_cover')
+        raise InputError(
+            f'has format {data["format"]!r:.20}, and this version reads format '
+            f'{FORMAT}; upgrade landmark_cover'
+        )
     return data
 
 
@@ -141,6 +156,8 @@ def _poses(data: dict[str, Any], key: str) -> tuple[Pose, ...]:
         except (TypeError, ValueError, KeyError, OverflowError):
             pose = Pose(math.nan, math.nan)
         if not math.isfinite(sum(pose)):
-            raise InputError(f'{key[:-1]} {number} is {item!r:.60}; give finite numbers for x and y')
+            raise InputError(
+                f'{key[:-1]} {number} is {item!r:.60}; give finite numbers for x and y'
+            )
         poses.append(pose)
     return tuple(poses)

@@ -17,7 +17,7 @@ from .cover.texture import texture_of
 from .errors import InputError
 from .geometry.floor import Floor, find_floor, off_the_wall
 from .geometry.jit import Array
-from .geometry.mesh import areas
+from .geometry.mesh import areas, locate_all
 from .geometry.splitting import with_small_triangles
 from .inputs import Inputs
 from .maps.keepout import drivable
@@ -38,51 +38,111 @@ class Scene:
     zones: tuple[Zone, ...]
     hot_spots: tuple[Zone, ...]
     barred: Array  # the keep-out areas, as triangles
-    redundancy: int
     cramped: float  # the part of `problem.unseen` that sites see, but too few of them
     short_zones: tuple[str, ...]  # a sentence on each zone that is largely out of reach
 
 
-def set_scene(region: Region, settings: Settings, inputs: Inputs, rng: np.random.Generator) -> Scene:
+def set_scene(
+    region: Region, settings: Settings, inputs: Inputs, rng: np.random.Generator
+) -> Scene:
     to_local = region.origin.to_local
-    zones = [dataclasses.replace(zone, geometry=shapely.transform(zone.geometry, to_local))
-             for zone in inputs.zones]
-    hot_spots = [Zone(f'hot spot {number}', shapely.Point(to_local(np.array(point))).buffer(
-        settings.hot_spot_radius, 6)) for number, point in enumerate(inputs.hot_spots, 1)]
+    zones = [
+        dataclasses.replace(zone, geometry=shapely.transform(zone.geometry, to_local))
+        for zone in inputs.zones
+    ]
+    hot_spots = [
+        Zone(
+            f'hot spot {number}',
+            shapely.Point(to_local(np.array(point))).buffer(settings.hot_spot_radius, 6),
+        )
+        for number, point in enumerate(inputs.hot_spots, 1)
+    ]
+    hot_spots, walled_in = _split_by_floor(region, hot_spots)
     floor, barred = _floor(region, settings, zones, inputs)
     reach = min(settings.sensing_radius, region.span)
     largest = 4.0 ** math.ceil(math.log(max(reach**2 / 8, region.area / 2e5), 4))
     mesh = region.memo.get('sight', largest, lambda: with_small_triangles(region.mesh, largest))
-    world = World(mesh, floor, reach, math.radians(settings.fov_deg),
-                  max(2 * settings.robot_radius, _POINT_SPACING),
-                  min(settings.comm_range, region.span))
-    demand = build_demand(mesh, zones, hot_spots, _HOT_SPOT_SHARE * settings.epsilon,
-                          texture_of(inputs.weight_map, region.origin), settings.redundancy)
+    world = World(
+        mesh,
+        floor,
+        reach,
+        math.radians(settings.fov_deg),
+        max(2 * settings.robot_radius, _POINT_SPACING),
+        min(settings.comm_range, region.span),
+    )
+    demand = build_demand(
+        mesh,
+        zones,
+        hot_spots,
+        _HOT_SPOT_SHARE * settings.epsilon,
+        texture_of(inputs.weight_map, region.origin),
+        settings.redundancy,
+    )
     fixed = _fixed(region, inputs.fixed)
-    problem = Problem(world, demand, settings.epsilon, 0.0, _budget(settings, inputs, len(fixed)),
-                      fixed, _base(region, settings))
+    problem = Problem(
+        world,
+        demand,
+        settings.epsilon,
+        0.0,
+        _budget(settings, inputs, len(fixed)),
+        fixed,
+        _base(region, settings),
+    )
     _refuse_if_too_many(problem, settings)
     found = Reach()
     if settings.robot_radius > 0 or len(barred):
         found = out_of_reach(problem, zones + hot_spots, rng)
-    return Scene(region, dataclasses.replace(problem, unseen=found.unseen), tuple(zones),
-                 tuple(hot_spots), barred, settings.redundancy, found.cramped, found.short_zones)
+    return Scene(
+        region,
+        dataclasses.replace(problem, unseen=found.unseen),
+        tuple(zones),
+        tuple(hot_spots),
+        barred,
+        found.cramped,
+        (*found.short_zones, *walled_in),
+    )
 
 
-def _floor(region: Region, settings: Settings, zones: list[Zone], inputs: Inputs,
-           ) -> tuple[Floor, Array]:
-    key = (inputs.keepout,
-           tuple((zone.geometry.wkb, zone.keepout) for zone in zones if zone.keepout is not None))
+def _split_by_floor(region: Region, hot_spots: list[Zone]) -> tuple[list[Zone], list[str]]:
+    """A stray click must not stop planning, so a hot spot off the region only earns a remark."""
+    kept, remarks = [], []
+    for zone in hot_spots:
+        centre, rim = (shapely.get_coordinates(g) for g in (zone.geometry.centroid, zone.geometry))
+        points = centre + np.linspace(0, 0.9, 8)[:, None, None] * (rim - centre)
+        if locate_all(region.mesh, points.reshape(-1, 2)).max() >= 0:
+            kept.append(zone)
+        else:
+            remarks.append(f'{zone.name} is not on free space, and is ignored')
+    return kept, remarks
+
+
+def _floor(
+    region: Region,
+    settings: Settings,
+    zones: list[Zone],
+    inputs: Inputs,
+) -> tuple[Floor, Array]:
+    key = (
+        inputs.keepout,
+        tuple((zone.geometry.wkb, zone.keepout) for zone in zones if zone.keepout is not None),
+    )
     mesh, barred = region.memo.get('drivable', key, lambda: drivable(region, zones, inputs.keepout))
     start = None if settings.start is None else region.origin.to_local(np.array(settings.start))
-    floor = region.memo.get('floor', (key, settings.robot_radius),
-                            lambda: find_floor(mesh, settings.robot_radius, start))
+    floor = region.memo.get(
+        'floor',
+        (key, settings.robot_radius),
+        lambda: find_floor(mesh, settings.robot_radius, start),
+    )
     if floor is None and start is not None:
-        raise InputError(f'no robot of radius {settings.robot_radius:g} m may stand at start '
-                         f'{settings.start}; move it clear of walls and keep-out areas')
+        raise InputError(
+            f'no robot of radius {settings.robot_radius:g} m may stand at start '
+            f'{settings.start}; move it clear of walls and keep-out areas'
+        )
     if floor is None:
-        raise InputError(f'no robot of radius {settings.robot_radius:g} m fits anywhere in the '
-                         "free space; lower robot_radius, or check the map's scale")
+        raise InputError(
+            f'no robot of radius {settings.robot_radius:g} m fits anywhere in the '
+            "free space; lower robot_radius, or check the map's scale"
+        )
     return floor, barred
 
 
@@ -92,9 +152,11 @@ def _fixed(region: Region, poses: Array | None) -> Array:
     for number, pose in enumerate(local):
         spot = off_the_wall(region.mesh, pose) if np.isfinite(pose).all() else None
         if spot is None:
-            raise InputError(f'fixed sensor {number} at ({placed[number, 0]:g}, '
-                             f'{placed[number, 1]:g}) is in an obstacle or outside the region; '
-                             'move it into free space or onto a wall')
+            raise InputError(
+                f'fixed sensor {number} at ({placed[number, 0]:g}, '
+                f'{placed[number, 1]:g}) is in an obstacle or outside the region; '
+                'move it into free space or onto a wall'
+            )
         pose[:2] = spot
     return local
 
@@ -104,15 +166,19 @@ def _base(region: Region, settings: Settings) -> Array | None:
         return None
     spot = off_the_wall(region.mesh, region.origin.to_local(np.array(settings.base_station)))
     if spot is None:
-        raise InputError(f'base_station {settings.base_station} is in an obstacle or outside the '
-                         'region; move it into free space or onto a wall')
+        raise InputError(
+            f'base_station {settings.base_station} is in an obstacle or outside the '
+            'region; move it into free space or onto a wall'
+        )
     return spot
 
 
 def _budget(settings: Settings, inputs: Inputs, fixed: int) -> int:
     if 0 < settings.max_sensors < fixed:
-        raise InputError(f'max_sensors is {settings.max_sensors}, but {fixed} sensors are fixed, '
-                         'and they count; raise it')
+        raise InputError(
+            f'max_sensors is {settings.max_sensors}, but {fixed} sensors are fixed, '
+            'and they count; raise it'
+        )
     budget = settings.max_sensors or 10 * limits.MAX_SENSORS
     return budget if inputs.robots is None else min(budget, fixed + inputs.robots)
 
@@ -123,23 +189,41 @@ def _refuse_if_too_many(problem: Problem, settings: Settings) -> None:
     if problem.budget > limits.MAX_SENSORS < problem.area / problem.footprint:
         needed = _least_area(problem.demand, problem.epsilon) / problem.footprint
         if needed > limits.MAX_SENSORS:
-            raise InputError(f'sensing_radius {settings.sensing_radius:g} m implies at least '
-                             f'{needed:,.0f} sensors, over the limit of {limits.MAX_SENSORS:,}; '
-                             'check that it and the map are in metres, or set max_sensors')
+            raise InputError(
+                f'sensing_radius {settings.sensing_radius:g} m implies at least '
+                f'{needed:,.0f} sensors, over the limit of {limits.MAX_SENSORS:,}; '
+                'check that it and the map are in metres, or set max_sensors'
+            )
     if settings.connect and world.comm_range < world.spacing:
-        raise InputError(f'comm_range {settings.comm_range:g} m is less than two robots must stand '
-                         f'apart ({world.spacing:g} m); raise it, or turn connect off')
-    strung_out = (_least_area(problem.demand, problem.epsilon) / problem.demand.need.max()
-                  - problem.footprint) / (2 * world.reach * world.comm_range)
-    if settings.connect and min(strung_out, problem.budget * 2 * world.reach / world.comm_range,
-                                ) > limits.MAX_SENSORS:
-        raise InputError(f'comm_range {settings.comm_range:g} m implies more than '
-                         f'{limits.MAX_SENSORS:,} relays; check that it is in metres')
+        raise InputError(
+            f'comm_range {settings.comm_range:g} m is less than two robots must stand '
+            f'apart ({world.spacing:g} m); raise it, or turn connect off'
+        )
+    strung_out = (
+        _least_area(problem.demand, problem.epsilon) / problem.demand.need.max() - problem.footprint
+    ) / (2 * world.reach * world.comm_range)
+    if (
+        settings.connect
+        and min(
+            strung_out,
+            problem.budget * 2 * world.reach / world.comm_range,
+        )
+        > limits.MAX_SENSORS
+    ):
+        raise InputError(
+            f'comm_range {settings.comm_range:g} m implies more than '
+            f'{limits.MAX_SENSORS:,} relays; check that it is in metres'
+        )
 
 
 def _least_area(demand: Demand, epsilon: float) -> float:
     """The least area, times its need, that holds all but epsilon of the mass."""
     area = areas(demand.cells) * demand.need
     order = np.argsort(area / (demand.mass + 1e-300))
-    return float(np.interp(1 - epsilon, np.append(0, demand.mass[order].cumsum()),
-                           np.append(0, area[order].cumsum())))
+    return float(
+        np.interp(
+            1 - epsilon,
+            np.append(0, demand.mass[order].cumsum()),
+            np.append(0, area[order].cumsum()),
+        )
+    )

@@ -31,15 +31,21 @@ class Solution:
     tests: int = 0
 
 
-def solve(problem: Problem, settings: Settings, standing: Standing | None,
-          rng: np.random.Generator, progress: Progress, deadline: float) -> Iterator[Solution]:
+def solve(
+    problem: Problem,
+    settings: Settings,
+    standing: Standing | None,
+    rng: np.random.Generator,
+    progress: Progress,
+    deadline: float,
+) -> Iterator[Solution]:
     """Yield a solution and, if a deadline leaves time, a better one. The last is the best."""
     if standing is None and settings.solver != 'refine':
         yield _by_the_paper(problem, settings, rng, progress)
         return
     refiner = Refiner(problem, rng, progress)
     if standing is not None:
-        yield _solution(refiner, repair(refiner, standing, settings.connect), False)
+        yield _solution(refiner, repair(refiner, standing, settings.connect), settings.connect)
         return
     began = time.perf_counter()
     refiner.fill()
@@ -55,16 +61,22 @@ def solve(problem: Problem, settings: Settings, standing: Standing | None,
             break
         end = now + share * (deadline - now)
         refiner.restart(best.poses)
-        placement, joined = _improve(refiner, settings.connect, math.inf,
-                                     now + (0.5 if had_to_join else 0.95) * (end - now), end)
+        placement, joined = _improve(
+            refiner,
+            settings.connect,
+            math.inf,
+            now + (0.5 if had_to_join else 0.95) * (end - now),
+            end,
+        )
         if placement.rank(refiner.allowed) < best.rank(refiner.allowed):
             best, had_to_join = placement, had_to_join or joined
     if best is not first:
         yield _solution(refiner, best, had_to_join)
 
 
-def _improve(refiner: Refiner, connect: bool, effort: float, free_until: float,
-             linked_until: float) -> tuple[Placement, bool]:
+def _improve(
+    refiner: Refiner, connect: bool, effort: float, free_until: float, linked_until: float
+) -> tuple[Placement, bool]:
     """Anneal freely; then, if that is no network, join it and anneal what the relays made spare."""
     problem, placement = refiner.problem, refiner.anneal(effort, free_until)
     if not connect or is_connected(problem, placement.poses):
@@ -84,12 +96,15 @@ def _solution(refiner: Refiner, placement: Placement, has_relays: bool) -> Solut
     sensors = len(poses)
     if has_relays and placement.gap <= refiner.allowed:
         enough = verify(refiner.problem, poses, thorough=True).curve >= 1 - refiner.allowed
-        sensors = max(int(enough.argmax()) + 1, len(refiner.problem.fixed)) if enough.any() else sensors
+        sensors = (
+            max(int(enough.argmax()) + 1, len(refiner.problem.fixed)) if enough.any() else sensors
+        )
     return Solution(poses[:sensors], poses[sensors:], refiner.search.tally.marks.xy())
 
 
-def _by_the_paper(problem: Problem, settings: Settings, rng: np.random.Generator,
-                  progress: Progress) -> Solution:
+def _by_the_paper(
+    problem: Problem, settings: Settings, rng: np.random.Generator, progress: Progress
+) -> Solution:
     """The paper's sensors stay where it put them; relays are only added."""
     run = place_sensors(problem, settings, rng, progress)
     nodes = run.poses
@@ -100,7 +115,11 @@ def _by_the_paper(problem: Problem, settings: Settings, rng: np.random.Generator
         search.join()
         if len(search) > problem.budget:  # coverage is short, so every robot's sensor counts
             search.trim(problem.budget)
-            return Solution(best_first(problem, search.tally.marks, search.poses), nodes[:0],
-                            run.landmarks, run.tests)
+            return Solution(
+                best_first(problem, search.tally.marks, search.poses),
+                nodes[:0],
+                run.landmarks,
+                run.tests,
+            )
         nodes = search.poses
-    return Solution(run.poses, nodes[len(run.poses):], run.landmarks, run.tests)
+    return Solution(run.poses, nodes[len(run.poses) :], run.landmarks, run.tests)

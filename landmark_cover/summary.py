@@ -20,8 +20,10 @@ def headline(plan: Plan) -> str:
     fixed = f' ({plan.fixed} fixed)' if plan.fixed else ''
     relays = f' and {counted(len(plan.relays), "relay")}' if plan.relays else ''
     verb = 'covers' if len(plan.nodes) == 1 else 'cover'
-    return (f'{counted(len(plan.sensors), "sensor")}{fixed}{relays} {verb} {percent(plan.coverage)} '
-            f'of {plan.area:,.0f} m²')
+    return (
+        f'{counted(len(plan.sensors), "sensor")}{fixed}{relays} {verb} {percent(plan.coverage)} '
+        f'of {plan.area:,.0f} m²'
+    )
 
 
 def one_line(plan: Plan) -> str:
@@ -31,22 +33,40 @@ def one_line(plan: Plan) -> str:
 def summary(plan: Plan) -> str:
     rows = [('why', plan.reason)] if plan.reason else []
     network = 'one piece' if plan.pieces == 1 else f'{plan.pieces} pieces'
-    rows.append(('network', f'{network}, {counted(len(plan.links), "link")}, '
-                            f'{counted(len(plan.critical), "critical node")}'))
+    rows.append(
+        (
+            'network',
+            f'{network}, {counted(len(plan.links), "link")}, '
+            f'{counted(len(plan.critical), "critical node")}',
+        )
+    )
     if plan.sensors:
-        rows.append(('worst failure', f'without sensor {plan.worst_sensor}, '
-                                      f'{percent(plan.after_failure)} is still seen'))
+        rows.append(
+            (
+                'worst failure',
+                f'without sensor {plan.worst_sensor}, {percent(plan.after_failure)} is still seen',
+            )
+        )
     if len(plan.curve) > 3:
         counts = [len(plan.curve) * quarter // 4 for quarter in (1, 2, 3)]
-        rows.append(('fewer sensors', ', '.join(
-            f'the first {count}: {percent(plan.curve[count - 1])}' for count in counts)))
-    rows += [('zone', f'{zone.name}: {percent(zone.coverage)} of {zone.area:,.1f} m²')
-             for zone in plan.zones]
+        rows.append(
+            (
+                'fewer sensors',
+                ', '.join(
+                    f'the first {count}: {percent(plan.curve[count - 1])}' for count in counts
+                ),
+            )
+        )
+    rows += [
+        ('zone', f'{zone.name}: {percent(zone.coverage)} of {zone.area:,.1f} m²')
+        for zone in plan.zones
+    ]
     if plan.unseen >= 0.001 and plan.met:
         rows.append(('out of reach', f'about {plan.unseen:.1%}'))
     if plan.area_left_out:
         rows.append(('left out', f'{plan.area_left_out:,.2f} m² of free space in other pieces'))
     tests = f', {plan.visibility_tests:,} visibility tests' if plan.visibility_tests else ''
     rows.append(('work', f'{plan.seconds:.2f} s, {plan.landmarks:,} landmarks{tests}'))
-    return '\n'.join([f'{plan.status}: {headline(plan)}',
-                      *(f'  {label:14} {text}' for label, text in rows)])
+    return '\n'.join(
+        [f'{plan.status}: {headline(plan)}', *(f'  {label:14} {text}' for label, text in rows)]
+    )

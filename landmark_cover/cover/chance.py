@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ..geometry.floor import is_site
-from ..geometry.jit import Array, kernel, wide
+from ..geometry.jit import Array, inner
 from ..geometry.mesh import locate, owner
 from ..geometry.sight import TURN, cast, edge_from
 from ..geometry.threads import Scratch
@@ -14,23 +14,24 @@ from .problem import World
 MODULUS = 2**31 - 1  # seeds are from 1 to MODULUS - 1
 
 
-@kernel
+@inner
 def uniform(work: Scratch) -> float:
     """Between 0 and 1, ends excluded (Park and Miller's generator)."""
     work.random[0] = work.random[0] * 48271 % MODULUS
     return work.random[0] / MODULUS
 
 
-@kernel
+@inner
 def look_around(world: World, x: float, y: float, work: Scratch) -> int:
     """Cast in all directions. Sight is mutual, so the wedges hold all that can see the point."""
     triangle = locate(world.mesh, x, y)
     return cast(world.mesh, x, y, triangle, world.reach, 0.0, TURN, work) if triangle >= 0 else 0
 
 
-@kernel
-def _point_in_wedge(xy: Array, x: float, y: float, reach: float, wedge: int,
-                    work: Scratch) -> tuple[float, float]:
+@inner
+def _point_in_wedge(
+    xy: Array, x: float, y: float, reach: float, wedge: int, work: Scratch
+) -> tuple[float, float]:
     ray, share = work.rays[wedge], uniform(work)
     dx, dy = ray[0] + share * (ray[2] - ray[0]), ray[1] + share * (ray[3] - ray[1])
     near, far, first = 0.0, reach / math.sqrt(dx * dx + dy * dy), 3 * owner(work.entries[wedge])
@@ -45,19 +46,21 @@ def _point_in_wedge(xy: Array, x: float, y: float, reach: float, wedge: int,
     return x + along * dx, y + along * dy
 
 
-@kernel
-def site_that_sees(world: World, x: float, y: float, wedges: int, tries: int, around: Scratch,
-                   work: Scratch) -> tuple[float, float]:
+@inner
+def site_that_sees(
+    world: World, x: float, y: float, wedges: int, tries: int, around: Scratch, work: Scratch
+) -> tuple[float, float]:
     """A random site within the wedges that `look_around` left in `around`, or NaN."""
     for _ in range(tries if wedges else 0):
-        sx, sy = _point_in_wedge(world.mesh.xy, x, y, world.reach, int(uniform(work) * wedges),
-                                 around)
+        sx, sy = _point_in_wedge(
+            world.mesh.xy, x, y, world.reach, int(uniform(work) * wedges), around
+        )
         if is_site(world.floor, sx, sy, work):
             return sx, sy
     return math.nan, math.nan
 
 
-@kernel
+@inner
 def beyond(work: Scratch, wedges: int) -> Scratch:
     """Working memory that leaves the first `wedges` wedges alone."""
     keep = min(wedges, len(work.entries) // 2)

@@ -30,8 +30,14 @@ class Demand(NamedTuple):
     texture: Texture
 
 
-def build_demand(mesh: Mesh, zones: list[Zone], hot_spots: list[Zone], hot_share: float,
-                 texture: Texture, redundancy: int) -> Demand:
+def build_demand(
+    mesh: Mesh,
+    zones: list[Zone],
+    hot_spots: list[Zone],
+    hot_share: float,
+    texture: Texture,
+    redundancy: int,
+) -> Demand:
     """Zones override the texture, and each hot spot weighs `hot_share` of all the rest.
 
     Zones are in the local frame here.
@@ -40,8 +46,10 @@ def build_demand(mesh: Mesh, zones: list[Zone], hot_spots: list[Zone], hot_share
     centres, area = centroids(cells), areas(cells)
     for zone in zones + hot_spots:
         if not zone.keepout and area[zone.holds(centres)].sum() < 1e-9:
-            raise InputError(f'zone "{zone.name}" holds no free space of the region: it is inside '
-                             'a wall, cut off, or not in map coordinates; move or remove it')
+            raise InputError(
+                f'zone "{zone.name}" holds no free space of the region: it is inside '
+                'a wall, cut off, or not in map coordinates; move or remove it'
+            )
     weight = resolve(zones, 'weight', centres, np.full(len(cells), np.nan))
     textured = np.isnan(weight) & (len(texture.sums) > 0)
     weight = np.nan_to_num(weight, nan=1.0)
@@ -58,8 +66,10 @@ def build_demand(mesh: Mesh, zones: list[Zone], hot_spots: list[Zone], hot_share
     if mass.sum() <= 0:
         causes = [f'zone "{zone.name}"' for zone in zones if zone.weight == 0]
         causes += ['the weight map'] * bool(textured.any())
-        raise InputError(f'all weights are zero, because of {", ".join(causes)}; '
-                         'give some free space a weight above 0')
+        raise InputError(
+            f'all weights are zero, because of {", ".join(causes)}; '
+            'give some free space a weight above 0'
+        )
     need = resolve(zones, 'redundancy', centres, np.full(len(cells), redundancy))
     return Demand(cells, triangle, weight / mass.sum(), textured, need, mass / mass.sum(), texture)
 

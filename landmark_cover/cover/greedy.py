@@ -38,8 +38,9 @@ class GreedyCover:
     region is worked out when it is first needed, and then kept.
     """
 
-    def __init__(self, problem: Problem, pixels: Pixels, points: Array, need: Array,
-                 rng: np.random.Generator) -> None:
+    def __init__(
+        self, problem: Problem, pixels: Pixels, points: Array, need: Array, rng: np.random.Generator
+    ) -> None:
         self.world, self.pixels, self.rng, self.tests = problem.world, pixels, rng, 0
         self.marks, order = from_points(points, self.world.mesh)
         self.points, self.missing = points[order], need[order].astype(np.int64)
@@ -71,7 +72,7 @@ class GreedyCover:
                 self.tests += int((self.missing > 0).sum()) + len(covered)
             else:
                 self._stack(covered, -1)
-        return poses[:self._count].copy()
+        return poses[: self._count].copy()
 
     def _nearly_deepest(self) -> Array | None:
         """The deepest pixel of a random subset, halving the guess q until it is deep enough."""
@@ -111,12 +112,19 @@ class GreedyCover:
         new, old = landmarks[~self._known[landmarks]], self._regions
         if len(new):
             eyes = np.column_stack([self.points[new], np.zeros(len(new))])
-            found = views_from(self.world.mesh, self.pixels.marks, eyes, self.world.reach, TURN,
-                               old.entries.shape[1])
+            found = views_from(
+                self.world.mesh,
+                self.pixels.marks,
+                eyes,
+                self.world.reach,
+                TURN,
+                old.entries.shape[1],
+            )
             if found.entries.shape[1] > old.entries.shape[1]:
-                self._regions = Views(new_views(len(old.sizes), found.entries.shape[1]).entries,
-                                      old.sizes)
-                self._regions.entries[:, :old.entries.shape[1]] = old.entries
+                self._regions = Views(
+                    new_views(len(old.sizes), found.entries.shape[1]).entries, old.sizes
+                )
+                self._regions.entries[:, : old.entries.shape[1]] = old.entries
             self._regions.entries[new], self._regions.sizes[new] = found
             self._known[new] = True
             self.tests += len(new) * len(self.pixels.sites)
@@ -124,19 +132,27 @@ class GreedyCover:
 
 
 @kernel
-def _stack(pixels: Pixels, regions: Views, points: Array, landmarks: Array, step: int,
-           depth: Array) -> None:
+def _stack(
+    pixels: Pixels, regions: Views, points: Array, landmarks: Array, step: int, depth: Array
+) -> None:
     turns = len(pixels.yaws)
     for landmark in landmarks:
         for i in range(regions.sizes[landmark]):
-            word, bits = wide(regions.entries[landmark, i, 0]), wide(regions.entries[landmark, i, 1])
+            word, bits = (
+                wide(regions.entries[landmark, i, 0]),
+                wide(regions.entries[landmark, i, 1]),
+            )
             while bits:
                 pixel, bits = word * WORD + popcount((bits & -bits) - 1), bits & (bits - 1)
                 if turns == 1:
                     depth[pixel, 0] += step
                     continue
-                angle = math.atan2(points[landmark, 1] - pixels.sites[pixel, 1],
-                                   points[landmark, 0] - pixels.sites[pixel, 0])
-                for turn in range(math.ceil((angle - pixels.fov / 2) / TURN * turns),
-                                  math.floor((angle + pixels.fov / 2) / TURN * turns) + 1):
+                angle = math.atan2(
+                    points[landmark, 1] - pixels.sites[pixel, 1],
+                    points[landmark, 0] - pixels.sites[pixel, 0],
+                )
+                for turn in range(
+                    math.ceil((angle - pixels.fov / 2) / TURN * turns),
+                    math.floor((angle + pixels.fov / 2) / TURN * turns) + 1,
+                ):
                     depth[pixel, turn % turns] += step

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geometry.intrinsics import WORD
-from ..geometry.jit import Array, at, kernel, double, wide
+from ..geometry.jit import Array, at, double, inner, kernel, wide
 from ..geometry.mesh import Mesh, locate_all
 from .demand import Demand
 from .texture import Texture, weight_at
@@ -32,7 +32,7 @@ class Landmarks(NamedTuple):
     heavy_mass: float
 
     def xy(self) -> Array:
-        return self.points.transpose(0, 2, 1).reshape(-1, 2)[:self.starts[-1]].astype(np.float64)
+        return self.points.transpose(0, 2, 1).reshape(-1, 2)[: self.starts[-1]].astype(np.float64)
 
 
 class Lattice(NamedTuple):
@@ -43,8 +43,12 @@ class Lattice(NamedTuple):
 
 
 def new_lattice(count: float, rng: np.random.Generator) -> Lattice:
-    return Lattice(float(count), rng.random(), rng.random(),
-                   np.zeros(2**math.ceil(math.log2(count * 4 + 64)), bool))
+    return Lattice(
+        float(count),
+        rng.random(),
+        rng.random(),
+        np.zeros(2 ** math.ceil(math.log2(count * 4 + 64)), bool),
+    )
 
 
 def touch(lattice: Lattice, demand: Demand, holes: Array, cells: Array) -> None:
@@ -56,14 +60,22 @@ def lay(lattice: Lattice, demand: Demand, triangles: int, split: int = 1) -> Lan
     room = int(1.1 * (lattice.count + np.count_nonzero(lattice.touched) * split**2)) + 256
     while True:
         words = room // WORD + 1
-        marks = Landmarks(np.zeros((words, 2, WORD), np.float32), np.zeros(triangles + 1, np.int32),
-                          np.zeros(words * WORD, np.uint8), np.zeros(words * WORD, bool),
-                          1 / lattice.count / split**2, 1 / lattice.count)
+        marks = Landmarks(
+            np.zeros((words, 2, WORD), np.float32),
+            np.zeros(triangles + 1, np.int32),
+            np.zeros(words * WORD, np.uint8),
+            np.zeros(words * WORD, bool),
+            1 / lattice.count / split**2,
+            1 / lattice.count,
+        )
         count = _lay(lattice, demand, split, marks, np.empty((3, 2)))
         if count <= room:
             words = count // WORD + 1
-            return marks._replace(points=marks.points[:words], need=marks.need[:words * WORD],
-                                  heavy=marks.heavy[:words * WORD])
+            return marks._replace(
+                points=marks.points[:words],
+                need=marks.need[: words * WORD],
+                heavy=marks.heavy[: words * WORD],
+            )
         room = count
 
 
@@ -72,39 +84,47 @@ def from_points(points: Array, mesh: Mesh) -> tuple[Landmarks, Array]:
     triangle = locate_all(mesh, points)
     order, size = np.argsort(triangle, kind='stable'), (len(points) // WORD + 1) * WORD
     xy = np.zeros((size, 2), np.float32)
-    xy[:len(order)] = points[order, :2]
+    xy[: len(order)] = points[order, :2]
     starts = np.searchsorted(triangle[order], np.arange(mesh.free + 1)).astype(np.int32)
-    return Landmarks(np.ascontiguousarray(xy.reshape(-1, WORD, 2).transpose(0, 2, 1)), starts,
-                     np.zeros(size, np.uint8), np.zeros(size, bool), 1.0, 1.0), order
+    return Landmarks(
+        np.ascontiguousarray(xy.reshape(-1, WORD, 2).transpose(0, 2, 1)),
+        starts,
+        np.zeros(size, np.uint8),
+        np.zeros(size, bool),
+        1.0,
+        1.0,
+    ), order
 
 
-@kernel
+@inner
 def _scale(lattice: Lattice, demand: Demand, cell: int) -> float:
     """Lattice squares per metre. A textured cell is laid for the peak weight, then thinned."""
     peak = demand.texture.peak if demand.textured[cell] else 1.0
     return math.sqrt(lattice.count * demand.weight[cell] * peak) if demand.mass[cell] > 0 else 0.0
 
 
-@kernel
+@inner
 def _row_slot(row: int) -> int:
     """Where a row of squares starts in the hash table."""
     return row * 1_000_003 + (row & 1023) ** 2 * 7919
 
 
-@kernel
+@inner
 def _thinned(texture: Texture, x: float, y: float, column: int, row: int) -> bool:
     """Whether to leave a point out, by an even dither (the plastic number's sequence)."""
     dither = 0.7548776662 * column + 0.5698402910 * row
     return (dither - math.floor(dither)) * texture.peak >= weight_at(texture, x, y)
 
 
-@kernel
+@inner
 def _place(lattice: Lattice, scale: float, x: float, y: float) -> tuple[float, float]:
-    return (scale * (_COS * x + _SIN * y) + lattice.shift_u,
-            scale * (_COS * y - _SIN * x) + lattice.shift_v)
+    return (
+        scale * (_COS * x + _SIN * y) + lattice.shift_u,
+        scale * (_COS * y - _SIN * x) + lattice.shift_v,
+    )
 
 
-@kernel
+@inner
 def _span(uv: Array, v: float) -> tuple[float, float]:
     """Where the triangle `uv` begins and ends at height v. Neighbours agree on a shared edge."""
     low, high = np.inf, -np.inf
@@ -124,11 +144,14 @@ def _touch(lattice: Lattice, demand: Demand, holes: Array, cells: Array, uv: Arr
         if scale == 0:
             continue
         for i in range(3):
-            uv[i, 0], uv[i, 1] = _place(lattice, scale, double(holes[hole, i, 0]),
-                                        double(holes[hole, i, 1]))
+            uv[i, 0], uv[i, 1] = _place(
+                lattice, scale, double(holes[hole, i, 0]), double(holes[hole, i, 1])
+            )
         below = np.inf, -np.inf
-        for row in range(math.floor(min(uv[0, 1], uv[1, 1], uv[2, 1])),
-                         math.floor(max(uv[0, 1], uv[1, 1], uv[2, 1])) + 1):
+        for row in range(
+            math.floor(min(uv[0, 1], uv[1, 1], uv[2, 1])),
+            math.floor(max(uv[0, 1], uv[1, 1], uv[2, 1])) + 1,
+        ):
             above = _span(uv, row + 1.0)
             low, high, below = min(below[0], above[0]), max(below[1], above[1]), above
             for i in range(3):
@@ -146,11 +169,14 @@ def _lay(lattice: Lattice, demand: Demand, split: int, marks: Landmarks, uv: Arr
         scale = _scale(lattice, demand, cell)
         textured, need = demand.textured[cell], demand.need[cell]
         for i in range(3):
-            uv[i, 0], uv[i, 1] = _place(lattice, scale, demand.cells[cell, i, 0],
-                                        demand.cells[cell, i, 1])
+            uv[i, 0], uv[i, 1] = _place(
+                lattice, scale, demand.cells[cell, i, 0], demand.cells[cell, i, 1]
+            )
         cos, sin = _COS / max(scale, 1e-300), _SIN / max(scale, 1e-300)
-        for fine_row in range(math.ceil(min(uv[0, 1], uv[1, 1], uv[2, 1]) * split - 0.5),
-                              math.ceil(max(uv[0, 1], uv[1, 1], uv[2, 1]) * split - 0.5)):
+        for fine_row in range(
+            math.ceil(min(uv[0, 1], uv[1, 1], uv[2, 1]) * split - 0.5),
+            math.ceil(max(uv[0, 1], uv[1, 1], uv[2, 1]) * split - 0.5),
+        ):
             low, high = _span(uv, (fine_row + 0.5) * step)
             if low >= high:
                 continue
@@ -165,8 +191,9 @@ def _lay(lattice: Lattice, demand: Demand, split: int, marks: Landmarks, uv: Arr
                 for fine in range(max(begin, first), min(begin + (1 if heavy else split), last)):
                     u = (fine + 0.5) * step - lattice.shift_u
                     x, y = cos * u - sin * v, sin * u + cos * v
-                    if textured and _thinned(demand.texture, x, y, column if heavy else fine,
-                                             row if heavy else fine_row):
+                    if textured and _thinned(
+                        demand.texture, x, y, column if heavy else fine, row if heavy else fine_row
+                    ):
                         continue
                     if count < len(marks.need):
                         word, bit = at(count >> 5), at(count & 31)

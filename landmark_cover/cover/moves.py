@@ -13,7 +13,7 @@ import numpy as np
 
 from ..geometry.floor import is_site
 from ..geometry.intrinsics import take_ticket
-from ..geometry.jit import Array, kernel, double
+from ..geometry.jit import Array, double, inner, kernel
 from ..geometry.mesh import locate
 from ..geometry.sight import TURN, cast
 from ..geometry.threads import Scratch
@@ -49,9 +49,10 @@ class Rules(NamedTuple):
     tethers: Tethers
 
 
-@kernel
-def _appraise(world: World, tally: Tally, x: float, y: float, yaw: float, own: Array, goal: int,
-              work: Scratch) -> tuple[float, int]:
+@inner
+def _appraise(
+    world: World, tally: Tally, x: float, y: float, yaw: float, own: Array, goal: int, work: Scratch
+) -> tuple[float, int]:
     eye = locate(world.mesh, x, y)
     if eye < 0:
         return -np.inf, 0
@@ -59,7 +60,7 @@ def _appraise(world: World, tally: Tally, x: float, y: float, yaw: float, own: A
     return worth(tally, x, y, world.reach, wedges, work, own, goal), wedges
 
 
-@kernel
+@inner
 def _facing_gap(world: World, tally: Tally, word: int, work: Scratch) -> tuple[float, float, float]:
     """A pose that sees an uncovered landmark of this word; NaN if none is found."""
     bit = int(uniform(work) * 32)
@@ -73,9 +74,19 @@ def _facing_gap(world: World, tally: Tally, word: int, work: Scratch) -> tuple[f
     return sx, sy, math.atan2(y - sy, x - sx) + (uniform(work) - 0.5) * 0.9 * world.fov
 
 
-@kernel
-def _finish(world: World, tally: Tally, walks: Walks, walk: int, x: float, y: float, yaw: float,
-            gain: float, blank: Array, work: Scratch) -> None:
+@inner
+def _finish(
+    world: World,
+    tally: Tally,
+    walks: Walks,
+    walk: int,
+    x: float,
+    y: float,
+    yaw: float,
+    gain: float,
+    blank: Array,
+    work: Scratch,
+) -> None:
     ends = walks.ends
     wedges = cast(world.mesh, x, y, locate(world.mesh, x, y), world.reach, yaw, world.fov, work)
     size = gather(tally.marks, x, y, world.reach, wedges, work, ends.views.entries[walk], blank)
@@ -85,8 +96,18 @@ def _finish(world: World, tally: Tally, walks: Walks, walk: int, x: float, y: fl
 
 
 @kernel
-def propose(world: World, tally: Tally, crew: Crew, rules: Rules, walks: Walks, steps: int,
-            heat: float, own: Array, work: Scratch, tickets: Array) -> None:
+def propose(
+    world: World,
+    tally: Tally,
+    crew: Crew,
+    rules: Rules,
+    walks: Walks,
+    steps: int,
+    heat: float,
+    own: Array,
+    work: Scratch,
+    tickets: Array,
+) -> None:
     """Metropolis walks of `steps` steps; a loss of `heat` is accepted one time in e.
 
     With no steps, the walks are those of new sensors, which start in sight of a gap and climb.
@@ -119,11 +140,14 @@ def propose(world: World, tally: Tally, crew: Crew, rules: Rules, walks: Walks, 
             if draws:
                 nx, ny, nyaw = _facing_gap(world, tally, walks.subjects[walk], work)
             new, wedges = -np.inf, 0
-            if (is_site(world.floor, nx, ny, work)
-                    and has_room(rules.crowd, sensor, nx, ny, world.spacing)
-                    and (newborn or keeps_links(world, rules.tethers, crew.poses, sensor, nx, ny))):
-                new, wedges = _appraise(world, tally, nx, ny, nyaw, own,
-                                        SHORT if newborn else BRINK, work)
+            if (
+                is_site(world.floor, nx, ny, work)
+                and has_room(rules.crowd, sensor, nx, ny, world.spacing)
+                and (newborn or keeps_links(world, rules.tethers, crew.poses, sensor, nx, ny))
+            ):
+                new, wedges = _appraise(
+                    world, tally, nx, ny, nyaw, own, SHORT if newborn else BRINK, work
+                )
             walks.effort[walk] += wedges + 16
             again = new > value and not draws
             if new > value + heat * math.log(uniform(work)) - 1e-15:
@@ -138,7 +162,7 @@ def propose(world: World, tally: Tally, crew: Crew, rules: Rules, walks: Walks, 
             _finish(world, tally, walks, walk, x, y, yaw, value - held, own, work)
 
 
-@kernel
+@inner
 def _adopt(crew: Crew, sensor: int, ends: Crew, walk: int) -> None:
     size = crew.views.sizes[sensor] = ends.views.sizes[walk]
     for i in range(size):
@@ -150,20 +174,32 @@ def _adopt(crew: Crew, sensor: int, ends: Crew, walk: int) -> None:
 
 
 @kernel
-def commit(world: World, tally: Tally, crew: Crew, rules: Rules, walks: Walks, heat: float,
-           tolls: Array, work: Scratch) -> None:
+def commit(
+    world: World,
+    tally: Tally,
+    crew: Crew,
+    rules: Rules,
+    walks: Walks,
+    heat: float,
+    tolls: Array,
+    work: Scratch,
+) -> None:
     """Move each sensor whose walk still pays. One with a toll must gain that much, once."""
     ends, crowd = walks.ends, rules.crowd
     for walk in range(len(walks.subjects)):
         sensor, x, y = walks.subjects[walk], ends.poses[walk, 0], ends.poses[walk, 1]
         crew.strides[sensor] = ends.strides[walk]
-        if (math.isnan(walks.gains[walk]) or not has_room(crowd, sensor, x, y, world.spacing)
-                or not keeps_links(world, rules.tethers, crew.poses, sensor, x, y)):
+        if (
+            math.isnan(walks.gains[walk])
+            or not has_room(crowd, sensor, x, y, world.spacing)
+            or not keeps_links(world, rules.tethers, crew.poses, sensor, x, y)
+        ):
             continue
         work.random[0] = walks.seeds[-1 - walk]
         count(tally, crew.views.entries[sensor], crew.views.sizes[sensor], -1)
-        gain = (mass_in(tally, ends.views.entries[walk], ends.views.sizes[walk], BRINK)
-                - mass_in(tally, crew.views.entries[sensor], crew.views.sizes[sensor], BRINK))
+        gain = mass_in(tally, ends.views.entries[walk], ends.views.sizes[walk], BRINK) - mass_in(
+            tally, crew.views.entries[sensor], crew.views.sizes[sensor], BRINK
+        )
         least = min(walks.gains[walk], 0.0) + heat * math.log(uniform(work)) - 1e-15
         if gain >= (tolls[sensor] if tolls[sensor] > 0 else least):
             _adopt(crew, sensor, ends, walk)
@@ -173,8 +209,17 @@ def commit(world: World, tally: Tally, crew: Crew, rules: Rules, walks: Walks, h
 
 
 @kernel
-def admit(world: World, tally: Tally, crew: Crew, present: int, crowd: Crowd, walks: Walks,
-          order: Array, excess: float, down_to: float) -> int:
+def admit(
+    world: World,
+    tally: Tally,
+    crew: Crew,
+    present: int,
+    crowd: Crowd,
+    walks: Walks,
+    order: Array,
+    excess: float,
+    down_to: float,
+) -> int:
     """Add new sensors greedily, until `excess` mass is covered or gains fall to `down_to`.
 
     `crew` has spare rows after the first `present`. Returns how many are present afterwards.
@@ -189,8 +234,9 @@ def admit(world: World, tally: Tally, crew: Crew, present: int, crowd: Crowd, wa
                 continue
             view, size = ends.views.entries[walk], ends.views.sizes[walk]
             walks.gains[walk] = mass_in(tally, view, size, SHORT)
-            if walks.gains[walk] >= bar and has_room(crowd, present, ends.poses[walk, 0],
-                                                     ends.poses[walk, 1], world.spacing):
+            if walks.gains[walk] >= bar and has_room(
+                crowd, present, ends.poses[walk, 0], ends.poses[walk, 1], world.spacing
+            ):
                 excess -= mass_in(tally, view, size, BRINK)
                 count(tally, view, size, 1)
                 _adopt(crew, present, ends, walk)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..geometry.jit import Array, kernel
+from ..geometry.jit import Array, inner, kernel
 from .landmarks import Landmarks
 from .problem import Problem
 from .tally import BRINK, SHORT, Tally, Views, count, mass_in, new_tally, views_from
@@ -15,12 +15,18 @@ def best_first(problem: Problem, marks: Landmarks, poses: Array) -> Array:
     world = problem.world
     views = views_from(world.mesh, marks, poses, world.reach, world.fov)
     order = np.arange(len(poses))
-    _sort(new_tally(marks), views, len(problem.fixed), int(problem.demand.need.max()) > 1, order,
-          np.empty(len(poses)))
+    _sort(
+        new_tally(marks),
+        views,
+        len(problem.fixed),
+        int(problem.demand.need.max()) > 1,
+        order,
+        np.empty(len(poses)),
+    )
     return poses[order]
 
 
-@kernel
+@inner
 def _gain(tally: Tally, views: Views, sensor: int) -> float:
     """What the sensor would cover now, and a little for the steps that it takes towards more."""
     view, size = views.entries[sensor], views.sizes[sensor]
@@ -28,8 +34,9 @@ def _gain(tally: Tally, views: Views, sensor: int) -> float:
 
 
 @kernel
-def _sort(tally: Tally, views: Views, fixed: int, gains_can_rise: bool, order: Array,
-          gains: Array) -> None:
+def _sort(
+    tally: Tally, views: Views, fixed: int, gains_can_rise: bool, order: Array, gains: Array
+) -> None:
     """Lazy greedy. With redundancy a gain can rise, so all are taken afresh now and then."""
     for place in range(len(order)):
         if place == 0 or (gains_can_rise and place % (len(order) // 100 + 1) == 0):

@@ -31,8 +31,9 @@ class PaperRun:
     tests: int  # over all rounds
 
 
-def place_sensors(problem: Problem, settings: Settings, rng: np.random.Generator,
-                  progress: Progress) -> PaperRun:
+def place_sensors(
+    problem: Problem, settings: Settings, rng: np.random.Generator, progress: Progress
+) -> PaperRun:
     side = math.sqrt(areas(problem.demand.cells).sum())
     finest = side / math.sqrt(_MOST_PIXELS)
     size = max(min(side / 32, problem.world.reach / 4), finest)
@@ -48,7 +49,12 @@ def place_sensors(problem: Problem, settings: Settings, rng: np.random.Generator
         if count > 100 * max(len(poses), 1) / (1 if len(poses) == problem.budget else room):
             break  # more landmarks would not help
         missed = np.mean(cover.missing > 0) - problem.unseen
-        if len(poses) < problem.budget and count * room > 20 and missed > room / 2 and size > finest:
+        if (
+            len(poses) < problem.budget
+            and count * room > 20
+            and missed > room / 2
+            and size > finest
+        ):
             size /= 2
             pixels = index_pixels(problem, pixel_sites(problem.world, size))
     return PaperRun(poses, points, tests)
@@ -68,13 +74,18 @@ def _schedule(problem: Problem, settings: Settings) -> Iterator[tuple[int, float
         k = c2 * 2**i * math.log(d * 2**i / epsilon)
         count = math.ceil(c1 * d * k / epsilon * math.log(1 / epsilon))
         if count > MOST_LANDMARKS:
-            raise InputError(f'the sampling theorem asks for {count:,} landmarks, over the limit '
-                             f'of {MOST_LANDMARKS:,}; set schedule to doubling, or raise epsilon')
+            raise InputError(
+                f'the sampling theorem asks for {count:,} landmarks, over the limit '
+                f'of {MOST_LANDMARKS:,}; set schedule to doubling, or raise epsilon'
+            )
         yield count, k
 
 
-def _random_landmarks(problem: Problem, count: int, rng: np.random.Generator,
-                      ) -> tuple[Array, Array]:
+def _random_landmarks(
+    problem: Problem,
+    count: int,
+    rng: np.random.Generator,
+) -> tuple[Array, Array]:
     """Points drawn by weight, from a much larger even sample, and the need at each."""
     marks = lay(new_lattice(max(8 * count, 2**14), rng), problem.demand, problem.world.mesh.free)
     points = marks.xy()

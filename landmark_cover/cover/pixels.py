@@ -22,8 +22,9 @@ def pixel_sites(world: World, largest: float) -> Array:
     sites = []
     while len(centres):
         a, b = (segments[wall, end] - centres[square] for end in (0, 1))
-        meets = (((np.minimum(a, b) <= half) & (np.maximum(a, b) >= -half)).all(1)
-                 & (np.abs(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]) <= half * np.abs(b - a).sum(1)))
+        meets = ((np.minimum(a, b) <= half) & (np.maximum(a, b) >= -half)).all(1) & (
+            np.abs(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]) <= half * np.abs(b - a).sum(1)
+        )
         square, wall, a = square[meets], wall[meets], a[meets]
         wall_count = np.bincount(square, minlength=len(centres))
         corner_count = np.bincount(square, (np.abs(a) < half).all(1), len(centres))

@@ -61,12 +61,12 @@ class Refiner:
         """Search freely from these poses, of which the first are the fixed sensors."""
         search = self.search
         self.search = Search(self.problem, search.tally.marks, search.rng, search.size)
-        self.search.add(poses[len(self.problem.fixed):])
+        self.search.add(poses[len(self.problem.fixed) :])
 
     def price(self) -> float:
         """About the mass that one sensor less would uncover, once its neighbours had adapted."""
         losses = np.sort(self.search.losses()[self.search.tolls < PINNED])
-        weakest = losses[:max(len(losses) // 5, 2)].mean() if len(losses) else 0.0
+        weakest = losses[: max(len(losses) // 5, 2)].mean() if len(losses) else 0.0
         fair = self._room() / max(len(self.search), 1)
         return min(max(weakest, fair / 10), 5 * fair)
 
@@ -82,8 +82,10 @@ class Refiner:
             tries = int(min(max(len(search), sampler.expected) / 2, 8 * budget) * to_go) + 16
             idle = 0 if search.grow(self.target, budget, tries << min(idle, 3)) else idle + 1
             if len(search) > limits.MAX_SENSORS:
-                raise InputError(f'the plan needs more than {limits.MAX_SENSORS:,} sensors; raise '
-                                 'epsilon or sensing_radius, or set max_sensors')
+                raise InputError(
+                    f'the plan needs more than {limits.MAX_SENSORS:,} sensors; raise '
+                    'epsilon or sensing_radius, or set max_sensors'
+                )
             if len(search) > 2 * sampler.expected:
                 sampler.renew(1.5 * len(search))
                 search.use(sampler.coarse(), sampler.view_size)
@@ -126,13 +128,20 @@ class Refiner:
             hope = min(0.8 * heat * max(len(search) - 10, 0), room / 4)  # what cooling will gain
             if slack + hope >= 0 and len(search) > problem.least_sensors:
                 search.shed((slack + hope) * (1.5 if done < _LATE else 1), int(done < _LATE))
-            elif (done > 0.6 and cycle % 2 and not self._is_near(fallback)
-                  and -slack > 3 * hope + 1.5 * price + 0.15 * room * (1 - done)):
+            elif (
+                done > 0.6
+                and cycle % 2
+                and not self._is_near(fallback)
+                and -slack > 3 * hope + 1.5 * price + 0.15 * room * (1 - done)
+            ):
                 wanted = len(search) + max(int(-slack / price / 4), 1)
                 search.grow(0.0, min(wanted, problem.budget), len(search) // 3 + 4)
             cycle += 1
-            done = max(cycle / cycles, (search.effort - spent) / (effort * _MOST_EFFORT),
-                       (time.perf_counter() - began) / (deadline - began))
+            done = max(
+                cycle / cycles,
+                (search.effort - spent) / (effort * _MOST_EFFORT),
+                (time.perf_counter() - began) / (deadline - began),
+            )
         search.sweep(0.0)
         if fallback and self._is_near(fallback) and search.gap > self.target:
             search.reset(*fallback)

@@ -50,6 +50,7 @@ class Sampler:
         room = max(problem.allowed - problem.unseen, (verdict.gap - problem.unseen) / 2)
         wanted = self.sharpness * _LIGHT * max(sensors, 16) / (room * self._lattice.count)
         affordable = min(4 * self._lattice.count, _MOST) / (
-            np.count_nonzero(self._lattice.touched) + 1)
+            np.count_nonzero(self._lattice.touched) + 1
+        )
         split = max(round(math.sqrt(min(wanted, affordable))), 1)
         return lay(self._lattice, problem.demand, problem.world.mesh.free, split)

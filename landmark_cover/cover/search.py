@@ -14,8 +14,19 @@ from .landmarks import Landmarks
 from .moves import Crew, Rules, Walks
 from .problem import Problem
 from .rules import Tethers, new_crowd
-from .tally import (BRINK, TIGHT, Views, count, count_all, fill_masses, fill_running_gap, mass_in,
-                    new_tally, new_views, views_from)
+from .tally import (
+    BRINK,
+    TIGHT,
+    Views,
+    count,
+    count_all,
+    fill_masses,
+    fill_running_gap,
+    mass_in,
+    new_tally,
+    new_views,
+    views_from,
+)
 
 PINNED = math.inf  # the toll of a sensor that never moves
 
@@ -26,8 +37,9 @@ _ROUND = 0.4  # a round of additions ends when gains have fallen to this share o
 class Search:
     """Sensors and their tally over one set of landmarks. The problem's fixed sensors come first."""
 
-    def __init__(self, problem: Problem, marks: Landmarks, rng: np.random.Generator,
-                 size: float) -> None:
+    def __init__(
+        self, problem: Problem, marks: Landmarks, rng: np.random.Generator, size: float
+    ) -> None:
         """`size` is the typical radius of a view, which sets the length of steps."""
         self.world, self.rng, self.size = problem.world, rng, size
         self.effort = 0
@@ -60,8 +72,9 @@ class Search:
         self.use(self.tally.marks, self.size)
 
     def views_of(self, poses: Array) -> Views:
-        return views_from(self.world.mesh, self.tally.marks, poses, self.world.reach,
-                          self.world.fov, self._room)
+        return views_from(
+            self.world.mesh, self.tally.marks, poses, self.world.reach, self.world.fov, self._room
+        )
 
     def masses(self, views: Views, plane: int) -> Array:
         found = np.empty(len(views.sizes))
@@ -85,7 +98,8 @@ class Search:
         self._count(sensor, -1)
         moves = size <= self._room and at_most >= (
             mass_in(self.tally, own.entries[sensor], own.sizes[sensor], BRINK)
-            - mass_in(self.tally, views.entries[row], size, BRINK))
+            - mass_in(self.tally, views.entries[row], size, BRINK)
+        )
         if moves:
             self.poses[sensor], own.sizes[sensor] = pose, size
             own.entries[sensor, :size] = views.entries[row, :size]
@@ -101,8 +115,10 @@ class Search:
             if len(gone) == at_most or (losses[sensor] > allowance and len(gone) >= at_least):
                 break
             # A loss that has grown means that a neighbour has just gone.
-            if mass_in(self.tally, views.entries[sensor], views.sizes[sensor],
-                       TIGHT) <= losses[sensor] * 1.05:
+            if (
+                mass_in(self.tally, views.entries[sensor], views.sizes[sensor], TIGHT)
+                <= losses[sensor] * 1.05
+            ):
                 self._count(sensor, -1)
                 allowance -= losses[sensor]
                 gone.append(sensor)
@@ -121,10 +137,20 @@ class Search:
         if len(order):
             order = order[np.argsort(-walks.gains[order], kind='stable')]
             self._resize(min(most, present + len(order)), self._room)
-            self._resize(moves.admit(self.world, self.tally, self.crew, present,
-                                     new_crowd(self.poses, present, self.world.spacing), walks, order,
-                                     running[-1] - allowed, _ROUND * walks.gains[order[0]]),
-                         self._room)
+            self._resize(
+                moves.admit(
+                    self.world,
+                    self.tally,
+                    self.crew,
+                    present,
+                    new_crowd(self.poses, present, self.world.spacing),
+                    walks,
+                    order,
+                    running[-1] - allowed,
+                    _ROUND * walks.gains[order[0]],
+                ),
+                self._room,
+            )
         self._make_room(walks)
         return len(self) - present
 
@@ -142,10 +168,12 @@ class Search:
     def sweep(self, heat: float) -> None:
         """Let every sensor take a short walk, on which it accepts losses of about `heat`."""
         rules = self._rules(self._tethers())
-        walks = self._walk(self.rng.permutation(np.flatnonzero(self.tolls < PINNED)), _STEPS,
-                           float(heat), rules)
-        moves.commit(self.world, self.tally, self.crew, rules, walks, float(heat), self.tolls,
-                     scratch())
+        walks = self._walk(
+            self.rng.permutation(np.flatnonzero(self.tolls < PINNED)), _STEPS, float(heat), rules
+        )
+        moves.commit(
+            self.world, self.tally, self.crew, rules, walks, float(heat), self.tolls, scratch()
+        )
         self._make_room(walks)
 
     def _tethers(self) -> Tethers | None:
@@ -161,17 +189,37 @@ class Search:
         return self.tolls < PINNED
 
     def _rules(self, tethers: Tethers | None) -> Rules:
-        return Rules(new_crowd(self.poses, len(self), self.world.spacing), tethers or Tethers(
-            np.zeros(len(self) + 1, np.int64), np.empty(0, np.int64), np.zeros(2)))
+        return Rules(
+            new_crowd(self.poses, len(self), self.world.spacing),
+            tethers
+            or Tethers(np.zeros(len(self) + 1, np.int64), np.empty(0, np.int64), np.zeros(2)),
+        )
 
     def _walk(self, subjects: Array, steps: int, heat: float, rules: Rules) -> Walks:
         n = len(subjects)
-        walks = Walks(subjects, self.rng.integers(1, MODULUS, n), self.size,
-                      Crew(np.zeros((n, 3)), np.empty(n), new_views(n, self._room)),
-                      np.full(n, np.nan), np.zeros(n, np.int64))
-        on_all_cores(lambda tickets: moves.propose(
-            self.world, self.tally, self.crew, rules, walks, steps, heat,
-            np.zeros(len(self.tally.planes), np.uint32), scratch(), tickets), n // 4 + 1)
+        walks = Walks(
+            subjects,
+            self.rng.integers(1, MODULUS, n),
+            self.size,
+            Crew(np.zeros((n, 3)), np.empty(n), new_views(n, self._room)),
+            np.full(n, np.nan),
+            np.zeros(n, np.int64),
+        )
+        on_all_cores(
+            lambda tickets: moves.propose(
+                self.world,
+                self.tally,
+                self.crew,
+                rules,
+                walks,
+                steps,
+                heat,
+                np.zeros(len(self.tally.planes), np.uint32),
+                scratch(),
+                tickets,
+            ),
+            n // 4 + 1,
+        )
         self.effort += int(walks.effort.sum())
         return walks
 
@@ -192,15 +240,18 @@ class Search:
         old, kept = self.crew, min(size, len(self))
         self.crew = Crew(np.zeros((size, 3)), np.full(size, self.size / 16), new_views(size, room))
         self.poses[:kept], self.crew.strides[:kept] = old.poses[:kept], old.strides[:kept]
-        self.crew.views.entries[:kept, :old.views.entries.shape[1]] = old.views.entries[:kept]
+        self.crew.views.entries[:kept, : old.views.entries.shape[1]] = old.views.entries[:kept]
         self.crew.views.sizes[:kept] = old.views.sizes[:kept]
         self.tolls = np.concatenate([self.tolls[:kept], np.zeros(size - kept)])
 
     def _forget(self, sensors: Array) -> None:
         if len(sensors):
             kept, crew = np.delete(np.arange(len(self)), sensors), self.crew
-            self.crew = Crew(crew.poses[kept], crew.strides[kept],
-                             Views(crew.views.entries[kept], crew.views.sizes[kept]))
+            self.crew = Crew(
+                crew.poses[kept],
+                crew.strides[kept],
+                Views(crew.views.entries[kept], crew.views.sizes[kept]),
+            )
             self.tolls = self.tolls[kept]
 
     def _count(self, sensor: int, step: int) -> None:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geometry.intrinsics import WORD, popcount, take_ticket, wedge_bits
-from ..geometry.jit import Array, at, kernel, wide
+from ..geometry.jit import Array, at, inner, kernel, wide
 from ..geometry.mesh import Mesh, locate, owner
 from ..geometry.sight import cast
 from ..geometry.threads import Scratch, on_all_cores, scratch
@@ -53,15 +53,27 @@ def new_views(count: int, room: int) -> Views:
     return Views(np.empty((count, room, 2), np.uint32), np.zeros(count, np.int64))
 
 
-def views_from(mesh: Mesh, marks: Landmarks, poses: Array, reach: float, fov: float,
-               room: int = 64) -> Views:
+def views_from(
+    mesh: Mesh, marks: Landmarks, poses: Array, reach: float, fov: float, room: int = 64
+) -> Views:
     """What each pose sees, with room for the views to grow by half."""
     poses = np.ascontiguousarray(poses)
     while True:
         views = new_views(len(poses), room)
-        on_all_cores(lambda tickets, views=views: _look_all(  # type: ignore[misc]
-            mesh, marks, poses, reach, fov, views, np.zeros(len(marks.points), np.uint32),
-            scratch(), tickets), len(poses) // 16 + 1)
+        on_all_cores(
+            lambda tickets, views=views: _look_all(  # type: ignore[misc]
+                mesh,
+                marks,
+                poses,
+                reach,
+                fov,
+                views,
+                np.zeros(len(marks.points), np.uint32),
+                scratch(),
+                tickets,
+            ),
+            len(poses) // 16 + 1,
+        )
         wanted = min(int(1.5 * views.sizes.max(initial=0)), len(marks.points))
         if wanted <= room:
             return views
@@ -72,8 +84,11 @@ def pairs_in(views: Views) -> tuple[Array, Array]:
     """Every (sensor, landmark) pair of the views, in the order of the sensors."""
     sensor, slot = np.nonzero(np.arange(views.entries.shape[1]) < views.sizes[:, None])
     words, bits = views.entries[sensor, slot].T
-    found = np.flatnonzero(np.unpackbits(np.ascontiguousarray(bits, '<u4').view(np.uint8),
-                                         bitorder='little').view(bool))
+    found = np.flatnonzero(
+        np.unpackbits(np.ascontiguousarray(bits, '<u4').view(np.uint8), bitorder='little').view(
+            bool
+        )
+    )
     return sensor[found >> 5], words[found >> 5].astype(np.int64) * WORD + (found & 31)
 
 
@@ -88,14 +103,22 @@ def depth_at(world: World, poses: Array, points: Array) -> Array:
     return depth
 
 
-@kernel
+@inner
 def _range_bits(word: int, begin: int, end: int) -> int:
     return _FULL << max(begin - word * WORD, 0) & _FULL >> max(word * WORD + WORD - end, 0)
 
 
-@kernel
-def gather(marks: Landmarks, x: float, y: float, reach: float, wedges: int, work: Scratch,
-           view: Array, blank: Array) -> int:
+@inner
+def gather(
+    marks: Landmarks,
+    x: float,
+    y: float,
+    reach: float,
+    wedges: int,
+    work: Scratch,
+    view: Array,
+    blank: Array,
+) -> int:
     """Write the view of the last cast. The size returned may be more than there was room for.
 
     `blank` is a zero for each word, and is left so.
@@ -106,8 +129,16 @@ def gather(marks: Landmarks, x: float, y: float, reach: float, wedges: int, work
         begin, end = wide(marks.starts[at(triangle)]), wide(marks.starts[at(triangle + 1)])
         for word in range(begin >> 5, (end + 31) >> 5 if end > begin else 0):
             bits = _range_bits(word, begin, end) & wedge_bits(
-                marks.points, word, x, y, rays[i, 0], rays[i, 1], rays[i, 2], rays[i, 3],
-                reach * reach)
+                marks.points,
+                word,
+                x,
+                y,
+                rays[i, 0],
+                rays[i, 1],
+                rays[i, 2],
+                rays[i, 3],
+                reach * reach,
+            )
             if bits and size < len(view):
                 view[at(size), 0] = word
                 size += wide(blank[at(word)] == 0)
@@ -121,9 +152,17 @@ def gather(marks: Landmarks, x: float, y: float, reach: float, wedges: int, work
     return size
 
 
-@kernel
-def worth(tally: Tally, x: float, y: float, reach: float, wedges: int, work: Scratch,
-          own: Array, goal: int) -> float:
+@inner
+def worth(
+    tally: Tally,
+    x: float,
+    y: float,
+    reach: float,
+    wedges: int,
+    work: Scratch,
+    own: Array,
+    goal: int,
+) -> float:
     """The mass that the last cast would add to the tally, if the bits `own` were first taken out.
 
     `goal` is BRINK to count only what it would cover, SHORT to count every step towards that.
@@ -145,10 +184,20 @@ def worth(tally: Tally, x: float, y: float, reach: float, wedges: int, work: Scr
         for word in range(begin >> 5, (end + 31) >> 5):
             mine = wide(own[at(word)])
             bits = _range_bits(word, begin, end) & (
-                wide(planes[at(word), at(goal)]) & ~mine | wide(planes[at(word), TIGHT]) & mine)
+                wide(planes[at(word), at(goal)]) & ~mine | wide(planes[at(word), TIGHT]) & mine
+            )
             if bits:
-                bits &= wedge_bits(marks.points, word, x, y, rays[n, 0], rays[n, 1], rays[n, 2],
-                                   rays[n, 3], reach * reach)
+                bits &= wedge_bits(
+                    marks.points,
+                    word,
+                    x,
+                    y,
+                    rays[n, 0],
+                    rays[n, 1],
+                    rays[n, 2],
+                    rays[n, 3],
+                    reach * reach,
+                )
                 total += popcount(bits)
                 heavy += popcount(bits & wide(planes[at(word), _HEAVY]))
     return (total - heavy) * marks.light_mass + heavy * marks.heavy_mass
@@ -201,8 +250,17 @@ def fill_running_gap(tally: Tally, found: Array) -> None:
 
 
 @kernel
-def _look_all(mesh: Mesh, marks: Landmarks, poses: Array, reach: float, fov: float, views: Views,
-              blank: Array, work: Scratch, tickets: Array) -> None:
+def _look_all(
+    mesh: Mesh,
+    marks: Landmarks,
+    poses: Array,
+    reach: float,
+    fov: float,
+    views: Views,
+    blank: Array,
+    work: Scratch,
+    tickets: Array,
+) -> None:
     while True:
         sensor = take_ticket(tickets)
         if sensor >= len(poses):
@@ -211,5 +269,6 @@ def _look_all(mesh: Mesh, marks: Landmarks, poses: Array, reach: float, fov: flo
         eye = locate(mesh, x, y)
         if eye >= 0:
             wedges = cast(mesh, x, y, eye, reach, poses[sensor, 2], fov, work)
-            views.sizes[sensor] = gather(marks, x, y, reach, wedges, work, views.entries[sensor],
-                                         blank)
+            views.sizes[sensor] = gather(
+                marks, x, y, reach, wedges, work, views.entries[sensor], blank
+            )

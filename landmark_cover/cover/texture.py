@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.jit import Array, kernel
+from ..geometry.jit import Array, inner, kernel
 from ..maps.frame import Origin
 from ..maps.grid import Grid
 
@@ -29,17 +29,21 @@ def texture_of(grid: Grid | None, local: Origin) -> Texture:
     np.cumsum(excess, axis=1, dtype=np.int32, out=sums[:, 1:])
     turn = local.rotation.T @ grid.origin.rotation
     shift = grid.origin.to_local(np.array([local.x, local.y]))
-    return Texture(sums, np.ascontiguousarray(np.vstack([turn, shift]) / grid.resolution),
-                   grid.resolution**2, max(float(excess.max()), 0.0) + 1)
+    return Texture(
+        sums,
+        np.ascontiguousarray(np.vstack([turn, shift]) / grid.resolution),
+        grid.resolution**2,
+        max(float(excess.max()), 0.0) + 1,
+    )
 
 
-@kernel
+@inner
 def _in_cells(texture: Texture, x: float, y: float) -> tuple[float, float]:
     m = texture.to_cells
     return x * m[0, 0] + y * m[1, 0] + m[2, 0], x * m[0, 1] + y * m[1, 1] + m[2, 1]
 
 
-@kernel
+@inner
 def weight_at(texture: Texture, x: float, y: float) -> float:
     u, v = _in_cells(texture, x, y)
     if 0 <= v < texture.sums.shape[0] and 0 <= u < texture.sums.shape[1] - 1:
@@ -47,7 +51,7 @@ def weight_at(texture: Texture, x: float, y: float) -> float:
     return 1.0
 
 
-@kernel
+@inner
 def excess_within(texture: Texture, polygon: Array, count: int) -> float:
     """The integral of weight - 1 over an anticlockwise polygon, by Green's theorem."""
     sums, total = texture.sums, 0.0
@@ -60,8 +64,10 @@ def excess_within(texture: Texture, polygon: Array, count: int) -> float:
         low, high = max(min(v0, v1), 0.0), min(max(v0, v1), float(rows))
         for row in range(int(low), math.ceil(high)):
             bottom, top = max(low, float(row)), min(high, row + 1.0)
-            a, b = (u0 + (bottom - v0) / (v1 - v0) * (u1 - u0),
-                    u0 + (top - v0) / (v1 - v0) * (u1 - u0))
+            a, b = (
+                u0 + (bottom - v0) / (v1 - v0) * (u1 - u0),
+                u0 + (top - v0) / (v1 - v0) * (u1 - u0),
+            )
             left, right = min(a, b), max(a, b) + 1e-9
             along = max(right - max(left, float(columns)), 0.0) * sums[row, columns]
             for column in range(int(max(left, 0.0)), math.ceil(min(right, float(columns)))):

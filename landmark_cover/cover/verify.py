@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..geometry.jit import Array, kernel, wide
 from ..geometry.intrinsics import take_ticket
+from ..geometry.jit import Array, inner, kernel, wide
 from ..geometry.mesh import locate, owner
 from ..geometry.sight import cast, squared_distance
 from ..geometry.threads import MAX_WEDGES, Scratch, on_all_cores, scratch
@@ -72,11 +72,17 @@ def verify(problem: Problem, poses: Array, thorough: bool = False) -> Verdict:
     room = 4 * len(wedges.sensor) + len(demand.cells) + 200 * len(poses)
 
     def work(tickets: Array) -> _Ledger:
-        ledger = _Ledger(np.empty((_DEPTH, _CORNERS, 2)), np.empty((_DEPTH, 3), np.int64),
-                         np.empty(2**19 + 64 * np.diff(wedges.starts).max(), np.int32),
-                         np.zeros(len(poses), np.int64), np.zeros(len(poses), np.int64),
-                         np.zeros(3, np.int64), np.empty((room, 3, 2), np.float32),
-                         np.empty(room, np.int32), cell_gaps)
+        ledger = _Ledger(
+            np.empty((_DEPTH, _CORNERS, 2)),
+            np.empty((_DEPTH, 3), np.int64),
+            np.empty(2**19 + 64 * np.diff(wedges.starts).max(), np.int32),
+            np.zeros(len(poses), np.int64),
+            np.zeros(len(poses), np.int64),
+            np.zeros(3, np.int64),
+            np.empty((room, 3, 2), np.float32),
+            np.empty(room, np.int32),
+            cell_gaps,
+        )
         _cut_cells(demand, wedges, thorough, ledger, tickets)
         return ledger
 
@@ -89,24 +95,34 @@ def verify(problem: Problem, poses: Array, thorough: bool = False) -> Verdict:
         room = int(holes)
     alone = np.sum([ledger.alone for ledger in ledgers], 0)
     return Verdict(
-        min(float(gap) / _UNIT, 1.0), cell_gaps,
-        np.concatenate([ledger.holes[:ledger.totals[2]] for ledger in ledgers]),
-        np.concatenate([ledger.hole_cells[:ledger.totals[2]] for ledger in ledgers]),
+        min(float(gap) / _UNIT, 1.0),
+        cell_gaps,
+        np.concatenate([ledger.holes[: ledger.totals[2]] for ledger in ledgers]),
+        np.concatenate([ledger.hole_cells[: ledger.totals[2]] for ledger in ledgers]),
         np.cumsum(np.sum([ledger.completes for ledger in ledgers], 0)) / _UNIT,
         max(1 - float(unseen + alone.max(initial=0)) / _UNIT, 0.0),
-        int(alone.argmax()) if len(poses) else -1)
+        int(alone.argmax()) if len(poses) else -1,
+    )
 
 
 def _wedges_by_triangle(world: World, poses: Array, epsilon: float) -> _Wedges:
     inner = world.reach * (1 - ARC_ERROR * math.sqrt(epsilon))
-    wedges = _Wedges(np.zeros(world.mesh.free + 2, np.int64), np.empty((0, 4)),
-                     np.empty(0, np.int32), poses, world.reach, inner)
+    wedges = _Wedges(
+        np.zeros(world.mesh.free + 2, np.int64),
+        np.empty((0, 4)),
+        np.empty(0, np.int32),
+        poses,
+        world.reach,
+        inner,
+    )
     work = scratch()
     work.overflows[0] = 0
     _file_wedges(world, wedges, work)
     if work.overflows[0]:
-        raise InputError(f'one sensor sees more than {MAX_WEDGES:,} pieces of the map; '
-                         'lower sensing_radius, or set despeckle')
+        raise InputError(
+            f'one sensor sees more than {MAX_WEDGES:,} pieces of the map; '
+            'lower sensing_radius, or set despeckle'
+        )
     np.cumsum(wedges.starts, out=wedges.starts)
     count = wedges.starts[-1]
     wedges = wedges._replace(rays=np.empty((count, 4)), sensor=np.empty(count, np.int32))
@@ -134,15 +150,19 @@ def _file_wedges(world: World, wedges: _Wedges, work: Scratch) -> None:
                 wedges.rays[slot, j], wedges.rays[slot, j + 1] = dx * scale, dy * scale
 
 
-@kernel
+@inner
 def _classify(wedges: _Wedges, wedge: int, piece: Array, corners: int) -> tuple[int, bool]:
     """Whether the wedge holds none or all of the piece, else which of its edges crosses it.
 
     The flag says that it holds the middle of the piece, which makes it a good one to cut along.
     """
     ex, ey = wedges.poses[wedges.sensor[wedge], 0], wedges.poses[wedges.sensor[wedge], 1]
-    rx, ry, lx, ly = (wedges.rays[wedge, 0], wedges.rays[wedge, 1], wedges.rays[wedge, 2],
-                      wedges.rays[wedge, 3])
+    rx, ry, lx, ly = (
+        wedges.rays[wedge, 0],
+        wedges.rays[wedge, 1],
+        wedges.rays[wedge, 2],
+        wedges.rays[wedge, 3],
+    )
     right_low, right_high, left_low, left_high, farthest = np.inf, -np.inf, np.inf, -np.inf, 0.0
     mx = my = 0.0
     for i in range(corners):
@@ -163,8 +183,11 @@ def _classify(wedges: _Wedges, wedge: int, piece: Array, corners: int) -> tuple[
             surrounds, ax, ay = surrounds and ax * by >= ay * bx, bx, by
         if not surrounds and nearest >= wedges.inner**2 * (1 - 1e-7):
             return _OUT, False
-    central = (rx * my >= ry * mx and mx * ly >= my * lx
-               and mx * mx + my * my <= (corners * wedges.reach)**2)
+    central = (
+        rx * my >= ry * mx
+        and mx * ly >= my * lx
+        and mx * mx + my * my <= (corners * wedges.reach) ** 2
+    )
     if right_low < -_THIN:
         return _RIGHT, central
     if left_low < -_THIN:
@@ -172,9 +195,10 @@ def _classify(wedges: _Wedges, wedge: int, piece: Array, corners: int) -> tuple[
     return _ALL if within_reach else _ARC, central
 
 
-@kernel
-def _knife(wedges: _Wedges, wedge: int, kind: int, piece: Array,
-           corners: int) -> tuple[float, float, float]:
+@inner
+def _knife(
+    wedges: _Wedges, wedge: int, kind: int, piece: Array, corners: int
+) -> tuple[float, float, float]:
     """The line a x + b y = c along which to cut the piece."""
     ex, ey = wedges.poses[wedges.sensor[wedge], 0], wedges.poses[wedges.sensor[wedge], 1]
     if corners > _CORNERS - 2:  # along a diagonal, to keep polygons small
@@ -187,13 +211,13 @@ def _knife(wedges: _Wedges, wedge: int, kind: int, piece: Array,
         return a, b, a * ex + b * ey
     a = b = 0.0
     for i in range(corners):
-        if (piece[i, 0] - ex)**2 + (piece[i, 1] - ey)**2 > a * a + b * b:
+        if (piece[i, 0] - ex) ** 2 + (piece[i, 1] - ey) ** 2 > a * a + b * b:
             a, b = piece[i, 0] - ex, piece[i, 1] - ey
     length = math.sqrt(a * a + b * b)
     return a / length, b / length, (a * ex + b * ey) / length + wedges.inner
 
 
-@kernel
+@inner
 def _clip(piece: Array, corners: int, a: float, b: float, c: float, out: Array) -> int:
     """Write the part of the piece where a x + b y <= c, and return how many corners it has."""
     count, px, py = 0, piece[corners - 1, 0], piece[corners - 1, 1]
@@ -213,8 +237,9 @@ def _clip(piece: Array, corners: int, a: float, b: float, c: float, out: Array) 
 
 
 @kernel
-def _cut_cells(demand: Demand, wedges: _Wedges, thorough: bool, ledger: _Ledger,
-               tickets: Array) -> None:
+def _cut_cells(
+    demand: Demand, wedges: _Wedges, thorough: bool, ledger: _Ledger, tickets: Array
+) -> None:
     while True:
         batch = take_ticket(tickets) * _BATCH
         if batch >= len(demand.cells):
@@ -231,7 +256,7 @@ def _cut_cells(demand: Demand, wedges: _Wedges, thorough: bool, ledger: _Ledger,
             _cut_cell(demand, cell, wedges, thorough, ledger)
 
 
-@kernel
+@inner
 def _cut_cell(demand: Demand, cell: int, wedges: _Wedges, thorough: bool, ledger: _Ledger) -> None:
     """Split pieces until each is seen whole, or not at all, by every wedge that matters."""
     pieces, frames, lists = ledger.pieces, ledger.frames, ledger.lists
@@ -274,14 +299,17 @@ def _cut_cell(demand: Demand, cell: int, wedges: _Wedges, thorough: bool, ledger
                 frames[top, 0], frames[top, 1], frames[top, 2] = count, end, kept
 
 
-@kernel
-def _book(demand: Demand, cell: int, piece: Array, corners: int, depth: int, sensor: int,
-          ledger: _Ledger) -> None:
+@inner
+def _book(
+    demand: Demand, cell: int, piece: Array, corners: int, depth: int, sensor: int, ledger: _Ledger
+) -> None:
     """Enter a piece that `depth` sensors see; `sensor` is the last of those that it needs."""
     area, short = 0.0, depth < demand.need[cell]
     for i in range(1, corners - 1):
-        area += ((piece[i, 0] - piece[0, 0]) * (piece[i + 1, 1] - piece[0, 1])
-                 - (piece[i, 1] - piece[0, 1]) * (piece[i + 1, 0] - piece[0, 0])) / 2
+        area += (
+            (piece[i, 0] - piece[0, 0]) * (piece[i + 1, 1] - piece[0, 1])
+            - (piece[i, 1] - piece[0, 1]) * (piece[i + 1, 0] - piece[0, 0])
+        ) / 2
         if short:
             hole = ledger.totals[2]
             ledger.totals[2] += 1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, kernel
+from .jit import Array, inner, kernel
 from .mesh import Mesh, areas, centroids, corners, locate, locate_all, pieces, scatter, segments_of
 from .sight import TURN, clearance, clearances, free_runs
 from .splitting import with_marked_narrows
@@ -92,11 +92,14 @@ def off_the_wall(mesh: Mesh, point: Array) -> Array | None:
     return middle
 
 
-@kernel
+@inner
 def is_site(floor: Floor, x: float, y: float, work: Scratch) -> bool:
     triangle = locate(floor.mesh, x, y)
-    return (triangle >= 0 and floor.member[triangle]
-            and clearance(floor.mesh, x, y, triangle, floor.radius, work) >= floor.radius)
+    return (
+        triangle >= 0
+        and floor.member[triangle]
+        and clearance(floor.mesh, x, y, triangle, floor.radius, work) >= floor.radius
+    )
 
 
 @kernel

@@ -34,13 +34,24 @@ def take_ticket(counter: Array) -> int:
         return int(counter[0]) - 1
 
 
-def wedge_bits(points: Array, word: int, eye_x: float, eye_y: float, right_x: float,
-               right_y: float, left_x: float, left_y: float, reach2: float) -> int:
+def wedge_bits(
+    points: Array,
+    word: int,
+    eye_x: float,
+    eye_y: float,
+    right_x: float,
+    right_y: float,
+    left_x: float,
+    left_y: float,
+    reach2: float,
+) -> int:
     """A bit for each of `points[word]` (x row, y row) that is in the wedge and within reach."""
     x, y = points[word, 0] - np.float32(eye_x), points[word, 1] - np.float32(eye_y)
-    inside = ((np.float32(right_x) * y >= np.float32(right_y) * x)
-              & (np.float32(left_x) * y < np.float32(left_y) * x)
-              & (x * x + y * y <= np.float32(reach2)))
+    inside = (
+        (np.float32(right_x) * y >= np.float32(right_y) * x)
+        & (np.float32(left_x) * y < np.float32(left_y) * x)
+        & (x * x + y * y <= np.float32(reach2))
+    )
     return sum(1 << int(i) for i in np.flatnonzero(inside))
 
 
@@ -95,5 +106,9 @@ def _compile_as(plain: Any, compiled: Any) -> None:
 
 _compile_as(popcount, lambda bits: _popcount(bits))
 _compile_as(take_ticket, lambda counter: _take_ticket(counter))
-_compile_as(wedge_bits, lambda points, word, x, y, rx, ry, lx, ly, reach2: _wedge_bits(
-    points, word, (x, y, rx, ry, lx, ly, reach2)))
+_compile_as(
+    wedge_bits,
+    lambda points, word, x, y, rx, ry, lx, ly, reach2: _wedge_bits(
+        points, word, (x, y, rx, ry, lx, ly, reach2)
+    ),
+)

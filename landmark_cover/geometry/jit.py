@@ -29,7 +29,7 @@ def _source_digest() -> str:
     digest = hashlib.sha1(usedforsecurity=False)
     for path in sorted(_PACKAGE.rglob('*.py')):
         source = path.read_bytes()
-        if b'@kernel' in source or b'import numba' in source:
+        if any(mark in source for mark in (b'@kernel', b'@inner', b'import numba')):
             digest.update(source)
     digest.update(str(numba.config.BOUNDSCHECK).encode())
     return digest.hexdigest()[:12]
@@ -60,22 +60,32 @@ CACHE_FOLDER = _cache_folder()
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on first use, to run without the GIL.
+    """Compile `function` on first use, to be called from Python and to run without the GIL.
 
     Kernels never allocate: callers pass every buffer. That lets them go without numba's
     reference counts, whose atomic updates would make threads fight over shared arrays.
     """
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, CACHE_FOLDER or ''
     try:
-        compile_lazily = numba.njit(cache=CACHE_FOLDER is not None, nogil=True, _nrt=False,
-                                    error_model='numpy', no_cfunc_wrapper=True)
-        dispatcher: Any = compile_lazily(function)
+        return _compiled(function, cache=CACHE_FOLDER is not None, nogil=True)
     finally:
         numba.config.CACHE_DIR = usual
+
+
+def inner(function: Function) -> Function:
+    """Like `kernel`, for a function that only kernels call, which halves its time to compile."""
+    return _compiled(function, no_cpython_wrapper=True)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    dispatcher = numba.njit(_nrt=False, error_model='numpy', no_cfunc_wrapper=True, **options)(
+        function
+    )
     if template := getattr(dispatcher, 'get_call_template', None):
         # One version serves all integers; numba would compile one for each width and constant.
         dispatcher.get_call_template = lambda args, keywords: template(
-            tuple(numba.int64 if isinstance(a, numba.types.Integer) else a for a in args), keywords)
+            tuple(numba.int64 if isinstance(a, numba.types.Integer) else a for a in args), keywords
+        )
     return cast(Function, dispatcher)
 
 

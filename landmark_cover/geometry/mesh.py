@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pythoncdt
 
-from .jit import Array, at, kernel, wide
+from .jit import Array, at, inner, kernel, wide
 
 
 class Mesh(NamedTuple):
@@ -41,8 +41,9 @@ def triangulate(segments: Array) -> Triangles:
     as_complex = np.ascontiguousarray(segments, np.float64).reshape(-1, 2).view(np.complex128)
     points, index = np.unique(as_complex.ravel() + 0.0, return_inverse=True)
     edges = index.reshape(-1, 2).astype(np.uintc)
-    cdt = pythoncdt.Triangulation(pythoncdt.VertexInsertionOrder.AUTO,
-                                  pythoncdt.IntersectingConstraintEdges.TRY_RESOLVE, 0.0)
+    cdt = pythoncdt.Triangulation(
+        pythoncdt.VertexInsertionOrder.AUTO, pythoncdt.IntersectingConstraintEdges.TRY_RESOLVE, 0.0
+    )
     cdt.insert_vertices(points.view(np.float64).reshape(-1, 2))
     cdt.insert_edges(np.ascontiguousarray(edges[edges[:, 0] != edges[:, 1]]))
     found = cdt.triangles_array()
@@ -64,8 +65,16 @@ def arrange(triangles: Triangles) -> Mesh:
     count, cells = int(free.sum()), len(free) // 2 + 1
     pitch = max(math.sqrt(width * height / cells), max(width, height) / cells)
     hints = np.zeros((int(height / pitch) + 1, int(width / pitch) + 1), np.int32)
-    mesh = Mesh(np.empty_like(xy), np.empty_like(twin), np.empty_like(twin), count, hints,
-                float(x0), float(y0), float(pitch))
+    mesh = Mesh(
+        np.empty_like(xy),
+        np.empty_like(twin),
+        np.empty_like(twin),
+        count,
+        hints,
+        float(x0),
+        float(y0),
+        float(pitch),
+    )
     _fill(xy, twin, keys & 0x7FFFFFFF, np.empty(len(free), np.int32), mesh)
     return mesh
 
@@ -76,7 +85,7 @@ def unarranged(mesh: Mesh) -> Triangles:
 
 def corners(mesh: Mesh) -> Array:
     """The free triangles, (n, 3, 2)."""
-    return mesh.xy[:3 * mesh.free].reshape(-1, 3, 2)
+    return mesh.xy[: 3 * mesh.free].reshape(-1, 3, 2)
 
 
 def areas(triangles: Array) -> Array:
@@ -96,7 +105,7 @@ def segments_of(xy: Array, edges: Array) -> Array:
 
 def walls(mesh: Mesh) -> Array:
     """The boundary of free space, (n, 2, 2), with free space to the left of each segment."""
-    return segments_of(mesh.xy, np.flatnonzero(mesh.door[:3 * mesh.free] < 0))
+    return segments_of(mesh.xy, np.flatnonzero(mesh.door[: 3 * mesh.free] < 0))
 
 
 def scatter(triangles: Array, mass: Array, count: int, rng: np.random.Generator) -> Array:
@@ -122,13 +131,13 @@ def locate_all(mesh: Mesh, points: Array) -> Array:
     return found
 
 
-@kernel
+@inner
 def after(edge: int) -> int:
     """The next half-edge round the same triangle."""
     return edge - 2 if owner(edge) * 3 + 2 == edge else edge + 1
 
 
-@kernel
+@inner
 def owner(edge: int) -> int:
     """The triangle of a half-edge: `edge // 3` without the sign fix-up."""
     return wide(edge) * 0xAAAAAAAB >> 33
@@ -144,7 +153,7 @@ def locate(mesh: Mesh, x: float, y: float) -> int:
     return triangle if triangle < mesh.free else -1
 
 
-@kernel
+@inner
 def _walk(xy: Array, twin: Array, triangle: int, x: float, y: float) -> int:
     """Step towards the point. Trying edges in a shuffled order keeps the walk out of cycles."""
     came, shuffle = -1, 1

@@ -6,14 +6,14 @@ import math
 
 import numpy as np
 
-from .jit import Array, at, kernel, wide
+from .jit import Array, at, inner, kernel, wide
 from .mesh import Mesh, after, locate, owner
 from .threads import Scratch, scratch
 
 TURN = 2 * math.pi
 
 
-@kernel
+@inner
 def squared_distance(ax: float, ay: float, bx: float, by: float) -> float:
     """From the origin to the segment ab."""
     dx, dy = bx - ax, by - ay
@@ -21,7 +21,7 @@ def squared_distance(ax: float, ay: float, bx: float, by: float) -> float:
     return (ax + share * dx) ** 2 + (ay + share * dy) ** 2
 
 
-@kernel
+@inner
 def edge_from(xy: Array, edge: int, x: float, y: float) -> tuple[float, float, float, float]:
     """Both ends of a half-edge, as seen from the point."""
     a, b = at(edge), at(after(edge))
@@ -29,8 +29,16 @@ def edge_from(xy: Array, edge: int, x: float, y: float) -> tuple[float, float, f
 
 
 @kernel
-def cast(mesh: Mesh, x: float, y: float, triangle: int, reach: float, yaw: float, fov: float,
-         work: Scratch) -> int:
+def cast(
+    mesh: Mesh,
+    x: float,
+    y: float,
+    triangle: int,
+    reach: float,
+    yaw: float,
+    fov: float,
+    work: Scratch,
+) -> int:
     """List in `work` the wedges that an eye in `triangle` sees, and return their number.
 
     A wedge is the part of one triangle between two rays from the eye. Wedges do not overlap and,
@@ -70,10 +78,12 @@ def cast(mesh: Mesh, x: float, y: float, triangle: int, reach: float, yaw: float
             past_right, before_left = wide(rx * cy > ry * cx), wide(cx * ly > cy * lx)
             go_right, go_left = past_right, before_left
             if cx * cx + cy * cy >= reach2:
-                go_right &= wide(squared_distance(xy[at(right), 0] - x, xy[at(right), 1] - y,
-                                                  cx, cy) < reach2)
-                go_left &= wide(squared_distance(xy[at(entry), 0] - x, xy[at(entry), 1] - y,
-                                                 cx, cy) < reach2)
+                go_right &= wide(
+                    squared_distance(xy[at(right), 0] - x, xy[at(right), 1] - y, cx, cy) < reach2
+                )
+                go_left &= wide(
+                    squared_distance(xy[at(entry), 0] - x, xy[at(entry), 1] - y, cx, cy) < reach2
+                )
             entries[at(spare)] = _child(door[at(right)], i, 2 * before_left) | (go_right - 1)
             entries[at(spare + 1)] = _child(door[at(left)], i, past_right) | (go_left - 1)
             spare += 2
@@ -86,15 +96,16 @@ def cast(mesh: Mesh, x: float, y: float, triangle: int, reach: float, yaw: float
     return count
 
 
-@kernel
+@inner
 def _child(entry: int, parent: int, narrowed: int) -> int:
     """Negative behind a wall. Bit 0 or 1 says that the parent's apex is its right or left ray."""
     return wide(entry) << 32 | parent << 2 | narrowed
 
 
-@kernel
-def _first_wedges(xy: Array, x: float, y: float, first: int, yaw: float, fov: float,
-                  work: Scratch) -> int:
+@inner
+def _first_wedges(
+    xy: Array, x: float, y: float, first: int, yaw: float, fov: float, work: Scratch
+) -> int:
     """The eye's own triangle: a wedge towards each edge, cut down to the field of view."""
     count, opening = 0, yaw - fov / 2
     for edge in range(first, first + 3):
@@ -117,9 +128,10 @@ def _first_wedges(xy: Array, x: float, y: float, first: int, yaw: float, fov: fl
     return count
 
 
-@kernel
-def travel(mesh: Mesh, x: float, y: float, triangle: int, dx: float, dy: float,
-           limit: float) -> float:
+@inner
+def travel(
+    mesh: Mesh, x: float, y: float, triangle: int, dx: float, dy: float, limit: float
+) -> float:
     """How many times (dx, dy) a ray goes before it meets a wall; at most `limit`."""
     xy, edge, nearest = mesh.xy, -1, np.inf
     for side in range(3 * triangle, 3 * triangle + 3):
@@ -141,13 +153,13 @@ def travel(mesh: Mesh, x: float, y: float, triangle: int, dx: float, dy: float,
     return max(min(nearest, limit), 0.0)
 
 
-@kernel
+@inner
 def clearance(mesh: Mesh, x: float, y: float, triangle: int, limit: float, work: Scratch) -> float:
     """The distance to the nearest wall; at most `limit`."""
     xy, least, roomy = mesh.xy, limit * limit, True
     for edge in range(3 * triangle, 3 * triangle + 3):
         ax, ay, bx, by = edge_from(xy, edge, x, y)
-        roomy &= (ax * by - ay * bx)**2 >= least * ((bx - ax)**2 + (by - ay)**2)
+        roomy &= (ax * by - ay * bx) ** 2 >= least * ((bx - ax) ** 2 + (by - ay) ** 2)
     if roomy:
         return limit
     for i in range(cast(mesh, x, y, triangle, limit, 0.0, TURN, work)):
@@ -180,14 +192,15 @@ def outline(mesh: Mesh, pose: Array, reach: float, fov: float) -> Array:
     work, triangle = scratch(), locate(mesh, x, y)
     if triangle < 0:
         return np.empty((0, 2))
-    rays = work.rays[:cast(mesh, x, y, triangle, reach, yaw, fov, work), :4].reshape(-1, 2)
+    rays = work.rays[: cast(mesh, x, y, triangle, reach, yaw, fov, work), :4].reshape(-1, 2)
     opening = yaw - fov / 2
     grazing = np.unique((np.arctan2(rays[:, 1], rays[:, 0]) - opening) % TURN)
     arc = np.linspace(0, fov, math.ceil(fov / TURN * 96) + 1)
     angles = np.sort(np.concatenate([grazing - 1e-7, grazing + 1e-7, arc]))
     angles = angles[(angles >= 0) & (angles <= fov)] + opening
     steps = min(reach, 2 * mesh.pitch * sum(mesh.hints.shape)) * np.stack(
-        [np.cos(angles), np.sin(angles)], 1)
+        [np.cos(angles), np.sin(angles)], 1
+    )
     return pose[:2] + steps * free_runs(mesh, pose, steps)[:, None]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .jit import Array, kernel, wide
+from .jit import Array, inner, kernel, wide
 from .mesh import Mesh, Triangles, after, arrange, unarranged
 
 
@@ -27,20 +27,24 @@ def _refined(mesh: Mesh, largest_area: float, width: float) -> Mesh:
     count, done = len(free), False
     while not done:
         spare = len(free) // 2 + 64
-        grown = Triangles(np.concatenate([xy, np.empty((3 * spare, 2))]),
-                          np.concatenate([twin, np.empty(3 * spare, np.int32)]),
-                          np.concatenate([free, np.zeros(spare, bool)]))
+        grown = Triangles(
+            np.concatenate([xy, np.empty((3 * spare, 2))]),
+            np.concatenate([twin, np.empty(3 * spare, np.int32)]),
+            np.concatenate([free, np.zeros(spare, bool)]),
+        )
         xy, twin, free = grown
-        count, done = _refine(grown, count, float(largest_area), float(width),
-                              np.empty(4096, np.int64))
+        count, done = _refine(
+            grown, count, float(largest_area), float(width), np.empty(4096, np.int64)
+        )
     if 3 * count == len(mesh.twin):
         return mesh
-    return arrange(Triangles(xy[:3 * count], twin[:3 * count], free[:count]))
+    return arrange(Triangles(xy[: 3 * count], twin[: 3 * count], free[:count]))
 
 
 @kernel
-def _refine(mesh: Triangles, count: int, largest_area: float, width: float,
-            stack: Array) -> tuple[int, bool]:
+def _refine(
+    mesh: Triangles, count: int, largest_area: float, width: float, stack: Array
+) -> tuple[int, bool]:
     """Split until nothing is left to split (True) or the arrays are full (False)."""
     changed = True
     while changed:
@@ -60,29 +64,30 @@ def _refine(mesh: Triangles, count: int, largest_area: float, width: float,
     return count, True
 
 
-@kernel
+@inner
 def _corner(xy: Array, edge: int) -> complex:
     return complex(xy[edge, 0], xy[edge, 1])
 
 
-@kernel
+@inner
 def _cross(u: complex, v: complex) -> float:
     return u.real * v.imag - u.imag * v.real
 
 
-@kernel
+@inner
 def _dot(u: complex, v: complex) -> float:
     return u.real * v.real + u.imag * v.imag
 
 
-@kernel
+@inner
 def _is_longest_of_large(xy: Array, edge: int, largest_area: float) -> bool:
     a, b, c = _corner(xy, edge), _corner(xy, after(edge)), _corner(xy, after(after(edge)))
-    return (_cross(b - a, c - a) > 2 * largest_area
-            and _dot(b - a, b - a) >= max(_dot(c - b, c - b), _dot(a - c, a - c)))
+    return _cross(b - a, c - a) > 2 * largest_area and _dot(b - a, b - a) >= max(
+        _dot(c - b, c - b), _dot(a - c, a - c)
+    )
 
 
-@kernel
+@inner
 def _wall_facing(mesh: Triangles, edge: int, width: float) -> tuple[int, float]:
     """The wall within `width` of the corner opposite `edge`, and how far along it the foot is."""
     corner = _corner(mesh.xy, after(after(edge)))
@@ -102,14 +107,14 @@ def _wall_facing(mesh: Triangles, edge: int, width: float) -> tuple[int, float]:
     return -1, 0.5
 
 
-@kernel
+@inner
 def _set(mesh: Triangles, edge: int, start: complex, twin: int) -> None:
     mesh.xy[edge, 0], mesh.xy[edge, 1], mesh.twin[edge] = start.real, start.imag, twin
     if twin >= 0:
         mesh.twin[twin] = edge
 
 
-@kernel
+@inner
 def _split(mesh: Triangles, edge: int, share: float, count: int, stack: Array) -> None:
     """Put a vertex on `edge`, making triangles `count` and `count + 1`, then restore Delaunay."""
     a, b = _corner(mesh.xy, edge), _corner(mesh.xy, after(edge))
@@ -139,7 +144,7 @@ def _split(mesh: Triangles, edge: int, share: float, count: int, stack: Array) -
             depth += 2
 
 
-@kernel
+@inner
 def _should_flip(mesh: Triangles, edge: int, other: int) -> bool:
     if other < 0 or mesh.free[edge // 3] != mesh.free[other // 3]:
         return False

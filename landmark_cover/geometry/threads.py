@@ -39,8 +39,12 @@ _pools: dict[int, ThreadPoolExecutor] = {}
 def scratch() -> Scratch:
     """The calling thread's working memory."""
     if not hasattr(_local, 'scratch'):
-        _local.scratch = Scratch(np.empty((MAX_WEDGES, 6)), np.empty(MAX_WEDGES, np.int64),
-                                 np.ones(1, np.int64), np.zeros(1, np.int64))
+        _local.scratch = Scratch(
+            np.empty((MAX_WEDGES, 6)),
+            np.empty(MAX_WEDGES, np.int64),
+            np.ones(1, np.int64),
+            np.zeros(1, np.int64),
+        )
     return _local.scratch
 
 

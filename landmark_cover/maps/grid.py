@@ -31,8 +31,10 @@ class Grid:
         check_size(values.shape[1], values.shape[0])
         object.__setattr__(self, 'values', values.astype(np.int8, copy=False))
         if not 1e-4 <= self.resolution <= limits.MAX_EXTENT / max(values.shape):
-            raise InputError(f'resolution is {self.resolution:g}; give the size of a cell in '
-                             'metres, such as 0.05')
+            raise InputError(
+                f'resolution is {self.resolution:g}; give the size of a cell in '
+                'metres, such as 0.05'
+            )
         place = (self.origin.x, self.origin.y, self.origin.yaw)
         if not all(math.isfinite(v) and abs(v) <= limits.MAX_COORDINATE for v in place):
             raise InputError(f'origin is {list(place)}; give three finite numbers: x, y and yaw')
@@ -57,8 +59,10 @@ def check_size(width: int, height: int) -> None:
     if width < 1 or height < 1:
         raise InputError(f'the grid is {width} x {height} cells, so it is empty; send a whole map')
     if width * height > limits.MAX_CELLS:
-        raise InputError(f'the grid is {width:,} x {height:,} cells, over the limit of '
-                         f'{limits.MAX_CELLS:,}; crop it, or use a coarser resolution')
+        raise InputError(
+            f'the grid is {width:,} x {height:,} cells, over the limit of '
+            f'{limits.MAX_CELLS:,}; crop it, or use a coarser resolution'
+        )
 
 
 def free_cells(grid: Grid, settings: Settings) -> Array:
@@ -80,15 +84,21 @@ def trace(inside: Array) -> Array:
     rise = cells[1:] - cells[:-1]
     is_corner = rise[:, 1:] != rise[:, :-1]
     if (count := np.count_nonzero(is_corner)) > limits.MAX_VERTICES:
-        raise InputError(f'the walls have {count:,} corners, over the limit of '
-                         f'{limits.MAX_VERTICES:,}; set despeckle, or use a coarser resolution')
+        raise InputError(
+            f'the walls have {count:,} corners, over the limit of '
+            f'{limits.MAX_VERTICES:,}; set despeckle, or use a coarser resolution'
+        )
     y, x = np.divmod(np.flatnonzero(is_corner), is_corner.shape[1])
     points = np.stack([x, y], 1).astype(np.float64)
     across = np.flatnonzero(rise[y, x + 1])
     by_column = np.argsort(x, kind='stable')
     up = np.flatnonzero((cells[y + 1, x] != cells[y + 1, x + 1])[by_column])
-    return np.concatenate([np.stack([points[across], points[across + 1]], 1),
-                           np.stack([points[by_column[up]], points[by_column[up + 1]]], 1)])
+    return np.concatenate(
+        [
+            np.stack([points[across], points[across + 1]], 1),
+            np.stack([points[by_column[up]], points[by_column[up + 1]]], 1),
+        ]
+    )
 
 
 def find_specks(free: Array, segments: Array) -> Array:

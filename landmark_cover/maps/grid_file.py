@@ -23,8 +23,13 @@ from .text import about, check_nesting, read_text, readings
 _UNKNOWN_GREY = 205  # what map savers write for unknown cells
 _SHARE = Spec('number', None, '', 0, 1)
 _MODE = Spec('choice', None, '', choices=('trinary', 'scale', 'raw'))
-_EXAMPLES = {'image': 'map.pgm', 'resolution': '0.05', 'origin': '[0, 0, 0]',
-             'free_thresh': '0.196', 'occupied_thresh': '0.65'}
+_EXAMPLES = {
+    'image': 'map.pgm',
+    'resolution': '0.05',
+    'origin': '[0, 0, 0]',
+    'free_thresh': '0.196',
+    'occupied_thresh': '0.65',
+}
 # YAML forbids the surrogates that stand for undecoded bytes, so they pass as private characters.
 _HIDE = {0xDC00 + byte: 0xF700 + byte for byte in range(0x80, 0x100)}
 _SHOW = {hidden: shown for shown, hidden in _HIDE.items()}
@@ -38,8 +43,9 @@ def read_grid(path: str | Path) -> Grid:
         fields = _read_fields(path)
         place = fields['origin']
         if isinstance(place, str) or len(place) != 3:
-            raise InputError(f'origin is {place!r:.60}; give three numbers with decimal points: '
-                             '[x, y, yaw]')
+            raise InputError(
+                f'origin is {place!r:.60}; give three numbers with decimal points: [x, y, yaw]'
+            )
         origin = Origin(*(_number('origin', value) for value in place))
         resolution = _number('resolution', fields['resolution'])
         levels, white, opaque = _read_image(_find_image(path.parent, str(fields['image'])))
@@ -50,8 +56,12 @@ def read_grid(path: str | Path) -> Grid:
         grey = None
         if table[_UNKNOWN_GREY * white // 255] == 0 == table[white]:
             grey = (levels == _UNKNOWN_GREY * white // 255)[::-1]
-        return Grid(np.ascontiguousarray(values[::-1]), resolution, origin,
-                    grey=grey if grey is not None and grey.any() else None)
+        return Grid(
+            np.ascontiguousarray(values[::-1]),
+            resolution,
+            origin,
+            grey=grey if grey is not None and grey.any() else None,
+        )
 
 
 def _read_fields(path: Path) -> Fields:
@@ -62,14 +72,19 @@ def _read_fields(path: Path) -> Fields:
         root = next(yaml.compose_all(text, yaml.BaseLoader), None)
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, 'problem_mark', None)
-        raise InputError(f'not valid YAML{f" at line {mark.line + 1}" if mark else ""} '
-                         f'({getattr(error, "problem", "unreadable text")}); mend it, and put '
-                         'Windows paths in single quotes') from None
+        raise InputError(
+            f'not valid YAML{f" at line {mark.line + 1}" if mark else ""} '
+            f'({getattr(error, "problem", "unreadable text")}); mend it, and put '
+            'Windows paths in single quotes'
+        ) from None
     fields: Fields = {}
     for key, node in root.value if isinstance(root, yaml.MappingNode) else []:
         name = _scalar(key).lower()
-        value = ([_scalar(item) for item in node.value] if isinstance(node, yaml.SequenceNode)
-                 else _scalar(node))
+        value = (
+            [_scalar(item) for item in node.value]
+            if isinstance(node, yaml.SequenceNode)
+            else _scalar(node)
+        )
         if fields.setdefault(name, value) != value:
             raise InputError(f'{name} is given twice, with different values; remove one')
     for name, example in _EXAMPLES.items():
@@ -88,8 +103,10 @@ def _number(name: str, text: str | list[str]) -> float:
             return number
     except ValueError:
         pass
-    raise InputError(f'{name} has {text!r:.60}; give a finite number with a decimal point, '
-                     f'as in `{name}: {_EXAMPLES.get(name, 0)}`')
+    raise InputError(
+        f'{name} has {text!r:.60}; give a finite number with a decimal point, '
+        f'as in `{name}: {_EXAMPLES.get(name, 0)}`'
+    )
 
 
 def _find_image(folder: Path, name: str) -> Path:
@@ -105,11 +122,14 @@ def _find_image(folder: Path, name: str) -> Path:
 
     wanted = {PureWindowsPath(candidate).name for candidate in names}
     beside = [path for path in folder.glob('*') if path.is_file()]
-    matches = ([path for path in beside if path.name in wanted]
-               or [path for path in beside if folded(path.name) in set(map(folded, wanted))])
+    matches = [path for path in beside if path.name in wanted] or [
+        path for path in beside if folded(path.name) in set(map(folded, wanted))
+    ]
     if len(matches) != 1:
-        raise InputError(f'its image {readings(name)[0]!r:.200} was not found; put it beside the '
-                         'YAML, or correct the `image` line')
+        raise InputError(
+            f'its image {readings(name)[0]!r:.200} was not found; put it beside the '
+            'YAML, or correct the `image` line'
+        )
     return matches[0]
 
 
@@ -125,11 +145,14 @@ def _read_image(path: Path) -> tuple[Array, int, Array | None]:
     except InputError:
         raise
     except Image.DecompressionBombError:
-        raise InputError(f'{path.name} is over the limit of {limits.MAX_CELLS:,} cells; crop it, '
-                         'or use a coarser resolution') from None
+        raise InputError(
+            f'{path.name} is over the limit of {limits.MAX_CELLS:,} cells; crop it, '
+            'or use a coarser resolution'
+        ) from None
     except (OSError, ValueError, SyntaxError) as error:
-        raise InputError(f'{path.name} is cut short or is not an image ({error}); '
-                         'save it again as PGM or PNG') from None
+        raise InputError(
+            f'{path.name} is cut short or is not an image ({error}); save it again as PGM or PNG'
+        ) from None
 
 
 def _levels(image: Image.Image) -> tuple[Array, int, Array | None]:
@@ -148,8 +171,10 @@ def _levels(image: Image.Image) -> tuple[Array, int, Array | None]:
 def _occupancy_table(fields: Fields, white: int) -> Array:
     """The cell value for each brightness from 0 to `white`."""
     mode = _MODE.read('mode', fields.get('mode') or 'trinary')
-    free, occupied = (_SHARE.read(name, _number(name, fields[name]))
-                      for name in ('free_thresh', 'occupied_thresh'))
+    free, occupied = (
+        _SHARE.read(name, _number(name, fields[name]))
+        for name in ('free_thresh', 'occupied_thresh')
+    )
     negate = Spec('flag', None, '').read('negate', str(fields.get('negate', 0)).removesuffix('.0'))
     shade = np.arange(white + 1) / white
     if mode == 'raw':

@@ -24,17 +24,28 @@ def drivable(region: Region, zones: list[Zone], mask: Grid | None) -> tuple[Mesh
     zones = [zone for zone in zones if zone.keepout is not None]
     if not zones and mask is None:
         return region.mesh, np.empty((0, 3, 2))
-    lines = [walls(region.mesh), segments_in(shapely.get_rings(
-        shapely.get_parts([zone.geometry for zone in zones])))]
+    lines = [
+        walls(region.mesh),
+        segments_in(shapely.get_rings(shapely.get_parts([zone.geometry for zone in zones]))),
+    ]
     if mask is not None:
-        lines.append(region.origin.to_local(
-            mask.origin.to_map(trace(mask.values >= _KEEP_OUT) * mask.resolution)))
+        lines.append(
+            region.origin.to_local(
+                mask.origin.to_map(trace(mask.values >= _KEEP_OUT) * mask.resolution)
+            )
+        )
     triangles = overlay(np.concatenate(lines))
     corners = triangles.xy.reshape(-1, 3, 2)
     centres = centroids(corners)
-    barred = (np.zeros(len(centres), bool) if mask is None
-              else mask.sample(region.origin.to_map(centres), 0) >= _KEEP_OUT)
-    barred, inside = resolve(zones, 'keepout', centres, barred), locate_all(region.mesh, centres) >= 0
+    barred = (
+        np.zeros(len(centres), bool)
+        if mask is None
+        else mask.sample(region.origin.to_map(centres), 0) >= _KEEP_OUT
+    )
+    barred, inside = (
+        resolve(zones, 'keepout', centres, barred),
+        locate_all(region.mesh, centres) >= 0,
+    )
     if not (inside & ~barred).any():
         causes = [f'zone "{zone.name}"' for zone in zones if zone.keepout]
         causes += ['the keep-out mask'] * (mask is not None)

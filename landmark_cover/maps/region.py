@@ -71,30 +71,49 @@ _memos: weakref.WeakKeyDictionary[Map, Memo] = weakref.WeakKeyDictionary()
 
 def region_of(source: Map, settings: Settings) -> Region:
     """The largest piece of free space, or the one that holds `settings.start`."""
-    key = (settings.start, settings.free_threshold, settings.grey_is_unknown, settings.despeckle,
-           settings.polygons, settings.coordinates)
-    return _memos.setdefault(source, Memo()).get('region', key, lambda: (
-        _from_grid(source, settings) if isinstance(source, Grid) else _from_shapes(source, settings)
-    ))
+    key = (
+        settings.start,
+        settings.free_threshold,
+        settings.grey_is_unknown,
+        settings.despeckle,
+        settings.polygons,
+        settings.coordinates,
+    )
+    return _memos.setdefault(source, Memo()).get(
+        'region',
+        key,
+        lambda: (
+            _from_grid(source, settings)
+            if isinstance(source, Grid)
+            else _from_shapes(source, settings)
+        ),
+    )
 
 
 def _from_grid(grid: Grid, settings: Settings) -> Region:
     free, notes = free_cells(grid, settings), []
     if not free.any():
-        raise InputError(f'the map has no free space: no cell is from 0 to free_threshold '
-                         f'({settings.free_threshold}); check that, or negate and free_thresh')
+        raise InputError(
+            f'the map has no free space: no cell is from 0 to free_threshold '
+            f'({settings.free_threshold}); check that, or negate and free_thresh'
+        )
     if grid.grey is not None and not settings.grey_is_unknown:
-        notes.append(f'free_thresh makes {np.count_nonzero(grid.grey):,} grey (205) cells free, as '
-                     'in map_server; if they are unknown space, set grey_is_unknown')
+        notes.append(
+            f'free_thresh makes {np.count_nonzero(grid.grey):,} grey (205) cells free, as '
+            'in map_server; if they are unknown space, set grey_is_unknown'
+        )
     if abs(grid.origin.yaw) > 1e-6:
-        notes.append(f"the origin has a yaw of {grid.origin.yaw:.3f}, which is applied here but "
-                     "which Nav2's costmaps ignore")
+        notes.append(
+            f'the origin has a yaw of {grid.origin.yaw:.3f}, which is applied here but '
+            "which Nav2's costmaps ignore"
+        )
     if settings.despeckle:
         notes.append(f'coverage and clearance ignore obstacles of up to {settings.despeckle} cells')
     segments = trace(free)
     triangles = meshes.triangulate(segments)  # in whole cells, so straight lines are exactly so
-    mesh, area, left_out = _one_piece(triangles._replace(xy=triangles.xy * grid.resolution),
-                                      grid.origin, settings.start)
+    mesh, area, left_out = _one_piece(
+        triangles._replace(xy=triangles.xy * grid.resolution), grid.origin, settings.start
+    )
     beside_specks = (find_specks(free, segments) - 0.5) * grid.resolution
     specks = int((meshes.locate_all(mesh, beside_specks) >= 0).sum())
     return Region(mesh, grid.origin, grid.frame, area, left_out, specks, None, tuple(notes))
@@ -107,17 +126,23 @@ def _from_shapes(shapes: Shapes, settings: Settings) -> Region:
         raise InputError('the map has no free space: its obstacles cover all of it')
     x0, y0, x1, y1 = free.bounds
     if not limits.MIN_EXTENT <= (size := max(x1 - x0, y1 - y0)) <= limits.MAX_EXTENT:
-        raise InputError(f'the map is {size:.3g} m across, outside the limits of '
-                         f'{limits.MIN_EXTENT:g} to {limits.MAX_EXTENT:g} m; check its units')
+        raise InputError(
+            f'the map is {size:.3g} m across, outside the limits of '
+            f'{limits.MIN_EXTENT:g} to {limits.MAX_EXTENT:g} m; check its units'
+        )
     origin = Origin(float(round(x0)), float(round(y0)))
     triangles = meshes.triangulate(segments_in(shapely.get_rings(shapely.get_parts(free))))
-    mesh, area, left_out = _one_piece(triangles._replace(xy=triangles.xy - (origin.x, origin.y)),
-                                      origin, settings.start)
+    mesh, area, left_out = _one_piece(
+        triangles._replace(xy=triangles.xy - (origin.x, origin.y)), origin, settings.start
+    )
     return Region(mesh, origin, shapes.frame, area, left_out, 0, projection, tuple(notes))
 
 
-def _one_piece(triangles: Triangles, origin: Origin, start: Point | None,
-               ) -> tuple[Mesh, float, float]:
+def _one_piece(
+    triangles: Triangles,
+    origin: Origin,
+    start: Point | None,
+) -> tuple[Mesh, float, float]:
     labels = meshes.pieces(triangles.twin, triangles.free, np.ones(len(triangles.twin), bool))
     areas = np.bincount(labels + 1, meshes.areas(triangles.xy.reshape(-1, 3, 2)))[1:]
     if areas.max(initial=0) < 1e-8:

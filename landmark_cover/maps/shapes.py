@@ -65,8 +65,10 @@ def _parse_wkt(text: str) -> tuple[shapely.Geometry, str]:
             geometry = shapely.from_wkt(body.encode('ascii', 'replace').decode(), on_invalid='fix')
             return geometry or shapely.from_wkt(body.encode('ascii', 'replace').decode()), srid
     except (shapely.errors.ShapelyError, NotImplementedError) as error:
-        raise InputError(f'neither GeoJSON nor valid WKT ({str(error).strip():.120}); give a '
-                         'polygon such as POLYGON ((0 0, 9 0, 9 9, 0 0))') from None
+        raise InputError(
+            f'neither GeoJSON nor valid WKT ({str(error).strip():.120}); give a '
+            'polygon such as POLYGON ((0 0, 9 0, 9 9, 0 0))'
+        ) from None
 
 
 def _polygons_in(geometry: shapely.Geometry) -> Iterator[shapely.Polygon]:
@@ -77,8 +79,10 @@ def _polygons_in(geometry: shapely.Geometry) -> Iterator[shapely.Polygon]:
 
 
 def _rings_of(geometry: shapely.Geometry) -> list[Any]:
-    return [[shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
-            for polygon in _polygons_in(geometry)]
+    return [
+        [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
+        for polygon in _polygons_in(geometry)
+    ]
 
 
 def _listed(node: dict[str, Any], key: str) -> list[Any]:
@@ -89,8 +93,9 @@ def _listed(node: dict[str, Any], key: str) -> list[Any]:
 
 def _kind(node: Any) -> str:
     if not isinstance(node, dict) or not isinstance(node.get('type'), str):
-        raise InputError(f'not GeoJSON: {node!r:.60} has no "type"; give a Polygon, Feature or '
-                         'FeatureCollection')
+        raise InputError(
+            f'not GeoJSON: {node!r:.60} has no "type"; give a Polygon, Feature or FeatureCollection'
+        )
     return node['type'].strip().lower()
 
 
@@ -117,14 +122,20 @@ def _coordinates_in(node: Any) -> list[Any]:
 
 def _ring(points: Any) -> shapely.LinearRing | None:
     try:
-        xy = points if isinstance(points, np.ndarray) else np.array(
-            [point[:2] for point in points if isinstance(point, list) or point[None]], float)
+        xy = (
+            points
+            if isinstance(points, np.ndarray)
+            else np.array(
+                [point[:2] for point in points if isinstance(point, list) or point[None]], float
+            )
+        )
         xy = xy.reshape(len(points), 2)
     except (TypeError, ValueError, KeyError, OverflowError):
         raise InputError(f'{points!r:.60} is not a ring; give a list of [x, y] pairs') from None
     if not (np.abs(xy) <= limits.MAX_COORDINATE).all():
-        raise InputError(f'a coordinate is NaN, missing or beyond {limits.MAX_COORDINATE:g}; '
-                         'give finite numbers')
+        raise InputError(
+            f'a coordinate is NaN, missing or beyond {limits.MAX_COORDINATE:g}; give finite numbers'
+        )
     return shapely.LinearRing(xy) if len(xy) >= 3 else None
 
 
@@ -139,8 +150,10 @@ def _polygon(rings: Any, faults: list[str]) -> shapely.Geometry:
         return polygon
     faults.append(shapely.is_valid_reason(polygon))
     # Ring by ring, so that where two holes overlap is still a hole.
-    outer, *inner = (shapely.union_all(list(_polygons_in(shapely.make_valid(shapely.Polygon(r)))))
-                     for r in shapely.get_rings(polygon))
+    outer, *inner = (
+        shapely.union_all(list(_polygons_in(shapely.make_valid(shapely.Polygon(r)))))
+        for r in shapely.get_rings(polygon)
+    )
     return shapely.difference(outer, shapely.union_all(inner))
 
 
@@ -148,14 +161,21 @@ def _assemble(found: list[tuple[list[Any], dict[str, Any]]], frame: str, crs: st
     features, vertices = [], 0
     faults: list[str] = []
     for number, (polygons, properties) in enumerate(found, 1):
-        vertices += sum(len(ring) for rings in polygons if isinstance(rings, list)
-                        for ring in rings if isinstance(ring, (list, np.ndarray)))
+        vertices += sum(
+            len(ring)
+            for rings in polygons
+            if isinstance(rings, list)
+            for ring in rings
+            if isinstance(ring, (list, np.ndarray))
+        )
         if vertices > limits.MAX_VERTICES:
             raise _too_many_vertices()
         with about(f'feature {number}' if len(found) > 1 else 'the polygon'):
             parts = [_polygon(rings, faults) for rings in polygons]
-        features.append(Feature(parts[0] if len(parts) == 1 else shapely.union_all(parts),
-                                properties))
-    notes = [f'repaired {len(faults)} invalid polygon(s), the first for: {faults[0]}'
-             ] if faults else []
+        features.append(
+            Feature(parts[0] if len(parts) == 1 else shapely.union_all(parts), properties)
+        )
+    notes = (
+        [f'repaired {len(faults)} invalid polygon(s), the first for: {faults[0]}'] if faults else []
+    )
     return Shapes(tuple(features), frame, crs, tuple(notes))

@@ -16,8 +16,12 @@ import numpy as np
 from .. import limits
 from ..errors import InputError
 
-_MARKS = ((codecs.BOM_UTF32_LE, 'utf-32'), (codecs.BOM_UTF32_BE, 'utf-32'),
-          (codecs.BOM_UTF16_LE, 'utf-16'), (codecs.BOM_UTF16_BE, 'utf-16'))
+_MARKS = (
+    (codecs.BOM_UTF32_LE, 'utf-32'),
+    (codecs.BOM_UTF32_BE, 'utf-32'),
+    (codecs.BOM_UTF16_LE, 'utf-16'),
+    (codecs.BOM_UTF16_BE, 'utf-16'),
+)
 _UNDECODED = re.compile('[\udc80-\udcff]')
 _CODE_PAGES = ('cp1252', 'cp1250', 'cp1251', 'cp850', 'mac_roman', 'cp932', 'gbk', 'cp949', 'big5')
 
@@ -85,7 +89,9 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        raise InputError(f'not valid JSON at line {error.lineno}, column {error.colno} '
-                         f'({error.msg}); mend it there, or save the whole file again') from None
+        raise InputError(
+            f'not valid JSON at line {error.lineno}, column {error.colno} '
+            f'({error.msg}); mend it there, or save the whole file again'
+        ) from None
     except ValueError:
         raise InputError('holds a number too long to read; save the file again') from None

@@ -17,8 +17,11 @@ from .frame import Projection
 from .shapes import Feature, parse_shapes
 from .text import about, read_text, readings
 
-_PROPERTIES = {'weight': Spec('number', None, '', 0, 1e9),
-               'redundancy': specs(Settings)['redundancy'], 'keepout': Spec('flag', None, '')}
+_PROPERTIES = {
+    'weight': Spec('number', None, '', 0, 1e9),
+    'redundancy': specs(Settings)['redundancy'],
+    'keepout': Spec('flag', None, ''),
+}
 
 
 @dataclass(frozen=True)
@@ -57,8 +60,11 @@ def load_zones(path: str | Path, projection: Projection | None, notes: list[str]
 
 
 def _zone(feature: Feature, number: int, notes: list[str]) -> Zone:
-    given = {key.strip().lower(): value for key, value in feature.properties.items()
-             if value not in (None, '')}
+    given = {
+        key.strip().lower(): value
+        for key, value in feature.properties.items()
+        if value not in (None, '')
+    }
     name = str(given.get('name', f'zone {number}')).strip()
     for key in given.keys() - _PROPERTIES.keys() - {'height'}:
         for meant in difflib.get_close_matches(key, _PROPERTIES, 1, 0.8):
@@ -70,7 +76,9 @@ def _in_metres(zone: Zone, projection: Projection) -> Zone:
     corners = np.reshape(zone.geometry.bounds, (2, 2))
     if np.abs(corners - (projection.longitude, projection.latitude)).max() > 1:
         return zone
-    return dataclasses.replace(zone, geometry=shapely.transform(zone.geometry, projection.to_metres))
+    return dataclasses.replace(
+        zone, geometry=shapely.transform(zone.geometry, projection.to_metres)
+    )
 
 
 def resolve(zones: list[Zone], name: str, points: Array, elsewhere: Array) -> Array:

@@ -10,7 +10,7 @@ from ..cover.landmarks import from_points
 from ..cover.problem import World
 from ..cover.rules import is_link
 from ..cover.tally import pairs_in, views_from
-from ..geometry.jit import Array, kernel
+from ..geometry.jit import Array, inner, kernel
 from ..geometry.sight import TURN
 
 MOST_LINKS = 100_000
@@ -34,8 +34,8 @@ def confirmed(world: World, these: Array, those: Array) -> Array:
 def find_links(world: World, nodes: Array) -> Array:
     """All links (i, j) with i < j or, past about MOST_LINKS, the short ones and all that join."""
     reach = world.comm_range
-    if len(nodes)**2 > 2 * MOST_LINKS:
-        sample = nodes[::len(nodes) // 64 + 1]
+    if len(nodes) ** 2 > 2 * MOST_LINKS:
+        sample = nodes[:: len(nodes) // 64 + 1]
         pairs = in_sight(world, sample, nodes)
         keep = 2 * MOST_LINKS * len(sample) // len(nodes)
         if len(pairs) > keep:
@@ -117,7 +117,7 @@ def _confirm(world: World, these: Array, those: Array, found: Array) -> None:
         found[i] = is_link(world, these[i, 0], these[i, 1], those[i, 0], those[i, 1])
 
 
-@kernel
+@inner
 def _root(piece: Array, node: int) -> int:
     while piece[node] != node:
         piece[node] = piece[piece[node]]

@@ -10,8 +10,16 @@ from ..cover.search import PINNED, Search
 from ..cover.tally import SHORT
 from ..geometry.jit import Array
 from ..progress import Progress
-from .links import (base_links, confirmed, find_links, in_sight, lengths, pieces_of,
-                    spanning_forest, unite)
+from .links import (
+    base_links,
+    confirmed,
+    find_links,
+    in_sight,
+    lengths,
+    pieces_of,
+    spanning_forest,
+    unite,
+)
 from .relays import Joiner, relay_sites
 
 
@@ -46,7 +54,7 @@ class LinkedSearch(Search):
             offers = self.views_of(self._facing_anywhere(joiner.sites[list(bridges)]))
             joiner.add_bridges(bridges, self.masses(offers, SHORT))
             joiner.add_chains(self.progress)
-            self.add(self._facing_anywhere(joiner.nodes[len(self):]))
+            self.add(self._facing_anywhere(joiner.nodes[len(self) :]))
 
     def grow(self, allowed: float, most: int, tries: int) -> int:
         """Add sensors that link. Where coverage is owed and none does, add one with its relays."""
@@ -57,8 +65,9 @@ class LinkedSearch(Search):
             super().grow(allowed, size + 1, tries)
             self._strict = True
             self.join()
-            if len(self) > most or (not is_connected(self.problem, self.poses)
-                                    and is_connected(self.problem, before[0])):
+            if len(self) > most or (
+                not is_connected(self.problem, self.poses) and is_connected(self.problem, before[0])
+            ):
                 self.reset(*before)
         return len(self) - size
 
@@ -67,8 +76,10 @@ class LinkedSearch(Search):
         links, piece, poses = joiner.links, joiner.piece, self.poses
         tied = self._tie(spanning_forest(len(self), links, lengths(*poses[links.T])))
         bridges = joiner.bridges()
-        trials = [(site, near[lengths(poses[near], joiner.sites[site]).argmin()])
-                  for site, near in bridges.items()]
+        trials = [
+            (site, near[lengths(poses[near], joiner.sites[site]).argmin()])
+            for site, near in bridges.items()
+        ]
         sites, movers = np.array(trials, int).reshape(-1, 2).T
         ends = np.column_stack([joiner.sites[sites], poses[movers, 2]])
         distance = lengths(ends, poses[movers])
@@ -79,16 +90,21 @@ class LinkedSearch(Search):
         settled[-1] = True  # the base station
         for row, trial in enumerate(order):
             mover, near = movers[trial], bridges[sites[trial]]
-            needed = tied.others[tied.starts[mover]:tied.starts[mover + 1]]
+            needed = tied.others[tied.starts[mover] : tied.starts[mover + 1]]
             gained = near[piece[near] != piece[mover]]
-            if (settled[mover] or not len(gained) or not set(needed) <= set(near)
-                    or not has_room(crowd, mover, ends[trial, 0], ends[trial, 1], self.world.spacing)
-                    or lengths(poses[settled[:-1]], ends[trial]).min(initial=np.inf)
-                    < self.world.spacing):
+            if (
+                settled[mover]
+                or not len(gained)
+                or not set(needed) <= set(near)
+                or not has_room(crowd, mover, ends[trial, 0], ends[trial, 1], self.world.spacing)
+                or lengths(poses[settled[:-1]], ends[trial]).min(initial=np.inf)
+                < self.world.spacing
+            ):
                 continue
             kept = np.concatenate([needed, gained])
-            if (confirmed(self.world, poses[kept], ends[[trial] * len(kept)]).all()
-                    and self.move(mover, ends[trial], views, row, price)):
+            if confirmed(self.world, poses[kept], ends[[trial] * len(kept)]).all() and self.move(
+                mover, ends[trial], views, row, price
+            ):
                 settled[mover] = settled[gained] = True
                 unite(piece, np.column_stack([gained, np.full(len(gained), mover)]))
         return bool(settled[:-1].any())
@@ -126,5 +142,5 @@ class LinkedSearch(Search):
         links, use = self._links(), np.where(self.tolls < PINNED, losses, np.inf)
         tied = self._tie(spanning_forest(len(self), links, -use[links].min(1, initial=np.inf)))
         leaves = (np.diff(tied.starts) <= 1) & (self.tolls < PINNED)
-        leaves[tied.others[:tied.starts[0]]] = False  # the one that holds on to the base station
+        leaves[tied.others[: tied.starts[0]]] = False  # the one that holds on to the base station
         return leaves

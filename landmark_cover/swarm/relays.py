@@ -11,9 +11,8 @@ from ..cover.tally import gather, pairs_in, views_from
 from ..geometry.floor import are_sites, passable
 from ..geometry.intrinsics import WORD, popcount
 from ..geometry.jit import Array, kernel, wide
-from ..geometry.mesh import areas, corners, scatter, segments_of
+from ..geometry.mesh import areas, corners, locate, scatter, segments_of
 from ..geometry.sight import TURN, cast
-from ..geometry.mesh import locate
 from ..geometry.threads import Scratch, scratch
 from ..progress import Progress
 from .links import base_links, confirmed, find_links, lengths, pieces_of, unite
@@ -26,7 +25,9 @@ def relay_sites(world: World, nodes: int, density: int, rng: np.random.Generator
     floor = world.floor
     triangles = corners(floor.mesh)[floor.member]
     area = areas(triangles).clip(0)
-    count = min(density * int(20 * nodes + 200 + 30 * area.sum() / world.comm_range**2), _MOST_SITES)
+    count = min(
+        density * int(20 * nodes + 200 + 30 * area.sum() / world.comm_range**2), _MOST_SITES
+    )
     points = scatter(triangles, area / area.sum() + np.sqrt(area) / np.sqrt(area).sum(), count, rng)
     if density > 1:
         gates = np.flatnonzero(passable(floor.mesh, floor.radius))
@@ -49,7 +50,7 @@ class Joiner:
 
     @property
     def nodes(self) -> Array:
-        return self._all[:self.count]
+        return self._all[: self.count]
 
     @property
     def is_whole(self) -> bool:
@@ -87,8 +88,12 @@ class Joiner:
                 joins[site] = len(set(self.piece[bridges[site]].tolist()))
                 if joins[site] >= least and self._has_room(site):
                     near = bridges[site]
-                    self._add([site], near[confirmed(self.world, self.nodes[near],
-                                                     self.sites[[site] * len(near)])])
+                    self._add(
+                        [site],
+                        near[
+                            confirmed(self.world, self.nodes[near], self.sites[[site] * len(near)])
+                        ],
+                    )
 
     def add_chains(self, progress: Progress) -> None:
         """Join each piece, smallest first, to the one that the fewest relays reach."""
@@ -105,9 +110,21 @@ class Joiner:
             progress('connecting', 1 - np.count_nonzero(sizes) / total)
             lost = np.flatnonzero(sizes)[sizes[sizes > 0].argmin()]
             members = np.flatnonzero(self.piece == lost)
-            last = _search(self.world, self.marks, self.sites, self._crowd, self.piece, members,
-                           touched, parent, queue, np.full(len(view), 2**WORD - 1, np.uint32),
-                           view, np.zeros(len(view), np.uint32), scratch())
+            last = _search(
+                self.world,
+                self.marks,
+                self.sites,
+                self._crowd,
+                self.piece,
+                members,
+                touched,
+                parent,
+                queue,
+                np.full(len(view), 2**WORD - 1, np.uint32),
+                view,
+                np.zeros(len(view), np.uint32),
+                scratch(),
+            )
             if last < 0:
                 stranded[lost] = True
                 continue
@@ -115,7 +132,7 @@ class Joiner:
             while parent[chain[-1]] >= 0:
                 chain.append(parent[chain[-1]])
             self._add(chain, np.array([members[0], touched[last]]))
-            node, site = self._sightings(self.nodes[-len(chain):])
+            node, site = self._sightings(self.nodes[-len(chain) :])
             fresh = touched[site] < 0
             touched[site[fresh]] = node[fresh] + self.count - len(chain)
 
@@ -137,9 +154,21 @@ class Joiner:
 
 
 @kernel
-def _search(world: World, marks: Landmarks, sites: Array, crowd: Crowd, piece: Array,
-            members: Array, touched: Array, parent: Array, queue: Array, unvisited: Array,
-            view: Array, blank: Array, work: Scratch) -> int:
+def _search(
+    world: World,
+    marks: Landmarks,
+    sites: Array,
+    crowd: Crowd,
+    piece: Array,
+    members: Array,
+    touched: Array,
+    parent: Array,
+    queue: Array,
+    unvisited: Array,
+    view: Array,
+    blank: Array,
+    work: Scratch,
+) -> int:
     """Breadth first over sites from one piece. Returns a site that links to another, or -1."""
     nodes, tail = crowd.poses, 0
     for head in range(-len(members), len(queue)):
@@ -160,15 +189,19 @@ def _search(world: World, marks: Landmarks, sites: Array, crowd: Crowd, piece: A
                 earlier = origin
                 for _ in range(4):
                     if earlier >= 0:
-                        fits &= ((sites[earlier, 0] - sx)**2 + (sites[earlier, 1] - sy)**2
-                                 >= world.spacing**2)
+                        fits &= (sites[earlier, 0] - sx) ** 2 + (
+                            sites[earlier, 1] - sy
+                        ) ** 2 >= world.spacing**2
                         earlier = parent[earlier]
                 if not fits:
                     continue
                 unvisited[word] &= ~bit
                 parent[site], queue[tail], tail = origin, site, tail + 1
                 other = touched[site]
-                if (other >= 0 and piece[other] != piece[members[0]]
-                        and is_link(world, sx, sy, nodes[other, 0], nodes[other, 1])):
+                if (
+                    other >= 0
+                    and piece[other] != piece[members[0]]
+                    and is_link(world, sx, sy, nodes[other, 0], nodes[other, 1])
+                ):
                     return site
     return -1

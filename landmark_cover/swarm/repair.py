@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,7 @@ from .links import lengths
 from .network import LinkedSearch, is_connected
 
 
-@dataclass(frozen=True)
-class Standing:
+class Standing(NamedTuple):
     """Poses, (n, 3): those that robots hold, and those that lost robots have left empty."""
 
     held: Array
@@ -30,22 +29,29 @@ def repair(refiner: Refiner, standing: Standing, connect: bool) -> Placement:
     search = refiner.search
 
     def is_good(placement: Placement) -> bool:
-        return (placement.gap <= refiner.allowed and len(placement.poses) <= problem.budget
-                and (not connect or is_connected(problem, placement.poses)))
+        return (
+            placement.gap <= refiner.allowed
+            and len(placement.poses) <= problem.budget
+            and (not connect or is_connected(problem, placement.poses))
+        )
 
     stays = are_sites(problem.world.floor, standing.held)
     search.add(_well_apart(refiner, standing.held[stays]), PINNED)
     if is_good(placement := refiner.verified()):
         return placement
-    held = search.poses[len(problem.fixed):].copy()
-    gaps = [np.append(spot, pose[2]) for pose in (*standing.held[~stays], *standing.vacated)
-            if (spot := nearest_site(problem.world.floor, pose)) is not None]
+    held = search.poses[len(problem.fixed) :].copy()
+    gaps = [
+        np.append(spot, pose[2])
+        for pose in (*standing.held[~stays], *standing.vacated)
+        if (spot := nearest_site(problem.world.floor, pose)) is not None
+    ]
     search.add(_well_apart(refiner, np.array(gaps).reshape(-1, 3)))
     if isinstance(search, LinkedSearch):
         search.join()
     placement = refiner.verified()
-    if len(search) <= problem.budget and not (is_good(placement) and len(search) <= len(
-            problem.fixed) + len(held) + 1):
+    if len(search) <= problem.budget and not (
+        is_good(placement) and len(search) <= len(problem.fixed) + len(held) + 1
+    ):
         refiner.fill()
         annealed = refiner.anneal(0.5)
         placement = min(placement, annealed, key=lambda p: p.rank(refiner.allowed))
@@ -57,7 +63,7 @@ def _well_apart(refiner: Refiner, poses: Array) -> Array:
     for pose in poses:
         if lengths(taken, pose).min(initial=np.inf) >= refiner.problem.world.spacing * (1 - 1e-9):
             taken = np.vstack([taken, pose])
-    return taken[len(refiner.search):]
+    return taken[len(refiner.search) :]
 
 
 def _make_do(refiner: Refiner) -> Placement:
@@ -65,7 +71,7 @@ def _make_do(refiner: Refiner) -> Placement:
     search, problem = refiner.search, refiner.problem
     refiner.learn()
     in_place = search.tolls == PINNED
-    in_place[:len(problem.fixed)] = False
+    in_place[: len(problem.fixed)] = False
     search.tolls[in_place] = 1.0
     search.trim(problem.budget)
     toll = missing = search.gap - refiner.target

@@ -1,0 +1,13 @@
+# Copy this file, and pass it as params_file:=FILE. docs/settings.md lists every setting.
+# The key /** makes it apply in any namespace.
+/**:
+  ros__parameters:
+    # Nothing moves until the deploy service is called.
+    auto_deploy: false
+
+    # For example, cameras that must stay in radio range of a base station:
+    # sensing_radius: 6.0
+    # fov_deg: 90.0
+    # comm_range: 15.0
+    # base_station: [2.0, 1.5]
+    # robots: [robot1, robot2, robot3]

@@ -1,0 +1,72 @@
+"""What the worker does for the node: a request in, a mission and its messages out."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import Cancelled, InputError
+from ..inputs import Inputs
+from ..maps.load import Map
+from ..maps.region import region_of
+from ..mission import Mission, Swarm, plan_mission
+from ..progress import Progress
+from ..result import Plan
+from ..settings import Settings
+from .outputs import plan_messages
+
+
+@dataclass(frozen=True)
+class Job:
+    number: int
+    source: Map
+    settings: Settings
+    inputs: Inputs
+    swarm: Swarm
+    earlier: Mission | None = None  # when only the swarm has changed
+    afresh: bool = False  # a person asked for it, and will want to look before robots move
+    last_good: Map | None = None  # to use if `source` turns out to hold no region
+
+
+@dataclass(frozen=True)
+class Outcome:
+    job: Job
+    source: Map | None = None  # the map that was planned on
+    mission: Mission | None = None
+    messages: dict[str, Any] = field(default_factory=dict)
+    error: str = ''
+    is_draft: bool = False
+
+
+def run(job: Job, progress: Progress, deliver: Callable[[Outcome], None]) -> None:
+    """Deliver perhaps a draft, and then one outcome, unless Cancelled is raised."""
+    source, error = job.source, ''
+
+    def draft(plan: Plan) -> None:
+        deliver(
+            Outcome(job, source, Mission(plan, plan), plan_messages(plan, source, {}), error, True)
+        )
+
+    try:
+        try:
+            region_of(source, job.settings)
+        except InputError as refusal:
+            if job.last_good is None or job.last_good is source:
+                raise
+            source, error = job.last_good, f'the newest map was refused: {refusal}'
+        mission = plan_mission(
+            source, job.settings, job.inputs, job.swarm, job.earlier, progress, draft
+        )
+        deliver(
+            Outcome(
+                job, source, mission, plan_messages(mission.plan, source, mission.routes), error
+            )
+        )
+    except Cancelled:
+        raise
+    except InputError as refusal:
+        deliver(Outcome(job, error=str(refusal)))
+    except Exception:  # a fault of ours must not take the last good plan down with it
+        deliver(Outcome(job, error=f'internal error; please report it\n{traceback.format_exc()}'))

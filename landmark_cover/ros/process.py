@@ -1,0 +1,37 @@
+"""Runs a node as a process that ends cleanly."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from collections.abc import Callable
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from ..errors import InputError
+
+
+def spin(make_node: Callable[[], Node]) -> None:
+    """Spin until SIGINT or SIGTERM. Bad parameters at start-up end the process with status 2."""
+    stop: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):  # launch may send a second one while we close
+        signal.signal(number, lambda number, _: stop.append(number))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = make_node()
+    except InputError as error:
+        print(f'error: {error}', file=sys.stderr)
+        rclpy.shutdown()
+        sys.exit(2)
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    while not stop:
+        executor.spin_once(timeout_sec=0.1)
+    node.destroy_node()
+    rclpy.shutdown()
+    sys.stdout.flush()
+    os._exit(0)  # a kernel that is being compiled cannot be interrupted, and need not finish

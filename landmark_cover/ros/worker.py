@@ -1,0 +1,82 @@
+"""Runs one job at a time off the executor. The newest job wins, and none starves."""
+
+from __future__ import annotations
+
+import collections
+import threading
+from collections.abc import Callable, Iterator
+
+from ..errors import Cancelled
+from ..warm_up import warm_up
+from .jobs import Job, Outcome, run
+
+
+class Worker:
+    """A thread with a queue of one.
+
+    A new job interrupts the running one, unless that has itself replaced an interrupted job and
+    has not yet shown a result. So maps that come faster than plans still get plans.
+    """
+
+    def __init__(self, wake: Callable[[], None], log: Callable[[str], object]) -> None:
+        self.stage, self.done = 'starting', 0.0
+        self._wake, self._log = wake, log
+        self._lock = threading.Condition()
+        self._waiting: Job | None = None
+        self._outcomes: collections.deque[Outcome] = collections.deque()
+        self._running = self._cancelled = self._protected = False
+        threading.Thread(target=self._run, name='planner', daemon=True).start()
+
+    @property
+    def busy(self) -> bool:
+        return self._running or self._waiting is not None or bool(self._outcomes)
+
+    def submit(self, job: Job) -> None:
+        with self._lock:
+            self._waiting = job
+            self._lock.notify()
+
+    def outcomes(self) -> Iterator[Outcome]:
+        while self._outcomes:
+            yield self._outcomes.popleft()
+
+    def cancel(self) -> bool:
+        """Nothing submitted so far will have an outcome. Returns whether anything was under way."""
+        with self._lock:
+            was_busy, self._waiting, self._cancelled = self.busy, None, True
+            self._outcomes.clear()
+            return was_busy
+
+    def _progress(self, stage: str, done: float) -> None:
+        self.stage, self.done = stage, done
+        if self._cancelled or (self._waiting is not None and not self._protected):
+            raise Cancelled
+
+    def _deliver(self, outcome: Outcome) -> None:
+        with self._lock:
+            self._protected = False
+            if not self._cancelled:
+                self._outcomes.append(outcome)
+                self._running = outcome.is_draft
+                self._wake()
+
+    def _run(self) -> None:
+        self.stage = 'compiling kernels'
+        self._log('compiling kernels: under a minute the first time, and cached after that')
+        warm_up(routes=True)
+        self._log('kernels are ready')
+        while True:
+            with self._lock:
+                self._running, self.stage, self.done = False, '', 0.0
+                while self._waiting is None:
+                    self._lock.wait()
+                job, self._waiting, self._running, self._cancelled = (
+                    self._waiting,
+                    None,
+                    True,
+                    False,
+                )
+            try:
+                run(job, self._progress, self._deliver)
+            except Cancelled:
+                self._protected = not self._cancelled

@@ -1,0 +1,48 @@
+"""The whole story in RViz: a simulated swarm deploys, one robot starts late, one breaks down."""
+
+import os
+
+from ament_index_python.packages import get_package_share_directory
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+
+from landmark_cover.settings import DEMO_ROBOTS
+
+
+def generate_launch_description() -> LaunchDescription:
+    plan = os.path.join(get_package_share_directory('landmark_cover'), 'launch', 'plan.launch.py')
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument(
+                'auto_deploy',
+                default_value='true',
+                description='If false, the robots wait for the deploy service.',
+            ),
+            IncludeLaunchDescription(
+                PythonLaunchDescriptionSource(plan),
+                launch_arguments=[
+                    ('map', 'demo'),
+                    ('robots', ','.join(DEMO_ROBOTS)),
+                    ('heartbeat_topic', 'heartbeat'),
+                ],
+            ),
+            Node(
+                package='landmark_cover',
+                executable='simulator_node',
+                output='screen',
+                namespace=LaunchConfiguration('namespace'),
+                parameters=[
+                    {
+                        'robots': list(DEMO_ROBOTS),
+                        'speed': 2.0,
+                        'late': ['robot2'],
+                        'failing': ['robot1'],
+                        'fail_after': 6.0,
+                    }
+                ],
+            ),
+        ]
+    )

@@ -1,0 +1,85 @@
+"""Start the planner, and RViz. A setting given here wins over the parameters file."""
+
+import os
+
+from ament_index_python.packages import get_package_share_directory
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from landmark_cover.settings import NodeSettings, Settings, Spec, specs
+
+CONFIG = os.path.join(get_package_share_directory('landmark_cover'), 'config')
+SIM_TIME = Spec('flag', False, 'Use the clock on /clock.')
+SPECS = {**specs(NodeSettings), **specs(Settings), 'use_sim_time': SIM_TIME}
+
+
+def as_parameter(name: str, text: str) -> object:
+    value = SPECS[name].read(name, text)
+    if isinstance(value, str):
+        return ParameterValue(value, value_type=str)
+    return (list(value) or ['']) if isinstance(value, tuple) else value
+
+
+def start(context: LaunchContext) -> list:
+    given = context.launch_configurations
+    overrides = {name: as_parameter(name, given[name]) for name in SPECS if given[name]}
+    if not os.path.isfile(given['params_file']):
+        raise FileNotFoundError(f'params_file {given["params_file"]} was not found; check the path')
+    planner = Node(
+        package='landmark_cover',
+        executable='planner_node',
+        namespace=given['namespace'],
+        parameters=[given['params_file'], *[overrides] * bool(overrides)],
+        output='screen',
+        on_exit=Shutdown(),
+    )
+    if not Spec('flag', True, '').read('rviz', given['rviz']):
+        return [planner]
+    try:
+        get_package_share_directory('rviz2')
+    except LookupError:
+        return [planner, LogInfo(msg='rviz2 is not installed, so the planner runs without it')]
+    return [
+        planner,
+        Node(
+            package='rviz2',
+            executable='rviz2',
+            namespace=given['namespace'],
+            arguments=['-d', given['rviz_config']],
+            parameters=[{'use_sim_time': overrides.get('use_sim_time', False)}],
+        ),
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument(
+                'params_file',
+                default_value=os.path.join(CONFIG, 'params.yaml'),
+                description='Parameters file, keyed /** so that it suits any namespace.',
+            ),
+            DeclareLaunchArgument(
+                'namespace', default_value='', description='Namespace of the nodes.'
+            ),
+            DeclareLaunchArgument('rviz', default_value='true', description='Start RViz 2.'),
+            DeclareLaunchArgument(
+                'rviz_config',
+                default_value=os.path.join(CONFIG, 'plan.rviz'),
+                description='RViz 2 configuration.',
+            ),
+            *(
+                DeclareLaunchArgument(
+                    name,
+                    default_value='',
+                    description=(
+                        f'{spec.description} Empty leaves it to params_file, or else {spec.default!r}.'
+                    ),
+                )
+                for name, spec in SPECS.items()
+            ),
+            OpaqueFunction(function=start),
+        ]
+    )
