@@ -60,7 +60,9 @@ def save_plot(plan: Plan, path: str | Path, routes: Mapping[str, Array] | None =
     )
     axes['map'].ticklabel_format(useOffset=False, style='plain')
     axes['key'].axis('off')
-    axes['key'].legend(handles=key, loc='upper left', frameon=False, borderaxespad=0)
+    axes['key'].legend(
+        handles=key, loc='upper left', frameon=False, markerscale=0.7, borderaxespad=0
+    )
     _draw_curve(axes['curve'], plan)
     figure.suptitle(headline(plan), x=0.01, ha='left', fontsize=15, fontweight='bold')
     axes['map'].set_title(_subtitle(plan), loc='left', fontsize=9.5, color='0.25', parse_math=False)

@@ -51,6 +51,7 @@ def report(
         links=tuple(sorted(map(tuple, links.tolist()))),
         landmarks=len(solution.landmarks),
         settings=dataclasses.asdict(settings),
+        weighted=bool(np.ptp(problem.demand.weight) > 0 or problem.demand.textured.any()),
         fixed=len(problem.fixed),
         curve=tuple(min(_rounded_down(share + 1e-9), coverage) for share in verdict.curve),
         after_failure=_rounded_down(verdict.after_failure),
@@ -99,14 +100,13 @@ def _why_short(scene: Scene, settings: Settings, nodes: int) -> list[str]:
             else f'there are only {problem.budget - len(problem.fixed)} robots to place'
         )
     if problem.allowed > problem.epsilon:
-        hidden = problem.unseen - scene.cramped
-        if hidden > problem.unseen / 10:
+        if problem.hidden > problem.unseen / 10:
             reasons.append(
-                f'about {hidden:.1%} cannot be seen from anywhere that a robot may stand'
+                f'about {problem.hidden:.1%} cannot be seen from anywhere that a robot may stand'
             )
-        if scene.cramped > problem.unseen / 10:
+        if problem.cramped > problem.unseen / 10:
             reasons.append(
-                f'for about {scene.cramped:.1%}, fewer robots fit within sight than its '
+                f'for about {problem.cramped:.1%}, fewer robots fit within sight than its '
                 'redundancy needs'
             )
         reasons += scene.short_zones

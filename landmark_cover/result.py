@@ -48,6 +48,7 @@ class Plan:
     landmarks: int = 0
     seconds: float = field(default=0.0, compare=False)
     settings: dict[str, Any] = field(default_factory=dict)
+    weighted: bool = False  # whether coverage is by weight rather than by area
     fixed: int = 0  # the first sensors were mounted already
     curve: tuple[float, ...] = ()  # coverage of the first 1, 2, ... sensors
     after_failure: float = 0.0  # share still seen at least once when `worst_sensor` fails

@@ -38,7 +38,6 @@ class Scene:
     zones: tuple[Zone, ...]
     hot_spots: tuple[Zone, ...]
     barred: Array  # the keep-out areas, as triangles
-    cramped: float  # the part of `problem.unseen` that sites see, but too few of them
     short_zones: tuple[str, ...]  # a sentence on each zone that is largely out of reach
 
 
@@ -83,7 +82,6 @@ def set_scene(
         world,
         demand,
         settings.epsilon,
-        0.0,
         _budget(settings, inputs, len(fixed)),
         fixed,
         _base(region, settings),
@@ -94,11 +92,10 @@ def set_scene(
         found = out_of_reach(problem, zones + hot_spots, rng)
     return Scene(
         region,
-        dataclasses.replace(problem, unseen=found.unseen),
+        dataclasses.replace(problem, hidden=found.hidden, cramped=found.cramped),
         tuple(zones),
         tuple(hot_spots),
         barred,
-        found.cramped,
         (*found.short_zones, *walled_in),
     )
 

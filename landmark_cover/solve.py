@@ -13,6 +13,7 @@ from .cover.order import best_first
 from .cover.paper import place_sensors
 from .cover.problem import Problem
 from .cover.refine import Placement, Refiner
+from .cover.stacking import single_layer, stacked
 from .cover.verify import verify
 from .geometry.jit import Array
 from .progress import Progress
@@ -20,7 +21,8 @@ from .settings import Settings
 from .swarm.network import LinkedSearch, is_connected
 from .swarm.repair import Standing, repair
 
-_LINKED_EFFORT = 0.5  # of the search that keeps the network whole, beside the one before it
+_DRAFT_EFFORT = 0.4  # of the first plan, when a time limit leaves room for better ones
+_LINKED_EFFORT = 0.35  # of the search that keeps the network whole, beside the one before it
 
 
 @dataclass(frozen=True)
@@ -43,50 +45,69 @@ def solve(
     if standing is None and settings.solver != 'refine':
         yield _by_the_paper(problem, settings, rng, progress)
         return
-    refiner = Refiner(problem, rng, progress)
     if standing is not None:
+        refiner = Refiner(problem, rng, progress)
         yield _solution(refiner, repair(refiner, standing, settings.connect), settings.connect)
         return
-    began = time.perf_counter()
-    refiner.fill()
-    first_effort = 1.0 if deadline == math.inf else 0.4
-    best, had_to_join = _improve(refiner, settings.connect, first_effort, deadline, deadline)
+    began, effort = time.perf_counter(), 1.0 if deadline == math.inf else _DRAFT_EFFORT
+    refiner, best = _cover(problem, rng, progress, effort, _part_way(deadline, 0.5))
+    best, had_to_join = _connect(refiner, best, settings.connect, effort, _part_way(deadline, 0.5))
     yield _solution(refiner, best, had_to_join)
-    deadline -= 0.6 * (time.perf_counter() - began) + 0.01 * settings.time_limit  # to finish in
-    refiner.sampler.sharpness = 3.0
-    first = best
+    deadline -= 0.5 * (time.perf_counter() - began) + 0.01 * settings.time_limit  # to finish in
+    refiner.sampler.sharpness, first = 3.0, best
     for share in (0.3, 1.0):  # a second, longer cooling often finds what the first missed
-        now = time.perf_counter()
-        if not now < deadline < math.inf or len(best.poses) <= problem.least_sensors:
+        if (
+            not time.perf_counter() < deadline < math.inf
+            or len(best.poses) <= problem.least_sensors
+        ):
             break
-        end = now + share * (deadline - now)
+        end = _part_way(deadline, share)
         refiner.restart(best.poses)
-        placement, joined = _improve(
-            refiner,
-            settings.connect,
-            math.inf,
-            now + (0.5 if had_to_join else 0.95) * (end - now),
-            end,
-        )
+        free = refiner.anneal(math.inf, _part_way(end, 0.5 if had_to_join else 0.97))
+        placement, joined = _connect(refiner, free, settings.connect, math.inf, end)
         if placement.rank(refiner.allowed) < best.rank(refiner.allowed):
             best, had_to_join = placement, had_to_join or joined
     if best is not first:
         yield _solution(refiner, best, had_to_join)
 
 
-def _improve(
-    refiner: Refiner, connect: bool, effort: float, free_until: float, linked_until: float
+def _part_way(deadline: float, share: float) -> float:
+    now = time.perf_counter()
+    return now + share * (deadline - now)
+
+
+def _cover(
+    problem: Problem, rng: np.random.Generator, progress: Progress, effort: float, deadline: float
+) -> tuple[Refiner, Placement]:
+    """The best cover that is found, linked or not, and a refiner that stands on it."""
+    layers, options = int(problem.demand.need[problem.demand.mass > 0].min()), []
+    if layers > 1 and problem.budget // layers > len(problem.fixed):
+        single = _cover(
+            single_layer(problem, layers), rng, progress, effort, _part_way(deadline, 0.5)
+        )[1]
+        refiner = Refiner(problem, rng, progress)
+        refiner.restart(stacked(problem, single.poses, layers, rng))
+        options.append((refiner, refiner.polish()))
+    refiner = Refiner(problem, rng, progress)
+    refiner.fill()
+    options.append((refiner, refiner.anneal(effort, deadline)))
+    return min(options, key=lambda option: option[1].rank(problem.allowed))
+
+
+def _connect(
+    refiner: Refiner, placement: Placement, connect: bool, effort: float, deadline: float
 ) -> tuple[Placement, bool]:
-    """Anneal freely; then, if that is no network, join it and anneal what the relays made spare."""
-    problem, placement = refiner.problem, refiner.anneal(effort, free_until)
+    """If the placement is no network, join it, and anneal away what the relays make spare."""
+    problem = refiner.problem
     if not connect or is_connected(problem, placement.poses):
         return placement, False
     refiner.search = search = LinkedSearch(problem, refiner.search, refiner.progress)
-    search.join(refiner.price() / 2)
+    search.join(1.5 * refiner.price())
     search.trim(problem.budget)
     joined = refiner.verified()
-    placement = refiner.anneal(effort * _LINKED_EFFORT, linked_until)
-    return min(placement, joined, key=lambda option: option.rank(refiner.allowed)), True
+    placement = refiner.anneal(effort * _LINKED_EFFORT, deadline)
+    # Between equally many robots, the joined one is the one whose relays need no sensor.
+    return min(joined, placement, key=lambda option: option.rank(refiner.allowed)[:2]), True
 
 
 def _solution(refiner: Refiner, placement: Placement, has_relays: bool) -> Solution:
@@ -96,9 +117,7 @@ def _solution(refiner: Refiner, placement: Placement, has_relays: bool) -> Solut
     sensors = len(poses)
     if has_relays and placement.gap <= refiner.allowed:
         enough = verify(refiner.problem, poses, thorough=True).curve >= 1 - refiner.allowed
-        sensors = (
-            max(int(enough.argmax()) + 1, len(refiner.problem.fixed)) if enough.any() else sensors
-        )
+        sensors = max(min(int((~enough).sum()) + 1, sensors), len(refiner.problem.fixed))
     return Solution(poses[:sensors], poses[sensors:], refiner.search.tally.marks.xy())
 
 

@@ -19,10 +19,11 @@ def counted(number: int, noun: str) -> str:
 def headline(plan: Plan) -> str:
     fixed = f' ({plan.fixed} fixed)' if plan.fixed else ''
     relays = f' and {counted(len(plan.relays), "relay")}' if plan.relays else ''
+    area = f'{plan.area:,.0f}' if plan.area >= 10 else f'{plan.area:.2g}'
     verb = 'covers' if len(plan.nodes) == 1 else 'cover'
     return (
         f'{counted(len(plan.sensors), "sensor")}{fixed}{relays} {verb} {percent(plan.coverage)} '
-        f'of {plan.area:,.0f} m²'
+        f'of {area} m²{" by weight" * plan.weighted}'
     )
 
 

@@ -28,10 +28,16 @@ class Problem:
     world: World
     demand: Demand
     epsilon: float
-    unseen: float  # mass that no placement can cover
     budget: int  # most nodes in all
     fixed: Array  # (n, 3) poses that stay
     base: Array | None  # (2,)
+    hidden: float = 0.0  # mass that no site sees
+    cramped: float = 0.0  # mass that sites see, but at which too few robots fit
+
+    @property
+    def unseen(self) -> float:
+        """The mass that no placement can cover."""
+        return self.hidden + self.cramped
 
     @property
     def allowed(self) -> float:

@@ -21,7 +21,8 @@ _CYCLES = 24  # of one fixed-effort annealing
 _MOST_EFFORT = 1e8  # wedges cast in it; only very large maps get this far
 _LEARN_EVERY = 6  # cycles
 _RENEW_EVERY = 24  # cycles on one lattice, before the search knows its holes too well
-_HOT, _COLD = 0.12, 0.004  # heat, as a share of the price of a sensor
+_HOT, _COLD = 0.16, 0.004  # heat, as a share of the price of a sensor
+_BOLD = 0.6  # before this share of an annealing, each exchange moves a sensor even at a loss
 _LATE = 0.9  # after this share of an annealing, sensors only slide
 _PATIENCE = 6  # rounds without a new sensor before a target is taken to be out of reach
 
@@ -106,7 +107,7 @@ class Refiner:
         is in sight, and one comes back if it recedes.
         """
         search, problem = self.search, self.problem
-        cycles = effort * min(_CYCLES, 5 + 1.2 * len(search))
+        cycles = effort * min(_CYCLES, 5 + 1.4 * len(search))
         began, spent, cycle, done = time.perf_counter(), search.effort, 0, 0.0
         fallback: tuple[Array, Array] | None = None
         search.sweep(0.0)
@@ -118,7 +119,9 @@ class Refiner:
             heat = price * _HOT * (_COLD / _HOT) ** done
             search.sweep(heat)
             if done < _LATE:
-                search.exchange(max(len(search) // 12, 1), max(3 * len(search) // 10, 4))
+                search.exchange(
+                    max(len(search) // 10, 1), max(3 * len(search) // 10, 6), done < _BOLD
+                )
             search.sweep(heat)
             slack = self.target - search.gap
             if slack >= 0:
@@ -145,6 +148,15 @@ class Refiner:
         search.sweep(0.0)
         if fallback and self._is_near(fallback) and search.gap > self.target:
             search.reset(*fallback)
+        return self.settle()
+
+    def polish(self) -> Placement:
+        """Slide sensors uphill only, and shed those that are spare."""
+        self.learn()
+        for _ in range(10):
+            self.progress('refining', 0.0)
+            self.search.sweep(0.0)
+            self.search.shed(self.target - self.search.gap)
         return self.settle()
 
     def settle(self) -> Placement:

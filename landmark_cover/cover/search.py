@@ -106,11 +106,11 @@ class Search:
         self._count(sensor, 1)
         return bool(moves)
 
-    def shed(self, allowance: float, at_least: int = 0, at_most: int | None = None) -> int:
+    def shed(self, allowance: float, at_least: int = 0, at_most: int = -1, spare: int = -1) -> int:
         """Remove the least useful sensors, as many as lose `allowance` of mass in all."""
         losses, views = self.losses(), self.crew.views
         gone: list[int] = []
-        movable = self._dispensable(losses)
+        movable = self._dispensable(losses) & (np.arange(len(self)) != spare)
         for sensor in np.flatnonzero(movable)[np.argsort(losses[movable], kind='stable')]:
             if len(gone) == at_most or (losses[sensor] > allowance and len(gone) >= at_least):
                 break
@@ -154,10 +154,15 @@ class Search:
         self._make_room(walks)
         return len(self) - present
 
-    def exchange(self, most: int, tries: int) -> None:
-        """Add up to `most` sensors at gaps, then remove as many of the least useful."""
+    def exchange(self, most: int, tries: int, bold: bool = False) -> None:
+        """Add up to `most` sensors at gaps, then remove as many of the least useful.
+
+        If `bold`, the best newcomer stays whatever that costs, which shakes a search out of a rut.
+        """
         size = len(self)
         self.grow(0.0, size + most, tries)
+        if bold and len(self) > size:
+            self.shed(0.0, len(self) - size, len(self) - size, spare=size)
         self.trim(size)
 
     def trim(self, size: int) -> None:

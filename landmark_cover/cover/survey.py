@@ -23,8 +23,8 @@ COVERABLE, HIDDEN, CRAMPED = range(3)  # HIDDEN from all sites; CRAMPED: too few
 
 
 class Reach(NamedTuple):
-    unseen: float = 0.0  # the mass that cannot be covered
-    cramped: float = 0.0  # the part of it where too few robots fit
+    hidden: float = 0.0
+    cramped: float = 0.0
     short_zones: tuple[str, ...] = ()
 
 
@@ -59,7 +59,7 @@ def out_of_reach(problem: Problem, zones: list[Zone], rng: np.random.Generator) 
         raise InputError(
             '; '.join(short) or f'nothing can be covered: {_cause(found, demand.need.max())}'
         )
-    return Reach(float(np.mean(found != COVERABLE)), float(np.mean(found == CRAMPED)), tuple(short))
+    return Reach(float(np.mean(found == HIDDEN)), float(np.mean(found == CRAMPED)), tuple(short))
 
 
 def _cause(found: Array, need: int) -> str:
@@ -116,7 +116,8 @@ def _survey(
 
 @inner
 def _find_sites(world: World, x: float, y: float, need: int, chosen: Array, work: Scratch) -> int:
-    if need == 1 and is_site(world.floor, x, y, work):
+    on_floor = is_site(world.floor, x, y, work)
+    if on_floor and need == 1:
         return COVERABLE
     wedges = look_around(world, x, y, work)
     count = misfits = 0
@@ -125,7 +126,7 @@ def _find_sites(world: World, x: float, y: float, need: int, chosen: Array, work
             world, x, y, wedges, min(6 * wedges, 600) + 30, work, beyond(work, wedges)
         )
         if math.isnan(sx):
-            return CRAMPED if attempt else HIDDEN
+            return CRAMPED if attempt or on_floor else HIDDEN
         fits = True
         for j in range(count):
             fits &= (chosen[j, 0] - sx) ** 2 + (chosen[j, 1] - sy) ** 2 >= world.spacing**2

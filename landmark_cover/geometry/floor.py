@@ -64,7 +64,8 @@ def are_sites(floor: Floor, points: Array) -> Array:
     return found
 
 
-def _rings(point: Array, radii: Array) -> Array:
+def rings(point: Array, radii: Array) -> Array:
+    """32 points on a circle of each radius round the point."""
     angles = (np.arange(32) + 0.01) * TURN / 32
     circle = np.stack([np.cos(angles), np.sin(angles)], 1)
     return point[:2] + (radii[:, None, None] * circle).reshape(-1, 2)
@@ -72,7 +73,7 @@ def _rings(point: Array, radii: Array) -> Array:
 
 def nearest_site(floor: Floor, point: Array) -> Array | None:
     """The point if it is a site, else a site within two radii with no wall between."""
-    near = np.vstack([point[:2], _rings(point, np.linspace(0.1, 2, 20) * floor.radius)])
+    near = np.vstack([point[:2], rings(point, np.linspace(0.1, 2, 20) * floor.radius)])
     near = near[are_sites(floor, near)]
     clear = free_runs(floor.mesh, near, (point[:2] - near) * (1 - 1e-6)) >= 1
     return near[clear][0] if clear.any() else None
@@ -81,7 +82,7 @@ def nearest_site(floor: Floor, point: Array) -> Array | None:
 def off_the_wall(mesh: Mesh, point: Array) -> Array | None:
     """The point, moved a hair into the open if it is on a wall. None if it is in an obstacle."""
     hair = 1e-6
-    near = np.vstack([point[:2], _rings(point, np.array([2 * hair]))])
+    near = np.vstack([point[:2], rings(point, np.array([2 * hair]))])
     room = clearances(mesh, near, 2 * hair)
     if room[0] >= hair:
         return near[0]

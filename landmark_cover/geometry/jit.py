@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import pickle
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -67,9 +68,28 @@ def kernel(function: Function) -> Function:
     """
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, CACHE_FOLDER or ''
     try:
-        return _compiled(function, cache=CACHE_FOLDER is not None, nogil=True)
+        dispatcher = _compiled(function, cache=CACHE_FOLDER is not None, nogil=True)
     finally:
         numba.config.CACHE_DIR = usual
+    _load_directly(getattr(dispatcher, '_cache', None))
+    return dispatcher
+
+
+def _load_directly(cache: Any) -> None:
+    """Skip the 0.4 s in which numba imports its whole compiler before it reads a cached kernel.
+
+    Only code that allocates or calls BLAS needs that, and ours does neither. A file that cannot be
+    read counts as a miss, so the kernel is compiled again.
+    """
+
+    def load(signature: Any, context: Any) -> Any:
+        try:
+            return cache._load_overload(signature, context)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+
+    if hasattr(cache, '_load_overload'):
+        cache.load_overload = load
 
 
 def inner(function: Function) -> Function:

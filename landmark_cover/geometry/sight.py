@@ -198,10 +198,17 @@ def outline(mesh: Mesh, pose: Array, reach: float, fov: float) -> Array:
     arc = np.linspace(0, fov, math.ceil(fov / TURN * 96) + 1)
     angles = np.sort(np.concatenate([grazing - 1e-7, grazing + 1e-7, arc]))
     angles = angles[(angles >= 0) & (angles <= fov)] + opening
-    steps = min(reach, 2 * mesh.pitch * sum(mesh.hints.shape)) * np.stack(
-        [np.cos(angles), np.sin(angles)], 1
-    )
-    return pose[:2] + steps * free_runs(mesh, pose, steps)[:, None]
+    length = min(reach, 2 * mesh.pitch * sum(mesh.hints.shape))
+
+    def shoot(angles: Array) -> tuple[Array, Array]:
+        steps = length * np.stack([np.cos(angles), np.sin(angles)], 1)
+        runs = free_runs(mesh, pose, steps)
+        return pose[:2] + steps * runs[:, None], runs
+
+    # More rays where the arc meets a wall, which is at no vertex.
+    meets = np.flatnonzero(np.diff(shoot(angles)[1] < 1) & (np.diff(angles) > 1e-4))
+    between = np.linspace(angles[meets], angles[meets + 1], 18)[1:-1].ravel()
+    return shoot(np.sort(np.concatenate([angles, between])))[0]
 
 
 @kernel

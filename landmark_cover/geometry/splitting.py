@@ -8,6 +8,9 @@ from .jit import Array, inner, kernel, wide
 from .mesh import Mesh, Triangles, after, arrange, unarranged
 
 
+_SLANT = 2.718281828  # x + _SLANT * y tells vertices apart
+
+
 def with_small_triangles(mesh: Mesh, largest_area: float) -> Mesh:
     """Halve free triangles until none is larger, so that none holds too many landmarks."""
     return _refined(mesh, largest_area, 0.0)
@@ -25,6 +28,7 @@ def with_marked_narrows(mesh: Mesh, width: float) -> Mesh:
 def _refined(mesh: Mesh, largest_area: float, width: float) -> Mesh:
     xy, twin, free = unarranged(mesh)
     count, done = len(free), False
+    originals = np.sort(xy[:, 0] + _SLANT * xy[:, 1]) if width else np.empty(0)
     while not done:
         spare = len(free) // 2 + 64
         grown = Triangles(
@@ -34,7 +38,7 @@ def _refined(mesh: Mesh, largest_area: float, width: float) -> Mesh:
         )
         xy, twin, free = grown
         count, done = _refine(
-            grown, count, float(largest_area), float(width), np.empty(4096, np.int64)
+            grown, count, float(largest_area), float(width), originals, np.empty(4096, np.int64)
         )
     if 3 * count == len(mesh.twin):
         return mesh
@@ -43,7 +47,7 @@ def _refined(mesh: Mesh, largest_area: float, width: float) -> Mesh:
 
 @kernel
 def _refine(
-    mesh: Triangles, count: int, largest_area: float, width: float, stack: Array
+    mesh: Triangles, count: int, largest_area: float, width: float, originals: Array, stack: Array
 ) -> tuple[int, bool]:
     """Split until nothing is left to split (True) or the arrays are full (False)."""
     changed = True
@@ -55,6 +59,9 @@ def _refine(
             target, share = -1, 0.5
             if mesh.free[edge // 3] and width > 0:
                 target, share = _wall_facing(mesh, edge, width)
+                # Only the map's own corners: added ones would echo between close walls for ever.
+                if target >= 0 and not _is_among(_corner(mesh.xy, after(after(edge))), originals):
+                    target = -1
             elif mesh.free[edge // 3] and _is_longest_of_large(mesh.xy, edge, largest_area):
                 target = edge
             if target >= 0:
@@ -67,6 +74,15 @@ def _refine(
 @inner
 def _corner(xy: Array, edge: int) -> complex:
     return complex(xy[edge, 0], xy[edge, 1])
+
+
+@inner
+def _is_among(point: complex, keys: Array) -> bool:
+    key, low, high = point.real + _SLANT * point.imag, 0, len(keys) - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if keys[middle] < key else (low, middle)
+    return keys[low] == key
 
 
 @inner

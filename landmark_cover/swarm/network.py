@@ -71,20 +71,26 @@ class LinkedSearch(Search):
                 self.reset(*before)
         return len(self) - size
 
+    def trim(self, size: int) -> None:
+        """If fixed sensors hold on to more relays than `size` allows, the network has to split."""
+        super().trim(size)
+        self._strict = False
+        super().trim(size)
+        self._strict = True
+
     def _slide(self, joiner: Joiner, price: float) -> bool:
         """Move sensors to nearby sites that link two pieces and keep the links that they need."""
         links, piece, poses = joiner.links, joiner.piece, self.poses
         tied = self._tie(spanning_forest(len(self), links, lengths(*poses[links.T])))
         bridges = joiner.bridges()
-        trials = [
-            (site, near[lengths(poses[near], joiner.sites[site]).argmin()])
-            for site, near in bridges.items()
-        ]
-        sites, movers = np.array(trials, int).reshape(-1, 2).T
+        sites = np.repeat(np.array(list(bridges), int), [len(near) for near in bridges.values()])
+        movers = np.concatenate([sites[:0], *bridges.values()])
         ends = np.column_stack([joiner.sites[sites], poses[movers, 2]])
         distance = lengths(ends, poses[movers])
-        order = np.argsort(distance, kind='stable')
-        order = order[(distance[order] < self.size) & (self.tolls[movers[order]] == 0)]
+        order = np.lexsort((distance, movers))
+        nearest = np.arange(len(order)) - np.searchsorted(movers[order], movers[order]) < 3
+        order = order[nearest & (distance[order] < self.size) & (self.tolls[movers[order]] == 0)]
+        order = order[np.argsort(distance[order], kind='stable')]
         views, crowd = self.views_of(ends[order]), new_crowd(poses, len(self), self.world.spacing)
         settled = np.zeros(len(self) + 1, bool)  # has moved, or holds a new link
         settled[-1] = True  # the base station
@@ -139,6 +145,8 @@ class LinkedSearch(Search):
 
     def _dispensable(self, losses: Array) -> Array:
         """The leaves of the spanning forest that leans least on sensors of little use."""
+        if not self._strict:
+            return super()._dispensable(losses)
         links, use = self._links(), np.where(self.tolls < PINNED, losses, np.inf)
         tied = self._tie(spanning_forest(len(self), links, -use[links].min(1, initial=np.inf)))
         leaves = (np.diff(tied.starts) <= 1) & (self.tolls < PINNED)

@@ -77,7 +77,8 @@ class Joiner:
         node, site = node[several], site[several]
         order = np.argsort(site, kind='stable')
         found, starts = np.unique(site[order], return_index=True)
-        return dict(zip(found.tolist(), np.split(node[order], starts[1:]), strict=False))
+        node, bounds = node[order], [*starts.tolist(), len(order)]
+        return {name: node[bounds[i] : bounds[i + 1]] for i, name in enumerate(found.tolist())}
 
     def add_bridges(self, bridges: dict[int, Array], merits: Array) -> None:
         """Add the bridges that join the most pieces first and, among equals, the most useful."""

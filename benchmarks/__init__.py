@@ -1,0 +1,1 @@
+"""Speed, memory and sensor counts. Run each as `python -m benchmarks.NAME` from the checkout."""

@@ -1,0 +1,92 @@
+"""Time and memory as maps grow, and the cost of starting. Each case is a process of its own."""
+
+from __future__ import annotations
+
+import argparse
+import multiprocessing
+import os
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+from landmark_cover import load_map
+from landmark_cover.warm_up import warm_up
+
+from . import generated
+from .common import cold_plan, header, row
+
+
+def _megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def _measure(make: Any, argument: Any, settings: dict[str, Any]) -> tuple[object, ...]:
+    warm_up(paper=False)
+    idle = _megabytes()
+    result, seconds = cold_plan(make(argument), **settings)
+    return (
+        len(result.nodes),
+        result.status,
+        f'{seconds:.2f}',
+        f'{_megabytes():.0f}',
+        f'{_megabytes() - idle:.0f}',
+    )
+
+
+def _wall_seconds(*arguments: str, **environment: str) -> float:
+    began = time.perf_counter()
+    subprocess.run(
+        [sys.executable, *arguments],
+        check=True,
+        capture_output=True,
+        env={**os.environ, **environment},
+    )
+    return time.perf_counter() - began
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument('maps', nargs='*', metavar='MAP:RADIUS', help='measure these instead')
+    args = parser.parse_args()
+    cases: list[tuple[str, Any, Any, dict[str, Any]]] = [
+        (
+            f'{os.path.basename(path)}, robot_radius {robot}',
+            load_map,
+            path,
+            {'sensing_radius': radius, 'robot_radius': robot},
+        )
+        for path, _, radius in (given.rpartition(':') for given in args.maps)
+        for robot in (0, 0.22)
+    ]
+    if not cases:
+        cases = [
+            (f'rooms, {side:,} cells square', generated.rooms, side, {})
+            for side in (400, 1265, 4000)
+        ]
+        cases += [
+            (f'city, {side} blocks square', generated.city, side, {'sensing_radius': 40})
+            for side in (6, 19, 60)
+        ]
+    header('map', 'robots', 'status', 'seconds', 'peak MB', 'above idle')
+    for name, *case in cases:
+        with ProcessPoolExecutor(1, multiprocessing.get_context('spawn')) as pool:
+            row(name, *pool.submit(_measure, *case).result())
+    if not args.maps:
+        header('start', 'seconds')
+        starts = [_wall_seconds('-m', 'landmark_cover', 'plan', 'demo') for _ in range(9)]
+        row('command line on the demo map, kernels cached', f'{statistics.median(starts):.2f}')
+        with tempfile.TemporaryDirectory() as empty:
+            compile_all = 'from landmark_cover.warm_up import warm_up; warm_up(routes=True)'
+            row(
+                'compiling every kernel',
+                f'{_wall_seconds("-c", compile_all, NUMBA_CACHE_DIR=empty):.0f}',
+            )
+
+
+if __name__ == '__main__':
+    main()

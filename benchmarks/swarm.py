@@ -1,0 +1,82 @@
+"""Robots added to connect a plan, beside a baseline; and the time to assign 200 robots."""
+
+from __future__ import annotations
+
+import argparse
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from landmark_cover import Plan, load_map
+from landmark_cover.progress import quiet
+from landmark_cover.swarm.assignment import assign
+from landmark_cover.swarm.relays import Joiner, relay_sites
+from landmark_cover.warm_up import warm_up
+
+from . import generated
+from .common import cold_plan, header, ratio, row
+
+
+def _baseline(apart: Plan) -> int:
+    """Relays that join the pieces of a finished plan by the chains of fewest hops."""
+    picture, rng = apart.picture(), np.random.default_rng(0)
+    world, nodes = picture.scene.problem.world, picture.sensors
+    for density in (1, 4, 16):
+        joiner = Joiner(world, nodes, relay_sites(world, len(nodes), density, rng))
+        joiner.add_chains(quiet)
+        nodes = joiner.nodes
+    return len(nodes) - len(apart.sensors)
+
+
+def _assignment_seconds(result: Plan) -> float:
+    world, rng = result.picture().scene.problem.world, np.random.default_rng(0)
+    sites = rng.permutation(relay_sites(world, 100, 1, rng))
+    began = time.perf_counter()
+    assign(world.floor, sites[:200], sites[200:400])
+    return time.perf_counter() - began
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument('maps', nargs='*', metavar='MAP:RADIUS')
+    given = [text.rpartition(':') for text in parser.parse_args().maps]
+    cases: list[tuple[str, Any, float]] = [
+        (Path(path).stem, load_map(path), float(radius)) for path, _, radius in given
+    ] or [('demo', load_map('demo'), 8), ('city', generated.city(10), 40)]
+    warm_up(routes=True)
+    header(
+        'map',
+        'radius',
+        'comm_range',
+        'unconnected',
+        'baseline adds',
+        'we add',
+        'time / unconnected',
+    )
+    added, times, last = np.zeros(2, int), [], {}
+    for name, source, radius in cases:
+        for comm_range in (3 * radius, 1.5 * radius, 0.75 * radius):
+            settings = {'sensing_radius': radius, 'comm_range': comm_range}
+            apart, alone = cold_plan(source, 3, connect=False, **settings)
+            last[name], linked = cold_plan(source, 3, **settings)
+            extra = _baseline(apart), len(last[name].nodes) - len(apart.sensors)
+            added += extra
+            times.append(linked / alone)
+            row(
+                name,
+                f'{radius:g}',
+                f'{comm_range:g}',
+                len(apart.sensors),
+                *extra,
+                f'{times[-1]:.1f}',
+            )
+    row('all', '', '', '', *added, ratio(times))
+    header('map', 'seconds to assign and route 200 robots')
+    for name, result in last.items():
+        row(name, f'{_assignment_seconds(result):.2f}')
+
+
+if __name__ == '__main__':
+    main()
