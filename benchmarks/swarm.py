@@ -24,7 +24,9 @@ def _baseline(apart: Plan) -> int:
     picture, rng = apart.picture(), np.random.default_rng(0)
     world, nodes = picture.scene.problem.world, picture.sensors
     for density in (1, 4, 16):
-        joiner = Joiner(world, nodes, relay_sites(world, len(nodes), density, rng))
+        joiner = Joiner(
+            world, nodes, relay_sites(world, len(nodes), density, rng), world.comm_range
+        )
         joiner.add_chains(quiet)
         nodes = joiner.nodes
     return len(nodes) - len(apart.sensors)

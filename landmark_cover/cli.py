@@ -64,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     group = command.add_argument_group('settings')
     for name, spec in specs(Settings).items():
         flag = f'--{name.replace("_", "-")}'
-        text = spec.description + ('' if spec.default is None else f' Default: {spec.default}.')
+        text = spec.description + f' Default: {spec.shown_default}.'
         if spec.kind == 'flag':
             group.add_argument(flag, action=argparse.BooleanOptionalAction, help=text)
         elif spec.kind == 'point':

@@ -15,6 +15,7 @@ from .geometry.raster import ring_segments, winding
 from .geometry.sight import TURN, outline
 from .maps.frame import Origin
 from .maps.grid import Grid
+from .swarm.links import lengths, unite
 
 if TYPE_CHECKING:
     from .result import Plan
@@ -149,10 +150,14 @@ class Drawing:
 
 
 def link_lines(plan: Plan) -> Array:
-    """The links, those to the base station too, as (n, 2, 2) segments."""
+    """Links as (n, 2, 2) segments. Of a thicket, only the shortest and those that join are drawn."""
     nodes, base = plan.nodes[:, :2], plan.picture().base()
+    links = np.array(plan.links, int).reshape(-1, 2)
+    links = links[np.argsort(lengths(*nodes[links.T]), kind='stable')]
+    shown = unite(np.arange(len(nodes)), links)
+    shown[: max(400, 3 * len(nodes) // 2)] = True
     to_base = np.array([(base, nodes[node]) for node in plan.base_links]).reshape(-1, 2, 2)
-    return np.concatenate([nodes[np.array(plan.links, int).reshape(-1, 2)], to_base])
+    return np.concatenate([nodes[links[shown]], to_base])
 
 
 def top_left(ring: Array) -> Array:

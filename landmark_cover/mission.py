@@ -20,7 +20,7 @@ from .scene import Scene
 from .settings import Settings
 from .swarm.assignment import assign
 from .swarm.deployment import Order
-from .swarm.links import find_links, lengths, pieces_of
+from .swarm.links import find_links, lengths, pieces_of, working_range
 from .swarm.repair import Standing
 
 
@@ -116,8 +116,8 @@ def measure(scene: Scene, poses: list[Pose]) -> tuple[float, int]:
         if (spot := off_the_wall(world.mesh, pose)) is not None
     ]
     nodes = np.vstack([scene.problem.fixed, *inside])
-    pieces = len(np.unique(pieces_of(len(nodes), find_links(world, nodes))))
-    return 1 - verify(scene.problem, nodes).gap, pieces
+    links = find_links(world, nodes, working_range(scene.problem, len(nodes)))
+    return 1 - verify(scene.problem, nodes).gap, len(np.unique(pieces_of(len(nodes), links)))
 
 
 def _array(*poses: Pose) -> Array:

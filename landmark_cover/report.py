@@ -16,7 +16,7 @@ from .result import Plan, Pose, ZoneCoverage
 from .scene import Scene
 from .settings import Settings
 from .solve import Solution
-from .swarm.links import base_links, cut_nodes, find_links, pieces_of
+from .swarm.links import all_links, base_links, cut_nodes, pieces_of
 
 
 def report(
@@ -26,7 +26,7 @@ def report(
     verdict = verify(problem, solution.sensors, thorough=True)
     coverage = _rounded_down(1 - verdict.gap)
     nodes = np.vstack([solution.sensors, solution.relays])
-    links = find_links(problem.world, nodes)
+    links = all_links(problem.world, nodes)
     piece = pieces_of(len(nodes), links)
     to_base = (
         [] if problem.base is None else base_links(problem.world, nodes, problem.base).tolist()

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import numbers
 import os
 import re
 from dataclasses import dataclass
 from typing import Any
 
 from .errors import InputError
+from .limits import MAX_COORDINATE
 
 Point = tuple[float, float]
 
@@ -49,6 +49,12 @@ class Spec:
             'names': 'a list of names',
         }[self.kind]
 
+    @property
+    def shown_default(self) -> str:
+        if self.default in (None, '', ()):
+            return 'none'
+        return f'{self.default:g}' if self.kind == 'number' else str(self.default).lower()
+
     def read(self, name: str, value: Any) -> Any:
         """`value` in this setting's own type. Text is parsed, and 8 will do for 8.0."""
         try:
@@ -65,7 +71,7 @@ class Spec:
     def _integer(self, value: Any) -> int:
         if not self._number(value).is_integer():
             raise ValueError
-        return int(value) if isinstance(value, numbers.Integral) else int(float(value))
+        return int(float(value)) if isinstance(value, str) and not value.isdigit() else int(value)
 
     def _flag(self, value: Any) -> bool:
         if str(value).lower() not in _TRUE + _FALSE:
@@ -76,6 +82,8 @@ class Spec:
         return self.choices[self.choices.index(str(value).lower())]
 
     def _path(self, value: Any) -> str | None:
+        if value not in (None, '') and '\0' in os.fsdecode(value):
+            raise ValueError
         return None if value in (None, '') else os.fsdecode(value)
 
     def _point(self, value: Any) -> Point | None:
@@ -83,7 +91,7 @@ class Spec:
         if not parts:
             return None
         x, y = (float(part) for part in parts)
-        if not math.isfinite(x + y):
+        if not abs(x) + abs(y) <= MAX_COORDINATE:
             raise ValueError
         return x, y
 

@@ -12,7 +12,7 @@ import numpy as np
 from .cover.order import best_first
 from .cover.paper import place_sensors
 from .cover.problem import Problem
-from .cover.refine import Placement, Refiner
+from .cover.refine import MANY, Placement, Refiner
 from .cover.stacking import single_layer, stacked
 from .cover.verify import verify
 from .geometry.jit import Array
@@ -50,8 +50,8 @@ def solve(
         yield _solution(refiner, repair(refiner, standing, settings.connect), settings.connect)
         return
     began, effort = time.perf_counter(), 1.0 if deadline == math.inf else _DRAFT_EFFORT
-    refiner, best = _cover(problem, rng, progress, effort, _part_way(deadline, 0.5))
-    best, had_to_join = _connect(refiner, best, settings.connect, effort, _part_way(deadline, 0.5))
+    refiner = _cover(problem, rng, progress, effort, _part_way(deadline, 0.5))
+    best, had_to_join = _finish(refiner, settings.connect, effort, _part_way(deadline, 0.5))
     yield _solution(refiner, best, had_to_join)
     deadline -= 0.5 * (time.perf_counter() - began) + 0.01 * settings.time_limit  # to finish in
     refiner.sampler.sharpness, first = 3.0, best
@@ -63,8 +63,8 @@ def solve(
             break
         end = _part_way(deadline, share)
         refiner.restart(best.poses)
-        free = refiner.anneal(math.inf, _part_way(end, 0.5 if had_to_join else 0.97))
-        placement, joined = _connect(refiner, free, settings.connect, math.inf, end)
+        refiner.anneal(math.inf, _part_way(end, 0.5 if had_to_join else 0.97))
+        placement, joined = _finish(refiner, settings.connect, math.inf, end)
         if placement.rank(refiner.allowed) < best.rank(refiner.allowed):
             best, had_to_join = placement, had_to_join or joined
     if best is not first:
@@ -78,36 +78,40 @@ def _part_way(deadline: float, share: float) -> float:
 
 def _cover(
     problem: Problem, rng: np.random.Generator, progress: Progress, effort: float, deadline: float
-) -> tuple[Refiner, Placement]:
-    """The best cover that is found, linked or not, and a refiner that stands on it."""
+) -> Refiner:
+    """A refiner that stands on the best cover that is found, linked or not."""
     layers, options = int(problem.demand.need[problem.demand.mass > 0].min()), []
     if layers > 1 and problem.budget // layers > len(problem.fixed):
         single = _cover(
             single_layer(problem, layers), rng, progress, effort, _part_way(deadline, 0.5)
-        )[1]
-        refiner = Refiner(problem, rng, progress)
-        refiner.restart(stacked(problem, single.poses, layers, rng))
-        options.append((refiner, refiner.polish()))
+        )
+        options.append(Refiner(problem, rng, progress))
+        options[0].restart(stacked(problem, single.settle().poses, layers, rng))
+        options[0].polish()
     refiner = Refiner(problem, rng, progress)
     refiner.fill()
-    options.append((refiner, refiner.anneal(effort, deadline)))
-    return min(options, key=lambda option: option[1].rank(problem.allowed))
+    refiner.anneal(effort, deadline)
+    if not options:
+        return refiner
+    return min(*options, refiner, key=lambda option: option.settle().rank(problem.allowed))
 
 
-def _connect(
-    refiner: Refiner, placement: Placement, connect: bool, effort: float, deadline: float
+def _finish(
+    refiner: Refiner, connect: bool, effort: float, deadline: float
 ) -> tuple[Placement, bool]:
-    """If the placement is no network, join it, and anneal away what the relays make spare."""
-    problem = refiner.problem
-    if not connect or is_connected(problem, placement.poses):
-        return placement, False
-    refiner.search = search = LinkedSearch(problem, refiner.search, refiner.progress)
+    """Settle the cover. If it is no network, join it, and anneal away what relays make spare."""
+    problem, search = refiner.problem, refiner.search
+    if not connect or len(search) <= MANY or is_connected(problem, search.poses):
+        placement = refiner.settle()
+        if not connect or is_connected(problem, placement.poses):
+            return placement, False
+    refiner.search = search = LinkedSearch(problem, search, refiner.progress)
     search.join(1.5 * refiner.price())
     search.trim(problem.budget)
     joined = refiner.verified()
-    placement = refiner.anneal(effort * _LINKED_EFFORT, deadline)
+    refiner.anneal(effort * _LINKED_EFFORT, deadline)
     # Between equally many robots, the joined one is the one whose relays need no sensor.
-    return min(joined, placement, key=lambda option: option.rank(refiner.allowed)[:2]), True
+    return min(joined, refiner.settle(), key=lambda option: option.rank(refiner.allowed)[:2]), True
 
 
 def _solution(refiner: Refiner, placement: Placement, has_relays: bool) -> Solution:

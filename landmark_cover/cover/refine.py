@@ -11,19 +11,21 @@ import numpy as np
 from .. import limits
 from ..errors import InputError
 from ..geometry.jit import Array
+from ..memo import Memo
 from ..progress import Progress
 from .problem import Problem
 from .sampler import Sampler
 from .search import PINNED, Search
-from .verify import verify
+from .verify import Verdict, verify
 
 _CYCLES = 24  # of one fixed-effort annealing
-_MOST_EFFORT = 1e8  # wedges cast in it; only very large maps get this far
+_MOST_EFFORT = 6e7  # wedges cast in it; only very large maps get this far
 _LEARN_EVERY = 6  # cycles
 _RENEW_EVERY = 24  # cycles on one lattice, before the search knows its holes too well
 _HOT, _COLD = 0.16, 0.004  # heat, as a share of the price of a sensor
 _BOLD = 0.6  # before this share of an annealing, each exchange moves a sensor even at a loss
 _LATE = 0.9  # after this share of an annealing, sensors only slide
+MANY = 400  # sensors; from here on, a verification is dear and one sensor is cheap
 _PATIENCE = 6  # rounds without a new sensor before a target is taken to be out of reach
 
 
@@ -46,6 +48,7 @@ class Refiner:
         self.problem, self.progress = problem, progress
         self.allowed = problem.allowed
         self.bias = 0.0  # the exact gap minus the landmarks' gap, when last compared
+        self._memo = Memo()
         self.sampler = Sampler(problem, rng)
         self.search = Search(problem, self.sampler.coarse(), rng, self.sampler.view_size)
 
@@ -72,7 +75,7 @@ class Refiner:
         return min(max(weakest, fair / 10), 5 * fair)
 
     def verified(self) -> Placement:
-        return Placement(self.search.poses.copy(), verify(self.problem, self.search.poses).gap)
+        return Placement(self.search.poses.copy(), self._verdict().gap)
 
     def fill(self) -> None:
         """Add sensors greedily until the target is reached, the budget is spent or none helps."""
@@ -95,22 +98,21 @@ class Refiner:
 
     def learn(self, renew: bool = False) -> None:
         """Verify the placement, and put more landmarks where its true gaps are."""
-        search, verdict = self.search, verify(self.problem, self.search.poses)
+        search, verdict = self.search, self._verdict()
         search.use(self.sampler.around(verdict, len(search), renew), self.sampler.view_size)
         self.bias = verdict.gap - search.gap
 
-    def anneal(self, effort: float = 1.0, deadline: float = math.inf) -> Placement:
+    def anneal(self, effort: float = 1.0, deadline: float = math.inf) -> None:
         """Shed sensors while cooling, for a multiple of the usual effort or until the deadline.
 
         Each cycle slides every sensor, adds a few at gaps and removes as many of the least
         useful, which carries sensors between far parts of the map. More go whenever the target
-        is in sight, and one comes back if it recedes.
+        is in sight, and one comes back if it recedes. Call `settle` afterwards.
         """
         search, problem = self.search, self.problem
-        cycles = effort * min(_CYCLES, 5 + 1.4 * len(search))
+        cycles = effort * min(_CYCLES, 5 + 1.1 * len(search))
         began, spent, cycle, done = time.perf_counter(), search.effort, 0, 0.0
         fallback: tuple[Array, Array] | None = None
-        search.sweep(0.0)
         while done < 1 and self.has_work and time.perf_counter() < deadline:
             self.progress('refining', done)
             if cycle % _LEARN_EVERY == 0:
@@ -123,12 +125,19 @@ class Refiner:
                     max(len(search) // 10, 1), max(3 * len(search) // 10, 6), done < _BOLD
                 )
             search.sweep(heat)
+            cycle += 1
+            done = max(
+                cycle / cycles,
+                (search.effort - spent) / (effort * _MOST_EFFORT),
+                (time.perf_counter() - began) / (deadline - began),
+            )
             slack = self.target - search.gap
             if slack >= 0:
                 fallback = search.poses.copy(), search.tolls.copy()
                 if len(search) <= problem.least_sensors:
                     break
-            hope = min(0.8 * heat * max(len(search) - 10, 0), room / 4)  # what cooling will gain
+            hope = min(0.8 * heat * max(len(search) - 10, 0), room / 4)  # what cooling will gain,
+            hope *= min(max(cycle / done - cycle, 0) / 8, 1)  # if there are cycles left for it
             if slack + hope >= 0 and len(search) > problem.least_sensors:
                 search.shed((slack + hope) * (1.5 if done < _LATE else 1), int(done < _LATE))
             elif (
@@ -139,28 +148,24 @@ class Refiner:
             ):
                 wanted = len(search) + max(int(-slack / price / 4), 1)
                 search.grow(0.0, min(wanted, problem.budget), len(search) // 3 + 4)
-            cycle += 1
-            done = max(
-                cycle / cycles,
-                (search.effort - spent) / (effort * _MOST_EFFORT),
-                (time.perf_counter() - began) / (deadline - began),
-            )
         search.sweep(0.0)
         if fallback and self._is_near(fallback) and search.gap > self.target:
             search.reset(*fallback)
-        return self.settle()
 
-    def polish(self) -> Placement:
+    def polish(self) -> None:
         """Slide sensors uphill only, and shed those that are spare."""
         self.learn()
         for _ in range(10):
             self.progress('refining', 0.0)
             self.search.sweep(0.0)
             self.search.shed(self.target - self.search.gap)
-        return self.settle()
 
     def settle(self) -> Placement:
-        """Make the exact gap fit, by small moves if they will do and else by more sensors."""
+        """Make the exact gap fit, by small moves if they will do and else by more sensors.
+
+        Moves overfit a little each time. Among many sensors one more costs less than another
+        round, so there the margin widens instead.
+        """
         search, budget = self.search, self.problem.budget
         for attempt in range(50):
             self.progress('verifying', 0.0)
@@ -168,15 +173,22 @@ class Refiner:
             if placement.gap <= self.allowed or (len(search) >= budget and attempt >= 2):
                 return placement
             self.learn()
-            for _ in range(2):
+            many = MANY < len(search) < budget
+            if many:
+                self.bias += (attempt + 1) * (placement.gap - self.allowed) / 5
+            for _ in range(0 if many else 2):
                 search.sweep(0.0)
-            if attempt > 1 or search.gap + self.bias > self.allowed:
+            if many or attempt > 1 or search.gap + self.bias > self.allowed:
                 self.fill()
         return self.verified()
 
     def _is_near(self, fallback: tuple[Array, Array] | None) -> bool:
         """Whether going back to the last placement that reached the target costs one at most."""
         return fallback is not None and len(fallback[0]) <= len(self.search) + 1
+
+    def _verdict(self) -> Verdict:
+        poses = self.search.poses
+        return self._memo.get('verdict', poses.tobytes(), lambda: verify(self.problem, poses))
 
     def _room(self) -> float:
         """The gap that there is to play with. Under a tight budget that is more than `allowed`."""

@@ -56,8 +56,10 @@ def new_views(count: int, room: int) -> Views:
 def views_from(
     mesh: Mesh, marks: Landmarks, poses: Array, reach: float, fov: float, room: int = 64
 ) -> Views:
-    """What each pose sees, with room for the views to grow by half."""
+    """What each pose sees, in rows of at least `room` entries."""
     poses = np.ascontiguousarray(poses)
+    if len(poses) > 200:  # a sample shows how much room is needed, and saves a second pass
+        room = views_from(mesh, marks, poses[::16], reach, fov, room).entries.shape[1]
     while True:
         views = new_views(len(poses), room)
         on_all_cores(
@@ -74,10 +76,9 @@ def views_from(
             ),
             len(poses) // 16 + 1,
         )
-        wanted = min(int(1.5 * views.sizes.max(initial=0)), len(marks.points))
-        if wanted <= room:
+        if views.sizes.max(initial=0) <= room:
             return views
-        room = min(2 * wanted, len(marks.points))
+        room = min(2 * int(views.sizes.max()), len(marks.points))
 
 
 def pairs_in(views: Views) -> tuple[Array, Array]:

@@ -15,7 +15,7 @@ import numpy as np
 from ..errors import InputError
 from ..geometry.intrinsics import take_ticket
 from ..geometry.jit import Array, inner, kernel, wide
-from ..geometry.mesh import locate, owner
+from ..geometry.mesh import locate, locate_all, owner
 from ..geometry.sight import cast, squared_distance
 from ..geometry.threads import MAX_WEDGES, Scratch, on_all_cores, scratch
 from .demand import Demand
@@ -68,6 +68,8 @@ class _Ledger(NamedTuple):
 
 def verify(problem: Problem, poses: Array, thorough: bool = False) -> Verdict:
     demand, world = problem.demand, problem.world
+    if not thorough:  # order does not matter, and neighbours in turn are kinder to the cache
+        poses = poses[np.argsort(locate_all(world.mesh, poses), kind='stable')]
     wedges = _wedges_by_triangle(world, np.ascontiguousarray(poses), problem.epsilon)
     room = 4 * len(wedges.sensor) + len(demand.cells) + 200 * len(poses)
 

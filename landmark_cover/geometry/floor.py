@@ -87,10 +87,15 @@ def off_the_wall(mesh: Mesh, point: Array) -> Array | None:
     if room[0] >= hair:
         return near[0]
     # The middle of the open directions: from there, a corner hides neither of its walls.
-    middle = near[1:][room[1:] > 0].mean(0) if room[1:].max() > 0 else None
-    if middle is not None and clearances(mesh, middle[None], hair)[0] <= 0:
-        return near[room.argmax()]
-    return middle
+    if room[1:].max() > 0:
+        middle = near[1:][room[1:] > 0].mean(0)
+        return middle if clearances(mesh, middle[None], hair)[0] > 0 else near[room.argmax()]
+    tips = np.flatnonzero((np.abs(mesh.xy[: 3 * mesh.free] - point[:2]) < hair).all(1))
+    if not len(tips):
+        return None
+    tip = mesh.xy[tips[0]]  # of a spike too sharp for the ring to find
+    inward = centroids(corners(mesh)[tips[:1] // 3])[0] - tip
+    return tip + inward * hair / np.hypot(*inward)
 
 
 @inner

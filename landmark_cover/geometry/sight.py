@@ -118,7 +118,7 @@ def _first_wedges(
             if min(end, lap * TURN + fov) <= max(begin, lap * TURN):
                 continue
             ray = work.rays[count]
-            ray[0], ray[1], ray[2], ray[3] = ax, ay, bx, by
+            ray[0], ray[1], ray[2], ray[3], ray[4], ray[5] = ax, ay, bx, by, ax, ay
             if lap:
                 ray[0], ray[1] = math.cos(opening), math.sin(opening)
             if end > lap * TURN + fov:
@@ -192,7 +192,7 @@ def outline(mesh: Mesh, pose: Array, reach: float, fov: float) -> Array:
     work, triangle = scratch(), locate(mesh, x, y)
     if triangle < 0:
         return np.empty((0, 2))
-    rays = work.rays[: cast(mesh, x, y, triangle, reach, yaw, fov, work), :4].reshape(-1, 2)
+    rays = work.rays[: cast(mesh, x, y, triangle, reach, yaw, fov, work)].reshape(-1, 2)
     opening = yaw - fov / 2
     grazing = np.unique((np.arctan2(rays[:, 1], rays[:, 0]) - opening) % TURN)
     arc = np.linspace(0, fov, math.ceil(fov / TURN * 96) + 1)

@@ -7,7 +7,6 @@ import numpy as np
 from .jit import Array, inner, kernel, wide
 from .mesh import Mesh, Triangles, after, arrange, unarranged
 
-
 _SLANT = 2.718281828  # x + _SLANT * y tells vertices apart
 
 

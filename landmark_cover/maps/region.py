@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
 
 import numpy as np
 import shapely
@@ -17,27 +15,13 @@ from ..geometry.floor import off_the_wall
 from ..geometry.jit import Array
 from ..geometry.mesh import Mesh, Triangles
 from ..geometry.overlay import segments_in
+from ..memo import Memo
 from ..settings import Point, Settings
 from .frame import Origin, Projection
 from .free_space import free_space
 from .grid import Grid, find_specks, free_cells, trace
 from .load import Map
 from .shapes import Shapes
-
-Value = TypeVar('Value')
-
-
-class Memo:
-    """Remembers the last value made under each name, so that replanning reuses geometry."""
-
-    def __init__(self) -> None:
-        self._last: dict[str, tuple[Hashable, Any]] = {}
-
-    def get(self, name: str, key: Hashable, make: Callable[[], Value]) -> Value:
-        last = self._last.get(name)
-        if last is None or last[0] != key:
-            last = self._last[name] = key, make()
-        return last[1]
 
 
 @dataclass(frozen=True, eq=False)

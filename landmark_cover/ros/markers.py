@@ -76,7 +76,12 @@ class _Sheet:
         if len(points):
             scale = 1.0 if kind == Marker.TRIANGLE_LIST else width * self.size
             marker = self.add(name, kind, colour, alpha, (scale,) * 3, points[0], layer)
-            marker.points = [Point(x=x, y=y) for x, y in (points - points[0]).tolist()]
+            x, y = (points - points[0]).T
+            places, index = np.unique(x + 1j * y, return_inverse=True)
+            made = [
+                Point(x=place.real, y=place.imag) for place in places.tolist()
+            ]  # slow, so shared
+            marker.points = [made[i] for i in index.tolist()]
 
     def area(self, name: str, triangles: Array, colour: Colour, alpha: float, layer: float) -> None:
         self.shape(name, Marker.TRIANGLE_LIST, triangles, colour, alpha, 1.0, layer)

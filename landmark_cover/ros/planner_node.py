@@ -62,7 +62,8 @@ class PlannerNode(Node):
             self.get_logger().info(self._waiting_for())
 
     def destroy_node(self) -> None:
-        self._worker.cancel()
+        if hasattr(self, '_worker'):  # rclpy also destroys a node whose parameters were refused
+            self._worker.cancel()
         super().destroy_node()
 
     @property

@@ -29,6 +29,11 @@ from .convert import (
     shapes_from,
 )
 
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks  # type: ignore[no-redef]
+
 MAP_TOPICS: dict[str, tuple[Any, Callable[[Any], Map]]] = {
     'map': (OccupancyGrid, grid_from),
     'map_polygon': (PolygonStamped, shapes_from),
@@ -42,7 +47,11 @@ def subscribe_to_any(
     node: Node, kind: Any, topic: str, callback: Callable[[Any], None]
 ) -> list[Any]:
     """Hear latched and volatile publishers alike. A latched message may arrive twice."""
-    return [node.create_subscription(kind, topic, callback, qos) for qos in (LATCHED, 1)]
+    unwarned = SubscriptionEventCallbacks(use_default_callbacks=False)  # a mismatch is expected
+    return [
+        node.create_subscription(kind, topic, callback, LATCHED, event_callbacks=unwarned),
+        node.create_subscription(kind, topic, callback, 1),
+    ]
 
 
 class MapSource:

@@ -54,23 +54,23 @@ def assign(
     progress: Progress = quiet,
 ) -> list[Trip]:
     """Send robots to goals, both on the floor. `kept` maps a robot to a goal that stays its own."""
-    pairs = dict(kept or {})
+    pairs, roadmap = dict(kept or {}), Roadmap(floor)
     free = np.setdiff1d(np.arange(len(robots)), list(pairs)).astype(int)
     open_goals = np.setdiff1d(np.arange(len(goals)), list(pairs.values())).astype(int)
     if len(free) and len(open_goals):
         costs = []
-        for row in Roadmap(floor, robots[free], goals[open_goals]).distances():
-            progress('assigning', len(costs) / len(free))
-            costs.append(row)
-        rows, columns = match(np.array(costs))
+        for first in range(0, len(free), 16):
+            progress('assigning', first / len(free))
+            costs.append(roadmap.distances(robots[free[first : first + 16]], goals[open_goals]))
+        rows, columns = match(np.vstack(costs))
         pairs.update(zip(free[rows].tolist(), open_goals[columns].tolist(), strict=True))
     if not pairs:
         return []
     movers, ends = list(pairs), goals[list(pairs.values())]
-    roadmap, routes = Roadmap(floor, robots[movers], ends), []
-    for i in range(len(movers)):
+    routes = []
+    for i, robot in enumerate(movers):
         progress('routing', i / len(movers))
-        routes.append(roadmap.route(i, i))
+        routes.append(roadmap.route(robots[robot], ends[i]))
     lines = np.array([shapely.LineString(route) for route in routes])
     waits = _waits(floor, lines, ends[:, :2])
     return [

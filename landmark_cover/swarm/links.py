@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..cover.landmarks import from_points
-from ..cover.problem import World
+from ..cover.problem import Problem, World
 from ..cover.rules import is_link
 from ..cover.tally import pairs_in, views_from
 from ..geometry.jit import Array, inner, kernel
@@ -16,11 +16,11 @@ from ..geometry.sight import TURN
 MOST_LINKS = 100_000
 
 
-def in_sight(world: World, eyes: Array, points: Array, reach: float | None = None) -> Array:
+def in_sight(world: World, eyes: Array, points: Array, reach: float) -> Array:
     """The (eye, point) pairs that link, in single precision: `confirmed` has the last word."""
     marks, order = from_points(points, world.mesh)
     poses = np.column_stack([eyes[:, :2], np.zeros(len(eyes))])
-    eye, seen = pairs_in(views_from(world.mesh, marks, poses, reach or world.comm_range, TURN))
+    eye, seen = pairs_in(views_from(world.mesh, marks, poses, reach, TURN))
     return np.column_stack([eye, order[seen]])
 
 
@@ -31,22 +31,35 @@ def confirmed(world: World, these: Array, those: Array) -> Array:
     return found
 
 
-def find_links(world: World, nodes: Array) -> Array:
-    """All links (i, j) with i < j or, past about MOST_LINKS, the short ones and all that join."""
-    reach = world.comm_range
+def working_range(problem: Problem, nodes: int) -> float:
+    """How far a search looks for links. Among many nodes, far ones cost much and add little."""
+    world = problem.world
+    if nodes <= 100:
+        return world.comm_range
+    return min(world.comm_range, max(2.5 * world.reach, 3 * math.sqrt(problem.area / nodes)))
+
+
+def all_links(world: World, nodes: Array) -> Array:
+    """Every link or, past about MOST_LINKS, the shortest ones and enough others to join them."""
     if len(nodes) ** 2 > 2 * MOST_LINKS:
         sample = nodes[:: len(nodes) // 64 + 1]
-        pairs = in_sight(world, sample, nodes)
+        pairs = in_sight(world, sample, nodes, world.comm_range)
         keep = 2 * MOST_LINKS * len(sample) // len(nodes)
         if len(pairs) > keep:
-            reach = float(np.sort(lengths(sample[pairs[:, 0]], nodes[pairs[:, 1]]))[keep])
+            apart = np.sort(lengths(sample[pairs[:, 0]], nodes[pairs[:, 1]]))
+            return find_links(world, nodes, float(apart[keep]))
+    return find_links(world, nodes, world.comm_range)
+
+
+def find_links(world: World, nodes: Array, reach: float) -> Array:
+    """The links (i, j), i < j, up to `reach` long, and longer ones where they join two pieces."""
     pairs = in_sight(world, nodes, nodes, reach)
     links = _checked(world, nodes, pairs[pairs[:, 0] < pairs[:, 1]])
     if reach < world.comm_range:
         piece = pieces_of(len(nodes), links)
         apart = np.flatnonzero(piece != np.bincount(piece).argmax())
-        for eyes in np.array_split(apart, len(apart) // 256 + 1):
-            pairs = in_sight(world, nodes[eyes], nodes)
+        for eyes in np.array_split(apart, len(apart) // 256 + 1) if len(apart) else ():
+            pairs = in_sight(world, nodes[eyes], nodes, world.comm_range)
             pairs[:, 0] = eyes[pairs[:, 0]]
             pairs = _checked(world, nodes, np.sort(pairs[piece[pairs[:, 0]] != piece[pairs[:, 1]]]))
             links = np.concatenate([links, pairs[unite(piece, pairs)]])

@@ -9,6 +9,7 @@ from ..cover.rules import Tethers, has_room, new_crowd, tethers_for
 from ..cover.search import PINNED, Search
 from ..cover.tally import SHORT
 from ..geometry.jit import Array
+from ..memo import Memo
 from ..progress import Progress
 from .links import (
     base_links,
@@ -19,6 +20,7 @@ from .links import (
     pieces_of,
     spanning_forest,
     unite,
+    working_range,
 )
 from .relays import Joiner, relay_sites
 
@@ -26,7 +28,8 @@ from .relays import Joiner, relay_sites
 def is_connected(problem: Problem, nodes: Array) -> bool:
     if problem.base is not None and not len(base_links(problem.world, nodes, problem.base)):
         return False
-    return not pieces_of(len(nodes), find_links(problem.world, nodes)).any()
+    links = find_links(problem.world, nodes, working_range(problem, len(nodes)))
+    return not pieces_of(len(nodes), links).any()
 
 
 class LinkedSearch(Search):
@@ -37,7 +40,7 @@ class LinkedSearch(Search):
         vars(self).update(vars(search))
         self.problem, self.progress = problem, progress
         self._strict = True
-        self._graph: tuple[bytes, Array] = (b'', np.empty((0, 2), np.int64))
+        self._memo = Memo()
 
     def join(self, slide_for: float = -1.0) -> None:
         """Add relays. A sensor slides to link instead, if that uncovers at most `slide_for`."""
@@ -45,9 +48,10 @@ class LinkedSearch(Search):
             if is_connected(self.problem, self.poses):
                 return
             sites = relay_sites(self.world, len(self), density, self.rng)
-            joiner = Joiner(self.world, self.poses, sites)
+            reach = self._reach if density == 1 else self.world.comm_range
+            joiner = Joiner(self.world, self.poses, sites, reach)
             if slide_for >= 0 and self._slide(joiner, slide_for):
-                joiner = Joiner(self.world, self.poses, sites)
+                joiner = Joiner(self.world, self.poses, sites, reach)
             if self.problem.base is not None:
                 joiner.reach_base(self.problem.base)
             bridges = joiner.bridges()
@@ -118,10 +122,15 @@ class LinkedSearch(Search):
     def _facing_anywhere(self, points: Array) -> Array:
         return np.column_stack([points[:, :2], self.rng.uniform(-np.pi, np.pi, len(points))])
 
+    @property
+    def _reach(self) -> float:
+        return working_range(self.problem, len(self))
+
     def _links(self) -> Array:
-        if self._graph[0] != (key := self.poses.tobytes()):
-            self._graph = key, find_links(self.world, self.poses)
-        return self._graph[1]
+        poses = self.poses
+        return self._memo.get(
+            'links', poses.tobytes(), lambda: find_links(self.world, poses, self._reach)
+        )
 
     def _tie(self, forest: Array) -> Tethers:
         base = self.problem.base
@@ -138,7 +147,7 @@ class LinkedSearch(Search):
     def _welcome(self, poses: Array, offered: Array) -> Array:
         if not self._strict or not len(self):
             return offered
-        newcomer, node = in_sight(self.world, poses[offered], self.poses).T
+        newcomer, node = in_sight(self.world, poses[offered], self.poses, self._reach).T
         first = np.unique(newcomer, return_index=True)[1]
         newcomer = offered[newcomer[first]]
         return newcomer[confirmed(self.world, poses[newcomer], self.poses[node[first]])]

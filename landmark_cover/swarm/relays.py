@@ -39,13 +39,14 @@ def relay_sites(world: World, nodes: int, density: int, rng: np.random.Generator
 class Joiner:
     """A network that is being joined, and the sites at which relays may stand."""
 
-    def __init__(self, world: World, nodes: Array, sites: Array) -> None:
-        self.world, self.count = world, len(nodes)
+    def __init__(self, world: World, nodes: Array, sites: Array, reach: float) -> None:
+        """New links will be at most `reach` long."""
+        self.world, self.count = world._replace(comm_range=reach), len(nodes)
         self.marks, order = from_points(sites, world.mesh)
         self.sites = sites[order]
         self._all = np.vstack([nodes, np.zeros((len(sites), 3))])
         self._crowd = new_crowd(self._all, self.count, world.spacing)
-        self.links = find_links(world, nodes)
+        self.links = find_links(world, nodes, reach)
         self.piece = pieces_of(self.count, self.links)
 
     @property

@@ -53,8 +53,8 @@ def repair(refiner: Refiner, standing: Standing, connect: bool) -> Placement:
         is_good(placement) and len(search) <= len(problem.fixed) + len(held) + 1
     ):
         refiner.fill()
-        annealed = refiner.anneal(0.5)
-        placement = min(placement, annealed, key=lambda p: p.rank(refiner.allowed))
+        refiner.anneal(0.5)
+        placement = min(placement, refiner.settle(), key=lambda p: p.rank(refiner.allowed))
     return placement if is_good(placement) else _make_do(refiner)
 
 

@@ -31,7 +31,7 @@ class Simulation:
         if floor is None:
             raise InputError(f'no robot of radius {self.robot_radius:g} m fits; lower robot_radius')
         self._floor: Floor = floor
-        self._origin = region.origin
+        self._origin, self._roadmap = region.origin, Roadmap(floor)
 
     def park(self, names: Sequence[str], near: Point | None) -> None:
         """Put robots in rows round a point; by default, where the floor is roomiest."""
@@ -59,7 +59,7 @@ class Simulation:
             for pose in (self.poses[name], goal)
         )
         if start is not None and end is not None:
-            route = Roadmap(self._floor, start[None], end[None]).route(0, 0)
+            route = self._roadmap.route(start, end)
             self._trips[name] = list(self._origin.to_map(route)), goal.yaw
         return name in self._trips
 

@@ -1,0 +1,26 @@
+# Each target sets up what it needs in .venv, from pip alone. A system ROS is kept out of it.
+PYTHON ?= python3
+VENV ?= .venv
+RUN = env -u PYTHONPATH -u AMENT_PREFIX_PATH -u LD_LIBRARY_PATH -u ROS_DISTRO -u RMW_IMPLEMENTATION $(VENV)/bin/python
+
+.PHONY: demo test lint clean
+
+demo: $(VENV)/ready
+	$(RUN) -m landmark_cover.ros.demo demo.png
+
+test: $(VENV)/ready
+	$(RUN) -m pytest
+
+lint: $(VENV)/ready
+	$(RUN) -m ruff check .
+	$(RUN) -m ruff format --check .
+	$(RUN) -m mypy
+
+clean:
+	rm -rf $(VENV) build dist results demo.png *.egg-info
+
+$(VENV)/ready: setup.py
+	$(PYTHON) -m venv $(VENV)
+	touch $(VENV)/COLCON_IGNORE
+	$(RUN) -m pip install --quiet --editable '.[ros,test,lint]'
+	touch $@

@@ -1,0 +1,132 @@
+"""Starts this package's nodes as processes and talks to them: for the demo, tests and the soak."""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import IO, Any, TypeVar
+
+import rclpy
+import yaml
+from diagnostic_msgs.msg import DiagnosticArray
+from rcl_interfaces.srv import SetParameters
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rclpy.task import Future
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+
+from ..result import Plan
+from .convert import LATCHED
+
+Value = TypeVar('Value')
+
+
+def init_on_loopback() -> None:
+    """Start rclpy so that this process and its children reach no robot and no other machine."""
+    os.environ['ROS_DOMAIN_ID'] = str(1 + os.getpid() % 100)
+    os.environ['ROS_AUTOMATIC_DISCOVERY_RANGE'] = 'LOCALHOST'
+    for name in ('ROS_STATIC_PEERS', 'ROS_DISCOVERY_SERVER'):
+        os.environ.pop(name, None)
+    if os.environ.get('ROS_DISTRO') == 'humble':
+        os.environ['ROS_LOCALHOST_ONLY'] = '1'
+    rclpy.init()
+
+
+class Client(Node):
+    """Follows the planner of one namespace."""
+
+    def __init__(
+        self, namespace: str = '', log: IO[bytes] | None = None, patience: float = 240
+    ) -> None:
+        super().__init__('landmark_cover_client', namespace=namespace)
+        self.processes: list[subprocess.Popen[bytes]] = []
+        self.plans: list[Plan] = []
+        self.status: dict[str, dict[str, str]] = {}  # by planner, swarm, or a robot's name
+        self._log, self._patience = log, patience
+        self._by_name: dict[str, Any] = {}
+        self.create_subscription(
+            String,
+            'landmark_cover/plan',
+            lambda message: self.plans.append(Plan.from_json(message.data)),
+            LATCHED,
+        )
+        self.create_subscription(DiagnosticArray, '/diagnostics', self._read, 10)
+
+    def start(self, executable: str, **parameters: object) -> subprocess.Popen[bytes]:
+        command = [
+            sys.executable,
+            '-m',
+            f'landmark_cover.ros.{executable}',
+            '--ros-args',
+            '-r',
+            f'__ns:={self.get_namespace()}',
+        ]
+        for name, value in parameters.items():
+            text = yaml.safe_dump([value], default_flow_style=True, width=10**6).strip()[1:-1]
+            command += ['-p', f'{name}:={text}']
+        self.processes.append(subprocess.Popen(command, stdout=self._log, stderr=self._log))
+        return self.processes[-1]
+
+    def stop(self) -> list[int]:
+        """Press Ctrl-C on every process, and return their exit statuses."""
+        processes, self.processes = self.processes, []
+        for process in processes:
+            process.send_signal(signal.SIGINT)
+        return [process.wait() for process in processes]
+
+    def wait(self, what: str, check: Callable[[], Value]) -> Value:
+        deadline = time.monotonic() + self._patience
+        while not (found := check()):
+            if any(process.poll() is not None for process in self.processes):
+                raise RuntimeError(f'a node ended while we waited for {what}; see its log')
+            if time.monotonic() > deadline:
+                raise TimeoutError(f'gave up waiting for {what}; last status: {self.status}')
+            rclpy.spin_once(self, timeout_sec=0.02)
+        return found
+
+    def ask(self, service: str, request: Any = None, kind: Any = Trigger) -> Future:
+        """Call a service of the planner or, given a name with a slash, of another node."""
+        service = service if '/' in service else f'landmark_cover/{service}'
+        if service not in self._by_name:
+            self._by_name[service] = self.create_client(kind, service)
+        self.wait(f'the service {service}', self._by_name[service].service_is_ready)
+        return self._by_name[service].call_async(request or kind.Request())
+
+    def call(self, service: str, request: Any = None, kind: Any = Trigger) -> Any:
+        future = self.ask(service, request, kind)
+        self.wait(f'an answer from {service}', future.done)
+        return future.result()
+
+    def set(self, name: str, value: object, node: str = 'landmark_cover') -> Any:
+        request = SetParameters.Request(
+            parameters=[Parameter(name, value=value).to_parameter_msg()]
+        )
+        return self.call(f'{node}/set_parameters', request, SetParameters).results[0]
+
+    def value(self, part: str, key: str = 'state') -> str:
+        return self.status.get(part, {}).get(key, '')
+
+    def swarm_is_in_place(self) -> bool:
+        plan = self.plans[-1]
+        wanted = str(len(plan.nodes) - plan.fixed)
+        return (
+            self.value('swarm', 'arrived') == self.value('swarm', 'goals') == wanted
+            and float(self.value('swarm', 'actual_coverage')) >= plan.coverage - 1e-5
+        )
+
+    def _read(self, message: DiagnosticArray) -> None:
+        if message.status and message.status[0].hardware_id == self.resolve_topic_name(
+            'landmark_cover'
+        ):
+            self.status = {
+                status.name.rpartition(' ')[2]: {
+                    'message': status.message,
+                    **{value.key: value.value for value in status.values},
+                }
+                for status in message.status
+            }

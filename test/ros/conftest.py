@@ -1,0 +1,32 @@
+import itertools
+
+import pytest
+
+_numbers = itertools.count()
+
+
+@pytest.fixture(scope='session')
+def _ros():
+    import rclpy
+
+    from landmark_cover.ros.client import init_on_loopback
+
+    init_on_loopback()
+    yield
+    rclpy.shutdown()
+
+
+@pytest.fixture
+def client(_ros, tmp_path):
+    """A client in a namespace of its own. Whatever it starts must end cleanly on Ctrl-C."""
+    from landmark_cover.ros.client import Client
+
+    with (tmp_path / 'log').open('wb') as log:
+        node = Client(f'test{next(_numbers)}', log, patience=60)
+        yield node
+        statuses = node.stop()
+        node.destroy_node()
+    text = (tmp_path / 'log').read_text()
+    print(text)
+    assert not any(statuses)
+    assert 'Traceback' not in text

@@ -1,0 +1,61 @@
+import os
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+import yaml
+
+CONFIG = Path(__file__).parents[2] / 'config'
+
+
+def test_the_rviz_config_asks_for_latched_topics():
+    manager = yaml.safe_load((CONFIG / 'plan.rviz').read_text())['Visualization Manager']
+    topics = {
+        display['Topic']['Value']: display['Topic']['Durability Policy']
+        for display in manager['Displays']
+    }
+    outputs = ('coverage', 'markers', 'robots', 'goals', 'relays')
+    assert topics == dict.fromkeys(
+        ['map', *(f'landmark_cover/{name}' for name in outputs)], 'Transient Local'
+    )
+
+
+@pytest.fixture
+def ros2():
+    pytest.importorskip('launch_ros', reason='ROS 2 launch has no wheel; source a ROS installation')
+    if (
+        not shutil.which('ros2')
+        or subprocess.run(['ros2', 'pkg', 'prefix', 'landmark_cover'], check=False).returncode
+    ):
+        pytest.skip('needs the ros2 command and a sourced colcon build of this package')
+
+
+def test_launch_arguments_win_over_the_parameters_file(ros2, client, tmp_path):
+    (tmp_path / 'p.yaml').write_text('/**: {ros__parameters: {sensing_radius: 3, epsilon: 0.1}}')
+    launch = subprocess.Popen(
+        [
+            'ros2',
+            'launch',
+            'landmark_cover',
+            'plan.launch.py',
+            'map:=demo',
+            'rviz:=false',
+            'sensing_radius:=inf',
+            'start:=8, 3',
+            f'params_file:={tmp_path}/p.yaml',
+            f'namespace:={client.get_namespace()}',
+        ],
+        start_new_session=True,
+    )
+    try:
+        given = client.wait('a plan', lambda: client.plans)[0].settings
+    finally:
+        os.killpg(launch.pid, signal.SIGINT)
+    assert launch.wait(60) == 0
+    assert (given['sensing_radius'], given['epsilon'], given['start']) == (
+        float('inf'),
+        0.1,
+        (8, 3),
+    )
