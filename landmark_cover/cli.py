@@ -26,7 +26,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _ProgressLine:
-    """Shows long work on stderr: one line that rewrites itself or, in a log, a line now and then."""
+    """Shows long work on stderr: a line that rewrites itself or, in a log, one now and then."""
 
     def __init__(self) -> None:
         self._live, self._shown = sys.stderr.isatty(), False

@@ -150,7 +150,7 @@ class Drawing:
 
 
 def link_lines(plan: Plan) -> Array:
-    """Links as (n, 2, 2) segments. Of a thicket, only the shortest and those that join are drawn."""
+    """Links as (n, 2, 2) segments. Of a thicket: the shortest, and those that join it."""
     nodes, base = plan.nodes[:, :2], plan.picture().base()
     links = np.array(plan.links, int).reshape(-1, 2)
     links = links[np.argsort(lengths(*nodes[links.T]), kind='stable')]

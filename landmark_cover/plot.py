@@ -112,9 +112,11 @@ def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> list[Any]:
         _fill(axes, picture.barred(), **looks)
         key.append(Patch(label='keep out', **looks))
     for name, rings in picture.zones(hot=False) + picture.zones(hot=True):
+        x, y = style.top_left(rings[0])
         axes.add_collection(LineCollection(rings, colors=[style.ZONE], linestyles='--'))
         axes.text(
-            *style.top_left(rings[0]),
+            x,
+            y,
             f' {name}',
             color=style.ZONE,
             va='bottom',
@@ -168,7 +170,8 @@ def _draw_network(axes: Axes, plan: Plan, routes: Mapping[str, Array]) -> list[A
         if len(poses):
             key.append(
                 axes.scatter(
-                    *poses[:, :2].T,
+                    poses[:, 0],
+                    poses[:, 1],
                     s=dot * (0.5 if marker == 'D' else 1),
                     color=colour,
                     marker=marker,
@@ -177,10 +180,11 @@ def _draw_network(axes: Axes, plan: Plan, routes: Mapping[str, Array]) -> list[A
                     linewidths=0,
                 )
             )
-    if plan.critical:
+    if len(critical := nodes[list(plan.critical)]):
         key.append(
             axes.scatter(
-                *nodes[list(plan.critical), :2].T,
+                critical[:, 0],
+                critical[:, 1],
                 s=dot * 1.5,
                 facecolors='none',
                 zorder=3,
@@ -190,7 +194,9 @@ def _draw_network(axes: Axes, plan: Plan, routes: Mapping[str, Array]) -> list[A
         )
     if (base := picture.base()) is not None:
         key.append(
-            axes.scatter(*base, s=220, marker='*', color='black', zorder=5, label='base station')
+            axes.scatter(
+                base[0], base[1], s=220, marker='*', color='black', zorder=5, label='base station'
+            )
         )
     for number, pose in enumerate(plan.sensors if numbered else ()):
         axes.text(

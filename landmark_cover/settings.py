@@ -25,7 +25,7 @@ _TRUE, _FALSE = ('true', 'yes', 'on', '1'), ('false', 'no', 'off', '0')
 
 @dataclass(frozen=True)
 class Spec:
-    """What one setting accepts. `kind` is number, integer, flag, choice, path, point, text, names."""
+    """What one setting accepts. Each `kind` has a method of that name to read it."""
 
     kind: str
     default: Any

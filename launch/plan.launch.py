@@ -75,7 +75,7 @@ def generate_launch_description() -> LaunchDescription:
                     name,
                     default_value='',
                     description=(
-                        f'{spec.description} Empty leaves it to params_file, or else {spec.shown_default}.'
+                        f'{spec.description} Default: params_file, else {spec.shown_default}.'
                     ),
                 )
                 for name, spec in SPECS.items()

@@ -28,8 +28,9 @@ def test_a_plan_its_picture_and_its_export(hall, capsys):
         ((1, 1, 3, 3), {'name': '$5 shop$', 'weight': 5}),
         ((8, 1, 9, 3), {'keepout': True}),
     )
-    assert main('plan hall.wkt --sensing-radius inf --fov-deg 120 --zones z.json --start 1 1 --base-station 19 1 '
-                '--out p.json --plot p.png --geojson p.geojson'.split()) == 0  # fmt: skip
+    model = '--sensing-radius inf --fov-deg 120 --zones z.json --start 1 1 --base-station 19 1'
+    outputs = '--out p.json --plot p.png --geojson p.geojson'
+    assert main(f'plan hall.wkt {model} {outputs}'.split()) == 0
     saved = json.loads(Path('p.json').read_text(), parse_constant=pytest.fail)
     assert (saved['format'], saved['frame'], saved['status'], saved['reason']) == (
         1,
@@ -55,14 +56,22 @@ def test_a_partial_plan_is_written_and_can_be_extended(hall):
     assert load_plan('all.json').sensors[:2] == load_plan('two.json').sensors
 
 
-@pytest.mark.parametrize(('words', 'message'), [
-    ('nothing.yaml', 'nothing.yaml: cannot be read'), ('hall.wkt --epsilon 5', 'epsilon must be a number from'),
-    ('hall.wkt --sensing-radius nan', 'sensing_radius must be'), ('hall.wkt --solver best', 'one of refine'),
-    ('hall.wkt --radius 3', 'unrecognized arguments'), ('hall.wkt --out no/p.json', 'cannot write'),
-    ('hall.wkt --out .', 'it is a folder'), ('hall.wkt --plot p.doc', 'end its name in .png'),
-    ('hall.wkt --out hall.wkt', 'would overwrite an input'), ('hall.wkt --fixed hall.wkt', 'not valid JSON'),
-    ('hall.wkt --keepout hall.wkt', 'a map YAML needs'),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ('words', 'message'),
+    [
+        ('nothing.yaml', 'nothing.yaml: cannot be read'),
+        ('hall.wkt --epsilon 5', 'epsilon must be a number from'),
+        ('hall.wkt --sensing-radius nan', 'sensing_radius must be'),
+        ('hall.wkt --solver best', 'one of refine'),
+        ('hall.wkt --radius 3', 'unrecognized arguments'),
+        ('hall.wkt --out no/p.json', 'cannot write'),
+        ('hall.wkt --out .', 'it is a folder'),
+        ('hall.wkt --plot p.doc', 'end its name in .png'),
+        ('hall.wkt --out hall.wkt', 'would overwrite an input'),
+        ('hall.wkt --fixed hall.wkt', 'not valid JSON'),
+        ('hall.wkt --keepout hall.wkt', 'a map YAML needs'),
+    ],
+)
 def test_bad_input_is_one_line_and_exit_2(hall, capsys, words, message):
     assert main(['plan', *words.split()]) == 2
     (line,) = capsys.readouterr().err.splitlines()
@@ -70,10 +79,16 @@ def test_bad_input_is_one_line_and_exit_2(hall, capsys, words, message):
     assert os.listdir() == ['hall.wkt']
 
 
-@pytest.mark.parametrize(('text', 'message'), [
-    ('{"format": 2, "sensors": []}', 'upgrade'), ('{"sensors": [{"x": 1}]}', 'sensor 0 is'),
-    ('{"sensors": [{"x": NaN, "y": 1}]}', 'finite'), ('{"frame": "odom", "sensors": []}', 'frame "odom"'), ('[]', 'not a plan file'),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ('text', 'message'),
+    [
+        ('{"format": 2, "sensors": []}', 'upgrade'),
+        ('{"sensors": [{"x": 1}]}', 'sensor 0 is'),
+        ('{"sensors": [{"x": NaN, "y": 1}]}', 'finite'),
+        ('{"frame": "odom", "sensors": []}', 'frame "odom"'),
+        ('[]', 'not a plan file'),
+    ],
+)
 def test_bad_plan_files(tmp_path, text, message):
     (tmp_path / 'p.json').write_text(text)
     with pytest.raises(InputError, match=message):

@@ -25,8 +25,17 @@ SOLVERS = ['refine', 'greedy', 'monte_carlo']
 
 
 @pytest.mark.parametrize('solver', SOLVERS)
-@pytest.mark.parametrize('model', [{}, {'redundancy': 2}, {'fov_deg': 100}, {'robot_radius': 0},
-                                   {'sensing_radius': np.inf, 'epsilon': 0.002}, {'comm_range': 3}])  # fmt: skip
+@pytest.mark.parametrize(
+    'model',
+    [
+        {},
+        {'redundancy': 2},
+        {'fov_deg': 100},
+        {'robot_radius': 0},
+        {'sensing_radius': np.inf, 'epsilon': 0.002},
+        {'comm_range': 3},
+    ],
+)
 def test_every_solver_meets_every_model(solver, model):
     result = plan(HALL, Settings(**{'sensing_radius': 5, 'solver': solver, **model}))
     assert result.met
@@ -181,20 +190,39 @@ def test_a_keepout_mask_is_watched_but_not_crossed():
     assert result.nodes[:, 0].max() <= 12 - 0.22
 
 
-@pytest.mark.parametrize(('settings', 'inputs', 'message'), [
-    ({}, Inputs(zones=(Zone('safe', shapely.box(5, 4, 6, 5), 9),)), 'zone "safe" holds no free space'),
-    ({}, Inputs(zones=(Zone('all', HALL.envelope, 0),)), 'all weights are zero, because of zone "all"'),
-    ({}, Inputs(weight_map=Grid(np.zeros((5, 5), int), 9.0, Origin(-3, -3))), 'zero, because of the weight map'),
-    ({}, Inputs(zones=(Zone('all', HALL.envelope, keepout=True),)), 'kept out, by zone "all"'),
-    ({}, Inputs(fixed=[(1, 1, 0), (5, 5, 0)]), r'fixed sensor 1 at \(5, 5\) is in an obstacle'),
-    ({}, Inputs(keepout=Grid(np.zeros((1, 1), int), 1.0, frame='odom')), 'frame "odom"'),
-    ({'max_sensors': 1}, Inputs(fixed=[(1, 1, 0), (2, 1, 0)]), '2 sensors are fixed'),
-    ({'start': (5, 5)}, None, 'start .* is not in free space'),
-    ({'base_station': (5, 5)}, None, 'base_station .* is in an obstacle'),
-    ({'sensing_radius': 0.008}, None, 'implies at least .* sensors'),
-    ({'comm_range': 0.1}, None, 'less than two robots must stand apart'),
-    ({'comm_range': 0.001, 'robot_radius': 0, 'sensing_radius': 1}, None, 'relays; check that it is in metres'),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ('settings', 'inputs', 'message'),
+    [
+        (
+            {},
+            Inputs(zones=(Zone('safe', shapely.box(5, 4, 6, 5), 9),)),
+            'zone "safe" holds no free space',
+        ),
+        (
+            {},
+            Inputs(zones=(Zone('all', HALL.envelope, 0),)),
+            'all weights are zero, because of zone "all"',
+        ),
+        (
+            {},
+            Inputs(weight_map=Grid(np.zeros((5, 5), int), 9.0, Origin(-3, -3))),
+            'zero, because of the weight map',
+        ),
+        ({}, Inputs(zones=(Zone('all', HALL.envelope, keepout=True),)), 'kept out, by zone "all"'),
+        ({}, Inputs(fixed=[(1, 1, 0), (5, 5, 0)]), r'fixed sensor 1 at \(5, 5\) is in an obstacle'),
+        ({}, Inputs(keepout=Grid(np.zeros((1, 1), int), 1.0, frame='odom')), 'frame "odom"'),
+        ({'max_sensors': 1}, Inputs(fixed=[(1, 1, 0), (2, 1, 0)]), '2 sensors are fixed'),
+        ({'start': (5, 5)}, None, 'start .* is not in free space'),
+        ({'base_station': (5, 5)}, None, 'base_station .* is in an obstacle'),
+        ({'sensing_radius': 0.008}, None, 'implies at least .* sensors'),
+        ({'comm_range': 0.1}, None, 'less than two robots must stand apart'),
+        (
+            {'comm_range': 0.001, 'robot_radius': 0, 'sensing_radius': 1},
+            None,
+            'relays; check that it is in metres',
+        ),
+    ],
+)
 def test_impossible_requirements_name_their_cause(settings, inputs, message):
     with pytest.raises(InputError, match=message):
         plan(HALL, Settings(**settings), inputs)

@@ -35,11 +35,27 @@ def test_values_are_read_as_people_type_them():
     assert Settings(seed=str(2**62 + 1)).seed == 2**62 + 1
 
 
-@pytest.mark.parametrize(('name', 'value'), [
-    ('epsilon', 0), ('epsilon', 1), ('epsilon', math.nan), ('sensing_radius', -1), ('sensing_radius', True), ('fov_deg', 361),
-    ('redundancy', 1.5), ('seed', -1), ('max_sensors', math.inf), ('connect', 2), ('start', (1,)), ('start', (1, math.inf)),
-    ('start', 4), ('zones', 3), ('zones', 'a\0b'), ('time_limit', None),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ('name', 'value'),
+    [
+        ('epsilon', 0),
+        ('epsilon', 1),
+        ('epsilon', math.nan),
+        ('sensing_radius', -1),
+        ('sensing_radius', True),
+        ('fov_deg', 361),
+        ('redundancy', 1.5),
+        ('seed', -1),
+        ('max_sensors', math.inf),
+        ('connect', 2),
+        ('start', (1,)),
+        ('start', (1, math.inf)),
+        ('start', 4),
+        ('zones', 3),
+        ('zones', 'a\0b'),
+        ('time_limit', None),
+    ],
+)
 def test_bad_values_name_the_setting_and_its_range(name, value):
     with pytest.raises(InputError, match=f'{name} must be {ALL[name].accepts}, not'):
         Settings(**{name: value})

@@ -36,7 +36,7 @@ class Landmarks(NamedTuple):
 
 
 class Lattice(NamedTuple):
-    count: float  # squares in all
+    squares: float  # in all
     shift_u: float
     shift_v: float
     touched: Array  # a hash table of squares; a collision only splits a square needlessly
@@ -57,7 +57,7 @@ def touch(lattice: Lattice, demand: Demand, holes: Array, cells: Array) -> None:
 
 
 def lay(lattice: Lattice, demand: Demand, triangles: int, split: int = 1) -> Landmarks:
-    room = int(1.1 * (lattice.count + np.count_nonzero(lattice.touched) * split**2)) + 256
+    room = int(1.1 * (lattice.squares + np.count_nonzero(lattice.touched) * split**2)) + 256
     while True:
         words = room // WORD + 1
         marks = Landmarks(
@@ -65,8 +65,8 @@ def lay(lattice: Lattice, demand: Demand, triangles: int, split: int = 1) -> Lan
             np.zeros(triangles + 1, np.int32),
             np.zeros(words * WORD, np.uint8),
             np.zeros(words * WORD, bool),
-            1 / lattice.count / split**2,
-            1 / lattice.count,
+            1 / lattice.squares / split**2,
+            1 / lattice.squares,
         )
         count = _lay(lattice, demand, split, marks, np.empty((3, 2)))
         if count <= room:
@@ -100,7 +100,7 @@ def from_points(points: Array, mesh: Mesh) -> tuple[Landmarks, Array]:
 def _scale(lattice: Lattice, demand: Demand, cell: int) -> float:
     """Lattice squares per metre. A textured cell is laid for the peak weight, then thinned."""
     peak = demand.texture.peak if demand.textured[cell] else 1.0
-    return math.sqrt(lattice.count * demand.weight[cell] * peak) if demand.mass[cell] > 0 else 0.0
+    return math.sqrt(lattice.squares * demand.weight[cell] * peak) if demand.mass[cell] > 0 else 0.0
 
 
 @inner

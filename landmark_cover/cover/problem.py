@@ -41,7 +41,7 @@ class Problem:
 
     @property
     def allowed(self) -> float:
-        """The gap to aim for: epsilon or, if little of that is left, epsilon of what can be seen."""
+        """The target gap: epsilon or, if that is out of reach, epsilon of what can be seen."""
         if self.unseen < 0.9 * self.epsilon:
             return self.epsilon - 2e-6  # coverage is reported rounded down to six places
         return self.unseen + self.epsilon * (1 - self.unseen)

@@ -48,8 +48,8 @@ class Sampler:
         touch(self._lattice, problem.demand, verdict.holes, verdict.hole_cells)
         self._recent_holes = [*self._recent_holes[-1:], (verdict.holes, verdict.hole_cells)]
         room = max(problem.allowed - problem.unseen, (verdict.gap - problem.unseen) / 2)
-        wanted = self.sharpness * _LIGHT * max(sensors, 16) / (room * self._lattice.count)
-        affordable = min(4 * self._lattice.count, _MOST) / (
+        wanted = self.sharpness * _LIGHT * max(sensors, 16) / (room * self._lattice.squares)
+        affordable = min(4 * self._lattice.squares, _MOST) / (
             np.count_nonzero(self._lattice.touched) + 1
         )
         split = max(round(math.sqrt(min(wanted, affordable))), 1)

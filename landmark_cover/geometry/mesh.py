@@ -44,8 +44,8 @@ def triangulate(segments: Array) -> Triangles:
     cdt = pythoncdt.Triangulation(
         pythoncdt.VertexInsertionOrder.AUTO, pythoncdt.IntersectingConstraintEdges.TRY_RESOLVE, 0.0
     )
-    cdt.insert_vertices(points.view(np.float64).reshape(-1, 2))
-    cdt.insert_edges(np.ascontiguousarray(edges[edges[:, 0] != edges[:, 1]]))
+    cdt.insert_vertices(points.view(np.float64).reshape(-1, 2).data)
+    cdt.insert_edges(np.ascontiguousarray(edges[edges[:, 0] != edges[:, 1]]).data)
     found = cdt.triangles_array()
     xy = cdt.vertices_array().view(np.float64).reshape(-1, 2)[found['vertices'].ravel()]
     twin = np.empty(len(xy), np.int32)

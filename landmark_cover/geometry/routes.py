@@ -141,7 +141,7 @@ def _relax(
 def _grow(
     gates: _Gates, origin: Array, goal: int, x_goal: float, y_goal: float, tree: _Tree
 ) -> None:
-    """Dijkstra's algorithm, until no better way to a point in triangle `goal` (-1: none) is left."""
+    """Dijkstra's algorithm, until no better way is left to a point in triangle `goal`, if any."""
     keys, nodes, size, enough = tree.keys, tree.nodes, 0, np.inf
     for node in range(len(tree.far)):
         tree.far[node] = np.inf

@@ -1,4 +1,4 @@
-"""`make demo`: the real planner and simulator, as processes over DDS, until the swarm is in place."""
+"""`make demo`: the real planner and simulator, over DDS, until the swarm is in place."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def _deploy(client: Client) -> None:
     _call(client, 'deploy')
     client.wait('the robots to arrive', client.swarm_is_in_place)
     print(
-        f'\n{client.value("swarm", "arrived")} robots are in place. From where they stand they cover '
+        f'\n{client.value("swarm", "arrived")} robots are in place. From there they cover '
         f'{percent(float(client.value("swarm", "actual_coverage")))}, and their network has '
         f'{client.value("swarm", "network_pieces")} piece.'
     )

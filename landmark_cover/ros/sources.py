@@ -32,7 +32,7 @@ from .convert import (
 try:
     from rclpy.event_handler import SubscriptionEventCallbacks
 except ImportError:  # Humble
-    from rclpy.qos_event import SubscriptionEventCallbacks  # type: ignore[no-redef]
+    from rclpy.qos_event import SubscriptionEventCallbacks
 
 MAP_TOPICS: dict[str, tuple[Any, Callable[[Any], Map]]] = {
     'map': (OccupancyGrid, grid_from),

@@ -91,7 +91,7 @@ def _waits(floor: Floor, routes: Array, goals: Array) -> Array:
     angles = np.arange(16) * np.pi / 8 + 0.01
     spokes = np.tile(width * np.stack([np.cos(angles), np.sin(angles)], 1), (len(goals), 1))
     walled = (free_runs(floor.mesh, np.repeat(goals, 16, 0), spokes) < 1).reshape(-1, 2, 8)
-    narrow = walled.all(1).any(1)
+    narrow = (walled[:, 0] & walled[:, 1]).sum(1) > 0
     spots = shapely.points(goals)
     i, j = shapely.STRtree(routes).query(spots, 'dwithin', distance=width)
     along, length = shapely.line_locate_point(routes[j], spots[i]), shapely.length(routes)

@@ -149,7 +149,7 @@ class Joiner:
         """Add relays that link to one another and, as a group, to these nodes."""
         new = np.arange(self.count, self.count + len(sites))
         self._all[new, :2], self.count = self.sites[sites], self.count + len(sites)
-        for node in new:
+        for node in new.tolist():
             enter(self._crowd, node, self.world.spacing)
         self.piece = np.concatenate([self.piece, np.full(len(new), new[0])])
         unite(self.piece, np.column_stack([neighbours, np.full(len(neighbours), new[0])]))

@@ -20,14 +20,17 @@ def coverage(source, poses, inputs=None, **settings):
     return 1 - verify(scene.problem, scene.region.origin.to_local(np.array(poses, float))).gap
 
 
-@pytest.mark.parametrize(('poses', 'settings', 'area'), [
-    ([(5, 5, 0)], {}, 9 * math.pi),
-    ([(5, 5, 1)], {'fov_deg': 90}, 9 * math.pi / 4),
-    ([(5, 5, -2)], {'fov_deg': 270}, 27 * math.pi / 4),
-    ([(4, 5, 0), (6, 5, 0)], {}, 18 * math.pi - LENS),
-    ([(4, 5, 0), (6, 5, 0)], {'redundancy': 2}, LENS),
-    ([(5, 5, 0)], {'redundancy': 2}, 0),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ('poses', 'settings', 'area'),
+    [
+        ([(5, 5, 0)], {}, 9 * math.pi),
+        ([(5, 5, 1)], {'fov_deg': 90}, 9 * math.pi / 4),
+        ([(5, 5, -2)], {'fov_deg': 270}, 27 * math.pi / 4),
+        ([(4, 5, 0), (6, 5, 0)], {}, 18 * math.pi - LENS),
+        ([(4, 5, 0), (6, 5, 0)], {'redundancy': 2}, LENS),
+        ([(5, 5, 0)], {'redundancy': 2}, 0),
+    ],
+)
 def test_discs_have_their_closed_form_area_or_a_little_less(poses, settings, area):
     found = 100 * coverage(SQUARE, poses, sensing_radius=3, **settings)
     assert area * (1 - 2e-3) - 1e-9 <= found <= area + 1e-9
@@ -96,10 +99,14 @@ def test_every_figure_matches_the_naive_twin(seed):
     )
 
 
-@pytest.mark.parametrize('inputs', [
-    Inputs(), Inputs(zones=(Zone('z', shapely.Point(9, 9).buffer(3), weight=20, redundancy=2),)),
-    Inputs(weight_map=Grid(np.arange(100).reshape(10, 10), 1.5)),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    'inputs',
+    [
+        Inputs(),
+        Inputs(zones=(Zone('z', shapely.Point(9, 9).buffer(3), weight=20, redundancy=2),)),
+        Inputs(weight_map=Grid(np.arange(100).reshape(10, 10), 1.5)),
+    ],
+)
 def test_landmarks_estimate_the_gap_and_do_better_once_they_know_it(inputs):
     problem = scene_of(HALL, inputs, sensing_radius=4.5).problem
     poses = np.array([(x, y, 0.0) for x in (2, 9, 14, 18.5) for y in (2, 10)])

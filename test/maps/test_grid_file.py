@@ -31,8 +31,18 @@ def assert_clean(path):
     )
 
 
-@pytest.mark.parametrize(('image', 'mode'), [('m.pgm', 'L'), ('m.bmp', 'L'), ('m.bmp', 'RGB'), ('m.png', 'P'),
-                                             ('m.png', 'RGBA'), ('m.png', 'LA'), ('M.PNG', 'RGB')])  # fmt: skip
+@pytest.mark.parametrize(
+    ('image', 'mode'),
+    [
+        ('m.pgm', 'L'),
+        ('m.bmp', 'L'),
+        ('m.bmp', 'RGB'),
+        ('m.png', 'P'),
+        ('m.png', 'RGBA'),
+        ('m.png', 'LA'),
+        ('M.PNG', 'RGB'),
+    ],
+)
 def test_image_formats(tmp_path, image, mode):
     assert_clean(write(tmp_path, image=image, picture=Image.fromarray(SHADES).convert(mode)))
 
@@ -41,25 +51,31 @@ def test_sixteen_bit_png(tmp_path):
     assert_clean(write(tmp_path, picture=Image.fromarray(SHADES.astype(np.uint16) * 257)))
 
 
-@pytest.mark.parametrize('data', [
-    b'P2\n# a comment\n4 2\n255\n' + ' '.join(map(str, SHADES.ravel())).encode(),
-    b'P2\r\n4 2\r\n1000\r\n996 803 0 500\r\n1000 996 196 784\r\n',
-    b'P5 4 2 65535\n' + (SHADES.astype(np.uint16) * 257).astype('>u2').tobytes(),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    'data',
+    [
+        b'P2\n# a comment\n4 2\n255\n' + ' '.join(map(str, SHADES.ravel())).encode(),
+        b'P2\r\n4 2\r\n1000\r\n996 803 0 500\r\n1000 996 196 784\r\n',
+        b'P5 4 2 65535\n' + (SHADES.astype(np.uint16) * 257).astype('>u2').tobytes(),
+    ],
+)
 def test_pgm_dialects(tmp_path, data):
     path = write(tmp_path, image='m.pgm')
     (tmp_path / 'm.pgm').write_bytes(data)
     assert_clean(path)
 
 
-@pytest.mark.parametrize(('old', 'new', 'values'), [
-    ('negate: 0', 'mode: SCALE', [[0, 0, 100, 4], [0, 0, 100, 67]]),
-    ('negate: 0', 'mode: Raw', [[-1, -1, 50, -1], [-1, -1, 0, -1]]),
-    ('negate: 0', 'negate: true', [[100, 100, -1, 100], [100, 100, 0, -1]]),
-    ('negate: 0', 'negate: 1', [[100, 100, -1, 100], [100, 100, 0, -1]]),
-    ('0.196', '0', [[0, -1, 100, -1], [-1, -1, 100, -1]]),
-    ('0.65', '1', [[0, 0, -1, -1], [0, -1, 100, -1]]),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ('old', 'new', 'values'),
+    [
+        ('negate: 0', 'mode: SCALE', [[0, 0, 100, 4], [0, 0, 100, 67]]),
+        ('negate: 0', 'mode: Raw', [[-1, -1, 50, -1], [-1, -1, 0, -1]]),
+        ('negate: 0', 'negate: true', [[100, 100, -1, 100], [100, 100, 0, -1]]),
+        ('negate: 0', 'negate: 1', [[100, 100, -1, 100], [100, 100, 0, -1]]),
+        ('0.196', '0', [[0, -1, 100, -1], [-1, -1, 100, -1]]),
+        ('0.65', '1', [[0, 0, -1, -1], [0, -1, 100, -1]]),
+    ],
+)
 def test_modes_and_thresholds(tmp_path, old, new, values):
     assert load_map(write(tmp_path, YAML.replace(old, new))).values.tolist() == values
 
@@ -87,33 +103,61 @@ def test_encodings_with_an_accented_name(tmp_path, encoding):
     )
 
 
-@pytest.mark.parametrize(('old', 'new'), [
-    ('0.05', '5e-2'), ('0.05', '"0.05"'), (': 0.05', ':\t0.05  # metres'), ('[1.0, -2.0, 0.5]', "\n- 1\n- '-2'\n- .5"),
-    ('{image}', '/home/someone/maps/{image}'), ('{image}', r'C:\maps\{image}'), ('{image}', 'MAP.PNG'),
-    ('image:', '---\nimage:'),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ('old', 'new'),
+    [
+        ('0.05', '5e-2'),
+        ('0.05', '"0.05"'),
+        (': 0.05', ':\t0.05  # metres'),
+        ('[1.0, -2.0, 0.5]', "\n- 1\n- '-2'\n- .5"),
+        ('{image}', '/home/someone/maps/{image}'),
+        ('{image}', r'C:\maps\{image}'),
+        ('{image}', 'MAP.PNG'),
+        ('image:', '---\nimage:'),
+    ],
+)
 def test_yaml_as_people_type_it(tmp_path, old, new):
     assert_clean(write(tmp_path, YAML.replace(old, new)))
 
 
-@pytest.mark.parametrize(('old', 'new', 'message'), [
-    ('0.05', '0', 'resolution is 0'), ('0.05', '.nan', 'resolution has'), ('0.05', '0,05', 'decimal point'),
-    ('resolution', 'res', 'needs `resolution`'), (', 0.5]', ']', 'three numbers'), ('0.5]', '0.5', 'not valid YAML at line'),
-    ('{image}', 'gone.png', "'gone.png' was not found"), ('{image}', 'map.yaml', 'is not an image'),
-    ('negate: 0', 'mode: fuzzy', 'one of trinary'), ('negate: 0', 'negate: maybe', 'true or false'),
-    ('0.196', '0.9', 'above occupied_thresh'), ('0.196', '19.6', 'from 0 to 1'),
-    ('negate: 0', 'resolution: 1', 'given twice'), (YAML, '', 'empty'), (YAML, '- a', 'needs `image`'),
-    (YAML, '[' * 99, 'nest more than'), (YAML, '- ' * 5000, 'not valid YAML'),
-], ids=lambda text: text[:12])  # fmt: skip
+@pytest.mark.parametrize(
+    ('old', 'new', 'message'),
+    [
+        ('0.05', '0', 'resolution is 0'),
+        ('0.05', '.nan', 'resolution has'),
+        ('0.05', '0,05', 'decimal point'),
+        ('resolution', 'res', 'needs `resolution`'),
+        (', 0.5]', ']', 'three numbers'),
+        ('0.5]', '0.5', 'not valid YAML at line'),
+        ('{image}', 'gone.png', "'gone.png' was not found"),
+        ('{image}', 'map.yaml', 'is not an image'),
+        ('negate: 0', 'mode: fuzzy', 'one of trinary'),
+        ('negate: 0', 'negate: maybe', 'true or false'),
+        ('0.196', '0.9', 'above occupied_thresh'),
+        ('0.196', '19.6', 'from 0 to 1'),
+        ('negate: 0', 'resolution: 1', 'given twice'),
+        (YAML, '', 'empty'),
+        (YAML, '- a', 'needs `image`'),
+        (YAML, '[' * 99, 'nest more than'),
+        (YAML, '- ' * 5000, 'not valid YAML'),
+    ],
+    ids=lambda text: text[:12],
+)
 def test_bad_yaml_names_its_cause(tmp_path, old, new, message):
     with pytest.raises(InputError, match=f'map.yaml: .*{message}'):
         load_map(write(tmp_path, YAML.replace(old, new)))
 
 
-@pytest.mark.parametrize(('data', 'message'), [
-    (b'P5 40 40 255\n\0\0', 'cut short'), (b'', 'cut short'), (b'P2 2 2 255 1 2 x', 'cut short'),
-    (b'P5 11000 11000 255\n', 'over the limit'), (b'P5 900000 900000 255\n', 'over the limit'),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ('data', 'message'),
+    [
+        (b'P5 40 40 255\n\0\0', 'cut short'),
+        (b'', 'cut short'),
+        (b'P2 2 2 255 1 2 x', 'cut short'),
+        (b'P5 11000 11000 255\n', 'over the limit'),
+        (b'P5 900000 900000 255\n', 'over the limit'),
+    ],
+)
 def test_bad_images_are_refused_before_they_are_decoded(tmp_path, data, message):
     path = write(tmp_path, image='m.pgm')
     (tmp_path / 'm.pgm').write_bytes(data)

@@ -33,13 +33,20 @@ def region(document, **settings):
     )
 
 
-@pytest.mark.parametrize('document', [
-    polygon(RING[::-1], HOLE[::-1]), polygon(RING[:-1], HOLE[:-1]), polygon([RING[0], *RING], HOLE),
-    polygon([[*point, 7.5] for point in RING], HOLE), feature(polygon(RING, HOLE)),
-    collection(feature(polygon(RING, HOLE))), {'type': 'MultiPolygon', 'coordinates': [[RING, HOLE]]},
-    'polygon((0 0,8 0,8 5,0 5),(2 2,3 2,3 3,2 3))',
-    'SRID=32630;Polygon Z ((0 0 1, 8 0 1, 8 5 1, 0 5 1, 0 0 1),\r\n(2 2 1, 3 2 1, 3 3 1, 2 3 1, 2 2 1))',
-])  # fmt: skip
+@pytest.mark.parametrize(
+    'document',
+    [
+        polygon(RING[::-1], HOLE[::-1]),
+        polygon(RING[:-1], HOLE[:-1]),
+        polygon([RING[0], *RING], HOLE),
+        polygon([[*point, 7.5] for point in RING], HOLE),
+        feature(polygon(RING, HOLE)),
+        collection(feature(polygon(RING, HOLE))),
+        {'type': 'MultiPolygon', 'coordinates': [[RING, HOLE]]},
+        'polygon((0 0,8 0,8 5,0 5),(2 2,3 2,3 3,2 3))',
+        'SRID=32630;Polygon Z ((0 0 1, 8 0 1, 8 5 1, 0 5 1, 0 0 1),\r\n(2 2 1, 3 2 1, 3 3 1, 2 3 1, 2 2 1))',
+    ],
+)
 def test_every_spelling_gives_the_same_plan(document):
     text = document if isinstance(document, str) else json.dumps(document)
     assert plan(parse_shapes(text)) == plan(parse_shapes(json.dumps(polygon(RING, HOLE))))
@@ -53,11 +60,14 @@ def test_encodings(tmp_path, encoding):
     assert load_zones(tmp_path / 'a b.GeoJSON', None, [])[0].name == 'café'
 
 
-@pytest.mark.parametrize(('rings', 'area'), [
-    ([[[0, 0], [6, 3], [6, -1], [0, 1], [0, 0]]], 9.6),  # crosses itself at (1.2, 0.6)
-    ([RING, HOLE, [[2.5, 2], [4, 2], [4, 3], [2.5, 3]]], 38),
-    ([RING, HOLE, [[3, 2], [4, 2], [4, 3], [3, 3]]], 38),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ('rings', 'area'),
+    [
+        ([[[0, 0], [6, 3], [6, -1], [0, 1], [0, 0]]], 9.6),  # crosses itself at (1.2, 0.6)
+        ([RING, HOLE, [[2.5, 2], [4, 2], [4, 3], [2.5, 3]]], 38),
+        ([RING, HOLE, [[3, 2], [4, 2], [4, 3], [3, 3]]], 38),
+    ],
+)
 def test_invalid_polygons_are_repaired_with_a_warning(rings, area):
     found = region(polygon(*rings))
     assert found.area == pytest.approx(area)
@@ -138,28 +148,47 @@ def test_units_that_could_be_either_are_asked_for():
     assert region(shapely.box(0, 0, 1, 1).wkt).area == 1
 
 
-@pytest.mark.parametrize(('text', 'message'), [
-    ('{"type": "Polygon", "coordinates": [[[0, 0], [1', 'not valid JSON at line 1'), ('[1, 2]', 'not GeoJSON'),
-    ('{"type": "Polygon"}', 'needs a list called "coordinates"'), ('{"type": "Polygon", "coordinates": [[1, 2]]}', 'not a ring'),
-    ('{"type": "Polygon", "coordinates": [[[0], [1], [2], [3]]]}', 'not a ring'),
-    ('{"type": "Polygon", "coordinates": [["12", "34", "56"]]}', 'not a ring'),
-    ('{"type": "MultiPolygon", "coordinates": [5]}', 'not a polygon'),
-    ('{"type": "Polygon", "coordinates": [[[0, 0], [9, NaN], [9, 9]]]}', 'NaN'),
-    ('{"type": "Polygon", "coordinates": [[[0, 0], [9, null], [9, 9]]]}', 'NaN, missing'),
-    ('{"type": "Feature", "properties": 3, "geometry": null}', 'must be an object'),
-    ('{"type": "FeatureCollection", "features": []}', 'no polygon'), ('POLYGON EMPTY', 'no polygon'),
-    ('LINESTRING (0 0, 1 1)', 'no polygon'), ('POLYGON ((0 0, 1 1, 2 2, 0 0))', 'no polygon'),
-    ('POLYGON ((0 0, 9 0, 9', 'valid WKT'), ('', 'valid WKT'), ('POLYGON ((0 0, 9 0, nan 9, 0 0))', 'NaN'),
-    ('POLYGON ((0 0, 9e8 0, 0 9e8, 0 0))', 'check its units'), ('[' * 10**5, 'nest more than'),
-    ('GEOMETRYCOLLECTION(' * 10**4, 'nest more than'), ('POLYGON ((' + '1 1,' * 2_100_000 + '1 1))', 'vertices'),
-], ids=lambda text: text[:30])  # fmt: skip
+@pytest.mark.parametrize(
+    ('text', 'message'),
+    [
+        ('{"type": "Polygon", "coordinates": [[[0, 0], [1', 'not valid JSON at line 1'),
+        ('[1, 2]', 'not GeoJSON'),
+        ('{"type": "Polygon"}', 'needs a list called "coordinates"'),
+        ('{"type": "Polygon", "coordinates": [[1, 2]]}', 'not a ring'),
+        ('{"type": "Polygon", "coordinates": [[[0], [1], [2], [3]]]}', 'not a ring'),
+        ('{"type": "Polygon", "coordinates": [["12", "34", "56"]]}', 'not a ring'),
+        ('{"type": "MultiPolygon", "coordinates": [5]}', 'not a polygon'),
+        ('{"type": "Polygon", "coordinates": [[[0, 0], [9, NaN], [9, 9]]]}', 'NaN'),
+        ('{"type": "Polygon", "coordinates": [[[0, 0], [9, null], [9, 9]]]}', 'NaN, missing'),
+        ('{"type": "Feature", "properties": 3, "geometry": null}', 'must be an object'),
+        ('{"type": "FeatureCollection", "features": []}', 'no polygon'),
+        ('POLYGON EMPTY', 'no polygon'),
+        ('LINESTRING (0 0, 1 1)', 'no polygon'),
+        ('POLYGON ((0 0, 1 1, 2 2, 0 0))', 'no polygon'),
+        ('POLYGON ((0 0, 9 0, 9', 'valid WKT'),
+        ('', 'valid WKT'),
+        ('POLYGON ((0 0, 9 0, nan 9, 0 0))', 'NaN'),
+        ('POLYGON ((0 0, 9e8 0, 0 9e8, 0 0))', 'check its units'),
+        ('[' * 10**5, 'nest more than'),
+        ('GEOMETRYCOLLECTION(' * 10**4, 'nest more than'),
+        ('POLYGON ((' + '1 1,' * 2_100_000 + '1 1))', 'vertices'),
+    ],
+    ids=lambda text: text[:30],
+)
 def test_bad_text_names_its_cause(text, message):
     with pytest.raises(InputError, match=message):
         region(text)
 
 
-@pytest.mark.parametrize(('properties', 'message'), [({'weight': -1}, 'weight must be'), ({'weight': 'heavy'}, 'weight must be'),
-    ({'redundancy': 1.5}, 'redundancy must be'), ({'keepout': 'perhaps'}, 'keepout must be')])  # fmt: skip
+@pytest.mark.parametrize(
+    ('properties', 'message'),
+    [
+        ({'weight': -1}, 'weight must be'),
+        ({'weight': 'heavy'}, 'weight must be'),
+        ({'redundancy': 1.5}, 'redundancy must be'),
+        ({'keepout': 'perhaps'}, 'keepout must be'),
+    ],
+)
 def test_bad_zone_properties_name_the_zone(tmp_path, properties, message):
     with pytest.raises(InputError, match=f'zone "dock": {message}'):
         load_zones(

@@ -202,10 +202,19 @@ def test_it_outlives_bad_input_and_keeps_its_plan(client):
         maps.publish(message)
         error_with(client, text)
     for topic, message, text in [
-        ('map_geometry', String(data='POLYGON (('), 'valid WKT'), ('map_polygon', PolygonStamped(), 'no polygon'),
-        ('weight_map', grid_message(Grid(np.ones((2, 2), int), 1.0, frame='odom')), 'weight_map: it is in frame "odom"'),
-        ('clicked_point', PointStamped(header=Header(frame_id='odom')), 'clicked_point: it is in frame'),
-    ]:  # fmt: skip
+        ('map_geometry', String(data='POLYGON (('), 'valid WKT'),
+        ('map_polygon', PolygonStamped(), 'no polygon'),
+        (
+            'weight_map',
+            grid_message(Grid(np.ones((2, 2), int), 1.0, frame='odom')),
+            'weight_map: it is in frame "odom"',
+        ),
+        (
+            'clicked_point',
+            PointStamped(header=Header(frame_id='odom')),
+            'clicked_point: it is in frame',
+        ),
+    ]:
         send(client, topic, message)
         error_with(client, text)
     assert client.plans == [good]
