@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pythoncdt
@@ -41,11 +41,11 @@ def triangulate(segments: Array) -> Triangles:
     as_complex = np.ascontiguousarray(segments, np.float64).reshape(-1, 2).view(np.complex128)
     points, index = np.unique(as_complex.ravel() + 0.0, return_inverse=True)
     edges = index.reshape(-1, 2).astype(np.uintc)
-    cdt = pythoncdt.Triangulation(
+    cdt: Any = pythoncdt.Triangulation(
         pythoncdt.VertexInsertionOrder.AUTO, pythoncdt.IntersectingConstraintEdges.TRY_RESOLVE, 0.0
     )
-    cdt.insert_vertices(points.view(np.float64).reshape(-1, 2).data)
-    cdt.insert_edges(np.ascontiguousarray(edges[edges[:, 0] != edges[:, 1]]).data)
+    cdt.insert_vertices(points.view(np.float64).reshape(-1, 2))
+    cdt.insert_edges(np.ascontiguousarray(edges[edges[:, 0] != edges[:, 1]]))
     found = cdt.triangles_array()
     xy = cdt.vertices_array().view(np.float64).reshape(-1, 2)[found['vertices'].ravel()]
     twin = np.empty(len(xy), np.int32)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import contextlib
 import threading
 from collections.abc import Callable, Iterator
 
@@ -63,8 +64,9 @@ class Worker:
     def _run(self) -> None:
         self.stage = 'compiling kernels'
         self._log('compiling kernels: under a minute the first time, and cached after that')
-        warm_up(routes=True)
-        self._log('kernels are ready')
+        with contextlib.suppress(Exception):  # each job will meet the fault again, and report it
+            warm_up(routes=True)
+            self._log('kernels are ready')
         while True:
             with self._lock:
                 self._running, self.stage, self.done = False, '', 0.0

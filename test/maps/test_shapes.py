@@ -44,7 +44,8 @@ def region(document, **settings):
         collection(feature(polygon(RING, HOLE))),
         {'type': 'MultiPolygon', 'coordinates': [[RING, HOLE]]},
         'polygon((0 0,8 0,8 5,0 5),(2 2,3 2,3 3,2 3))',
-        'SRID=32630;Polygon Z ((0 0 1, 8 0 1, 8 5 1, 0 5 1, 0 0 1),\r\n(2 2 1, 3 2 1, 3 3 1, 2 3 1, 2 2 1))',
+        'SRID=32630;Polygon Z ((0 0 1, 8 0 1, 8 5 1, 0 5 1, 0 0 1),\r\n'
+        '(2 2 1, 3 2 1, 3 3 1, 2 3 1, 2 2 1))',
     ],
 )
 def test_every_spelling_gives_the_same_plan(document):
