@@ -15,15 +15,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .errors import Cancelled, InputError
-    from .geojson import to_geojson
-    from .inputs import Inputs
     from .maps.frame import Origin
     from .maps.grid import Grid
     from .maps.load import load_map
     from .maps.shapes import parse_shapes
     from .maps.zones import Zone
+    from .pipeline.inputs import Inputs
     from .planner import plan
-    from .plot import save_plot
+    from .present.geojson import to_geojson
+    from .present.plot import save_plot
     from .result import Plan, Pose, load_plan
     from .settings import Settings
 
@@ -50,7 +50,7 @@ _HOMES = {
     'Cancelled': 'errors',
     'Grid': 'maps.grid',
     'InputError': 'errors',
-    'Inputs': 'inputs',
+    'Inputs': 'pipeline.inputs',
     'Origin': 'maps.frame',
     'Plan': 'result',
     'Pose': 'result',
@@ -60,8 +60,8 @@ _HOMES = {
     'load_plan': 'result',
     'parse_shapes': 'maps.shapes',
     'plan': 'planner',
-    'save_plot': 'plot',
-    'to_geojson': 'geojson',
+    'save_plot': 'present.plot',
+    'to_geojson': 'present.geojson',
 }
 
 

@@ -89,7 +89,7 @@ def _check_outputs(args: argparse.Namespace, settings: Settings) -> None:
             )
         taken.add(Path(path).resolve())
     if args.plot:
-        from .plot import picture_format
+        from .present.plot import picture_format
 
         picture_format(args.plot)
 
@@ -101,7 +101,7 @@ def _plan(args: argparse.Namespace, progress: _ProgressLine) -> int:
     _check_outputs(args, settings)
     # Imported late, so that --help and a mistyped flag answer at once.
     from . import load_map, plan, to_geojson
-    from .summary import summary
+    from .present.summary import summary
 
     result = plan(load_map(args.map), settings, progress=progress)
     if args.out:
@@ -109,7 +109,7 @@ def _plan(args: argparse.Namespace, progress: _ProgressLine) -> int:
     if args.geojson:
         write_atomically(args.geojson, json.dumps(to_geojson(result)).encode())
     if args.plot:
-        from .plot import save_plot
+        from .present.plot import save_plot
 
         progress('drawing', 0.0)
         save_plot(result, args.plot)

@@ -11,12 +11,12 @@ import numpy as np
 from .cover.verify import verify
 from .geometry.floor import nearest_site, off_the_wall
 from .geometry.jit import Array
-from .inputs import Inputs
 from .maps.load import Map
+from .pipeline.inputs import Inputs
+from .pipeline.scene import Scene
 from .planner import plan
 from .progress import Progress, quiet
 from .result import Plan, Pose
-from .scene import Scene
 from .settings import Settings
 from .swarm.assignment import assign
 from .swarm.deployment import Order

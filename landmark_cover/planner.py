@@ -10,18 +10,18 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from .inputs import Inputs, with_files
 from .maps.load import Map
 from .maps.region import region_of
 from .maps.shapes import from_geometry
+from .pipeline.inputs import Inputs, with_files
+from .pipeline.report import report
+from .pipeline.scene import set_scene
+from .pipeline.solve import solve
+from .pipeline.warm_up import warm_up
 from .progress import Progress, quiet
-from .report import report
 from .result import Plan
-from .scene import set_scene
 from .settings import Settings
-from .solve import solve
 from .swarm.repair import Standing
-from .warm_up import warm_up
 
 
 def plan(

@@ -17,7 +17,7 @@ from .geometry.jit import Array
 from .maps.text import about, parse_json, read_text
 
 if TYPE_CHECKING:
-    from .drawing import Drawing
+    from .present.drawing import Drawing
 
 FORMAT = 1
 

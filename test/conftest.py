@@ -1,6 +1,6 @@
 import pytest
 
-from landmark_cover.warm_up import warm_up
+from landmark_cover.pipeline.warm_up import warm_up
 
 
 @pytest.fixture(scope='session', autouse=True)

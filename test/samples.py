@@ -8,7 +8,7 @@ import shapely
 from landmark_cover import Grid, Inputs, Origin, Settings
 from landmark_cover.maps.region import region_of
 from landmark_cover.maps.shapes import from_geometry
-from landmark_cover.scene import set_scene
+from landmark_cover.pipeline.scene import set_scene
 
 HALL = shapely.box(0, 0, 20, 12).difference(
     shapely.union_all(

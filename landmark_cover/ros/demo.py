@@ -10,9 +10,9 @@ import rclpy
 from geometry_msgs.msg import PoseWithCovarianceStamped
 
 from .. import Inputs, Settings, load_map, plan, save_plot
+from ..present.summary import percent, summary
 from ..result import Pose
 from ..settings import DEMO_ROBOTS
-from ..summary import percent, summary
 from .client import Client, init_on_loopback
 from .convert import LATCHED, pose_from
 

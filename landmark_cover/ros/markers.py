@@ -9,10 +9,10 @@ from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from .. import drawing as style
-from ..drawing import Colour, Drawing
 from ..geometry.jit import Array
 from ..geometry.raster import ring_segments
+from ..present import drawing as style
+from ..present.drawing import Colour, Drawing
 from ..result import Plan
 from ..swarm.deployment import Robot, State
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import re
-from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
@@ -23,13 +22,8 @@ _TOPIC_PARTS = ('robots', 'pose_topic', 'heartbeat_topic')
 class Parameters(Generic[Table]):
     """One table's parameters. They are dynamically typed, so that 8 is taken for 8.0."""
 
-    def __init__(
-        self,
-        node: Node,
-        table: type[Table],
-        check: Callable[[str, Any], None] = lambda name, value: None,
-    ) -> None:
-        self._node, self._table, self._check = node, table, check
+    def __init__(self, node: Node, table: type[Table]) -> None:
+        self._node, self._table = node, table
         for name, spec in specs(table).items():
             descriptor = ParameterDescriptor(
                 description=spec.description,
@@ -61,7 +55,6 @@ class Parameters(Generic[Table]):
                     raise InputError(f'{parameter.name} cannot be deleted; set it to its default')
                 value = table[parameter.name].read(parameter.name, parameter.value)
                 _check_topic_parts(parameter.name, value)
-                self._check(parameter.name, value)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)

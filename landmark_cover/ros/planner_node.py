@@ -13,8 +13,8 @@ from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from ..mission import Mission, Swarm
+from ..present.summary import counted, one_line
 from ..settings import NodeSettings, Settings
-from ..summary import counted, one_line
 from .fleet import Fleet
 from .jobs import Job, Outcome
 from .outputs import Outputs

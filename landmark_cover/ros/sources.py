@@ -13,11 +13,11 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from ..errors import InputError
-from ..inputs import Inputs
 from ..limits import MAX_COORDINATE
 from ..maps.grid import Grid
 from ..maps.load import Map, load_map
 from ..maps.shapes import parse_shapes
+from ..pipeline.inputs import Inputs
 from ..settings import Point, Settings
 from .convert import (
     LATCHED,

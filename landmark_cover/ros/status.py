@@ -8,8 +8,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from ..mission import Mission, measure
+from ..present.summary import one_line
 from ..result import Plan, Pose
-from ..summary import one_line
 from ..swarm.deployment import Deployment, State
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterator
 
 from ..errors import Cancelled
-from ..warm_up import warm_up
+from ..pipeline.warm_up import warm_up
 from .jobs import Job, Outcome, run
 
 

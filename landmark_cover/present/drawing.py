@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from .geometry.jit import Array
-from .geometry.raster import ring_segments, winding
-from .geometry.sight import TURN, outline
-from .maps.frame import Origin
-from .maps.grid import Grid
-from .swarm.links import lengths, unite
+from ..geometry.jit import Array
+from ..geometry.raster import ring_segments, winding
+from ..geometry.sight import TURN, outline
+from ..maps.frame import Origin
+from ..maps.grid import Grid
+from ..swarm.links import lengths, unite
 
 if TYPE_CHECKING:
-    from .result import Plan
-    from .scene import Scene
+    from ..pipeline.scene import Scene
+    from ..result import Plan
 
 Colour = tuple[float, float, float]
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from .maps.frame import Projection
-from .result import Plan
+from ..maps.frame import Projection
+from ..result import Plan
 
 
 def to_geojson(plan: Plan) -> dict[str, Any]:

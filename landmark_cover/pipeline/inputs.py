@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .errors import InputError
-from .geometry.jit import Array
-from .maps.grid import Grid
-from .maps.grid_file import read_grid
-from .maps.region import Region
-from .maps.zones import Zone, load_zones
-from .result import read_poses
-from .settings import Point, Settings
-from .swarm.repair import Standing
+from ..errors import InputError
+from ..geometry.jit import Array
+from ..maps.grid import Grid
+from ..maps.grid_file import read_grid
+from ..maps.region import Region
+from ..maps.zones import Zone, load_zones
+from ..result import read_poses
+from ..settings import Point, Settings
+from ..swarm.repair import Standing
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,15 +6,15 @@ import functools
 
 import numpy as np
 
-from .geometry.jit import cache_is_empty
+from ..geometry.jit import cache_is_empty
+from ..maps.grid import Grid
+from ..maps.region import region_of
+from ..progress import Progress, quiet
+from ..result import Plan
+from ..settings import Settings
 from .inputs import Inputs
-from .maps.grid import Grid
-from .maps.region import region_of
-from .progress import Progress, quiet
 from .report import report
-from .result import Plan
 from .scene import set_scene
-from .settings import Settings
 from .solve import solve
 
 COMPILING = 'compiling kernels (only the first time, under a minute)'
@@ -27,7 +27,7 @@ def warm_up(progress: Progress = quiet, paper: bool = True, routes: bool = False
     if paper:
         _rehearse('greedy')
     if routes:
-        from .swarm.assignment import assign  # its imports are slow, and only robots need them
+        from ..swarm.assignment import assign  # its imports are slow, and only robots need them
 
         sites = result.picture().sensors
         assign(result.picture().scene.problem.world.floor, sites, sites)

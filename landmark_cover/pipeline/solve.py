@@ -9,17 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .cover.order import best_first
-from .cover.paper import place_sensors
-from .cover.problem import Problem
-from .cover.refine import MANY, Placement, Refiner
-from .cover.stacking import single_layer, stacked
-from .cover.verify import verify
-from .geometry.jit import Array
-from .progress import Progress
-from .settings import Settings
-from .swarm.network import LinkedSearch, is_connected
-from .swarm.repair import Standing, repair
+from ..cover.order import best_first
+from ..cover.paper import place_sensors
+from ..cover.problem import Problem
+from ..cover.refine import MANY, Placement, Refiner
+from ..cover.stacking import single_layer, stacked
+from ..cover.verify import verify
+from ..geometry.jit import Array
+from ..progress import Progress
+from ..settings import Settings
+from ..swarm.network import LinkedSearch, is_connected
+from ..swarm.repair import Standing, repair
 
 _DRAFT_EFFORT = 0.4  # of the first plan, when a time limit leaves room for better ones
 _LINKED_EFFORT = 0.35  # of the search that keeps the network whole, beside the one before it

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from .result import Plan
+from ..result import Plan
 
 
 def percent(share: float) -> str:

@@ -18,11 +18,11 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
 from matplotlib.ticker import MaxNLocator
 
+from ..errors import InputError
+from ..files import write_atomically
+from ..geometry.jit import Array
+from ..result import Plan
 from . import drawing as style
-from .errors import InputError
-from .files import write_atomically
-from .geometry.jit import Array
-from .result import Plan
 from .summary import headline
 
 _HALO = [patheffects.withStroke(linewidth=2.2, foreground='white')]

@@ -7,16 +7,16 @@ import math
 
 import numpy as np
 
-from .cover.verify import Verdict, verify
-from .drawing import Drawing
-from .geometry.jit import Array
-from .geometry.mesh import areas, centroids
+from ..cover.verify import Verdict, verify
+from ..geometry.jit import Array
+from ..geometry.mesh import areas, centroids
+from ..present.drawing import Drawing
+from ..result import Plan, Pose, ZoneCoverage
+from ..settings import Settings
+from ..swarm.links import all_links, base_links, cut_nodes, pieces_of
 from .inputs import Inputs
-from .result import Plan, Pose, ZoneCoverage
 from .scene import Scene
-from .settings import Settings
 from .solve import Solution
-from .swarm.links import all_links, base_links, cut_nodes, pieces_of
 
 
 def report(

@@ -1,0 +1,1 @@
+"""A plan for people and other tools: text, pictures and exports."""
