@@ -19,7 +19,7 @@ lint: $(VENV)/ready
 clean:
 	rm -rf $(VENV) build dist results demo.png *.egg-info
 
-$(VENV)/ready: setup.py
+$(VENV)/ready: setup.py requirements.txt
 	$(PYTHON) -m venv $(VENV)
 	touch $(VENV)/COLCON_IGNORE
 	$(RUN) -m pip install --quiet --editable '.[ros,test,lint]'

@@ -5,7 +5,8 @@ from pathlib import Path
 from setuptools import find_packages, setup
 
 NAME = 'landmark_cover'
-VERSION = re.findall(r"__version__ = '(.+)'", Path(NAME, '__init__.py').read_text())[0]
+ROOT = Path(__file__).resolve().parent  # colcon's --symlink-install runs a link to this file
+VERSION = re.findall(r"__version__ = '(.+)'", (ROOT / NAME / '__init__.py').read_text())[0]
 
 setup(
     name=NAME,
@@ -21,18 +22,7 @@ setup(
         (f'share/{NAME}/launch', glob('launch/*.launch.py')),
         (f'share/{NAME}/config', glob('config/*')),
     ],
-    install_requires=[
-        'matplotlib>=3.6.3',
-        'numba>=0.59',
-        'numpy>=1.26',
-        'pillow>=10.2',
-        'pyproj>=3.6',
-        'pythoncdt>=2.0.2',
-        'pyyaml>=5.4',
-        'scipy>=1.11.4',
-        'shapely>=2.1',
-        'transforms3d>=0.4.2',
-    ],
+    install_requires=(ROOT / 'requirements.txt').read_text().split(),
     extras_require={
         # ROS 2 Kilted as wheels. Never install these beside a system ROS.
         'ros': [

@@ -104,8 +104,8 @@ class Plan:
                 name: math.inf if value == 'inf' else _frozen(value)
                 for name, value in data.get('settings', {}).items()
             }
-            return cls(**known)
-        except (TypeError, AttributeError) as error:
+            return _checked(cls(**known))
+        except (TypeError, ValueError, AttributeError) as error:
             raise InputError(f'not a whole plan ({error}); plan again to rewrite it') from None
 
     def save(self, path: str | Path) -> None:
@@ -131,6 +131,21 @@ def read_poses(path: str | Path, frame: str) -> Array:
 
 def _saved() -> list[str]:
     return [entry.name for entry in dataclasses.fields(Plan) if entry.name != 'drawing']
+
+
+def _checked(plan: Plan) -> Plan:
+    """The plan, if each field has the type that a saved one has."""
+    model = Plan(status='met', coverage=0.0, sensors=())
+    for name in _saved():
+        value, kind = getattr(plan, name), type(getattr(model, name))
+        if not isinstance(value, (int, float) if kind is float else kind):
+            raise TypeError(f'{name} is {value!r:.40}')
+    if plan.status not in ('met', 'partial') or not 0 <= plan.coverage <= 1:
+        raise ValueError(f'status is {plan.status!r:.20} and coverage is {plan.coverage}')
+    nodes = range(len(plan.nodes))
+    if not all(a in nodes and b in nodes for a, b in plan.links):
+        raise ValueError('a link names a node that is not there')
+    return plan
 
 
 def _frozen(value: Any) -> Any:

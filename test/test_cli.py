@@ -101,6 +101,24 @@ def test_a_format_1_file_opens_whole():
     assert {key: opened[key] for key in saved} == saved
 
 
+@pytest.mark.parametrize(
+    ('key', 'value', 'message'),
+    [
+        ('coverage', '0.7', "coverage is '0.7'"),
+        ('coverage', 70, 'coverage is 70'),
+        ('status', 'done', "status is 'done'"),
+        ('links', [[0, 5]], 'a link names a node'),
+        ('links', [[0]], 'not a whole plan'),
+        ('curve', None, 'curve is None'),
+    ],
+)
+def test_a_damaged_plan_file_is_refused(tmp_path, key, value, message):
+    saved = json.loads((Path(__file__).parent / 'data' / 'plan_format_1.json').read_text())
+    (tmp_path / 'p.json').write_text(json.dumps({**saved, key: value}))
+    with pytest.raises(InputError, match=message):
+        load_plan(tmp_path / 'p.json')
+
+
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     def full(_):
         raise OSError(28, 'No space left on device')

@@ -29,6 +29,10 @@ class Grid:
         if values.ndim != 2 or values.dtype.kind not in 'iu':
             raise InputError('grid values must be a 2-D array of integers from -1 to 100')
         check_size(values.shape[1], values.shape[0])
+        if values.itemsize > 1 and not -128 <= values.min() <= values.max() <= 255:
+            raise InputError(
+                f'grid values run from {values.min()} to {values.max()}; give -1 to 100'
+            )
         object.__setattr__(self, 'values', values.astype(np.int8, copy=False))
         if not 1e-4 <= self.resolution <= limits.MAX_EXTENT / max(values.shape):
             raise InputError(

@@ -82,7 +82,9 @@ class PlannerNode(Node):
         self.create_service(Trigger, name, respond, callback_group=ReentrantCallbackGroup())
 
     def _replan(self) -> Answer | Future:
-        self._load_map_file()
+        self._load_map_file(retry=bool(self._source.file_error))
+        if self._options.current.map and self._source.file_error:
+            return False, self._source.file_error
         if self._source.map is None:
             return False, '; '.join(filter(None, [self._status.last_error, self._waiting_for()]))
         self._request(afresh=True)
@@ -213,8 +215,8 @@ class PlannerNode(Node):
         if self._status.log_changes(deployment) or now - self._reported_at > _REPORT_EVERY:
             self._report()
 
-    def _load_map_file(self) -> None:
-        if (path := self._options.current.map) != self._map_file:
+    def _load_map_file(self, retry: bool = False) -> None:
+        if (path := self._options.current.map) != self._map_file or retry:
             self._map_file = path
             if path:
                 self._source.load(path, self._settings.current)

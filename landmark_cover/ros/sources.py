@@ -61,6 +61,7 @@ class MapSource:
         self, node: Node, on_change: Callable[[], None], on_error: Callable[[str], None]
     ) -> None:
         self.map: Map | None = None
+        self.file_error = ''  # why the newest map, which is a file, could not be read
         self._node, self._on_change, self._on_error = node, on_change, on_error
         self._print, self._refused = b'', b''
         self._publisher: Any = None
@@ -70,9 +71,10 @@ class MapSource:
     def load(self, path: str, settings: Settings) -> None:
         """Use a map file and, if it is a grid, publish it as a map server would."""
         try:
-            self.map, self._print = load_map(path), b''
+            self.map, self._print, self.file_error = load_map(path), b'', ''
         except InputError as error:
-            self._on_error(str(error))
+            self.file_error = str(error)
+            self._on_error(self.file_error)
             return
         if isinstance(self.map, Grid):
             message = grid_message(dataclasses.replace(self.map, values=self.map.as_read(settings)))
@@ -92,6 +94,7 @@ class MapSource:
             self._refused = mark
             self._on_error(f'{topic}: {error}')
         else:
+            self.file_error = ''
             self._on_change()
 
 

@@ -201,6 +201,11 @@ def test_free_threshold():
         region_of(Grid(np.full((3, 3), -1), 1.0), Settings())
 
 
+def test_a_value_that_would_wrap_round_to_free_is_refused():
+    with pytest.raises(InputError, match='from 0 to 256; give -1 to 100'):
+        Grid(np.array([[0, 256]]), 1.0)
+
+
 def test_despeckle_is_suggested_and_spares_diagonal_walls():
     cells = office().values.copy()
     cells[np.arange(80, 95), np.arange(120, 135)] = 100

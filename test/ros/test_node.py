@@ -226,6 +226,18 @@ def test_it_outlives_bad_input_and_keeps_its_plan(client):
     assert client.plans[-1] == good
 
 
+def test_replan_tries_a_map_file_again_and_never_passes_off_the_old_map(client, tmp_path):
+    client.start('planner_node', map='demo')
+    old = plan_where(client)
+    client.set('map', str(tmp_path / 'hall.wkt'))
+    answer = client.call('replan')
+    assert (answer.success, client.plans) == (False, [old])
+    assert 'hall.wkt: cannot be read' in answer.message
+    (tmp_path / 'hall.wkt').write_text(HALL.wkt)
+    assert client.call('replan').success
+    plan_where(client, lambda result: result.area == pytest.approx(HALL.area))
+
+
 def test_a_bad_parameter_at_start_up_is_one_line_and_exit_2(client, tmp_path):
     assert client.start('planner_node', epsilon=5).wait(60) == 2
     client.processes.clear()
