@@ -1,7 +1,11 @@
 """Start the planner, and RViz. A setting given here wins over the parameters file."""
 
+import atexit
 import os
+import tempfile
+from collections.abc import Collection
 
+import yaml
 from ament_index_python.packages import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
@@ -22,16 +26,40 @@ def as_parameter(name: str, text: str) -> object:
     return (list(value) or ['']) if isinstance(value, tuple) else value
 
 
+def drop(node: yaml.Node | None, names: Collection[str], inside: bool = False) -> None:
+    if isinstance(node, yaml.MappingNode):
+        node.value = [pair for pair in node.value if not (inside and pair[0].value in names)]
+        for key, value in node.value:
+            drop(value, names, key.value == 'ros__parameters')
+
+
+def without(params_file: str, names: Collection[str]) -> str:
+    """A copy of the file that lacks these parameters.
+
+    Passing them later is not enough: rcl keeps a file's 8 over a later 6.0, as their types differ.
+    """
+    try:
+        with open(params_file, 'rb') as file:
+            root = yaml.compose(file)
+    except (OSError, yaml.YAMLError) as error:
+        raise RuntimeError(f'params_file cannot be read; mend it or its path: {error}') from None
+    if root is None:
+        raise RuntimeError(f'params_file {params_file} is empty; start from {CONFIG}/params.yaml')
+    drop(root, names)
+    with tempfile.NamedTemporaryFile('wb', suffix='.yaml', delete=False) as copy:
+        copy.write(yaml.serialize(root, encoding='utf-8', allow_unicode=True))
+    atexit.register(os.remove, copy.name)
+    return copy.name
+
+
 def start(context: LaunchContext) -> list:
     given = context.launch_configurations
     overrides = {name: as_parameter(name, given[name]) for name in SPECS if given[name]}
-    if not os.path.isfile(given['params_file']):
-        raise FileNotFoundError(f'params_file {given["params_file"]} was not found; check the path')
     planner = Node(
         package='landmark_cover',
         executable='planner_node',
         namespace=given['namespace'],
-        parameters=[given['params_file'], *[overrides] * bool(overrides)],
+        parameters=[without(given['params_file'], overrides), *[overrides] * bool(overrides)],
         output='screen',
         on_exit=Shutdown(),
     )

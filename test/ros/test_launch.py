@@ -32,8 +32,15 @@ def ros2():
         pytest.skip('needs the ros2 command and a sourced colcon build of this package')
 
 
-def test_launch_arguments_win_over_the_parameters_file(ros2, client, tmp_path):
-    (tmp_path / 'p.yaml').write_text('/**: {ros__parameters: {sensing_radius: 3, epsilon: 0.1}}')
+@pytest.mark.parametrize(
+    ('text', 'epsilon'),
+    [
+        ('/**: {ros__parameters: {sensing_radius: 3, epsilon: 1e-1}}', 0.1),
+        ('/**:\n  landmark_cover:\n    ros__parameters:\n      sensing_radius: 3.0\n', 0.05),
+    ],
+)
+def test_launch_arguments_win_over_the_parameters_file(ros2, client, tmp_path, text, epsilon):
+    (tmp_path / 'p.yaml').write_text(text)
     launch = subprocess.Popen(
         [
             'ros2',
@@ -56,6 +63,6 @@ def test_launch_arguments_win_over_the_parameters_file(ros2, client, tmp_path):
     assert launch.wait(60) == 0
     assert (given['sensing_radius'], given['epsilon'], given['start']) == (
         float('inf'),
-        0.1,
+        epsilon,
         (8, 3),
     )
