@@ -24,6 +24,7 @@ _STATES = {
     State.SPARE: (0.55, 0.55, 0.6),
 }
 _MOST_POINTS = 300_000  # in one layer; RViz and DDS both stall on more
+_FAR = 10_000  # metres, at which single precision still has millimetres
 _FLOOR, _VIEWS, _AREAS, _LINES, _RINGS, _NODES, _TEXT = range(7)
 
 
@@ -71,16 +72,15 @@ class _Sheet:
         width: float,
         layer: float,
     ) -> None:
-        """Points are sent relative to the first, since RViz draws in single precision."""
+        """Far points are sent relative to the first, since RViz draws in single precision."""
         points = points.reshape(-1, 2)[:_MOST_POINTS]
         if len(points):
             scale = 1.0 if kind == Marker.TRIANGLE_LIST else width * self.size
-            marker = self.add(name, kind, colour, alpha, (scale,) * 3, points[0], layer)
-            x, y = (points - points[0]).T
+            anchor = points[0] if np.abs(points[0]).max() > _FAR else np.zeros(2)
+            marker = self.add(name, kind, colour, alpha, (scale,) * 3, anchor, layer)
+            x, y = (points - anchor).T
             places, index = np.unique(x + 1j * y, return_inverse=True)
-            made = [
-                Point(x=place.real, y=place.imag) for place in places.tolist()
-            ]  # slow, so shared
+            made = [Point(x=at.real, y=at.imag) for at in places.tolist()]  # slow, so shared
             marker.points = [made[i] for i in index.tolist()]
 
     def area(self, name: str, triangles: Array, colour: Colour, alpha: float, layer: float) -> None:
@@ -128,7 +128,7 @@ def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> M
     sheet.lines('links', style.link_lines(plan), style.LINK, 0.12)
     for name, route in routes.items():
         sheet.lines('routes', ring_segments(route)[:-1], _ROUTE, 0.07)
-        sheet.text('assignment', route[-1] - (0, 1.4 * sheet.size), name, _ROUTE, 0.7)
+        sheet.text('assignment', route[-1] - (0, 1.7 * sheet.size), name, _INK, 0.8)
     for node, at in enumerate(nodes):
         if node < len(plan.sensors):
             sheet.disc(
@@ -181,8 +181,8 @@ def robot_markers(plan: Plan, robots: Mapping[str, Robot]) -> MarkerArray:
     sheet = _Sheet(plan.frame, plan.picture().size)
     for robot in robots.values():
         if robot.pose is not None:
-            width = 2.1 if robot.state is State.ARRIVED else 1.0
-            sheet.disc(
-                'robots', robot.pose[:2], _STATES.get(robot.state, style.GAP), width, _LINES + 0.4
-            )
+            # A robot at a goal lies under the sensor's disc, and shows as a ring round it.
+            width = {State.ARRIVED: 2.1, State.LOST: 2.6, State.STUCK: 2.6}.get(robot.state, 1.0)
+            colour = _STATES.get(robot.state, style.GAP)
+            sheet.disc('robots', robot.pose[:2], colour, width, _LINES + 0.9 - width / 4)
     return MarkerArray(markers=sheet.markers)

@@ -54,13 +54,15 @@ class Status:
     def log_changes(self, deployment: Deployment) -> bool:
         """Log the robots whose state has changed, and return whether there were any."""
         states = {name: robot.state for name, robot in deployment.robots.items()}
-        for name, state in states.items():
-            if self._states.get(name) is not state and state in (
-                State.STUCK,
-                State.LOST,
-                State.OFF_FLOOR,
-            ):
-                self._node.get_logger().warning(f'{name} is left out: {state.value}')
+        news = {name: now for name, now in states.items() if self._states.get(name) is not now}
+        log, goals = self._node.get_logger(), deployment.goals()
+        for name, state in news.items():
+            if state in (State.STUCK, State.LOST, State.OFF_FLOOR):
+                log.warning(f'{name} is left out: {state.value}')
+            elif state is State.MOVING:
+                log.info(f'{name} is on its way to ({goals[name].x:.2f}, {goals[name].y:.2f})')
+        if news.keys() & goals.keys() and all(states[name] is State.ARRIVED for name in goals):
+            log.info(f'{len(goals)} of {len(goals)} robots in place')
         changed, self._states = states != self._states, states
         return changed
 
