@@ -16,7 +16,7 @@ from ..present.drawing import Colour, Drawing
 from ..result import Plan
 from ..swarm.deployment import Robot, State
 
-_WHITE, _INK, _ROUTE = (1.0, 1.0, 1.0), (0.08, 0.08, 0.1), (0.45, 0.3, 0.15)
+_WHITE, _INK, _ROUTE = (1.0, 1.0, 1.0), (0.08, 0.08, 0.1), (0.66, 0.3, 0.05)
 _STATES = {
     State.ARRIVED: (0.1, 0.7, 0.2),
     State.MOVING: (0.95, 0.75, 0.0),
@@ -128,7 +128,7 @@ def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> M
     sheet.lines('links', style.link_lines(plan), style.LINK, 0.12)
     for name, route in routes.items():
         sheet.lines('routes', ring_segments(route)[:-1], _ROUTE, 0.07)
-        sheet.text('assignment', route[-1] - (0, 1.7 * sheet.size), name, _INK, 0.8)
+        sheet.text('assignment', route[-1] - (0, 1.7 * sheet.size), name, _ROUTE, 0.8)
     for node, at in enumerate(nodes):
         if node < len(plan.sensors):
             sheet.disc(
