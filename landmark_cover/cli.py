@@ -10,7 +10,7 @@ import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import NoReturn, TextIO
 
 from . import __version__
 from .errors import InputError
@@ -94,6 +94,14 @@ def _check_outputs(args: argparse.Namespace, settings: Settings) -> None:
         picture_format(args.plot)
 
 
+def _say(text: str, stream: TextIO) -> None:
+    """Print, even to a stream whose encoding lacks some of the letters."""
+    encoding = stream.encoding or 'utf-8'
+    if not '²'.encode(encoding, 'ignore'):
+        text = text.replace('²', '2')
+    print(text.encode(encoding, 'replace').decode(encoding), file=stream)
+
+
 def _plan(args: argparse.Namespace, progress: _ProgressLine) -> int:
     settings = Settings(
         **{name: getattr(args, name) for name in specs(Settings) if getattr(args, name) is not None}
@@ -115,9 +123,8 @@ def _plan(args: argparse.Namespace, progress: _ProgressLine) -> int:
         save_plot(result, args.plot)
     progress.clear()
     for warning in result.warnings:
-        print(f'warning: {warning}', file=sys.stderr)
-    encoding = sys.stdout.encoding or 'utf-8'
-    print(summary(result).encode(encoding, 'replace').decode(encoding))
+        _say(f'warning: {warning}', sys.stderr)
+    _say(summary(result), sys.stdout)
     return MET if result.met else PARTIAL
 
 
@@ -127,7 +134,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _plan(_parser().parse_args(argv), progress)
     except InputError as error:
         progress.clear()
-        print(f'error: {error}', file=sys.stderr)
+        _say(f'error: {error}', sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         progress.clear()

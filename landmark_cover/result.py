@@ -156,7 +156,7 @@ def _document(text: str) -> dict[str, Any]:
     data = parse_json(text)
     if not isinstance(data, dict) or not isinstance(data.get('sensors'), list):
         raise InputError('not a plan file; it needs a list: {"sensors": [{"x": 1, "y": 2}]}')
-    if data.get('format', FORMAT) != FORMAT:
+    if data.get('format', FORMAT) not in (FORMAT, str(FORMAT)):
         raise InputError(
             f'has format {data["format"]!r:.20}, and this version reads format '
             f'{FORMAT}; upgrade landmark_cover'

@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import shutil
@@ -93,6 +94,17 @@ def test_bad_plan_files(tmp_path, text, message):
     (tmp_path / 'p.json').write_text(text)
     with pytest.raises(InputError, match=message):
         plan(HALL, Settings(fixed=tmp_path / 'p.json'))
+
+
+def test_a_quoted_format_is_read(tmp_path):
+    (tmp_path / 'p.json').write_text('{"format": "1", "sensors": [{"x": 1, "y": 1}]}')
+    assert plan(HALL, Settings(fixed=tmp_path / 'p.json')).fixed == 1
+
+
+def test_the_summary_suits_an_ascii_terminal(hall, monkeypatch):
+    monkeypatch.setattr(sys, 'stdout', io.TextIOWrapper(io.BytesIO(), 'ascii', write_through=True))
+    assert main(['plan', 'hall.wkt']) == 0
+    assert b' m2\n' in sys.stdout.buffer.getvalue()
 
 
 def test_a_format_1_file_opens_whole():

@@ -117,7 +117,13 @@ def _coordinates_in(node: Any) -> list[Any]:
         return [rings for part in _listed(node, 'geometries') for rings in _coordinates_in(part)]
     if _kind(node) == 'polygon':
         return [_listed(node, 'coordinates')]
-    return _listed(node, 'coordinates') if _kind(node) == 'multipolygon' else []
+    if _kind(node) == 'multipolygon':
+        return _listed(node, 'coordinates')
+    if _kind(node) not in ('point', 'multipoint', 'linestring', 'multilinestring'):
+        raise InputError(
+            f'{node["type"]!r:.40} is not a GeoJSON geometry; write "Polygon" or "MultiPolygon"'
+        )
+    return []
 
 
 def _ring(points: Any) -> shapely.LinearRing | None:

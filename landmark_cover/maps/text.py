@@ -7,7 +7,7 @@ import json
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, 'utf-16'),
 )
 _UNDECODED = re.compile('[\udc80-\udcff]')
+_UNPRINTABLE = re.compile('[\x00-\x1f\x7f-\x9f\ud800-\udfff]')
 _CODE_PAGES = ('cp1252', 'cp1250', 'cp1251', 'cp850', 'mac_roman', 'cp932', 'gbk', 'cp949', 'big5')
 
 
@@ -74,6 +75,11 @@ def readings(text: str) -> list[str]:
     return list(dict.fromkeys(data.decode(page, 'replace') for page in _CODE_PAGES))
 
 
+def printable(text: str) -> str:
+    """Text on one line, without what a terminal, a font or a ROS string cannot carry."""
+    return ' '.join(_UNPRINTABLE.sub(' ', text).split())
+
+
 def check_nesting(text: str, opening: str, closing: str) -> None:
     """Refuse brackets that nest deeply enough to overflow a parser's stack."""
     bare = re.sub(r'"[^"\\]*(?:\\.[^"\\]*)*"', '', text).encode('utf-8', 'replace')
@@ -85,6 +91,18 @@ def check_nesting(text: str, opening: str, closing: str) -> None:
 
 
 def parse_json(text: str) -> Any:
+    """The first reading that is JSON: half of a Chinese or Japanese letter may be a backslash."""
+    first, *others = readings(text)
+    try:
+        return _parse_json(first)
+    except InputError:
+        for other in others:
+            with suppress(InputError):
+                return _parse_json(other)
+        raise
+
+
+def _parse_json(text: str) -> Any:
     check_nesting(text, '[{', ']}')
     try:
         return json.loads(text)

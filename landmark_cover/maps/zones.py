@@ -15,7 +15,7 @@ from ..geometry.jit import Array
 from ..settings import Settings, Spec, specs
 from .frame import Projection
 from .shapes import Feature, parse_shapes
-from .text import about, read_text, readings
+from .text import about, printable, read_text, readings
 
 _PROPERTIES = {
     'weight': Spec('number', None, '', 0, 1e9),
@@ -35,6 +35,7 @@ class Zone:
     keepout: bool | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, 'name', printable(str(self.name)))
         with about(f'zone "{self.name}"'):
             if not self.geometry.area > 0 or not self.geometry.is_valid:
                 raise InputError('it has no area; draw it as a polygon')
@@ -50,9 +51,9 @@ class Zone:
 def load_zones(path: str | Path, projection: Projection | None, notes: list[str]) -> list[Zone]:
     """Read a zones file. On a projected map, zones may be in longitude and latitude too."""
     with about(path):
-        text, *others = readings(read_text(path))
-        if others:
-            notes.append(f'{Path(path).name} is not UTF-8, so its names were read as Windows-1252')
+        text = read_text(path)
+        if readings(text) != [text]:
+            notes.append(f'{Path(path).name} is not Unicode; if names look wrong, save it as UTF-8')
         shapes = parse_shapes(text)
         notes.extend(f'{Path(path).name}: {warning}' for warning in shapes.warnings)
         zones = [_zone(feature, number, notes) for number, feature in enumerate(shapes.features, 1)]
@@ -61,11 +62,11 @@ def load_zones(path: str | Path, projection: Projection | None, notes: list[str]
 
 def _zone(feature: Feature, number: int, notes: list[str]) -> Zone:
     given = {
-        key.strip().lower(): value
+        printable(key).lower(): value
         for key, value in feature.properties.items()
         if value not in (None, '')
     }
-    name = str(given.get('name', f'zone {number}')).strip()
+    name = printable(str(given.get('name', ''))) or f'zone {number}'
     for key in given.keys() - _PROPERTIES.keys() - {'height'}:
         for meant in difflib.get_close_matches(key, _PROPERTIES, 1, 0.8):
             notes.append(f'zone "{name}": ignored the property "{key}"; did you mean "{meant}"?')

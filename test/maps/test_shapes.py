@@ -61,6 +61,23 @@ def test_encodings(tmp_path, encoding):
     assert load_zones(tmp_path / 'a b.GeoJSON', None, [])[0].name == 'café'
 
 
+def test_a_letter_whose_second_byte_is_a_backslash(tmp_path):
+    text = json.dumps(feature(polygon(RING, HOLE), name='表'), ensure_ascii=False)
+    (tmp_path / 'a.geojson').write_bytes(text.encode('cp932'))
+    notes = []
+    assert region_of(load_map(tmp_path / 'a.geojson'), Settings()).area == 39
+    assert load_zones(tmp_path / 'a.geojson', None, notes)[0].name == '表'
+    assert 'save it as UTF-8' in notes[0]
+
+
+@pytest.mark.parametrize(
+    ('given', 'shown'), [('a\0b', 'a b'), ('\ud800dock\n2 ', 'dock 2'), (' ', 'zone 1'), (7, '7')]
+)
+def test_zone_names_can_be_shown(tmp_path, given, shown):
+    path = write_zones(tmp_path / 'z.json', ((0, 0, 3, 3), {'name': given}))
+    assert load_zones(path, None, [])[0].name == shown
+
+
 @pytest.mark.parametrize(
     ('rings', 'area'),
     [
@@ -154,6 +171,7 @@ def test_units_that_could_be_either_are_asked_for():
     [
         ('{"type": "Polygon", "coordinates": [[[0, 0], [1', 'not valid JSON at line 1'),
         ('[1, 2]', 'not GeoJSON'),
+        ('{"type": "Poligon", "coordinates": []}', "'Poligon' is not a GeoJSON geometry"),
         ('{"type": "Polygon"}', 'needs a list called "coordinates"'),
         ('{"type": "Polygon", "coordinates": [[1, 2]]}', 'not a ring'),
         ('{"type": "Polygon", "coordinates": [[[0], [1], [2], [3]]]}', 'not a ring'),

@@ -7,7 +7,7 @@ _numbers = itertools.count()
 
 @pytest.fixture(scope='session')
 def _ros():
-    import rclpy
+    rclpy = pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
 
     from landmark_cover.ros.client import init_on_loopback
 
