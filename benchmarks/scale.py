@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import functools
 import multiprocessing
 import os
 import resource
@@ -66,8 +67,10 @@ def main() -> None:
     if not cases:
         cases = [
             (f'rooms, {side:,} cells square', generated.rooms, side, {})
-            for side in (400, 1265, 4000)
+            for side in (400, 1265, 4000, 8000)
         ]
+        noisy = functools.partial(generated.rooms, speckle=0.005)
+        cases.append(('rooms, 4,000 cells square, five times the speckle', noisy, 4000, {}))
         cases += [
             (f'city, {side} blocks square', generated.city, side, {'sensing_radius': 40})
             for side in (6, 19, 60)

@@ -24,11 +24,12 @@ def _call(client: Client, service: str) -> None:
         raise RuntimeError(f'{service} failed')
 
 
-def _deploy(client: Client) -> None:
+def _deploy(client: Client, tracks: dict[str, list[Pose]]) -> None:
     client.start('planner_node', map='demo', robots=list(DEMO_ROBOTS))
     client.wait('a plan', lambda: client.plans)
     client.start('simulator_node', robots=list(DEMO_ROBOTS), speed=6)
     client.wait('the robots', lambda: all(client.value(name) == 'spare' for name in DEMO_ROBOTS))
+    client.wait('their first poses', lambda: all(tracks.values()))
     _call(client, 'replan')
     print(summary(client.plans[-1]))
     _call(client, 'deploy')
@@ -52,7 +53,7 @@ def main(picture: str = 'demo.png') -> None:
             LATCHED,
         )
     try:
-        _deploy(client)
+        _deploy(client, tracks)
     except (RuntimeError, TimeoutError) as error:
         sys.exit(f'error: {error}')
     finally:
