@@ -53,10 +53,6 @@ class Joiner:
     def nodes(self) -> Array:
         return self._all[: self.count]
 
-    @property
-    def is_whole(self) -> bool:
-        return not self.piece.any()
-
     def reach_base(self, base: Array) -> None:
         """Put a relay in sight of the base station, towards the others, unless a node is there."""
         if not len(base_links(self.world, self.nodes, base)) and self.count:
