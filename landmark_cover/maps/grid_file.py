@@ -127,7 +127,7 @@ def _find_image(folder: Path, name: str) -> Path:
     ]
     if len(matches) != 1:
         raise InputError(
-            f'its image {readings(name)[0]!r:.200} was not found; put it beside the '
+            f'its image {next(readings(name))!r:.200} was not found; put it beside the '
             'YAML, or correct the `image` line'
         )
     return matches[0]

@@ -113,13 +113,14 @@ def _features_in(node: Any) -> Iterator[tuple[list[Any], dict[str, Any]]]:
 
 
 def _coordinates_in(node: Any) -> list[Any]:
-    if _kind(node) == 'geometrycollection':
+    kind = _kind(node)
+    if kind == 'geometrycollection':
         return [rings for part in _listed(node, 'geometries') for rings in _coordinates_in(part)]
-    if _kind(node) == 'polygon':
+    if kind == 'polygon':
         return [_listed(node, 'coordinates')]
-    if _kind(node) == 'multipolygon':
+    if kind == 'multipolygon':
         return _listed(node, 'coordinates')
-    if _kind(node) not in ('point', 'multipoint', 'linestring', 'multilinestring'):
+    if kind not in ('point', 'multipoint', 'linestring', 'multilinestring'):
         raise InputError(
             f'{node["type"]!r:.40} is not a GeoJSON geometry; write "Polygon" or "MultiPolygon"'
         )

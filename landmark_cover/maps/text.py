@@ -67,12 +67,17 @@ def _decode(data: bytes) -> str:
         raise InputError('the text is cut short or damaged; save it again as UTF-8') from None
 
 
-def readings(text: str) -> list[str]:
+def is_legacy(text: str) -> bool:
+    """Whether text from `read_text` holds bytes that were not Unicode."""
+    return bool(_UNDECODED.search(text))
+
+
+def readings(text: str) -> Iterator[str]:
     """What `text` may say: itself or, if it was not Unicode, its reading in each code page."""
-    if not _UNDECODED.search(text):
-        return [text]
+    if not is_legacy(text):
+        return iter([text])
     data = text.encode('utf-8', 'surrogateescape')
-    return list(dict.fromkeys(data.decode(page, 'replace') for page in _CODE_PAGES))
+    return (data.decode(page, 'replace') for page in _CODE_PAGES)
 
 
 def printable(text: str) -> str:
@@ -92,11 +97,11 @@ def check_nesting(text: str, opening: str, closing: str) -> None:
 
 def parse_json(text: str) -> Any:
     """The first reading that is JSON: half of a Chinese or Japanese letter may be a backslash."""
-    first, *others = readings(text)
+    candidates = readings(text)
     try:
-        return _parse_json(first)
+        return _parse_json(next(candidates))
     except InputError:
-        for other in others:
+        for other in candidates:
             with suppress(InputError):
                 return _parse_json(other)
         raise

@@ -15,7 +15,7 @@ from ..geometry.jit import Array
 from ..settings import Settings, Spec, specs
 from .frame import Projection
 from .shapes import Feature, parse_shapes
-from .text import about, printable, read_text, readings
+from .text import about, is_legacy, printable, read_text
 
 _PROPERTIES = {
     'weight': Spec('number', None, '', 0, 1e9),
@@ -52,7 +52,7 @@ def load_zones(path: str | Path, projection: Projection | None, notes: list[str]
     """Read a zones file. On a projected map, zones may be in longitude and latitude too."""
     with about(path):
         text = read_text(path)
-        if readings(text) != [text]:
+        if is_legacy(text):
             notes.append(f'{Path(path).name} is not Unicode; if names look wrong, save it as UTF-8')
         shapes = parse_shapes(text)
         notes.extend(f'{Path(path).name}: {warning}' for warning in shapes.warnings)

@@ -54,6 +54,8 @@ class Status:
     def log_changes(self, deployment: Deployment) -> bool:
         """Log the robots whose state has changed, and return whether there were any."""
         states = {name: robot.state for name, robot in deployment.robots.items()}
+        if states == self._states:
+            return False
         news = {name: now for name, now in states.items() if self._states.get(name) is not now}
         log, goals = self._node.get_logger(), deployment.goals()
         for name, state in news.items():
@@ -63,8 +65,8 @@ class Status:
                 log.info(f'{name} is on its way to ({goals[name].x:.2f}, {goals[name].y:.2f})')
         if news.keys() & goals.keys() and all(states[name] is State.ARRIVED for name in goals):
             log.info(f'{len(goals)} of {len(goals)} robots in place')
-        changed, self._states = states != self._states, states
-        return changed
+        self._states = states
+        return True
 
     def publish(
         self, state: str, message: str, done: float, mission: Mission | None, deployment: Deployment
