@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .arrays import Array
 from .cover.verify import verify
 from .geometry.floor import nearest_site, off_the_wall
-from .geometry.jit import Array
 from .maps.load import Map
 from .pipeline.inputs import Inputs
 from .pipeline.scene import Scene

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from .arrays import Array
 from .errors import InputError
 from .files import write_atomically
-from .geometry.jit import Array
 from .maps.text import about, parse_json, read_text
 
 if TYPE_CHECKING:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 
+from ..arrays import Array
+from ..compiler.jit import inner
+from ..compiler.threads import Scratch
 from ..geometry.floor import is_site
-from ..geometry.jit import Array, inner
 from ..geometry.mesh import locate, owner
 from ..geometry.sight import TURN, cast, edge_from
-from ..geometry.threads import Scratch
 from .problem import World
 
 MODULUS = 2**31 - 1  # seeds are from 1 to MODULUS - 1

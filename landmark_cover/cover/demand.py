@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from ..arrays import Array
 from ..errors import InputError
-from ..geometry.jit import Array
 from ..geometry.mesh import Mesh, areas, centroids, corners, locate_all, segments_of
 from ..geometry.overlay import overlay, segments_in
 from ..maps.zones import Zone, resolve

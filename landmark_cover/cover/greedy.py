@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.intrinsics import WORD, popcount
-from ..geometry.jit import Array, kernel, wide
+from ..arrays import Array
+from ..compiler.intrinsics import WORD, popcount
+from ..compiler.jit import kernel, wide
 from ..geometry.sight import TURN
 from ..progress import Progress
 from .landmarks import Landmarks, from_points

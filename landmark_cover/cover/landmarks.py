@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.intrinsics import WORD
-from ..geometry.jit import Array, at, double, inner, kernel, wide
+from ..arrays import Array
+from ..compiler.intrinsics import WORD
+from ..compiler.jit import at, double, inner, kernel, wide
 from ..geometry.mesh import Mesh, locate_all
 from .demand import Demand
 from .texture import Texture, weight_at

@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array
+from ..compiler.intrinsics import take_ticket
+from ..compiler.jit import double, inner, kernel
+from ..compiler.threads import Scratch
 from ..geometry.floor import is_site
-from ..geometry.intrinsics import take_ticket
-from ..geometry.jit import Array, double, inner, kernel
 from ..geometry.mesh import locate
 from ..geometry.sight import TURN, cast
-from ..geometry.threads import Scratch
 from .chance import beyond, look_around, site_that_sees, uniform
 from .problem import World
 from .rules import Crowd, Tethers, enter, has_room, keeps_links

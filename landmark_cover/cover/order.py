@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..geometry.jit import Array, inner, kernel
+from ..arrays import Array
+from ..compiler.jit import inner, kernel
 from .landmarks import Landmarks
 from .problem import Problem
 from .tally import BRINK, SHORT, Tally, Views, count, mass_in, new_tally, views_from

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import InputError
-from ..geometry.jit import Array
 from ..geometry.mesh import areas, locate_all, pieces
 from ..progress import Progress
 from ..settings import Settings

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..arrays import Array
 from ..geometry.floor import are_sites
-from ..geometry.jit import Array
 from ..geometry.mesh import locate_all, walls
 from .problem import World
 

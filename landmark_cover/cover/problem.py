@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from ..arrays import Array
 from ..geometry.floor import Floor
-from ..geometry.jit import Array
 from ..geometry.mesh import Mesh, areas
 from .demand import Demand
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
+from ..arrays import Array
 from ..errors import InputError
-from ..geometry.jit import Array
 from ..memo import Memo
 from ..progress import Progress
 from .problem import Problem

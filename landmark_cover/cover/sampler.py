@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..geometry.jit import Array
+from ..arrays import Array
 from .landmarks import Landmarks, lay, new_lattice, touch
 from .problem import Problem
 from .verify import Verdict

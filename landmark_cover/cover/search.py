@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ..geometry.jit import Array
-from ..geometry.threads import on_all_cores, scratch
+from ..arrays import Array
+from ..compiler.threads import on_all_cores, scratch
 from . import moves
 from .chance import MODULUS
 from .landmarks import Landmarks

@@ -10,8 +10,8 @@ import dataclasses
 
 import numpy as np
 
+from ..arrays import Array
 from ..geometry.floor import are_sites, rings
-from ..geometry.jit import Array
 from .problem import Problem
 from .rules import enter, has_room, new_crowd
 

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array
+from ..compiler.intrinsics import take_ticket
+from ..compiler.jit import inner, kernel
+from ..compiler.threads import Scratch, on_all_cores, scratch
 from ..errors import InputError
 from ..geometry.floor import is_site
-from ..geometry.intrinsics import take_ticket
-from ..geometry.jit import Array, inner, kernel
 from ..geometry.mesh import centroids, scatter
-from ..geometry.threads import Scratch, on_all_cores, scratch
 from ..maps.zones import Zone
 from .chance import MODULUS, beyond, look_around, site_that_sees
 from .landmarks import lay, new_lattice

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.intrinsics import WORD, popcount, take_ticket, wedge_bits
-from ..geometry.jit import Array, at, inner, kernel, wide
+from ..arrays import Array
+from ..compiler.intrinsics import WORD, popcount, take_ticket, wedge_bits
+from ..compiler.jit import at, inner, kernel, wide
+from ..compiler.threads import Scratch, on_all_cores, scratch
 from ..geometry.mesh import Mesh, locate, owner
 from ..geometry.sight import cast
-from ..geometry.threads import Scratch, on_all_cores, scratch
 from .landmarks import Landmarks, from_points
 from .problem import World
 

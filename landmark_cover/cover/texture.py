@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.jit import Array, inner, kernel
+from ..arrays import Array
+from ..compiler.jit import inner, kernel
 from ..maps.frame import Origin
 from ..maps.grid import Grid
 

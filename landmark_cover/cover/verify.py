@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array
+from ..compiler.intrinsics import take_ticket
+from ..compiler.jit import inner, kernel, wide
+from ..compiler.threads import MAX_WEDGES, Scratch, on_all_cores, scratch
 from ..errors import InputError
-from ..geometry.intrinsics import take_ticket
-from ..geometry.jit import Array, inner, kernel, wide
 from ..geometry.mesh import locate, locate_all, owner
 from ..geometry.sight import cast, squared_distance
-from ..geometry.threads import MAX_WEDGES, Scratch, on_all_cores, scratch
 from .demand import Demand
 from .problem import Problem, World
 from .texture import excess_within

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, inner, kernel
+from ..arrays import Array
+from ..compiler.jit import inner, kernel
+from ..compiler.threads import Scratch, scratch
 from .mesh import Mesh, areas, centroids, corners, locate, locate_all, pieces, scatter, segments_of
 from .sight import TURN, clearance, clearances, free_runs
 from .splitting import with_marked_narrows
-from .threads import Scratch, scratch
 
 POINT_CLEARANCE = 1e-5  # even a point sensor keeps this far from a wall, so its side is certain
 

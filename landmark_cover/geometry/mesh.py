@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pythoncdt
 
-from .jit import Array, at, inner, kernel, wide
+from ..arrays import Array
+from ..compiler.jit import at, inner, kernel, wide
 
 
 class Mesh(NamedTuple):

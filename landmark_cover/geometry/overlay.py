@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from .jit import Array
+from ..arrays import Array
 from .mesh import Triangles, triangulate
 
 _GRID = 2.0**-26  # metres; snapping to it makes noding robust, and it is exact in binary

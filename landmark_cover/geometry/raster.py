@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from .jit import Array, kernel
+from ..arrays import Array
+from ..compiler.jit import kernel
 
 
 def ring_segments(rings: Array) -> Array:

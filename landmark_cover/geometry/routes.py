@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from ..arrays import Array
+from ..compiler.intrinsics import take_ticket
+from ..compiler.jit import at, inner, kernel
+from ..compiler.threads import on_all_cores
 from .floor import POINT_CLEARANCE, Floor, passable
-from .intrinsics import take_ticket
-from .jit import Array, at, inner, kernel
 from .mesh import after, locate_all, owner, segments_of
 from .sight import clearances
-from .threads import on_all_cores
 
 _DIRECT, _NO_WAY = -1, -2  # in place of the last node of a route
 

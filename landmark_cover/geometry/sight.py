@@ -6,9 +6,10 @@ import math
 
 import numpy as np
 
-from .jit import Array, at, inner, kernel, wide
+from ..arrays import Array
+from ..compiler.jit import at, inner, kernel, wide
+from ..compiler.threads import Scratch, scratch
 from .mesh import Mesh, after, locate, owner
-from .threads import Scratch, scratch
 
 TURN = 2 * math.pi
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .jit import Array, inner, kernel, wide
+from ..arrays import Array
+from ..compiler.jit import inner, kernel, wide
 from .mesh import Mesh, Triangles, after, arrange, unarranged
 
 _SLANT = 2.718281828  # x + _SLANT * y tells vertices apart

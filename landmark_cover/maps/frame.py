@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from transforms3d.euler import euler2mat
 
-from ..geometry.jit import Array
+from ..arrays import Array
 
 
 @dataclass(frozen=True)

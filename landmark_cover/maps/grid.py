@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import limits
+from ..arrays import Array
 from ..errors import InputError
-from ..geometry.jit import Array
 from ..settings import Settings
 from .frame import Origin
 

@@ -13,8 +13,8 @@ import yaml
 from PIL import Image
 
 from .. import limits
+from ..arrays import Array
 from ..errors import InputError
-from ..geometry.jit import Array
 from ..settings import Spec
 from .frame import Origin
 from .grid import Grid, check_size

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
+from ..arrays import Array
 from ..errors import InputError
-from ..geometry.jit import Array
 from ..geometry.mesh import Mesh, arrange, centroids, locate_all, walls
 from ..geometry.overlay import overlay, segments_in
 from .grid import Grid, trace

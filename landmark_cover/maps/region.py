@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 
 from .. import limits
+from ..arrays import Array
 from ..errors import InputError
 from ..geometry import mesh as meshes
 from ..geometry.floor import off_the_wall
-from ..geometry.jit import Array
 from ..geometry.mesh import Mesh, Triangles
 from ..geometry.overlay import segments_in
 from ..memo import Memo

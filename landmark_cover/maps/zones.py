@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from ..arrays import Array
 from ..errors import InputError
-from ..geometry.jit import Array
 from ..settings import Settings, Spec, specs
 from .frame import Projection
 from .shapes import Feature, parse_shapes

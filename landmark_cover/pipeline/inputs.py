@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import InputError
-from ..geometry.jit import Array
 from ..maps.grid import Grid
 from ..maps.grid_file import read_grid
 from ..maps.region import Region

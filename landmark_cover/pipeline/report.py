@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
+from ..arrays import Array
 from ..cover.verify import Verdict, verify
-from ..geometry.jit import Array
 from ..geometry.mesh import areas, centroids
 from ..present.drawing import Drawing
 from ..result import Plan, Pose, ZoneCoverage

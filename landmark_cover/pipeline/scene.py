@@ -10,13 +10,13 @@ import numpy as np
 import shapely
 
 from .. import limits
+from ..arrays import Array
 from ..cover.demand import Demand, build_demand
 from ..cover.problem import Problem, World
 from ..cover.survey import Reach, out_of_reach
 from ..cover.texture import texture_of
 from ..errors import InputError
 from ..geometry.floor import Floor, find_floor, off_the_wall
-from ..geometry.jit import Array
 from ..geometry.mesh import areas, locate_all
 from ..geometry.splitting import with_small_triangles
 from ..maps.keepout import drivable

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Array
 from ..cover.order import best_first
 from ..cover.paper import place_sensors
 from ..cover.problem import Problem
 from ..cover.refine import MANY, Placement, Refiner
 from ..cover.stacking import single_layer, stacked
 from ..cover.verify import verify
-from ..geometry.jit import Array
 from ..progress import Progress
 from ..settings import Settings
 from ..swarm.network import LinkedSearch, is_connected

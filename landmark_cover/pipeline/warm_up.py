@@ -6,7 +6,7 @@ import functools
 
 import numpy as np
 
-from ..geometry.jit import cache_is_empty
+from ..compiler.jit import cache_is_empty
 from ..maps.grid import Grid
 from ..maps.region import region_of
 from ..progress import Progress, quiet

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from ..geometry.jit import Array
+from ..arrays import Array
 from ..geometry.raster import ring_segments, winding
 from ..geometry.sight import TURN, outline
 from ..maps.frame import Origin

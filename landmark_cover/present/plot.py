@@ -18,9 +18,9 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
 from matplotlib.ticker import MaxNLocator
 
+from ..arrays import Array
 from ..errors import InputError
 from ..files import write_atomically
-from ..geometry.jit import Array
 from ..result import Plan
 from . import drawing as style
 from .summary import headline

@@ -9,7 +9,7 @@ from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ..geometry.jit import Array
+from ..arrays import Array
 from ..geometry.raster import ring_segments
 from ..present import drawing as style
 from ..present.drawing import Colour, Drawing

@@ -11,7 +11,7 @@ from rclpy.node import Node
 from std_msgs.msg import Header, String
 from visualization_msgs.msg import MarkerArray
 
-from ..geometry.jit import Array
+from ..arrays import Array
 from ..maps.grid import Grid
 from ..maps.load import Map
 from ..result import Plan

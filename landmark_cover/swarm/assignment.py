@@ -10,8 +10,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
 
+from ..arrays import Array
 from ..geometry.floor import Floor
-from ..geometry.jit import Array
 from ..geometry.routes import Roadmap
 from ..geometry.sight import free_runs
 from ..progress import Progress, quiet

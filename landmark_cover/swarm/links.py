@@ -6,11 +6,12 @@ import math
 
 import numpy as np
 
+from ..arrays import Array
+from ..compiler.jit import inner, kernel
 from ..cover.landmarks import from_points
 from ..cover.problem import Problem, World
 from ..cover.rules import is_link
 from ..cover.tally import pairs_in, views_from
-from ..geometry.jit import Array, inner, kernel
 from ..geometry.sight import TURN
 
 MOST_LINKS = 100_000

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..arrays import Array
 from ..cover.problem import Problem
 from ..cover.rules import Tethers, has_room, new_crowd, tethers_for
 from ..cover.search import PINNED, Search
 from ..cover.tally import SHORT
-from ..geometry.jit import Array
 from ..memo import Memo
 from ..progress import Progress
 from .links import (

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..arrays import Array
+from ..compiler.intrinsics import WORD, popcount
+from ..compiler.jit import kernel, wide
+from ..compiler.threads import Scratch, scratch
 from ..cover.landmarks import Landmarks, from_points
 from ..cover.problem import World
 from ..cover.rules import Crowd, enter, has_room, is_link, new_crowd
 from ..cover.tally import gather, pairs_in, views_from
 from ..geometry.floor import are_sites, passable
-from ..geometry.intrinsics import WORD, popcount
-from ..geometry.jit import Array, kernel, wide
 from ..geometry.mesh import areas, corners, locate, scatter, segments_of
 from ..geometry.sight import TURN, cast
-from ..geometry.threads import Scratch, scratch
 from ..progress import Progress
 from .links import base_links, confirmed, find_links, lengths, pieces_of, unite
 

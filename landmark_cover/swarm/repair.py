@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Array
 from ..cover.refine import Placement, Refiner
 from ..cover.search import PINNED
 from ..geometry.floor import are_sites, nearest_site
-from ..geometry.jit import Array
 from .links import lengths
 from .network import LinkedSearch, is_connected
 

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import InputError
 from ..geometry.floor import Floor, are_sites, find_floor, nearest_site
-from ..geometry.jit import Array
 from ..geometry.mesh import areas, centroids, corners
 from ..geometry.routes import Roadmap
 from ..geometry.sight import clearances

@@ -5,10 +5,10 @@ import shapely
 from samples import awkward, scene_of
 
 from landmark_cover import Grid, Inputs
+from landmark_cover.compiler import intrinsics
+from landmark_cover.compiler.jit import kernel
 from landmark_cover.cover.landmarks import from_points
 from landmark_cover.cover.tally import depth_at
-from landmark_cover.geometry import intrinsics
-from landmark_cover.geometry.jit import kernel
 from landmark_cover.geometry.mesh import areas, corners, locate_all, walls
 from landmark_cover.geometry.raster import winding
 from landmark_cover.geometry.sight import clearances, free_runs, outline

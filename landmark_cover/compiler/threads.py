@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeVar
 import numba
 import numpy as np
 
-from .jit import Array
+from ..arrays import Array
 
 Result = TypeVar('Result')
 

@@ -14,7 +14,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 
-from .jit import Array
+from ..arrays import Array
 
 WORD = 32  # landmarks in one word of a bit set
 

@@ -12,9 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
 Function = TypeVar('Function', bound=Callable[..., Any])
 
 # An unsigned index spares numba's test for a negative one, which shows in the innermost loops.
