@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from landmark_cover import Plan, load_map
+from landmark_cover.fleet.assignment import assign
+from landmark_cover.network.relays import Joiner, relay_sites
 from landmark_cover.pipeline.warm_up import warm_up
 from landmark_cover.progress import quiet
-from landmark_cover.swarm.assignment import assign
-from landmark_cover.swarm.relays import Joiner, relay_sites
 
 from . import generated
 from .common import cold_plan, header, ratio, row

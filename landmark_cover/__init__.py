@@ -20,10 +20,10 @@ if TYPE_CHECKING:
     from .maps.load import load_map
     from .maps.shapes import parse_shapes
     from .maps.zones import Zone
-    from .pipeline.inputs import Inputs
     from .planner import plan
     from .present.geojson import to_geojson
     from .present.plot import save_plot
+    from .problem.inputs import Inputs
     from .result import Plan, Pose, load_plan
     from .settings import Settings
 
@@ -50,7 +50,7 @@ _HOMES = {
     'Cancelled': 'errors',
     'Grid': 'maps.grid',
     'InputError': 'errors',
-    'Inputs': 'pipeline.inputs',
+    'Inputs': 'problem.inputs',
     'Origin': 'maps.frame',
     'Plan': 'result',
     'Pose': 'result',

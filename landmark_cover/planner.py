@@ -13,15 +13,15 @@ import shapely
 from .maps.load import Map
 from .maps.region import region_of
 from .maps.shapes import from_geometry
-from .pipeline.inputs import Inputs, with_files
 from .pipeline.report import report
 from .pipeline.scene import set_scene
 from .pipeline.solve import solve
 from .pipeline.warm_up import warm_up
+from .problem.inputs import Inputs, with_files
 from .progress import Progress, quiet
+from .refine.repair import Standing
 from .result import Plan
 from .settings import Settings
-from .swarm.repair import Standing
 
 
 def plan(

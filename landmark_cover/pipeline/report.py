@@ -8,13 +8,13 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..cover.verify import Verdict, verify
 from ..geometry.mesh import areas, centroids
+from ..network.links import all_links, base_links, cut_nodes, pieces_of
 from ..present.drawing import Drawing
+from ..problem.inputs import Inputs
 from ..result import Plan, Pose, ZoneCoverage
 from ..settings import Settings
-from ..swarm.links import all_links, base_links, cut_nodes, pieces_of
-from .inputs import Inputs
+from ..verification.coverage import Verdict, verify
 from .scene import Scene
 from .solve import Solution
 

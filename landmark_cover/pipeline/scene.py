@@ -11,19 +11,19 @@ import shapely
 
 from .. import limits
 from ..arrays import Array
-from ..cover.demand import Demand, build_demand
-from ..cover.problem import Problem, World
-from ..cover.survey import Reach, out_of_reach
-from ..cover.texture import texture_of
 from ..errors import InputError
 from ..geometry.floor import Floor, find_floor, off_the_wall
 from ..geometry.mesh import areas, locate_all
 from ..geometry.splitting import with_small_triangles
+from ..landmarks.coverable import Reach, out_of_reach
 from ..maps.keepout import drivable
 from ..maps.region import Region
 from ..maps.zones import Zone
+from ..problem.demand import Demand, build_demand
+from ..problem.inputs import Inputs
+from ..problem.model import Problem, World
+from ..problem.weight_map import texture_of
 from ..settings import Settings
-from .inputs import Inputs
 
 _POINT_SPACING = 1e-3  # even point sensors must be distinct
 _HOT_SPOT_SHARE = 5  # times epsilon: a plan that misses much of one hot spot is not met

@@ -10,16 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..cover.order import best_first
-from ..cover.paper import place_sensors
-from ..cover.problem import Problem
-from ..cover.refine import MANY, Placement, Refiner
-from ..cover.stacking import single_layer, stacked
-from ..cover.verify import verify
+from ..landmarks.order import best_first
+from ..paper.place_sensors import place_sensors
+from ..problem.model import Problem
 from ..progress import Progress
+from ..refine.linked_search import LinkedSearch, is_connected
+from ..refine.refiner import MANY, Placement, Refiner
+from ..refine.repair import Standing, repair
+from ..refine.stacking import single_layer, stacked
 from ..settings import Settings
-from ..swarm.network import LinkedSearch, is_connected
-from ..swarm.repair import Standing, repair
+from ..verification.coverage import verify
 
 _DRAFT_EFFORT = 0.4  # of the first plan, when a time limit leaves room for better ones
 _LINKED_EFFORT = 0.35  # of the search that keeps the network whole, beside the one before it

@@ -9,10 +9,10 @@ import numpy as np
 from ..compiler.jit import cache_is_empty
 from ..maps.grid import Grid
 from ..maps.region import region_of
+from ..problem.inputs import Inputs
 from ..progress import Progress, quiet
 from ..result import Plan
 from ..settings import Settings
-from .inputs import Inputs
 from .report import report
 from .scene import set_scene
 from .solve import solve
@@ -27,7 +27,7 @@ def warm_up(progress: Progress = quiet, paper: bool = True, routes: bool = False
     if paper:
         _rehearse('greedy')
     if routes:
-        from ..swarm.assignment import assign  # its imports are slow, and only robots need them
+        from ..fleet.assignment import assign  # its imports are slow, and only robots need them
 
         sites = result.picture().sensors
         assign(result.picture().scene.problem.world.floor, sites, sites)

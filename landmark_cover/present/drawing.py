@@ -15,7 +15,7 @@ from ..geometry.raster import ring_segments, winding
 from ..geometry.sight import TURN, outline
 from ..maps.frame import Origin
 from ..maps.grid import Grid
-from ..swarm.links import lengths, unite
+from ..network.links import lengths, unite
 
 if TYPE_CHECKING:
     from ..pipeline.scene import Scene

@@ -14,8 +14,8 @@ from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Header
 
 from ..errors import InputError
+from ..fleet.deployment import UNUSABLE, Deployment
 from ..settings import NodeSettings
-from ..swarm.deployment import UNUSABLE, Deployment
 from .convert import check_frame, pose_from, pose_message
 from .sources import subscribe_to_any
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import Cancelled, InputError
+from ..fleet.mission import Mission, Swarm, plan_mission
 from ..maps.load import Map
 from ..maps.region import region_of
-from ..mission import Mission, Swarm, plan_mission
-from ..pipeline.inputs import Inputs
+from ..problem.inputs import Inputs
 from ..progress import Progress
 from ..result import Plan
 from ..settings import Settings

@@ -10,11 +10,11 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ..arrays import Array
+from ..fleet.deployment import Robot, State
 from ..geometry.raster import ring_segments
 from ..present import drawing as style
 from ..present.drawing import Colour, Drawing
 from ..result import Plan
-from ..swarm.deployment import Robot, State
 
 _WHITE, _INK, _ROUTE = (1.0, 1.0, 1.0), (0.08, 0.08, 0.1), (0.66, 0.3, 0.05)
 _STATES = {

@@ -12,10 +12,10 @@ from std_msgs.msg import Header, String
 from visualization_msgs.msg import MarkerArray
 
 from ..arrays import Array
+from ..fleet.deployment import Robot
 from ..maps.grid import Grid
 from ..maps.load import Map
 from ..result import Plan
-from ..swarm.deployment import Robot
 from .convert import LATCHED, grid_message, pose_message
 from .markers import plan_markers, robot_markers
 

@@ -12,7 +12,7 @@ from rclpy.node import Node
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
-from ..mission import Mission, Swarm
+from ..fleet.mission import Mission, Swarm
 from ..present.summary import counted, one_line
 from ..settings import NodeSettings, Settings
 from .fleet import Fleet

@@ -11,10 +11,10 @@ from rclpy.node import Node
 from std_msgs.msg import Empty
 
 from ..errors import InputError
+from ..fleet.simulation import Simulation
 from ..maps.region import region_of
 from ..pipeline.warm_up import warm_up
 from ..settings import Checked, Point, Settings, setting
-from ..swarm.simulation import Simulation
 from .convert import LATCHED, check_frame, pose_from, pose_message
 from .parameters import Parameters
 from .process import spin

@@ -17,7 +17,7 @@ from ..limits import MAX_COORDINATE
 from ..maps.grid import Grid
 from ..maps.load import Map, load_map
 from ..maps.shapes import parse_shapes
-from ..pipeline.inputs import Inputs
+from ..problem.inputs import Inputs
 from ..settings import Point, Settings
 from .convert import (
     LATCHED,

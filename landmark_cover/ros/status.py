@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from ..mission import Mission, measure
+from ..fleet.deployment import Deployment, State
+from ..fleet.mission import Mission, measure
 from ..present.summary import one_line
 from ..result import Plan, Pose
-from ..swarm.deployment import Deployment, State
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 

@@ -7,12 +7,12 @@ from samples import awkward, scene_of
 from landmark_cover import Grid, Inputs
 from landmark_cover.compiler import intrinsics
 from landmark_cover.compiler.jit import kernel
-from landmark_cover.cover.landmarks import from_points
-from landmark_cover.cover.tally import depth_at
 from landmark_cover.geometry.mesh import areas, corners, locate_all, walls
 from landmark_cover.geometry.raster import winding
 from landmark_cover.geometry.sight import clearances, free_runs, outline
 from landmark_cover.geometry.splitting import with_marked_narrows, with_small_triangles
+from landmark_cover.landmarks.counts import depth_at
+from landmark_cover.landmarks.lattice import from_points
 
 
 def local(source, **settings):

@@ -6,8 +6,8 @@ from samples import HALL
 pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
 
 from landmark_cover import Pose, plan
+from landmark_cover.fleet.deployment import Robot, State
 from landmark_cover.ros.markers import plan_markers, robot_markers
-from landmark_cover.swarm.deployment import Robot, State
 
 
 @pytest.mark.parametrize('shift', [(30, -20), (355_000, 6_689_000)])

@@ -1,1 +1,0 @@
-"""Choosing sensors: landmarks, the solvers, and exact verification."""

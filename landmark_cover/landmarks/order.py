@@ -1,0 +1,54 @@
+"""Orders sensors so that every prefix is a good smaller plan."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..compiler.jit import inner, kernel
+from ..problem.model import Problem
+from .counts import BRINK, SHORT, Tally, Views, count, mass_in, new_tally, views_from
+from .lattice import Landmarks
+
+
+def best_first(problem: Problem, marks: Landmarks, poses: Array) -> Array:
+    """The poses in greedy order, after the fixed sensors."""
+    world = problem.world
+    views = views_from(world.mesh, marks, poses, world.reach, world.fov)
+    order = np.arange(len(poses))
+    _sort(
+        new_tally(marks),
+        views,
+        len(problem.fixed),
+        int(problem.demand.need.max()) > 1,
+        order,
+        np.empty(len(poses)),
+    )
+    return poses[order]
+
+
+@inner
+def _gain(tally: Tally, views: Views, sensor: int) -> float:
+    """What the sensor would cover now, and a little for the steps that it takes towards more."""
+    view, size = views.entries[sensor], views.sizes[sensor]
+    return mass_in(tally, view, size, BRINK) + mass_in(tally, view, size, SHORT) / 2
+
+
+@kernel
+def _sort(
+    tally: Tally, views: Views, fixed: int, gains_can_rise: bool, order: Array, gains: Array
+) -> None:
+    """Lazy greedy. With redundancy a gain can rise, so all are taken afresh now and then."""
+    for place in range(len(order)):
+        if place == 0 or (gains_can_rise and place % (len(order) // 100 + 1) == 0):
+            for sensor in order[place:]:
+                gains[sensor] = _gain(tally, views, sensor)
+        best = place
+        while place >= fixed:
+            for i in range(place, len(order)):
+                best = i if gains[order[i]] > gains[order[best]] else best
+            stale, gains[order[best]] = gains[order[best]], _gain(tally, views, order[best])
+            if gains[order[best]] >= stale:
+                break
+        order[place], order[best] = order[best], order[place]
+        count(tally, views.entries[order[place]], views.sizes[order[place]], 1)

@@ -1,0 +1,1 @@
+"""Plans the network: line-of-sight links, their graph, and relays."""

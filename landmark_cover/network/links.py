@@ -1,0 +1,148 @@
+"""The line-of-sight link graph."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Array
+from ..compiler.jit import inner, kernel
+from ..geometry.sight import TURN
+from ..landmarks.counts import pairs_in, views_from
+from ..landmarks.lattice import from_points
+from ..problem.model import Problem, World
+from ..problem.spacing import is_link
+
+MOST_LINKS = 100_000
+
+
+def in_sight(world: World, eyes: Array, points: Array, reach: float) -> Array:
+    """The (eye, point) pairs that link, in single precision: `confirmed` has the last word."""
+    marks, order = from_points(points, world.mesh)
+    poses = np.column_stack([eyes[:, :2], np.zeros(len(eyes))])
+    eye, seen = pairs_in(views_from(world.mesh, marks, poses, reach, TURN))
+    return np.column_stack([eye, order[seen]])
+
+
+def confirmed(world: World, these: Array, those: Array) -> Array:
+    """Whether each of these points links to the one of those in the same row."""
+    found = np.empty(len(these), bool)
+    _confirm(world, np.ascontiguousarray(these[:, :2]), np.ascontiguousarray(those[:, :2]), found)
+    return found
+
+
+def working_range(problem: Problem, nodes: int) -> float:
+    """How far a search looks for links. Among many nodes, far ones cost much and add little."""
+    world = problem.world
+    if nodes <= 100:
+        return world.comm_range
+    return min(world.comm_range, max(2.5 * world.reach, 3 * math.sqrt(problem.area / nodes)))
+
+
+def all_links(world: World, nodes: Array) -> Array:
+    """Every link or, past about MOST_LINKS, the shortest ones and enough others to join them."""
+    if len(nodes) ** 2 > 2 * MOST_LINKS:
+        sample = nodes[:: len(nodes) // 64 + 1]
+        pairs = in_sight(world, sample, nodes, world.comm_range)
+        keep = 2 * MOST_LINKS * len(sample) // len(nodes)
+        if len(pairs) > keep:
+            apart = np.sort(lengths(sample[pairs[:, 0]], nodes[pairs[:, 1]]))
+            return find_links(world, nodes, float(apart[keep]))
+    return find_links(world, nodes, world.comm_range)
+
+
+def find_links(world: World, nodes: Array, reach: float) -> Array:
+    """The links (i, j), i < j, up to `reach` long, and longer ones where they join two pieces."""
+    pairs = in_sight(world, nodes, nodes, reach)
+    links = _checked(world, nodes, pairs[pairs[:, 0] < pairs[:, 1]])
+    if reach < world.comm_range:
+        piece = pieces_of(len(nodes), links)
+        apart = np.flatnonzero(piece != np.bincount(piece).argmax())
+        for eyes in np.array_split(apart, len(apart) // 256 + 1) if len(apart) else ():
+            pairs = in_sight(world, nodes[eyes], nodes, world.comm_range)
+            pairs[:, 0] = eyes[pairs[:, 0]]
+            pairs = _checked(world, nodes, np.sort(pairs[piece[pairs[:, 0]] != piece[pairs[:, 1]]]))
+            links = np.concatenate([links, pairs[unite(piece, pairs)]])
+    return links
+
+
+def _checked(world: World, nodes: Array, pairs: Array) -> Array:
+    return pairs[confirmed(world, nodes[pairs[:, 0]], nodes[pairs[:, 1]])]
+
+
+def base_links(world: World, nodes: Array, base: Array) -> Array:
+    """The nodes that link to the base station."""
+    return np.flatnonzero(confirmed(world, nodes, np.tile(base, (len(nodes), 1))))
+
+
+def lengths(these: Array, those: Array) -> Array:
+    return np.hypot(these[..., 0] - those[..., 0], these[..., 1] - those[..., 1])
+
+
+def unite(piece: Array, links: Array) -> Array:
+    """Merge, in place, the pieces that the links join. Returns which links joined two.
+
+    `piece` names each node's piece by one of its nodes.
+    """
+    joined = np.empty(len(links), bool)
+    _unite(piece, np.ascontiguousarray(links, np.int64).reshape(-1, 2), joined)
+    return joined
+
+
+def pieces_of(count: int, links: Array) -> Array:
+    piece = np.arange(count)
+    unite(piece, links)
+    return piece
+
+
+def spanning_forest(count: int, links: Array, costs: Array) -> Array:
+    links = links[np.argsort(costs, kind='stable')]
+    return links[unite(np.arange(count), links)]
+
+
+def cut_nodes(count: int, links: Array) -> list[int]:
+    """The nodes whose loss would split their piece (Hopcroft and Tarjan)."""
+    neighbours: list[list[int]] = [[] for _ in range(count)]
+    for a, b in links.tolist():
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    depth, low, cut_off = [math.inf] * count, [math.inf] * count, [0] * count
+    for root in (node for node in range(count) if depth[node] == math.inf):
+        depth[root], cut_off[root], path = 0, -1, [root]
+        while path:
+            node = path[-1]
+            if not neighbours[node]:
+                path.pop()
+                if path:
+                    low[path[-1]] = min(low[path[-1]], low[node])
+                    cut_off[path[-1]] += low[node] >= depth[path[-1]]
+            elif depth[other := neighbours[node].pop()] == math.inf:
+                depth[other] = len(path)
+                path.append(other)
+            else:
+                low[node] = min(low[node], depth[other])
+    return [node for node in range(count) if cut_off[node] > 0]
+
+
+@kernel
+def _confirm(world: World, these: Array, those: Array, found: Array) -> None:
+    for i in range(len(these)):
+        found[i] = is_link(world, these[i, 0], these[i, 1], those[i, 0], those[i, 1])
+
+
+@inner
+def _root(piece: Array, node: int) -> int:
+    while piece[node] != node:
+        piece[node] = piece[piece[node]]
+        node = piece[node]
+    return node
+
+
+@kernel
+def _unite(piece: Array, links: Array, joined: Array) -> None:
+    for i in range(len(links)):
+        a, b = _root(piece, links[i, 0]), _root(piece, links[i, 1])
+        piece[max(a, b)], joined[i] = min(a, b), a != b
+    for node in range(len(piece)):
+        piece[node] = _root(piece, node)

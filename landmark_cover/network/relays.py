@@ -1,0 +1,206 @@
+"""Joins the pieces of a network with as few relays as it can find."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..compiler.intrinsics import WORD, popcount
+from ..compiler.jit import kernel, wide
+from ..compiler.threads import Scratch, scratch
+from ..geometry.floor import are_sites, passable
+from ..geometry.mesh import areas, corners, locate, scatter, segments_of
+from ..geometry.sight import TURN, cast
+from ..landmarks.counts import gather, pairs_in, views_from
+from ..landmarks.lattice import Landmarks, from_points
+from ..problem.model import World
+from ..problem.spacing import Crowd, enter, has_room, is_link, new_crowd
+from ..progress import Progress
+from .links import base_links, confirmed, find_links, lengths, pieces_of, unite
+
+_MOST_SITES = 1_000_000
+
+
+def relay_sites(world: World, nodes: int, density: int, rng: np.random.Generator) -> Array:
+    """Sites to choose relays from. Small triangles, which are where the doors are, get extra."""
+    floor = world.floor
+    triangles = corners(floor.mesh)[floor.member]
+    area = areas(triangles).clip(0)
+    count = min(
+        density * int(20 * nodes + 200 + 30 * area.sum() / world.comm_range**2), _MOST_SITES
+    )
+    points = scatter(triangles, area / area.sum() + np.sqrt(area) / np.sqrt(area).sum(), count, rng)
+    if density > 1:
+        gates = np.flatnonzero(passable(floor.mesh, floor.radius))
+        gates = segments_of(floor.mesh.xy, gates[gates < floor.mesh.door[gates]])
+        points = np.concatenate([points, gates[:, 0] * 0.5001 + gates[:, 1] * 0.4999])
+    return points[are_sites(floor, points)]
+
+
+class Joiner:
+    """A network that is being joined, and the sites at which relays may stand."""
+
+    def __init__(self, world: World, nodes: Array, sites: Array, reach: float) -> None:
+        """New links will be at most `reach` long."""
+        self.world, self.count = world._replace(comm_range=reach), len(nodes)
+        self.marks, order = from_points(sites, world.mesh)
+        self.sites = sites[order]
+        self._all = np.vstack([nodes, np.zeros((len(sites), 3))])
+        self._crowd = new_crowd(self._all, self.count, world.spacing)
+        self.links = find_links(world, nodes, reach)
+        self.piece = pieces_of(self.count, self.links)
+
+    @property
+    def nodes(self) -> Array:
+        return self._all[: self.count]
+
+    def reach_base(self, base: Array) -> None:
+        """Put a relay in sight of the base station, towards the others, unless a node is there."""
+        if not len(base_links(self.world, self.nodes, base)) and self.count:
+            nearest = self.nodes[lengths(self.nodes, base).argmin()]
+            sites = base_links(self.world, self.sites, base)
+            alone = ~np.isin(sites, self._sightings(self.nodes)[1])
+            for site in sites[np.lexsort((lengths(self.sites[sites], nearest), alone))]:
+                if self._has_room(site):
+                    self._add([site], base_links(self.world, self.nodes, self.sites[site]))
+                    return
+
+    def bridges(self) -> dict[int, Array]:
+        """For each site that links to several pieces, the nodes that it links to."""
+        node, site = self._sightings(self.nodes)
+        low, high = np.full(len(self.sites), self.count), np.full(len(self.sites), -1)
+        np.minimum.at(low, site, self.piece[node])
+        np.maximum.at(high, site, self.piece[node])
+        several = (low < high)[site]
+        node, site = node[several], site[several]
+        order = np.argsort(site, kind='stable')
+        found, starts = np.unique(site[order], return_index=True)
+        node, bounds = node[order], [*starts.tolist(), len(order)]
+        return {name: node[bounds[i] : bounds[i + 1]] for i, name in enumerate(found.tolist())}
+
+    def add_bridges(self, bridges: dict[int, Array], merits: Array) -> None:
+        """Add the bridges that join the most pieces first and, among equals, the most useful."""
+        sites = np.array(list(bridges), int)[np.argsort(-merits, kind='stable')].tolist()
+        joins = {site: len(bridges[site]) for site in sites}  # upper bounds
+        for least in range(min(max(joins.values(), default=0), 8), 1, -1):
+            for site in (site for site in sites if joins[site] >= least):
+                joins[site] = len(set(self.piece[bridges[site]].tolist()))
+                if joins[site] >= least and self._has_room(site):
+                    near = bridges[site]
+                    self._add(
+                        [site],
+                        near[
+                            confirmed(self.world, self.nodes[near], self.sites[[site] * len(near)])
+                        ],
+                    )
+
+    def add_chains(self, progress: Progress) -> None:
+        """Join each piece, smallest first, to the one that the fewest relays reach."""
+        touched = np.full(len(self.sites), -1)  # a node that links to each site
+        node, site = self._sightings(self.nodes)
+        touched[site] = node
+        parent, queue = np.empty(len(self.sites), np.int64), np.empty(len(self.sites), np.int64)
+        view = np.empty((len(self.marks.points), 2), np.uint32)
+        stranded, total = np.zeros(len(self._all), bool), len(np.unique(self.piece))
+        while True:
+            sizes = np.bincount(self.piece[~stranded[self.piece]], minlength=1)
+            if np.count_nonzero(sizes) < 2:
+                return
+            progress('connecting', 1 - np.count_nonzero(sizes) / total)
+            lost = np.flatnonzero(sizes)[sizes[sizes > 0].argmin()]
+            members = np.flatnonzero(self.piece == lost)
+            last = _search(
+                self.world,
+                self.marks,
+                self.sites,
+                self._crowd,
+                self.piece,
+                members,
+                touched,
+                parent,
+                queue,
+                np.full(len(view), 2**WORD - 1, np.uint32),
+                view,
+                np.zeros(len(view), np.uint32),
+                scratch(),
+            )
+            if last < 0:
+                stranded[lost] = True
+                continue
+            chain = [last]
+            while parent[chain[-1]] >= 0:
+                chain.append(parent[chain[-1]])
+            self._add(chain, np.array([members[0], touched[last]]))
+            node, site = self._sightings(self.nodes[-len(chain) :])
+            fresh = touched[site] < 0
+            touched[site[fresh]] = node[fresh] + self.count - len(chain)
+
+    def _sightings(self, eyes: Array) -> tuple[Array, Array]:
+        return pairs_in(views_from(self.world.mesh, self.marks, eyes, self.world.comm_range, TURN))
+
+    def _has_room(self, site: int) -> bool:
+        x, y = self.sites[site]
+        return has_room(self._crowd, -1, x, y, self.world.spacing)
+
+    def _add(self, sites: list[int], neighbours: Array) -> None:
+        """Add relays that link to one another and, as a group, to these nodes."""
+        new = np.arange(self.count, self.count + len(sites))
+        self._all[new, :2], self.count = self.sites[sites], self.count + len(sites)
+        for node in new.tolist():
+            enter(self._crowd, node, self.world.spacing)
+        self.piece = np.concatenate([self.piece, np.full(len(new), new[0])])
+        unite(self.piece, np.column_stack([neighbours, np.full(len(neighbours), new[0])]))
+
+
+@kernel
+def _search(
+    world: World,
+    marks: Landmarks,
+    sites: Array,
+    crowd: Crowd,
+    piece: Array,
+    members: Array,
+    touched: Array,
+    parent: Array,
+    queue: Array,
+    unvisited: Array,
+    view: Array,
+    blank: Array,
+    work: Scratch,
+) -> int:
+    """Breadth first over sites from one piece. Returns a site that links to another, or -1."""
+    nodes, tail = crowd.poses, 0
+    for head in range(-len(members), len(queue)):
+        if head >= tail:
+            break
+        origin = queue[head] if head >= 0 else -1
+        x, y = nodes[members[min(head, -1)], 0], nodes[members[min(head, -1)], 1]
+        if head >= 0:
+            x, y = sites[origin, 0], sites[origin, 1]
+        wedges = cast(world.mesh, x, y, locate(world.mesh, x, y), world.comm_range, 0.0, TURN, work)
+        for i in range(gather(marks, x, y, world.comm_range, wedges, work, view, blank)):
+            word, bits = wide(view[i, 0]), wide(view[i, 1] & unvisited[view[i, 0]])
+            while bits:
+                bit, bits = bits & -bits, bits & (bits - 1)
+                site = word * WORD + popcount(bit - 1)
+                sx, sy = sites[site, 0], sites[site, 1]
+                fits = has_room(crowd, -1, sx, sy, world.spacing) and is_link(world, x, y, sx, sy)
+                earlier = origin
+                for _ in range(4):
+                    if earlier >= 0:
+                        fits &= (sites[earlier, 0] - sx) ** 2 + (
+                            sites[earlier, 1] - sy
+                        ) ** 2 >= world.spacing**2
+                        earlier = parent[earlier]
+                if not fits:
+                    continue
+                unvisited[word] &= ~bit
+                parent[site], queue[tail], tail = origin, site, tail + 1
+                other = touched[site]
+                if (
+                    other >= 0
+                    and piece[other] != piece[members[0]]
+                    and is_link(world, sx, sy, nodes[other, 0], nodes[other, 1])
+                ):
+                    return site
+    return -1

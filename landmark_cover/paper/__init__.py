@@ -1,0 +1,1 @@
+"""The solvers of Agarwal, Ezra and Ganjugunte's paper."""

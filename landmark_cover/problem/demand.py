@@ -1,0 +1,95 @@
+"""What is asked of each part of the region: a weight, and a number of sensors."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..arrays import Array
+from ..errors import InputError
+from ..geometry.mesh import Mesh, areas, centroids, corners, locate_all, segments_of
+from ..geometry.overlay import overlay, segments_in
+from ..maps.zones import Zone, resolve
+from .weight_map import Texture, fill_excesses
+
+
+class Demand(NamedTuple):
+    """The region cut into triangular cells, none of which a zone's border crosses.
+
+    Weights are scaled so that the masses add up to 1: a mass is a share of coverage.
+    """
+
+    cells: Array  # (cell, 3, 2), in the order of their mesh triangles
+    triangle: Array  # (cell,): the mesh triangle that holds it
+    weight: Array  # (cell,): per square metre, times the texture where `textured`
+    textured: Array  # (cell,) bool
+    need: Array  # (cell,): how many sensors must see it
+    mass: Array  # (cell,)
+    texture: Texture
+
+
+def build_demand(
+    mesh: Mesh,
+    zones: list[Zone],
+    hot_spots: list[Zone],
+    hot_share: float,
+    texture: Texture,
+    redundancy: int,
+) -> Demand:
+    """Zones override the texture, and each hot spot weighs `hot_share` of all the rest.
+
+    Zones are in the local frame here.
+    """
+    cells, triangle = _cut(mesh, zones + hot_spots)
+    centres, area = centroids(cells), areas(cells)
+    for zone in zones + hot_spots:
+        if not zone.keepout and area[zone.holds(centres)].sum() < 1e-9:
+            raise InputError(
+                f'zone "{zone.name}" holds no free space of the region: it is inside '
+                'a wall, cut off, or not in map coordinates; move or remove it'
+            )
+    weight = resolve(zones, 'weight', centres, np.full(len(cells), np.nan))
+    textured = np.isnan(weight) & (len(texture.sums) > 0)
+    weight = np.nan_to_num(weight, nan=1.0)
+    excess = np.zeros(len(cells))
+    if textured.any():
+        fill_excesses(texture, cells, excess)
+    mass = weight * (area + textured * excess)
+    mass[mass < 1e-6 * area * textured] = 0  # rounding, where the texture is 0
+    rest = mass.sum() or 1.0
+    for zone in hot_spots:
+        inside = zone.holds(centres)
+        heat = max(hot_share / area[inside].sum(), 10 / area.sum()) * rest
+        weight[inside], textured[inside], mass[inside] = heat, False, heat * area[inside]
+    if mass.sum() <= 0:
+        causes = [f'zone "{zone.name}"' for zone in zones if zone.weight == 0]
+        causes += ['the weight map'] * bool(textured.any())
+        raise InputError(
+            f'all weights are zero, because of {", ".join(causes)}; '
+            'give some free space a weight above 0'
+        )
+    need = resolve(zones, 'redundancy', centres, np.full(len(cells), redundancy))
+    return Demand(cells, triangle, weight / mass.sum(), textured, need, mass / mass.sum(), texture)
+
+
+def _cut(mesh: Mesh, zones: list[Zone]) -> tuple[Array, Array]:
+    cells, triangle = corners(mesh), np.arange(mesh.free)
+    if not zones:
+        return cells, triangle
+    borders = segments_in(shapely.get_rings(shapely.get_parts([zone.geometry for zone in zones])))
+    tree = shapely.STRtree(shapely.linestrings(borders))
+    crossed, touching = tree.query(shapely.polygons(cells), 'intersects')
+    if not len(crossed):
+        return cells, triangle
+    crossed = np.unique(crossed)
+    edges = (3 * crossed[:, None] + np.arange(3)).ravel()
+    lines = np.concatenate([segments_of(mesh.xy, edges), borders[np.unique(touching)]])
+    parts = overlay(lines).xy.reshape(-1, 3, 2)
+    parents = locate_all(mesh, centroids(parts))
+    inside = np.isin(parents, crossed) & (areas(parts) > 0)
+    cells = np.concatenate([np.delete(cells, crossed, 0), parts[inside]])
+    triangle = np.concatenate([np.delete(triangle, crossed), parents[inside]])
+    order = np.argsort(triangle, kind='stable')
+    return cells[order], triangle[order]

@@ -1,0 +1,1 @@
+"""The default solver: greedy placement, then simulated annealing."""

@@ -1,0 +1,196 @@
+"""The default solver: greedy, then annealing that sheds sensors, checked by exact coverage."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Array
+from ..errors import InputError
+from ..memo import Memo
+from ..problem.model import Problem
+from ..progress import Progress
+from ..verification.coverage import Verdict, verify
+from .sampler import Sampler
+from .search import PINNED, Search
+
+_CYCLES = 24  # of one fixed-effort annealing
+_MOST_EFFORT = 6e7  # wedges cast in it; only very large maps get this far
+_LEARN_EVERY = 6  # cycles
+_RENEW_EVERY = 24  # cycles on one lattice, before the search knows its holes too well
+_HOT, _COLD = 0.16, 0.004  # heat, as a share of the price of a sensor
+_BOLD = 0.6  # before this share of an annealing, each exchange moves a sensor even at a loss
+_LATE = 0.9  # after this share of an annealing, sensors only slide
+MANY = 400  # sensors; from here on, a verification is dear and one sensor is cheap
+_PATIENCE = 6  # rounds without a new sensor before a target is taken to be out of reach
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Poses whose gap has been verified."""
+
+    poses: Array
+    gap: float
+
+    def rank(self, allowed: float) -> tuple[float, int, float]:
+        """Smaller is better: reach the target, then use few robots, then cover more."""
+        return max(self.gap, allowed), len(self.poses), self.gap
+
+
+class Refiner:
+    """Drives a Search towards the fewest sensors whose exact gap is within `allowed`."""
+
+    def __init__(self, problem: Problem, rng: np.random.Generator, progress: Progress) -> None:
+        self.problem, self.progress = problem, progress
+        self.allowed = problem.allowed
+        self.bias = 0.0  # the exact gap minus the landmarks' gap, when last compared
+        self._memo = Memo()
+        self.sampler = Sampler(problem, rng)
+        self.search = Search(problem, self.sampler.coarse(), rng, self.sampler.view_size)
+
+    @property
+    def target(self) -> float:
+        """The gap to reach on the landmarks. The margin is for what a search overfits."""
+        return self.allowed - 0.01 * (self.allowed - self.problem.unseen) - self.bias
+
+    @property
+    def has_work(self) -> bool:
+        return bool(np.any(self.search.tolls < PINNED))
+
+    def restart(self, poses: Array) -> None:
+        """Search freely from these poses, of which the first are the fixed sensors."""
+        search = self.search
+        self.search = Search(self.problem, search.tally.marks, search.rng, search.size)
+        self.search.add(poses[len(self.problem.fixed) :])
+
+    def price(self) -> float:
+        """About the mass that one sensor less would uncover, once its neighbours had adapted."""
+        losses = np.sort(self.search.losses()[self.search.tolls < PINNED])
+        weakest = losses[: max(len(losses) // 5, 2)].mean() if len(losses) else 0.0
+        fair = self._room() / max(len(self.search), 1)
+        return min(max(weakest, fair / 10), 5 * fair)
+
+    def verified(self) -> Placement:
+        return Placement(self.search.poses.copy(), self._verdict().gap)
+
+    def fill(self) -> None:
+        """Add sensors greedily until the target is reached, the budget is spent or none helps."""
+        search, sampler, budget, idle = self.search, self.sampler, self.problem.budget, 0
+        while search.gap > self.target and len(search) < budget and idle < _PATIENCE:
+            self.progress('placing', (1 - search.gap) / max(1 - self.target, 1e-9))
+            to_go = min(4 * (search.gap - self.target) / self.allowed, 1)
+            tries = int(min(max(len(search), sampler.expected) / 2, 8 * budget) * to_go) + 16
+            idle = 0 if search.grow(self.target, budget, tries << min(idle, 3)) else idle + 1
+            if len(search) > limits.MAX_SENSORS:
+                raise InputError(
+                    f'the plan needs more than {limits.MAX_SENSORS:,} sensors; raise '
+                    'epsilon or sensing_radius, or set max_sensors'
+                )
+            if len(search) > 2 * sampler.expected:
+                sampler.renew(1.5 * len(search))
+                search.use(sampler.coarse(), sampler.view_size)
+        if idle == _PATIENCE:
+            self.allowed += search.gap - self.target + self.problem.epsilon / 10
+
+    def learn(self, renew: bool = False) -> None:
+        """Verify the placement, and put more landmarks where its true gaps are."""
+        search, verdict = self.search, self._verdict()
+        search.use(self.sampler.around(verdict, len(search), renew), self.sampler.view_size)
+        self.bias = verdict.gap - search.gap
+
+    def anneal(self, effort: float = 1.0, deadline: float = math.inf) -> None:
+        """Shed sensors while cooling, for a multiple of the usual effort or until the deadline.
+
+        Each cycle slides every sensor, adds a few at gaps and removes as many of the least
+        useful, which carries sensors between far parts of the map. More go whenever the target
+        is in sight, and one comes back if it recedes. Call `settle` afterwards.
+        """
+        search, problem = self.search, self.problem
+        cycles = effort * min(_CYCLES, 5 + 1.1 * len(search))
+        began, spent, cycle, done = time.perf_counter(), search.effort, 0, 0.0
+        fallback: tuple[Array, Array] | None = None
+        while done < 1 and self.has_work and time.perf_counter() < deadline:
+            self.progress('refining', done)
+            if cycle % _LEARN_EVERY == 0:
+                self.learn(renew=cycle % _RENEW_EVERY == 0 and 0 < done < 0.8)
+                room, price = self._room(), self.price()
+            heat = price * _HOT * (_COLD / _HOT) ** done
+            search.sweep(heat)
+            if done < _LATE:
+                search.exchange(
+                    max(len(search) // 10, 1), max(3 * len(search) // 10, 6), done < _BOLD
+                )
+            search.sweep(heat)
+            cycle += 1
+            done = max(
+                cycle / cycles,
+                (search.effort - spent) / (effort * _MOST_EFFORT),
+                (time.perf_counter() - began) / (deadline - began),
+            )
+            slack = self.target - search.gap
+            if slack >= 0:
+                fallback = search.poses.copy(), search.tolls.copy()
+                if len(search) <= problem.least_sensors:
+                    break
+            hope = min(0.8 * heat * max(len(search) - 10, 0), room / 4)  # what cooling will gain,
+            hope *= min(max(cycle / done - cycle, 0) / 8, 1)  # if there are cycles left for it
+            if slack + hope >= 0 and len(search) > problem.least_sensors:
+                search.shed((slack + hope) * (1.5 if done < _LATE else 1), int(done < _LATE))
+            elif (
+                done > 0.6
+                and cycle % 2
+                and not self._is_near(fallback)
+                and -slack > 3 * hope + 1.5 * price + 0.15 * room * (1 - done)
+            ):
+                wanted = len(search) + max(int(-slack / price / 4), 1)
+                search.grow(0.0, min(wanted, problem.budget), len(search) // 3 + 4)
+        search.sweep(0.0)
+        if fallback and self._is_near(fallback) and search.gap > self.target:
+            search.reset(*fallback)
+
+    def polish(self) -> None:
+        """Slide sensors uphill only, and shed those that are spare."""
+        self.learn()
+        for _ in range(10):
+            self.progress('refining', 0.0)
+            self.search.sweep(0.0)
+            self.search.shed(self.target - self.search.gap)
+
+    def settle(self) -> Placement:
+        """Make the exact gap fit, by small moves if they will do and else by more sensors.
+
+        Moves overfit a little each time. Among many sensors one more costs less than another
+        round, so there the margin widens instead.
+        """
+        search, budget = self.search, self.problem.budget
+        for attempt in range(50):
+            self.progress('verifying', 0.0)
+            placement = self.verified()
+            if placement.gap <= self.allowed or (len(search) >= budget and attempt >= 2):
+                return placement
+            self.learn()
+            many = MANY < len(search) < budget
+            if many:
+                self.bias += (attempt + 1) * (placement.gap - self.allowed) / 5
+            for _ in range(0 if many else 2):
+                search.sweep(0.0)
+            if many or attempt > 1 or search.gap + self.bias > self.allowed:
+                self.fill()
+        return self.verified()
+
+    def _is_near(self, fallback: tuple[Array, Array] | None) -> bool:
+        """Whether going back to the last placement that reached the target costs one at most."""
+        return fallback is not None and len(fallback[0]) <= len(self.search) + 1
+
+    def _verdict(self) -> Verdict:
+        poses = self.search.poses
+        return self._memo.get('verdict', poses.tobytes(), lambda: verify(self.problem, poses))
+
+    def _room(self) -> float:
+        """The gap that there is to play with. Under a tight budget that is more than `allowed`."""
+        unseen = self.problem.unseen
+        return max(self.allowed - unseen, (self.search.gap - unseen) / 2)

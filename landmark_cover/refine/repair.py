@@ -1,0 +1,87 @@
+"""Replans from where the swarm already is, moving as few robots as it can."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..geometry.floor import are_sites, nearest_site
+from ..network.links import lengths
+from .linked_search import LinkedSearch, is_connected
+from .refiner import Placement, Refiner
+from .search import PINNED
+
+
+class Standing(NamedTuple):
+    """Poses, (n, 3): those that robots hold, and those that lost robots have left empty."""
+
+    held: Array
+    vacated: Array
+
+
+def repair(refiner: Refiner, standing: Standing, connect: bool) -> Placement:
+    """Spares go first, to the vacated poses. Robots in place move only when no spare is left."""
+    problem = refiner.problem
+    if connect:
+        refiner.search = LinkedSearch(problem, refiner.search, refiner.progress)
+    search = refiner.search
+
+    def is_good(placement: Placement) -> bool:
+        return (
+            placement.gap <= refiner.allowed
+            and len(placement.poses) <= problem.budget
+            and (not connect or is_connected(problem, placement.poses))
+        )
+
+    stays = are_sites(problem.world.floor, standing.held)
+    search.add(_well_apart(refiner, standing.held[stays]), PINNED)
+    if is_good(placement := refiner.verified()):
+        return placement
+    held = search.poses[len(problem.fixed) :].copy()
+    gaps = [
+        np.append(spot, pose[2])
+        for pose in (*standing.held[~stays], *standing.vacated)
+        if (spot := nearest_site(problem.world.floor, pose)) is not None
+    ]
+    search.add(_well_apart(refiner, np.array(gaps).reshape(-1, 3)))
+    if isinstance(search, LinkedSearch):
+        search.join()
+    placement = refiner.verified()
+    if len(search) <= problem.budget and not (
+        is_good(placement) and len(search) <= len(problem.fixed) + len(held) + 1
+    ):
+        refiner.fill()
+        refiner.anneal(0.5)
+        placement = min(placement, refiner.settle(), key=lambda p: p.rank(refiner.allowed))
+    return placement if is_good(placement) else _make_do(refiner)
+
+
+def _well_apart(refiner: Refiner, poses: Array) -> Array:
+    taken = refiner.search.poses
+    for pose in poses:
+        if lengths(taken, pose).min(initial=np.inf) >= refiner.problem.world.spacing * (1 - 1e-9):
+            taken = np.vstack([taken, pose])
+    return taken[len(refiner.search) :]
+
+
+def _make_do(refiner: Refiner) -> Placement:
+    """With no spare left, let a robot leave its place if it wins back much of what is missing."""
+    search, problem = refiner.search, refiner.problem
+    refiner.learn()
+    in_place = search.tolls == PINNED
+    in_place[: len(problem.fixed)] = False
+    search.tolls[in_place] = 1.0
+    search.trim(problem.budget)
+    toll = missing = search.gap - refiner.target
+    while search.gap > refiner.target and toll > missing / 5:
+        refiner.progress('repairing', 0.0)
+        search.tolls[(search.tolls > 0) & (search.tolls < PINNED)] = toll
+        before, gap = (search.poses.copy(), search.tolls.copy()), search.gap
+        search.exchange(1, 32)
+        if search.gap > gap - toll:
+            search.reset(*before)
+        search.sweep(0.0)
+        toll *= 0.8
+    return refiner.verified()

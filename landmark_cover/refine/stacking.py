@@ -1,0 +1,44 @@
+"""A start for multiple coverage: a single cover, with a group of robots at each of its sites.
+
+Under the all-or-nothing rule one sensor of a group cannot gain by moving alone, so annealing is
+weak there. Solving the single cover first moves the groups as one.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from ..arrays import Array
+from ..geometry.floor import are_sites, rings
+from ..problem.model import Problem
+from ..problem.spacing import enter, has_room, new_crowd
+
+
+def single_layer(problem: Problem, layers: int) -> Problem:
+    """The problem whose solution, repeated `layers` times, solves this one."""
+    need = (problem.demand.need + layers - 1) // layers
+    return dataclasses.replace(
+        problem,
+        demand=problem.demand._replace(need=need),
+        cramped=0.0,
+        budget=problem.budget // layers,
+    )
+
+
+def stacked(problem: Problem, poses: Array, layers: int, rng: np.random.Generator) -> Array:
+    """The poses, then `layers - 1` more as near to each as there is room."""
+    world, count = problem.world, len(poses)
+    crew = np.vstack([poses, np.zeros(((layers - 1) * count, 3))])
+    crowd = new_crowd(crew, count, world.spacing)
+    radii = 1.01 * world.spacing * np.arange(1, np.sqrt(layers) + 1)
+    for pose in poses:
+        near = rng.permuted(np.arange(32 * len(radii)).reshape(-1, 32), axis=1).ravel()
+        near, wanted = rings(pose, radii)[near], count + layers - 1
+        for x, y in near[are_sites(world.floor, near)]:
+            if count < wanted and has_room(crowd, -1, x, y, world.spacing):
+                crew[count] = x, y, pose[2]
+                enter(crowd, count, world.spacing)
+                count += 1
+    return crew[:count]

@@ -1,1 +1,0 @@
-"""From a placement to a working swarm: links, relays, assignment and deployment."""

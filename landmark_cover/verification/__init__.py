@@ -1,0 +1,1 @@
+"""What a placement truly achieves, worked out without the solver's landmarks."""

@@ -1,0 +1,100 @@
+import naive
+import numpy as np
+import pytest
+from samples import office
+
+from landmark_cover import Grid, Inputs, Origin, Pose, Settings
+from landmark_cover.fleet.mission import Swarm, measure, plan_mission
+from landmark_cover.fleet.simulation import Simulation
+from landmark_cover.maps.region import region_of
+
+GRID = office(Origin(-30, 12, 0.7))
+SETTINGS = Settings(sensing_radius=3, comm_range=5)
+
+
+def parked(count):
+    simulation = Simulation(region_of(GRID, SETTINGS), 0.22, 2.0)
+    simulation.park([f'r{number}' for number in range(count)], None)
+    return simulation
+
+
+def in_place(seed=0, spares=3, **more):
+    """The settings, and a swarm that has carried out its mission."""
+    settings, poses = Settings(sensing_radius=3, comm_range=5, seed=seed, **more), parked(40).poses
+    goals = {
+        name: order.goal
+        for name, order in plan_mission(GRID, settings, Inputs(), Swarm(poses)).orders.items()
+    }
+    idle = [name for name in poses if name not in goals][:spares]
+    return settings, {**goals, **{name: poses[name] for name in idle}}, goals
+
+
+def moved(mission, goals):
+    return [name for name, order in mission.orders.items() if order.goal != goals.get(name)]
+
+
+def test_simulated_robots_carry_out_a_mission_without_touching_a_wall():
+    simulation, polygon = parked(20), naive.polygon_of(GRID)
+    mission = plan_mission(GRID, SETTINGS, Inputs(), Swarm(dict(simulation.poses)))
+    assert len(mission.orders) == len(mission.plan.nodes) < 20
+    assert all(simulation.send(name, order.goal) for name, order in mission.orders.items())
+    while simulation.step(0.05):
+        points = naive.shapely.points(np.array(list(simulation.poses.values()))[:, :2])
+        assert naive.shapely.distance(polygon.boundary, points).min() > 0.15
+    poses = [simulation.poses[name] for name in mission.orders]
+    assert measure(mission.plan.drawing.scene, poses) == (
+        pytest.approx(mission.plan.coverage, abs=1e-4),
+        1,
+    )
+
+
+def test_too_few_robots_get_the_best_connected_plan_for_them():
+    poses = {**parked(4).poses, 'astray': Pose(500, 500)}
+    mission = plan_mission(GRID, SETTINGS, Inputs(), Swarm(poses))
+    naive.check(mission.plan, GRID)
+    assert (len(mission.plan.nodes), mission.plan.pieces, mission.off_floor) == (4, 1, ('astray',))
+    assert 'only 4 robots' in mission.plan.reason
+
+
+@pytest.mark.parametrize('seed', range(6))
+def test_a_lost_robot_is_replaced_by_one_spare(seed):
+    settings, poses, goals = in_place(seed, fov_deg=360 if seed % 2 else 180)
+    lost = list(goals)[seed]
+    del poses[lost]
+    mission = plan_mission(GRID, settings, Inputs(), Swarm(poses, goals, (goals.pop(lost),)))
+    naive.check(mission.plan, GRID)
+    assert mission.plan.met
+    assert len(moved(mission, goals)) == 1
+    assert set(goals) < set(mission.orders)
+
+
+@pytest.mark.parametrize('seed', range(6))
+def test_without_a_spare_the_network_is_mended_with_few_moves(seed):
+    settings, poses, goals = in_place(seed, spares=0)
+    lost = list(goals)[seed]
+    del poses[lost]
+    mission = plan_mission(GRID, settings, Inputs(), Swarm(poses, goals, (goals.pop(lost),)))
+    naive.check(mission.plan, GRID)
+    assert (mission.plan.pieces, len(mission.plan.nodes)) == (1, len(goals))
+    assert len(moved(mission, goals)) <= 4
+    assert mission.plan.coverage > 0.8
+
+
+@pytest.mark.parametrize('spares', [0, 3])
+@pytest.mark.parametrize('seed', range(6))
+def test_a_small_change_to_the_map_moves_few(seed, spares):
+    settings, poses, goals = in_place(seed, spares)
+    cells = GRID.values.copy()
+    y, x = np.random.default_rng(seed).integers(5, 90, 2)
+    cells[y : y + 4, x : x + 4] = 100
+    changed = Grid(cells, GRID.resolution, GRID.origin)
+    mission = plan_mission(changed, settings, Inputs(), Swarm(poses, goals))
+    naive.check(mission.plan, changed)
+    assert len(moved(mission, goals)) <= 2
+    assert mission.plan.pieces == 1
+    assert mission.plan.met or not spares
+
+
+def test_an_unchanged_world_moves_nobody():
+    settings, poses, goals = in_place()
+    assert moved(plan_mission(GRID, settings, Inputs(), Swarm(poses, goals)), goals) == []
