@@ -43,13 +43,13 @@ def plan(
     warm_up(progress, paper=settings.solver != 'refine')
     began = time.perf_counter()
     deadline = began + (settings.time_limit or math.inf)
-    survey_rng, rng = np.random.default_rng(settings.seed).spawn(2)
+    scene_rng, rng = np.random.default_rng(settings.seed).spawn(2)
     notes: list[str] = []
 
     progress('meshing', 0.0)
     region = region_of(source, settings)
     inputs = with_files(inputs, settings, region, notes)
-    scene = set_scene(region, settings, inputs, survey_rng)
+    scene = set_scene(region, settings, inputs, scene_rng)
     standing = inputs.standing and Standing(*map(region.origin.to_local, inputs.standing))
     for number, solution in enumerate(
         solve(scene.problem, settings, standing, rng, progress, deadline)

@@ -1,8 +1,8 @@
 """How many sensors see each landmark, kept as bit sets.
 
-A view is the list of (word, bits) that one sensor sees. The tally holds each landmark's surplus,
-sensors minus need, as a two's-complement number sliced over bit planes, so that 32 landmarks are
-counted with one operation. All that concerns a word of landmarks shares one cache line.
+Each landmark's surplus, sensors minus need, is a two's-complement number sliced over bit planes, so
+that 32 landmarks are counted with one operation. All that concerns a word of landmarks shares one
+cache line.
 """
 
 from __future__ import annotations
@@ -22,13 +22,13 @@ from .lattice import Landmarks, from_points
 
 _PLANES = 9  # a surplus of 256 or more wraps round, which can mislead a search but not break it
 SHORT = _PLANES - 1  # the sign: too few sensors see it
-BRINK = 13  # one more sensor would cover it
-TIGHT = 14  # one fewer would uncover it
+ONE_SHORT = 13  # one more sensor would cover it
+JUST_ENOUGH = 14  # one fewer would uncover it
 _HEAVY = 15
 _FULL = 2**WORD - 1
 
 
-class Tally(NamedTuple):
+class Counts(NamedTuple):
     marks: Landmarks
     planes: Array  # (word, 16) uint32
 
@@ -38,7 +38,7 @@ class Views(NamedTuple):
     sizes: Array  # (sensor,)
 
 
-def new_tally(marks: Landmarks) -> Tally:
+def new_counts(marks: Landmarks) -> Counts:
     def packed(flags: Array) -> Array:
         return np.packbits(flags, bitorder='little').view('<u4')
 
@@ -46,8 +46,8 @@ def new_tally(marks: Landmarks) -> Tally:
     planes[:, 7:_PLANES] = packed(surplus < 0)[:, None]
     for plane in range(7):
         planes[:, plane] = packed(surplus & np.int8(1 << plane))
-    planes[:, BRINK], planes[:, _HEAVY] = packed(marks.need == 1), packed(marks.heavy)
-    return Tally(marks, planes)
+    planes[:, ONE_SHORT], planes[:, _HEAVY] = packed(marks.need == 1), packed(marks.heavy)
+    return Counts(marks, planes)
 
 
 def new_views(count: int, room: int) -> Views:
@@ -155,8 +155,8 @@ def gather(
 
 
 @inner
-def worth(
-    tally: Tally,
+def marginal_gain(
+    counts: Counts,
     x: float,
     y: float,
     reach: float,
@@ -165,12 +165,12 @@ def worth(
     own: Array,
     goal: int,
 ) -> float:
-    """The mass that the last cast would add to the tally, if the bits `own` were first taken out.
+    """The mass that the last cast would add to the counts, if the bits `own` were first taken out.
 
-    `goal` is BRINK to count only what it would cover, SHORT to count every step towards that.
+    `goal` is ONE_SHORT to count only what it would cover, SHORT to count every step towards that.
     This uses the cast up: wedges that hold no landmark are squeezed out of `work.entries`.
     """
-    marks, planes, rays, total, heavy = tally.marks, tally.planes, work.rays, 0, 0
+    marks, planes, rays, total, heavy = counts.marks, counts.planes, work.rays, 0, 0
     for i in range(wedges):
         triangle = owner(work.entries[at(i)])
         begin, end = wide(marks.starts[at(triangle)]), wide(marks.starts[at(triangle + 1)])
@@ -186,7 +186,8 @@ def worth(
         for word in range(begin >> 5, (end + 31) >> 5):
             mine = wide(own[at(word)])
             bits = _range_bits(word, begin, end) & (
-                wide(planes[at(word), at(goal)]) & ~mine | wide(planes[at(word), TIGHT]) & mine
+                wide(planes[at(word), at(goal)]) & ~mine
+                | wide(planes[at(word), JUST_ENOUGH]) & mine
             )
             if bits:
                 bits &= wedge_bits(
@@ -206,49 +207,49 @@ def worth(
 
 
 @kernel
-def mass_in(tally: Tally, view: Array, size: int, plane: int) -> float:
+def mass_in(counts: Counts, view: Array, size: int, plane: int) -> float:
     """The mass of the landmarks of a view that are in a plane."""
     total = heavy = 0
     for i in range(size):
-        bits = wide(view[i, 1] & tally.planes[view[i, 0], at(plane)])
+        bits = wide(view[i, 1] & counts.planes[view[i, 0], at(plane)])
         total += popcount(bits)
-        heavy += popcount(bits & wide(tally.planes[view[i, 0], _HEAVY]))
-    return (total - heavy) * tally.marks.light_mass + heavy * tally.marks.heavy_mass
+        heavy += popcount(bits & wide(counts.planes[view[i, 0], _HEAVY]))
+    return (total - heavy) * counts.marks.light_mass + heavy * counts.marks.heavy_mass
 
 
 @kernel
-def count(tally: Tally, view: Array, size: int, step: int) -> None:
-    """Add a view to the tally (`step` 1) or take it out (-1)."""
-    planes, borrow = tally.planes, _FULL if step < 0 else 0
+def count(counts: Counts, view: Array, size: int, step: int) -> None:
+    """Add a view to the counts (`step` 1) or take it out (-1)."""
+    planes, borrow = counts.planes, _FULL if step < 0 else 0
     for i in range(size):
         word, carry, ones, any_one = view[i, 0], wide(view[i, 1]), _FULL, 0
         for plane in range(_PLANES):
             old = wide(planes[word, plane])
             new, carry = old ^ carry, carry & (old ^ borrow)
             planes[word, plane], ones, any_one = new, ones & new, any_one | new
-        planes[word, BRINK], planes[word, TIGHT] = ones, any_one ^ _FULL
+        planes[word, ONE_SHORT], planes[word, JUST_ENOUGH] = ones, any_one ^ _FULL
 
 
 @kernel
-def count_all(tally: Tally, views: Views) -> None:
+def count_all(counts: Counts, views: Views) -> None:
     for sensor in range(len(views.sizes)):
-        count(tally, views.entries[sensor], views.sizes[sensor], 1)
+        count(counts, views.entries[sensor], views.sizes[sensor], 1)
 
 
 @kernel
-def fill_masses(tally: Tally, views: Views, plane: int, found: Array) -> None:
+def fill_masses(counts: Counts, views: Views, plane: int, found: Array) -> None:
     for sensor in range(len(views.sizes)):
-        found[sensor] = mass_in(tally, views.entries[sensor], views.sizes[sensor], plane)
+        found[sensor] = mass_in(counts, views.entries[sensor], views.sizes[sensor], plane)
 
 
 @kernel
-def fill_running_gap(tally: Tally, found: Array) -> None:
+def fill_running_gap(counts: Counts, found: Array) -> None:
     """The uncovered mass up to and including each word."""
     total = heavy = 0
     for word in range(len(found)):
-        total += popcount(wide(tally.planes[word, SHORT]))
-        heavy += popcount(wide(tally.planes[word, SHORT] & tally.planes[word, _HEAVY]))
-        found[word] = (total - heavy) * tally.marks.light_mass + heavy * tally.marks.heavy_mass
+        total += popcount(wide(counts.planes[word, SHORT]))
+        heavy += popcount(wide(counts.planes[word, SHORT] & counts.planes[word, _HEAVY]))
+        found[word] = (total - heavy) * counts.marks.light_mass + heavy * counts.marks.heavy_mass
 
 
 @kernel

@@ -23,13 +23,13 @@ from .random_sites import MODULUS, beyond, look_around, site_that_sees
 COVERABLE, HIDDEN, CRAMPED = range(3)  # HIDDEN from all sites; CRAMPED: too few robots fit there
 
 
-class Reach(NamedTuple):
+class OutOfReach(NamedTuple):
     hidden: float = 0.0
     cramped: float = 0.0
     short_zones: tuple[str, ...] = ()
 
 
-def out_of_reach(problem: Problem, zones: list[Zone], rng: np.random.Generator) -> Reach:
+def out_of_reach(problem: Problem, zones: list[Zone], rng: np.random.Generator) -> OutOfReach:
     world, demand, centres = problem.world, problem.demand, centroids(problem.demand.cells)
 
     def outcomes(points: Array, need: Array) -> Array:
@@ -60,7 +60,9 @@ def out_of_reach(problem: Problem, zones: list[Zone], rng: np.random.Generator) 
         raise InputError(
             '; '.join(short) or f'nothing can be covered: {_cause(found, demand.need.max())}'
         )
-    return Reach(float(np.mean(found == HIDDEN)), float(np.mean(found == CRAMPED)), tuple(short))
+    return OutOfReach(
+        float(np.mean(found == HIDDEN)), float(np.mean(found == CRAMPED)), tuple(short)
+    )
 
 
 def _cause(found: Array, need: int) -> str:
@@ -80,7 +82,7 @@ def _search(world: World, points: Array, need: Array, rng: np.random.Generator) 
     points, need = np.ascontiguousarray(points), need.astype(np.int64)
     seeds, found = rng.integers(1, MODULUS, len(points)), np.empty(len(points), np.int64)
     on_all_cores(
-        lambda tickets: _survey(
+        lambda tickets: _search_all(
             world,
             points,
             need,
@@ -96,7 +98,7 @@ def _search(world: World, points: Array, need: Array, rng: np.random.Generator) 
 
 
 @kernel
-def _survey(
+def _search_all(
     world: World,
     points: Array,
     need: Array,

@@ -17,7 +17,7 @@ from ..compiler.intrinsics import WORD
 from ..compiler.jit import at, double, inner, kernel, wide
 from ..geometry.mesh import Mesh, locate_all
 from ..problem.demand import Demand
-from ..problem.weight_map import Texture, weight_at
+from ..problem.weight_map import WeightMap, weight_at
 
 _COS, _SIN = math.cos(0.5536), math.sin(0.5536)  # the golden slope: no row follows a wall
 
@@ -99,8 +99,8 @@ def from_points(points: Array, mesh: Mesh) -> tuple[Landmarks, Array]:
 
 @inner
 def _scale(lattice: Lattice, demand: Demand, cell: int) -> float:
-    """Lattice squares per metre. A textured cell is laid for the peak weight, then thinned."""
-    peak = demand.texture.peak if demand.textured[cell] else 1.0
+    """Lattice squares per metre. A mapped cell is laid for the peak weight, then thinned."""
+    peak = demand.weight_map.peak if demand.mapped[cell] else 1.0
     return math.sqrt(lattice.squares * demand.weight[cell] * peak) if demand.mass[cell] > 0 else 0.0
 
 
@@ -111,10 +111,10 @@ def _row_slot(row: int) -> int:
 
 
 @inner
-def _thinned(texture: Texture, x: float, y: float, column: int, row: int) -> bool:
+def _thinned(weight_map: WeightMap, x: float, y: float, column: int, row: int) -> bool:
     """Whether to leave a point out, by an even dither (the plastic number's sequence)."""
     dither = 0.7548776662 * column + 0.5698402910 * row
-    return (dither - math.floor(dither)) * texture.peak >= weight_at(texture, x, y)
+    return (dither - math.floor(dither)) * weight_map.peak >= weight_at(weight_map, x, y)
 
 
 @inner
@@ -168,7 +168,7 @@ def _lay(lattice: Lattice, demand: Demand, split: int, marks: Landmarks, uv: Arr
     count, middle, step, touched = 0, split // 2, 1 / split, lattice.touched
     for cell in range(len(demand.cells)):
         scale = _scale(lattice, demand, cell)
-        textured, need = demand.textured[cell], demand.need[cell]
+        mapped, need = demand.mapped[cell], demand.need[cell]
         for i in range(3):
             uv[i, 0], uv[i, 1] = _place(
                 lattice, scale, demand.cells[cell, i, 0], demand.cells[cell, i, 1]
@@ -192,8 +192,12 @@ def _lay(lattice: Lattice, demand: Demand, split: int, marks: Landmarks, uv: Arr
                 for fine in range(max(begin, first), min(begin + (1 if heavy else split), last)):
                     u = (fine + 0.5) * step - lattice.shift_u
                     x, y = cos * u - sin * v, sin * u + cos * v
-                    if textured and _thinned(
-                        demand.texture, x, y, column if heavy else fine, row if heavy else fine_row
+                    if mapped and _thinned(
+                        demand.weight_map,
+                        x,
+                        y,
+                        column if heavy else fine,
+                        row if heavy else fine_row,
                     ):
                         continue
                     if count < len(marks.need):

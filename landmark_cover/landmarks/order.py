@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..compiler.jit import inner, kernel
 from ..problem.model import Problem
-from .counts import BRINK, SHORT, Tally, Views, count, mass_in, new_tally, views_from
+from .counts import ONE_SHORT, SHORT, Counts, Views, count, mass_in, new_counts, views_from
 from .lattice import Landmarks
 
 
@@ -17,7 +17,7 @@ def best_first(problem: Problem, marks: Landmarks, poses: Array) -> Array:
     views = views_from(world.mesh, marks, poses, world.reach, world.fov)
     order = np.arange(len(poses))
     _sort(
-        new_tally(marks),
+        new_counts(marks),
         views,
         len(problem.fixed),
         int(problem.demand.need.max()) > 1,
@@ -28,27 +28,27 @@ def best_first(problem: Problem, marks: Landmarks, poses: Array) -> Array:
 
 
 @inner
-def _gain(tally: Tally, views: Views, sensor: int) -> float:
+def _gain(counts: Counts, views: Views, sensor: int) -> float:
     """What the sensor would cover now, and a little for the steps that it takes towards more."""
     view, size = views.entries[sensor], views.sizes[sensor]
-    return mass_in(tally, view, size, BRINK) + mass_in(tally, view, size, SHORT) / 2
+    return mass_in(counts, view, size, ONE_SHORT) + mass_in(counts, view, size, SHORT) / 2
 
 
 @kernel
 def _sort(
-    tally: Tally, views: Views, fixed: int, gains_can_rise: bool, order: Array, gains: Array
+    counts: Counts, views: Views, fixed: int, gains_can_rise: bool, order: Array, gains: Array
 ) -> None:
     """Lazy greedy. With redundancy a gain can rise, so all are taken afresh now and then."""
     for place in range(len(order)):
         if place == 0 or (gains_can_rise and place % (len(order) // 100 + 1) == 0):
             for sensor in order[place:]:
-                gains[sensor] = _gain(tally, views, sensor)
+                gains[sensor] = _gain(counts, views, sensor)
         best = place
         while place >= fixed:
             for i in range(place, len(order)):
                 best = i if gains[order[i]] > gains[order[best]] else best
-            stale, gains[order[best]] = gains[order[best]], _gain(tally, views, order[best])
+            stale, gains[order[best]] = gains[order[best]], _gain(counts, views, order[best])
             if gains[order[best]] >= stale:
                 break
         order[place], order[best] = order[best], order[place]
-        count(tally, views.entries[order[place]], views.sizes[order[place]], 1)
+        count(counts, views.entries[order[place]], views.sizes[order[place]], 1)

@@ -48,6 +48,7 @@ def drivable(region: Region, zones: list[Zone], mask: Grid | None) -> tuple[Mesh
     )
     if not (inside & ~barred).any():
         causes = [f'zone "{zone.name}"' for zone in zones if zone.keepout]
-        causes += ['the keep-out mask'] * (mask is not None)
+        if mask is not None:
+            causes.append('the keep-out mask')
         raise InputError(f'all free space is kept out, by {", ".join(causes)}; leave some open')
     return arrange(triangles._replace(free=inside & ~barred)), corners[inside & barred]

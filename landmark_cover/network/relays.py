@@ -14,7 +14,7 @@ from ..geometry.sight import TURN, cast
 from ..landmarks.counts import gather, pairs_in, views_from
 from ..landmarks.lattice import Landmarks, from_points
 from ..problem.model import World
-from ..problem.spacing import Crowd, enter, has_room, is_link, new_crowd
+from ..problem.spacing import SpatialHash, enter, has_room, is_link, spatial_hash
 from ..progress import Progress
 from .links import base_links, confirmed, find_links, lengths, pieces_of, unite
 
@@ -46,7 +46,7 @@ class Joiner:
         self.marks, order = from_points(sites, world.mesh)
         self.sites = sites[order]
         self._all = np.vstack([nodes, np.zeros((len(sites), 3))])
-        self._crowd = new_crowd(self._all, self.count, world.spacing)
+        self._taken = spatial_hash(self._all, self.count, world.spacing)
         self.links = find_links(world, nodes, reach)
         self.piece = pieces_of(self.count, self.links)
 
@@ -113,7 +113,7 @@ class Joiner:
                 self.world,
                 self.marks,
                 self.sites,
-                self._crowd,
+                self._taken,
                 self.piece,
                 members,
                 touched,
@@ -140,14 +140,14 @@ class Joiner:
 
     def _has_room(self, site: int) -> bool:
         x, y = self.sites[site]
-        return has_room(self._crowd, -1, x, y, self.world.spacing)
+        return has_room(self._taken, -1, x, y, self.world.spacing)
 
     def _add(self, sites: list[int], neighbours: Array) -> None:
         """Add relays that link to one another and, as a group, to these nodes."""
         new = np.arange(self.count, self.count + len(sites))
         self._all[new, :2], self.count = self.sites[sites], self.count + len(sites)
         for node in new.tolist():
-            enter(self._crowd, node, self.world.spacing)
+            enter(self._taken, node, self.world.spacing)
         self.piece = np.concatenate([self.piece, np.full(len(new), new[0])])
         unite(self.piece, np.column_stack([neighbours, np.full(len(neighbours), new[0])]))
 
@@ -157,7 +157,7 @@ def _search(
     world: World,
     marks: Landmarks,
     sites: Array,
-    crowd: Crowd,
+    taken: SpatialHash,
     piece: Array,
     members: Array,
     touched: Array,
@@ -169,7 +169,7 @@ def _search(
     work: Scratch,
 ) -> int:
     """Breadth first over sites from one piece. Returns a site that links to another, or -1."""
-    nodes, tail = crowd.poses, 0
+    nodes, tail = taken.poses, 0
     for head in range(-len(members), len(queue)):
         if head >= tail:
             break
@@ -184,7 +184,7 @@ def _search(
                 bit, bits = bits & -bits, bits & (bits - 1)
                 site = word * WORD + popcount(bit - 1)
                 sx, sy = sites[site, 0], sites[site, 1]
-                fits = has_room(crowd, -1, sx, sy, world.spacing) and is_link(world, x, y, sx, sy)
+                fits = has_room(taken, -1, sx, sy, world.spacing) and is_link(world, x, y, sx, sy)
                 earlier = origin
                 for _ in range(4):
                     if earlier >= 0:

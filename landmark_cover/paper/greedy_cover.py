@@ -14,7 +14,7 @@ from ..geometry.sight import TURN
 from ..landmarks.counts import Views, new_views, pairs_in, views_from
 from ..landmarks.lattice import Landmarks, from_points
 from ..problem.model import Problem
-from ..problem.spacing import enter, has_room, new_crowd
+from ..problem.spacing import enter, has_room, spatial_hash
 from ..progress import Progress
 
 
@@ -51,13 +51,13 @@ class GreedyCover:
         self._count = len(problem.fixed)
         room = min(problem.budget, self._count + int(self.missing.sum()))
         poses = np.vstack([problem.fixed, np.zeros((room - self._count, 3))])
-        self._crowd = new_crowd(poses, self._count, self.world.spacing)
+        self._taken = spatial_hash(poses, self._count, self.world.spacing)
         for pose in problem.fixed:
             self._cover_from(pose)
 
     def run(self, monte_carlo: bool, progress: Progress) -> Array:
         """Place sensors until no landmark that a pixel sees is left, or the budget is spent."""
-        poses = self._crowd.poses
+        poses = self._taken.poses
         if not monte_carlo:
             self._stack(np.flatnonzero(self.missing > 0), 1)
         while self._count < len(poses) and (self.missing > 0).any():
@@ -66,7 +66,7 @@ class GreedyCover:
             if pose is None:
                 break
             poses[self._count] = pose
-            enter(self._crowd, self._count, self.world.spacing)
+            enter(self._taken, self._count, self.world.spacing)
             self._count += 1
             covered = self._cover_from(pose)
             if monte_carlo:
@@ -81,12 +81,12 @@ class GreedyCover:
         log = math.log(max(len(left), 2))
         self._guess = min(self._guess, len(left) / 2)
         while True:
-            chance = log / self._guess
-            subset = left[self.rng.random(len(left)) < chance]
+            probability = log / self._guess
+            subset = left[self.rng.random(len(left)) < probability]
             self._stack(subset, 1)
-            pose = self._deepest(1 if chance >= 1 else 1.5 * log)
+            pose = self._deepest(1 if probability >= 1 else 1.5 * log)
             self._stack(subset, -1)
-            if pose is not None or chance >= 1:
+            if pose is not None or probability >= 1:
                 return pose
             self._guess /= 2
 
@@ -96,7 +96,7 @@ class GreedyCover:
             if self._depth[pixel, yaw] < least:
                 break
             x, y = self.pixels.sites[pixel]
-            if has_room(self._crowd, -1, x, y, self.world.spacing):
+            if has_room(self._taken, -1, x, y, self.world.spacing):
                 return np.array([x, y, self.pixels.yaws[yaw]])
             self._depth[pixel] -= 2**30
         return None

@@ -51,7 +51,7 @@ def report(
         links=tuple(sorted(map(tuple, links.tolist()))),
         landmarks=len(solution.landmarks),
         settings=dataclasses.asdict(settings),
-        weighted=bool(np.ptp(problem.demand.weight) > 0 or problem.demand.textured.any()),
+        weighted=bool(np.ptp(problem.demand.weight) > 0 or problem.demand.mapped.any()),
         fixed=len(problem.fixed),
         curve=tuple(min(_rounded_down(share + 1e-9), coverage) for share in verdict.curve),
         after_failure=_rounded_down(verdict.after_failure),

@@ -15,14 +15,14 @@ from ..errors import InputError
 from ..geometry.floor import Floor, find_floor, off_the_wall
 from ..geometry.mesh import areas, locate_all
 from ..geometry.splitting import with_small_triangles
-from ..landmarks.coverable import Reach, out_of_reach
+from ..landmarks.coverable import OutOfReach, out_of_reach
 from ..maps.keepout import drivable
 from ..maps.region import Region
 from ..maps.zones import Zone
 from ..problem.demand import Demand, build_demand
 from ..problem.inputs import Inputs
 from ..problem.model import Problem, World
-from ..problem.weight_map import texture_of
+from ..problem.weight_map import weight_map_of
 from ..settings import Settings
 
 _POINT_SPACING = 1e-3  # even point sensors must be distinct
@@ -74,7 +74,7 @@ def set_scene(
         zones,
         hot_spots,
         _HOT_SPOT_SHARE * settings.epsilon,
-        texture_of(inputs.weight_map, region.origin),
+        weight_map_of(inputs.weight_map, region.origin),
         settings.redundancy,
     )
     fixed = _fixed(region, inputs.fixed)
@@ -87,7 +87,7 @@ def set_scene(
         _base(region, settings),
     )
     _refuse_if_too_many(problem, settings)
-    found = Reach()
+    found = OutOfReach()
     if settings.robot_radius > 0 or len(barred):
         found = out_of_reach(problem, zones + hot_spots, rng)
     return Scene(

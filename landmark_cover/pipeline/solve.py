@@ -122,7 +122,7 @@ def _solution(refiner: Refiner, placement: Placement, has_relays: bool) -> Solut
     if has_relays and placement.gap <= refiner.allowed:
         enough = verify(refiner.problem, poses, thorough=True).curve >= 1 - refiner.allowed
         sensors = max(min(int((~enough).sum()) + 1, sensors), len(refiner.problem.fixed))
-    return Solution(poses[:sensors], poses[sensors:], refiner.search.tally.marks.xy())
+    return Solution(poses[:sensors], poses[sensors:], refiner.search.counts.marks.xy())
 
 
 def _by_the_paper(
@@ -139,7 +139,7 @@ def _by_the_paper(
         if len(search) > problem.budget:  # coverage is short, so every robot's sensor counts
             search.trim(problem.budget)
             return Solution(
-                best_first(problem, search.tally.marks, search.poses),
+                best_first(problem, search.counts.marks, search.poses),
                 nodes[:0],
                 run.landmarks,
                 run.tests,

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..geometry.mesh import Mesh, areas, centroids, corners, locate_all, segments_of
 from ..geometry.overlay import overlay, segments_in
 from ..maps.zones import Zone, resolve
-from .weight_map import Texture, fill_excesses
+from .weight_map import WeightMap, fill_excesses
 
 
 class Demand(NamedTuple):
@@ -23,11 +23,11 @@ class Demand(NamedTuple):
 
     cells: Array  # (cell, 3, 2), in the order of their mesh triangles
     triangle: Array  # (cell,): the mesh triangle that holds it
-    weight: Array  # (cell,): per square metre, times the texture where `textured`
-    textured: Array  # (cell,) bool
+    weight: Array  # (cell,): per square metre, times the weight map where `mapped`
+    mapped: Array  # (cell,) bool
     need: Array  # (cell,): how many sensors must see it
     mass: Array  # (cell,)
-    texture: Texture
+    weight_map: WeightMap
 
 
 def build_demand(
@@ -35,10 +35,10 @@ def build_demand(
     zones: list[Zone],
     hot_spots: list[Zone],
     hot_share: float,
-    texture: Texture,
+    weight_map: WeightMap,
     redundancy: int,
 ) -> Demand:
-    """Zones override the texture, and each hot spot weighs `hot_share` of all the rest.
+    """Zones override the weight map, and each hot spot weighs `hot_share` of all the rest.
 
     Zones are in the local frame here.
     """
@@ -51,27 +51,28 @@ def build_demand(
                 'a wall, cut off, or not in map coordinates; move or remove it'
             )
     weight = resolve(zones, 'weight', centres, np.full(len(cells), np.nan))
-    textured = np.isnan(weight) & (len(texture.sums) > 0)
+    mapped = np.isnan(weight) & (len(weight_map.sums) > 0)
     weight = np.nan_to_num(weight, nan=1.0)
     excess = np.zeros(len(cells))
-    if textured.any():
-        fill_excesses(texture, cells, excess)
-    mass = weight * (area + textured * excess)
-    mass[mass < 1e-6 * area * textured] = 0  # rounding, where the texture is 0
+    if mapped.any():
+        fill_excesses(weight_map, cells, excess)
+    mass = weight * (area + mapped * excess)
+    mass[mass < 1e-6 * area * mapped] = 0  # rounding, where the weight map is 0
     rest = mass.sum() or 1.0
     for zone in hot_spots:
         inside = zone.holds(centres)
-        heat = max(hot_share / area[inside].sum(), 10 / area.sum()) * rest
-        weight[inside], textured[inside], mass[inside] = heat, False, heat * area[inside]
+        density = max(hot_share / area[inside].sum(), 10 / area.sum()) * rest
+        weight[inside], mapped[inside], mass[inside] = density, False, density * area[inside]
     if mass.sum() <= 0:
         causes = [f'zone "{zone.name}"' for zone in zones if zone.weight == 0]
-        causes += ['the weight map'] * bool(textured.any())
+        if mapped.any():
+            causes.append('the weight map')
         raise InputError(
             f'all weights are zero, because of {", ".join(causes)}; '
             'give some free space a weight above 0'
         )
     need = resolve(zones, 'redundancy', centres, np.full(len(cells), redundancy))
-    return Demand(cells, triangle, weight / mass.sum(), textured, need, mass / mass.sum(), texture)
+    return Demand(cells, triangle, weight / mass.sum(), mapped, need, mass / mass.sum(), weight_map)
 
 
 def _cut(mesh: Mesh, zones: list[Zone]) -> tuple[Array, Array]:

@@ -53,7 +53,7 @@ class Problem:
 
     @property
     def least_sensors(self) -> int:
-        """No plan worth having has fewer."""
+        """No plan marginal_gain having has fewer."""
         return max(int(self.demand.need[self.demand.mass > 0].min()), len(self.fixed))
 
     @property

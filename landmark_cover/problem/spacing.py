@@ -14,7 +14,7 @@ from ..geometry.sight import travel
 from .model import World
 
 
-class Crowd(NamedTuple):
+class SpatialHash(NamedTuple):
     """A spatial hash of the robots. A robot that moves is entered again; old entries are idle."""
 
     heads: Array  # (slot,): the newest entry, or 0
@@ -30,15 +30,15 @@ class Tethers(NamedTuple):
     base: Array  # (2,)
 
 
-def new_crowd(poses: Array, present: int, spacing: float) -> Crowd:
+def spatial_hash(poses: Array, present: int, spacing: float) -> SpatialHash:
     """The first `present` poses, with room for every pose to be entered once more."""
-    crowd = Crowd(
+    taken = SpatialHash(
         np.zeros(2 ** (4 * len(poses)).bit_length(), np.int32),
         np.zeros((present + len(poses) + 1, 2), np.int32),
         poses,
     )
-    _enter_all(crowd, present, spacing)
-    return crowd
+    _enter_all(taken, present, spacing)
+    return taken
 
 
 def tethers_for(count: int, links: Array, base: Array | None = None) -> Tethers:
@@ -53,38 +53,38 @@ def tethers_for(count: int, links: Array, base: Array | None = None) -> Tethers:
 
 
 @inner
-def _slot(crowd: Crowd, column: int, row: int) -> int:
-    return (column * 7919 + row * 1_000_003) & (len(crowd.heads) - 1)
+def _slot(taken: SpatialHash, column: int, row: int) -> int:
+    return (column * 7919 + row * 1_000_003) & (len(taken.heads) - 1)
 
 
 @kernel
-def enter(crowd: Crowd, robot: int, spacing: float) -> None:
+def enter(taken: SpatialHash, robot: int, spacing: float) -> None:
     slot = _slot(
-        crowd,
-        math.floor(crowd.poses[robot, 0] / (2 * spacing)),
-        math.floor(crowd.poses[robot, 1] / (2 * spacing)),
+        taken,
+        math.floor(taken.poses[robot, 0] / (2 * spacing)),
+        math.floor(taken.poses[robot, 1] / (2 * spacing)),
     )
-    entry = crowd.entries[0, 0] = crowd.entries[0, 0] + 1
-    crowd.entries[entry, 0], crowd.entries[entry, 1] = robot, crowd.heads[slot]
-    crowd.heads[slot] = entry
+    entry = taken.entries[0, 0] = taken.entries[0, 0] + 1
+    taken.entries[entry, 0], taken.entries[entry, 1] = robot, taken.heads[slot]
+    taken.heads[slot] = entry
 
 
 @kernel
-def _enter_all(crowd: Crowd, count: int, spacing: float) -> None:
+def _enter_all(taken: SpatialHash, count: int, spacing: float) -> None:
     for robot in range(count):
-        enter(crowd, robot, spacing)
+        enter(taken, robot, spacing)
 
 
 @kernel
-def has_room(crowd: Crowd, robot: int, x: float, y: float, spacing: float) -> bool:
+def has_room(taken: SpatialHash, robot: int, x: float, y: float, spacing: float) -> bool:
     """Whether the point is `spacing` from every robot but `robot`."""
     column, row = math.floor(x / (2 * spacing) - 0.5), math.floor(y / (2 * spacing) - 0.5)
     for square in range(4):
-        entry = crowd.heads[_slot(crowd, column + (square & 1), row + (square >> 1))]
+        entry = taken.heads[_slot(taken, column + (square & 1), row + (square >> 1))]
         while entry:
-            other, entry = crowd.entries[entry, 0], crowd.entries[entry, 1]
+            other, entry = taken.entries[entry, 0], taken.entries[entry, 1]
             if other != robot and (
-                (crowd.poses[other, 0] - x) ** 2 + (crowd.poses[other, 1] - y) ** 2
+                (taken.poses[other, 0] - x) ** 2 + (taken.poses[other, 1] - y) ** 2
                 < spacing * spacing
             ):
                 return False

@@ -13,7 +13,7 @@ from ..maps.frame import Origin
 from ..maps.grid import Grid
 
 
-class Texture(NamedTuple):
+class WeightMap(NamedTuple):
     """Cell values are weights. Unknown cells, and everything off the grid, weigh 1."""
 
     sums: Array  # (row, column + 1): running totals of weight - 1 along each row
@@ -22,15 +22,15 @@ class Texture(NamedTuple):
     peak: float
 
 
-def texture_of(grid: Grid | None, local: Origin) -> Texture:
+def weight_map_of(grid: Grid | None, local: Origin) -> WeightMap:
     if grid is None:
-        return Texture(np.zeros((0, 1), np.int32), np.zeros((3, 2)), 0.0, 1.0)
+        return WeightMap(np.zeros((0, 1), np.int32), np.zeros((3, 2)), 0.0, 1.0)
     excess = np.where(grid.values.view(np.uint8) <= 100, grid.values - np.int8(1), np.int8(0))
     sums = np.zeros((len(excess), excess.shape[1] + 1), np.int32)
     np.cumsum(excess, axis=1, dtype=np.int32, out=sums[:, 1:])
     turn = local.rotation.T @ grid.origin.rotation
     shift = grid.origin.to_local(np.array([local.x, local.y]))
-    return Texture(
+    return WeightMap(
         sums,
         np.ascontiguousarray(np.vstack([turn, shift]) / grid.resolution),
         grid.resolution**2,
@@ -39,27 +39,27 @@ def texture_of(grid: Grid | None, local: Origin) -> Texture:
 
 
 @inner
-def _in_cells(texture: Texture, x: float, y: float) -> tuple[float, float]:
-    m = texture.to_cells
+def _in_cells(weight_map: WeightMap, x: float, y: float) -> tuple[float, float]:
+    m = weight_map.to_cells
     return x * m[0, 0] + y * m[1, 0] + m[2, 0], x * m[0, 1] + y * m[1, 1] + m[2, 1]
 
 
 @inner
-def weight_at(texture: Texture, x: float, y: float) -> float:
-    u, v = _in_cells(texture, x, y)
-    if 0 <= v < texture.sums.shape[0] and 0 <= u < texture.sums.shape[1] - 1:
-        return 1.0 + texture.sums[int(v), int(u) + 1] - texture.sums[int(v), int(u)]
+def weight_at(weight_map: WeightMap, x: float, y: float) -> float:
+    u, v = _in_cells(weight_map, x, y)
+    if 0 <= v < weight_map.sums.shape[0] and 0 <= u < weight_map.sums.shape[1] - 1:
+        return 1.0 + weight_map.sums[int(v), int(u) + 1] - weight_map.sums[int(v), int(u)]
     return 1.0
 
 
 @inner
-def excess_within(texture: Texture, polygon: Array, count: int) -> float:
+def excess_within(weight_map: WeightMap, polygon: Array, count: int) -> float:
     """The integral of weight - 1 over an anticlockwise polygon, by Green's theorem."""
-    sums, total = texture.sums, 0.0
+    sums, total = weight_map.sums, 0.0
     rows, columns = sums.shape[0], sums.shape[1] - 1
     for i in range(count):
-        u0, v0 = _in_cells(texture, polygon[i, 0], polygon[i, 1])
-        u1, v1 = _in_cells(texture, polygon[(i + 1) % count, 0], polygon[(i + 1) % count, 1])
+        u0, v0 = _in_cells(weight_map, polygon[i, 0], polygon[i, 1])
+        u1, v1 = _in_cells(weight_map, polygon[(i + 1) % count, 0], polygon[(i + 1) % count, 1])
         if v0 == v1:
             continue
         low, high = max(min(v0, v1), 0.0), min(max(v0, v1), float(rows))
@@ -76,10 +76,10 @@ def excess_within(texture: Texture, polygon: Array, count: int) -> float:
                 slope = sums[row, column + 1] - sums[row, column]
                 along += (end - begin) * (sums[row, column] + slope * ((begin + end) / 2 - column))
             total += along / (right - left) * (top - bottom if v1 > v0 else bottom - top)
-    return total * texture.cell_area
+    return total * weight_map.cell_area
 
 
 @kernel
-def fill_excesses(texture: Texture, triangles: Array, found: Array) -> None:
+def fill_excesses(weight_map: WeightMap, triangles: Array, found: Array) -> None:
     for i in range(len(triangles)):
-        found[i] = excess_within(texture, triangles[i], len(triangles[i]))
+        found[i] = excess_within(weight_map, triangles[i], len(triangles[i]))

@@ -20,7 +20,7 @@ from ..network.links import (
 )
 from ..network.relays import Joiner, relay_sites
 from ..problem.model import Problem
-from ..problem.spacing import Tethers, has_room, new_crowd, tethers_for
+from ..problem.spacing import Tethers, has_room, spatial_hash, tethers_for
 from ..progress import Progress
 from .search import PINNED, Search
 
@@ -64,7 +64,7 @@ class LinkedSearch(Search):
         """Add sensors that link. Where coverage is owed and none does, add one with its relays."""
         size = len(self)
         if not super().grow(allowed, most, tries) and allowed > 0 and size < most:
-            before = self.poses.copy(), self.tolls.copy()
+            before = self.poses.copy(), self.move_costs.copy()
             self._strict = False
             super().grow(allowed, size + 1, tries)
             self._strict = True
@@ -93,9 +93,14 @@ class LinkedSearch(Search):
         distance = lengths(ends, poses[movers])
         order = np.lexsort((distance, movers))
         nearest = np.arange(len(order)) - np.searchsorted(movers[order], movers[order]) < 3
-        order = order[nearest & (distance[order] < self.size) & (self.tolls[movers[order]] == 0)]
+        order = order[
+            nearest & (distance[order] < self.size) & (self.move_costs[movers[order]] == 0)
+        ]
         order = order[np.argsort(distance[order], kind='stable')]
-        views, crowd = self.views_of(ends[order]), new_crowd(poses, len(self), self.world.spacing)
+        views, taken = (
+            self.views_of(ends[order]),
+            spatial_hash(poses, len(self), self.world.spacing),
+        )
         settled = np.zeros(len(self) + 1, bool)  # has moved, or holds a new link
         settled[-1] = True  # the base station
         for row, trial in enumerate(order):
@@ -106,7 +111,7 @@ class LinkedSearch(Search):
                 settled[mover]
                 or not len(gained)
                 or not set(needed) <= set(near)
-                or not has_room(crowd, mover, ends[trial, 0], ends[trial, 1], self.world.spacing)
+                or not has_room(taken, mover, ends[trial, 0], ends[trial, 1], self.world.spacing)
                 or lengths(poses[settled[:-1]], ends[trial]).min(initial=np.inf)
                 < self.world.spacing
             ):
@@ -156,8 +161,8 @@ class LinkedSearch(Search):
         """The leaves of the spanning forest that leans least on sensors of little use."""
         if not self._strict:
             return super()._dispensable(losses)
-        links, use = self._links(), np.where(self.tolls < PINNED, losses, np.inf)
+        links, use = self._links(), np.where(self.move_costs < PINNED, losses, np.inf)
         tied = self._tie(spanning_forest(len(self), links, -use[links].min(1, initial=np.inf)))
-        leaves = (np.diff(tied.starts) <= 1) & (self.tolls < PINNED)
+        leaves = (np.diff(tied.starts) <= 1) & (self.move_costs < PINNED)
         leaves[tied.others[: tied.starts[0]]] = False  # the one that holds on to the base station
         return leaves

@@ -22,7 +22,7 @@ _CYCLES = 24  # of one fixed-effort annealing
 _MOST_EFFORT = 6e7  # wedges cast in it; only very large maps get this far
 _LEARN_EVERY = 6  # cycles
 _RENEW_EVERY = 24  # cycles on one lattice, before the search knows its holes too well
-_HOT, _COLD = 0.16, 0.004  # heat, as a share of the price of a sensor
+_HOT, _COLD = 0.16, 0.004  # temperature, as a share of the price of a sensor
 _BOLD = 0.6  # before this share of an annealing, each exchange moves a sensor even at a loss
 _LATE = 0.9  # after this share of an annealing, sensors only slide
 MANY = 400  # sensors; from here on, a verification is dear and one sensor is cheap
@@ -59,17 +59,17 @@ class Refiner:
 
     @property
     def has_work(self) -> bool:
-        return bool(np.any(self.search.tolls < PINNED))
+        return bool(np.any(self.search.move_costs < PINNED))
 
     def restart(self, poses: Array) -> None:
         """Search freely from these poses, of which the first are the fixed sensors."""
         search = self.search
-        self.search = Search(self.problem, search.tally.marks, search.rng, search.size)
+        self.search = Search(self.problem, search.counts.marks, search.rng, search.size)
         self.search.add(poses[len(self.problem.fixed) :])
 
     def price(self) -> float:
         """About the mass that one sensor less would uncover, once its neighbours had adapted."""
-        losses = np.sort(self.search.losses()[self.search.tolls < PINNED])
+        losses = np.sort(self.search.losses()[self.search.move_costs < PINNED])
         weakest = losses[: max(len(losses) // 5, 2)].mean() if len(losses) else 0.0
         fair = self._room() / max(len(self.search), 1)
         return min(max(weakest, fair / 10), 5 * fair)
@@ -118,13 +118,13 @@ class Refiner:
             if cycle % _LEARN_EVERY == 0:
                 self.learn(renew=cycle % _RENEW_EVERY == 0 and 0 < done < 0.8)
                 room, price = self._room(), self.price()
-            heat = price * _HOT * (_COLD / _HOT) ** done
-            search.sweep(heat)
+            temperature = price * _HOT * (_COLD / _HOT) ** done
+            search.slide(temperature)
             if done < _LATE:
                 search.exchange(
                     max(len(search) // 10, 1), max(3 * len(search) // 10, 6), done < _BOLD
                 )
-            search.sweep(heat)
+            search.slide(temperature)
             cycle += 1
             done = max(
                 cycle / cycles,
@@ -133,22 +133,28 @@ class Refiner:
             )
             slack = self.target - search.gap
             if slack >= 0:
-                fallback = search.poses.copy(), search.tolls.copy()
+                fallback = search.poses.copy(), search.move_costs.copy()
                 if len(search) <= problem.least_sensors:
                     break
-            hope = min(0.8 * heat * max(len(search) - 10, 0), room / 4)  # what cooling will gain,
-            hope *= min(max(cycle / done - cycle, 0) / 8, 1)  # if there are cycles left for it
-            if slack + hope >= 0 and len(search) > problem.least_sensors:
-                search.shed((slack + hope) * (1.5 if done < _LATE else 1), int(done < _LATE))
+            expected_gain = min(
+                0.8 * temperature * max(len(search) - 10, 0), room / 4
+            )  # what cooling will gain,
+            expected_gain *= min(
+                max(cycle / done - cycle, 0) / 8, 1
+            )  # if there are cycles left for it
+            if slack + expected_gain >= 0 and len(search) > problem.least_sensors:
+                search.shed(
+                    (slack + expected_gain) * (1.5 if done < _LATE else 1), int(done < _LATE)
+                )
             elif (
                 done > 0.6
                 and cycle % 2
                 and not self._is_near(fallback)
-                and -slack > 3 * hope + 1.5 * price + 0.15 * room * (1 - done)
+                and -slack > 3 * expected_gain + 1.5 * price + 0.15 * room * (1 - done)
             ):
                 wanted = len(search) + max(int(-slack / price / 4), 1)
                 search.grow(0.0, min(wanted, problem.budget), len(search) // 3 + 4)
-        search.sweep(0.0)
+        search.slide(0.0)
         if fallback and self._is_near(fallback) and search.gap > self.target:
             search.reset(*fallback)
 
@@ -157,7 +163,7 @@ class Refiner:
         self.learn()
         for _ in range(10):
             self.progress('refining', 0.0)
-            self.search.sweep(0.0)
+            self.search.slide(0.0)
             self.search.shed(self.target - self.search.gap)
 
     def settle(self) -> Placement:
@@ -177,7 +183,7 @@ class Refiner:
             if many:
                 self.bias += (attempt + 1) * (placement.gap - self.allowed) / 5
             for _ in range(0 if many else 2):
-                search.sweep(0.0)
+                search.slide(0.0)
             if many or attempt > 1 or search.gap + self.bias > self.allowed:
                 self.fill()
         return self.verified()

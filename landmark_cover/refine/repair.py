@@ -70,18 +70,18 @@ def _make_do(refiner: Refiner) -> Placement:
     """With no spare left, let a robot leave its place if it wins back much of what is missing."""
     search, problem = refiner.search, refiner.problem
     refiner.learn()
-    in_place = search.tolls == PINNED
+    in_place = search.move_costs == PINNED
     in_place[: len(problem.fixed)] = False
-    search.tolls[in_place] = 1.0
+    search.move_costs[in_place] = 1.0
     search.trim(problem.budget)
-    toll = missing = search.gap - refiner.target
-    while search.gap > refiner.target and toll > missing / 5:
+    move_cost = missing = search.gap - refiner.target
+    while search.gap > refiner.target and move_cost > missing / 5:
         refiner.progress('repairing', 0.0)
-        search.tolls[(search.tolls > 0) & (search.tolls < PINNED)] = toll
-        before, gap = (search.poses.copy(), search.tolls.copy()), search.gap
+        search.move_costs[(search.move_costs > 0) & (search.move_costs < PINNED)] = move_cost
+        before, gap = (search.poses.copy(), search.move_costs.copy()), search.gap
         search.exchange(1, 32)
-        if search.gap > gap - toll:
+        if search.gap > gap - move_cost:
             search.reset(*before)
-        search.sweep(0.0)
-        toll *= 0.8
+        search.slide(0.0)
+        move_cost *= 0.8
     return refiner.verified()

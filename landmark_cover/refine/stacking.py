@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Array
 from ..geometry.floor import are_sites, rings
 from ..problem.model import Problem
-from ..problem.spacing import enter, has_room, new_crowd
+from ..problem.spacing import enter, has_room, spatial_hash
 
 
 def single_layer(problem: Problem, layers: int) -> Problem:
@@ -30,15 +30,15 @@ def single_layer(problem: Problem, layers: int) -> Problem:
 def stacked(problem: Problem, poses: Array, layers: int, rng: np.random.Generator) -> Array:
     """The poses, then `layers - 1` more as near to each as there is room."""
     world, count = problem.world, len(poses)
-    crew = np.vstack([poses, np.zeros(((layers - 1) * count, 3))])
-    crowd = new_crowd(crew, count, world.spacing)
+    robots = np.vstack([poses, np.zeros(((layers - 1) * count, 3))])
+    taken = spatial_hash(robots, count, world.spacing)
     radii = 1.01 * world.spacing * np.arange(1, np.sqrt(layers) + 1)
     for pose in poses:
         near = rng.permuted(np.arange(32 * len(radii)).reshape(-1, 32), axis=1).ravel()
         near, wanted = rings(pose, radii)[near], count + layers - 1
         for x, y in near[are_sites(world.floor, near)]:
-            if count < wanted and has_room(crowd, -1, x, y, world.spacing):
-                crew[count] = x, y, pose[2]
-                enter(crowd, count, world.spacing)
+            if count < wanted and has_room(taken, -1, x, y, world.spacing):
+                robots[count] = x, y, pose[2]
+                enter(taken, count, world.spacing)
                 count += 1
-    return crew[:count]
+    return robots[:count]

@@ -199,7 +199,7 @@ def _classify(wedges: _Wedges, wedge: int, piece: Array, corners: int) -> tuple[
 
 
 @inner
-def _knife(
+def _cutting_line(
     wedges: _Wedges, wedge: int, kind: int, piece: Array, corners: int
 ) -> tuple[float, float, float]:
     """The line a x + b y = c along which to cut the piece."""
@@ -292,9 +292,9 @@ def _cut_cell(demand: Demand, cell: int, wedges: _Wedges, thorough: bool, ledger
         settled = cutter < 0 or (depth == enough and not (thorough and order_unclear))
         if settled or not roomy:
             if thorough or depth < need:
-                _book(demand, cell, piece, corners, depth, first, ledger)
+                _record(demand, cell, piece, corners, depth, first, ledger)
             continue
-        a, b, c = _knife(wedges, cutter, cut, piece, corners)
+        a, b, c = _cutting_line(wedges, cutter, cut, piece, corners)
         for sign in (1.0, -1.0):
             count = _clip(piece, corners, sign * a, sign * b, sign * c, pieces[top + 1])
             if count >= 3:
@@ -303,7 +303,7 @@ def _cut_cell(demand: Demand, cell: int, wedges: _Wedges, thorough: bool, ledger
 
 
 @inner
-def _book(
+def _record(
     demand: Demand, cell: int, piece: Array, corners: int, depth: int, sensor: int, ledger: _Ledger
 ) -> None:
     """Enter a piece that `depth` sensors see; `sensor` is the last of those that it needs."""
@@ -322,7 +322,7 @@ def _book(
                     corner = i + j - 1 if j else 0
                     ledger.holes[hole, j, 0] = piece[corner, 0]
                     ledger.holes[hole, j, 1] = piece[corner, 1]
-    excess = excess_within(demand.texture, piece, corners) if demand.textured[cell] else 0.0
+    excess = excess_within(demand.weight_map, piece, corners) if demand.mapped[cell] else 0.0
     mass = int(max(area + excess, 0.0) * demand.weight[cell] * _UNIT)
     if short:
         ledger.totals[0] += mass

@@ -136,10 +136,10 @@ def test_the_tally_stays_true_through_every_kind_of_move(seed):
     )
     for _ in range(5):
         search.grow(0.0, 40, 30)
-        search.sweep(1e-3)
-        search.exchange(2, 8, bold=True)
+        search.slide(1e-3)
+        search.exchange(2, 8, forced=True)
         search.shed(0.01, 1)
-    planes = search.tally.planes.copy()
-    search.use(search.tally.marks, 1.5)
+    planes = search.counts.planes.copy()
+    search.use(search.counts.marks, 1.5)
     assert 0 < search.gap < 0.9
-    assert np.array_equal(planes[:, :13], search.tally.planes[:, :13])
+    assert np.array_equal(planes[:, :13], search.counts.planes[:, :13])
