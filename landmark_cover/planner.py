@@ -17,9 +17,8 @@ from .pipeline.report import report
 from .pipeline.scene import set_scene
 from .pipeline.solve import solve
 from .pipeline.warm_up import warm_up
-from .problem.inputs import Inputs, with_files
+from .problem.inputs import Inputs, Standing, with_files
 from .progress import Progress, quiet
-from .refine.repair import Standing
 from .result import Plan
 from .settings import Settings
 

@@ -11,12 +11,12 @@ import numpy as np
 from ..arrays import Array
 from ..geometry.floor import nearest_site, off_the_wall
 from ..maps.load import Map
-from ..network.links import find_links, lengths, pieces_of, working_range
+from ..network.graph import pieces_of
+from ..network.links import find_links, lengths, working_range
 from ..pipeline.scene import Scene
 from ..planner import plan
-from ..problem.inputs import Inputs
+from ..problem.inputs import Inputs, Standing
 from ..progress import Progress, quiet
-from ..refine.repair import Standing
 from ..result import Plan, Pose
 from ..settings import Settings
 from ..verification.coverage import verify

@@ -16,9 +16,9 @@ from ..geometry.floor import is_site
 from ..geometry.mesh import centroids, scatter
 from ..maps.zones import Zone
 from ..problem.model import Problem, World
-from .counts import depth_at
 from .lattice import lay, new_lattice
 from .random_sites import MODULUS, beyond, look_around, site_that_sees
+from .views import depth_at
 
 COVERABLE, HIDDEN, CRAMPED = range(3)  # HIDDEN from all sites; CRAMPED: too few robots fit there
 

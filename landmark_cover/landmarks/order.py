@@ -7,8 +7,9 @@ import numpy as np
 from ..arrays import Array
 from ..compiler.jit import inner, kernel
 from ..problem.model import Problem
-from .counts import ONE_SHORT, SHORT, Counts, Views, count, mass_in, new_counts, views_from
+from .counts import ONE_SHORT, SHORT, Counts, count, mass_in, new_counts
 from .lattice import Landmarks
+from .views import Views, views_from
 
 
 def best_first(problem: Problem, marks: Landmarks, poses: Array) -> Array:

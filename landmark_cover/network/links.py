@@ -1,4 +1,4 @@
-"""The line-of-sight link graph."""
+"""Which nodes link: those that see each other within comm_range."""
 
 from __future__ import annotations
 
@@ -8,11 +8,12 @@ import numpy as np
 
 from ..arrays import Array
 from ..compiler.jit import inner, kernel
-from ..geometry.sight import TURN
-from ..landmarks.counts import pairs_in, views_from
+from ..geometry.mesh import locate
+from ..geometry.sight import TURN, travel
 from ..landmarks.lattice import from_points
+from ..landmarks.views import pairs_in, views_from
 from ..problem.model import Problem, World
-from ..problem.spacing import is_link
+from .graph import pieces_of, unite
 
 MOST_LINKS = 100_000
 
@@ -80,69 +81,26 @@ def lengths(these: Array, those: Array) -> Array:
     return np.hypot(these[..., 0] - those[..., 0], these[..., 1] - those[..., 1])
 
 
-def unite(piece: Array, links: Array) -> Array:
-    """Merge, in place, the pieces that the links join. Returns which links joined two.
-
-    `piece` names each node's piece by one of its nodes.
-    """
-    joined = np.empty(len(links), bool)
-    _unite(piece, np.ascontiguousarray(links, np.int64).reshape(-1, 2), joined)
-    return joined
+def is_connected(problem: Problem, nodes: Array) -> bool:
+    if problem.base is not None and not len(base_links(problem.world, nodes, problem.base)):
+        return False
+    links = find_links(problem.world, nodes, working_range(problem, len(nodes)))
+    return not pieces_of(len(nodes), links).any()
 
 
-def pieces_of(count: int, links: Array) -> Array:
-    piece = np.arange(count)
-    unite(piece, links)
-    return piece
-
-
-def spanning_forest(count: int, links: Array, costs: Array) -> Array:
-    links = links[np.argsort(costs, kind='stable')]
-    return links[unite(np.arange(count), links)]
-
-
-def cut_nodes(count: int, links: Array) -> list[int]:
-    """The nodes whose loss would split their piece (Hopcroft and Tarjan)."""
-    neighbours: list[list[int]] = [[] for _ in range(count)]
-    for a, b in links.tolist():
-        neighbours[a].append(b)
-        neighbours[b].append(a)
-    depth, low, cut_off = [math.inf] * count, [math.inf] * count, [0] * count
-    for root in (node for node in range(count) if depth[node] == math.inf):
-        depth[root], cut_off[root], path = 0, -1, [root]
-        while path:
-            node = path[-1]
-            if not neighbours[node]:
-                path.pop()
-                if path:
-                    low[path[-1]] = min(low[path[-1]], low[node])
-                    cut_off[path[-1]] += low[node] >= depth[path[-1]]
-            elif depth[other := neighbours[node].pop()] == math.inf:
-                depth[other] = len(path)
-                path.append(other)
-            else:
-                low[node] = min(low[node], depth[other])
-    return [node for node in range(count) if cut_off[node] > 0]
+@inner
+def is_link(world: World, x: float, y: float, other_x: float, other_y: float) -> bool:
+    """Whether two points link. Walking from the lesser one makes the answer symmetric."""
+    if (other_x, other_y) < (x, y):
+        x, y, other_x, other_y = other_x, other_y, x, y
+    dx, dy = other_x - x, other_y - y
+    if dx * dx + dy * dy > world.comm_range**2:
+        return False
+    triangle = locate(world.mesh, x, y)
+    return triangle >= 0 and travel(world.mesh, x, y, triangle, dx, dy, 1.0) >= 1
 
 
 @kernel
 def _confirm(world: World, these: Array, those: Array, found: Array) -> None:
     for i in range(len(these)):
         found[i] = is_link(world, these[i, 0], these[i, 1], those[i, 0], those[i, 1])
-
-
-@inner
-def _root(piece: Array, node: int) -> int:
-    while piece[node] != node:
-        piece[node] = piece[piece[node]]
-        node = piece[node]
-    return node
-
-
-@kernel
-def _unite(piece: Array, links: Array, joined: Array) -> None:
-    for i in range(len(links)):
-        a, b = _root(piece, links[i, 0]), _root(piece, links[i, 1])
-        piece[max(a, b)], joined[i] = min(a, b), a != b
-    for node in range(len(piece)):
-        piece[node] = _root(piece, node)

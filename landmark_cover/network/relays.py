@@ -11,12 +11,13 @@ from ..compiler.threads import Scratch, scratch
 from ..geometry.floor import are_sites, passable
 from ..geometry.mesh import areas, corners, locate, scatter, segments_of
 from ..geometry.sight import TURN, cast
-from ..landmarks.counts import gather, pairs_in, views_from
 from ..landmarks.lattice import Landmarks, from_points
+from ..landmarks.views import gather, pairs_in, views_from
 from ..problem.model import World
-from ..problem.spacing import SpatialHash, enter, has_room, is_link, spatial_hash
+from ..problem.spacing import SpatialHash, enter, has_room, spatial_hash
 from ..progress import Progress
-from .links import base_links, confirmed, find_links, lengths, pieces_of, unite
+from .graph import pieces_of, unite
+from .links import base_links, confirmed, find_links, is_link, lengths
 
 _MOST_SITES = 1_000_000
 

@@ -11,8 +11,8 @@ from ..arrays import Array
 from ..compiler.intrinsics import WORD, popcount
 from ..compiler.jit import kernel, wide
 from ..geometry.sight import TURN
-from ..landmarks.counts import Views, new_views, pairs_in, views_from
 from ..landmarks.lattice import Landmarks, from_points
+from ..landmarks.views import Views, new_views, pairs_in, views_from
 from ..problem.model import Problem
 from ..problem.spacing import enter, has_room, spatial_hash
 from ..progress import Progress

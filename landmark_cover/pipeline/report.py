@@ -9,7 +9,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..geometry.mesh import areas, centroids
-from ..network.links import all_links, base_links, cut_nodes, pieces_of
+from ..network.graph import cut_nodes, pieces_of
+from ..network.links import all_links, base_links
 from ..present.drawing import Drawing
 from ..problem.inputs import Inputs
 from ..result import Plan, Pose, ZoneCoverage

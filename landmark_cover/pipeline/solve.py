@@ -11,12 +11,14 @@ import numpy as np
 
 from ..arrays import Array
 from ..landmarks.order import best_first
+from ..network.links import is_connected
 from ..paper.place_sensors import place_sensors
+from ..problem.inputs import Standing
 from ..problem.model import Problem
 from ..progress import Progress
-from ..refine.linked_search import LinkedSearch, is_connected
+from ..refine.linked_search import LinkedSearch
 from ..refine.refiner import MANY, Placement, Refiner
-from ..refine.repair import Standing, repair
+from ..refine.repair import repair
 from ..refine.stacking import single_layer, stacked
 from ..settings import Settings
 from ..verification.coverage import verify

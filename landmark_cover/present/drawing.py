@@ -15,7 +15,8 @@ from ..geometry.raster import ring_segments, winding
 from ..geometry.sight import TURN, outline
 from ..maps.frame import Origin
 from ..maps.grid import Grid
-from ..network.links import lengths, unite
+from ..network.graph import unite
+from ..network.links import lengths
 
 if TYPE_CHECKING:
     from ..pipeline.scene import Scene

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +14,15 @@ from ..maps.grid import Grid
 from ..maps.grid_file import read_grid
 from ..maps.region import Region
 from ..maps.zones import Zone, load_zones
-from ..refine.repair import Standing
 from ..result import read_poses
 from ..settings import Point, Settings
+
+
+class Standing(NamedTuple):
+    """Poses, (n, 3): those that robots hold, and those that lost robots have left empty."""
+
+    held: Array
+    vacated: Array
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""What a moving sensor must respect besides the floor: spacing, and the links that it keeps."""
+"""Keeps robots apart."""
 
 from __future__ import annotations
 
@@ -9,9 +9,6 @@ import numpy as np
 
 from ..arrays import Array
 from ..compiler.jit import inner, kernel
-from ..geometry.mesh import locate
-from ..geometry.sight import travel
-from .model import World
 
 
 class SpatialHash(NamedTuple):
@@ -20,14 +17,6 @@ class SpatialHash(NamedTuple):
     heads: Array  # (slot,): the newest entry, or 0
     entries: Array  # (entry, 2): robot, and the entry before it; row 0 holds their number
     poses: Array
-
-
-class Tethers(NamedTuple):
-    """Points to which each sensor must keep a link."""
-
-    starts: Array  # (sensor + 1,); what comes before the first is tied to the base station
-    others: Array  # a sensor, or -1 for the base station
-    base: Array  # (2,)
 
 
 def spatial_hash(poses: Array, present: int, spacing: float) -> SpatialHash:
@@ -39,17 +28,6 @@ def spatial_hash(poses: Array, present: int, spacing: float) -> SpatialHash:
     )
     _enter_all(taken, present, spacing)
     return taken
-
-
-def tethers_for(count: int, links: Array, base: Array | None = None) -> Tethers:
-    """Both ends of each link are tied. An end of -1 is the base station."""
-    ends = np.concatenate([links, links[:, ::-1]]).astype(np.int64)
-    ends = ends[np.argsort(ends[:, 0], kind='stable')]
-    return Tethers(
-        np.searchsorted(ends[:, 0], np.arange(count + 1)),
-        ends[:, 1].copy(),
-        np.zeros(2) if base is None else base,
-    )
 
 
 @inner
@@ -88,27 +66,4 @@ def has_room(taken: SpatialHash, robot: int, x: float, y: float, spacing: float)
                 < spacing * spacing
             ):
                 return False
-    return True
-
-
-@inner
-def is_link(world: World, x: float, y: float, other_x: float, other_y: float) -> bool:
-    """Whether two points link. Walking from the lesser one makes the answer symmetric."""
-    if (other_x, other_y) < (x, y):
-        x, y, other_x, other_y = other_x, other_y, x, y
-    dx, dy = other_x - x, other_y - y
-    if dx * dx + dy * dy > world.comm_range**2:
-        return False
-    triangle = locate(world.mesh, x, y)
-    return triangle >= 0 and travel(world.mesh, x, y, triangle, dx, dy, 1.0) >= 1
-
-
-@inner
-def keeps_links(
-    world: World, tethers: Tethers, poses: Array, sensor: int, x: float, y: float
-) -> bool:
-    for i in range(tethers.starts[sensor], tethers.starts[sensor + 1]):
-        other = poses[tethers.others[i]] if tethers.others[i] >= 0 else tethers.base
-        if not is_link(world, x, y, other[0], other[1]):
-            return False
     return True

@@ -7,29 +7,22 @@ import numpy as np
 from ..arrays import Array
 from ..landmarks.counts import SHORT
 from ..memo import Memo
+from ..network.graph import spanning_forest, unite
 from ..network.links import (
     base_links,
     confirmed,
     find_links,
     in_sight,
+    is_connected,
     lengths,
-    pieces_of,
-    spanning_forest,
-    unite,
     working_range,
 )
 from ..network.relays import Joiner, relay_sites
 from ..problem.model import Problem
-from ..problem.spacing import Tethers, has_room, spatial_hash, tethers_for
+from ..problem.spacing import has_room, spatial_hash
 from ..progress import Progress
+from .rules import Tethers, tethers_for
 from .search import PINNED, Search
-
-
-def is_connected(problem: Problem, nodes: Array) -> bool:
-    if problem.base is not None and not len(base_links(problem.world, nodes, problem.base)):
-        return False
-    links = find_links(problem.world, nodes, working_range(problem, len(nodes)))
-    return not pieces_of(len(nodes), links).any()
 
 
 class LinkedSearch(Search):

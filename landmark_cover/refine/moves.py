@@ -18,20 +18,12 @@ from ..compiler.threads import Scratch
 from ..geometry.floor import is_site
 from ..geometry.mesh import locate
 from ..geometry.sight import TURN, cast
-from ..landmarks.counts import (
-    JUST_ENOUGH,
-    ONE_SHORT,
-    SHORT,
-    Counts,
-    Views,
-    count,
-    gather,
-    marginal_gain,
-    mass_in,
-)
+from ..landmarks.counts import JUST_ENOUGH, ONE_SHORT, SHORT, Counts, count, marginal_gain, mass_in
 from ..landmarks.random_sites import beyond, look_around, site_that_sees, uniform
+from ..landmarks.views import Views, gather
 from ..problem.model import World
-from ..problem.spacing import SpatialHash, Tethers, enter, has_room, keeps_links
+from ..problem.spacing import SpatialHash, enter, has_room
+from .rules import Rules, keeps_links
 
 _BIRTH_STEPS = 5  # the first two draw a site, and the rest improve on the better one
 
@@ -53,11 +45,6 @@ class Walks(NamedTuple):
     ends: Sensors
     gains: Array  # (walk,): NaN where the walk went nowhere
     effort: Array  # (walk,): about the number of wedges cast
-
-
-class Rules(NamedTuple):
-    taken: SpatialHash
-    tethers: Tethers
 
 
 @inner

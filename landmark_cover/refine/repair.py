@@ -2,23 +2,15 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..arrays import Array
 from ..geometry.floor import are_sites, nearest_site
-from ..network.links import lengths
-from .linked_search import LinkedSearch, is_connected
+from ..network.links import is_connected, lengths
+from ..problem.inputs import Standing
+from .linked_search import LinkedSearch
 from .refiner import Placement, Refiner
 from .search import PINNED
-
-
-class Standing(NamedTuple):
-    """Poses, (n, 3): those that robots hold, and those that lost robots have left empty."""
-
-    held: Array
-    vacated: Array
 
 
 def repair(refiner: Refiner, standing: Standing, connect: bool) -> Placement:

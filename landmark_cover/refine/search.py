@@ -11,22 +11,21 @@ from ..compiler.threads import on_all_cores, scratch
 from ..landmarks.counts import (
     JUST_ENOUGH,
     ONE_SHORT,
-    Views,
     count,
     count_all,
     fill_masses,
     fill_running_gap,
     mass_in,
     new_counts,
-    new_views,
-    views_from,
 )
 from ..landmarks.lattice import Landmarks
 from ..landmarks.random_sites import MODULUS
+from ..landmarks.views import Views, new_views, views_from
 from ..problem.model import Problem
-from ..problem.spacing import Tethers, spatial_hash
+from ..problem.spacing import spatial_hash
 from . import moves
-from .moves import Rules, Sensors, Walks
+from .moves import Sensors, Walks
+from .rules import Rules, Tethers
 
 PINNED = math.inf  # the move_cost of a sensor that never moves
 

@@ -11,8 +11,8 @@ from landmark_cover.geometry.mesh import areas, corners, locate_all, walls
 from landmark_cover.geometry.raster import winding
 from landmark_cover.geometry.sight import clearances, free_runs, outline
 from landmark_cover.geometry.splitting import with_marked_narrows, with_small_triangles
-from landmark_cover.landmarks.counts import depth_at
 from landmark_cover.landmarks.lattice import from_points
+from landmark_cover.landmarks.views import depth_at
 
 
 def local(source, **settings):

@@ -8,7 +8,8 @@ from samples import HALL, awkward, scene_of, two_rooms
 
 from landmark_cover import Inputs, Settings, Zone, load_map, plan
 from landmark_cover.network import links as link_module
-from landmark_cover.network.links import all_links, cut_nodes, find_links
+from landmark_cover.network.graph import cut_nodes
+from landmark_cover.network.links import all_links, find_links
 from landmark_cover.network.relays import Joiner, relay_sites
 from landmark_cover.progress import quiet
 
