@@ -16,7 +16,6 @@ from ..paper.place_sensors import place_sensors
 from ..problem.inputs import Standing
 from ..problem.model import Problem
 from ..progress import Progress
-from ..refine.linked_search import LinkedSearch
 from ..refine.refiner import MANY, Placement, Refiner
 from ..refine.repair import repair
 from ..refine.stacking import single_layer, stacked
@@ -107,8 +106,8 @@ def _finish(
         placement = refiner.settle()
         if not connect or is_connected(problem, placement.poses):
             return placement, False
-    refiner.search = search = LinkedSearch(problem, search, refiner.progress)
-    search.join(1.5 * refiner.price())
+    refiner.stay_connected()
+    refiner.join(1.5 * refiner.price())
     search.trim(problem.budget)
     joined = refiner.verified()
     refiner.anneal(effort * _LINKED_EFFORT, deadline)
@@ -136,8 +135,9 @@ def _by_the_paper(
     if settings.connect and not is_connected(problem, nodes):
         refiner = Refiner(problem, rng, progress)
         refiner.restart(nodes)
-        search = LinkedSearch(problem, refiner.search, progress)
-        search.join()
+        refiner.stay_connected()
+        refiner.join()
+        search = refiner.search
         if len(search) > problem.budget:  # coverage is short, so every robot's sensor counts
             search.trim(problem.budget)
             return Solution(

@@ -15,8 +15,11 @@ from ..memo import Memo
 from ..problem.model import Problem
 from ..progress import Progress
 from ..verification.coverage import Verdict, verify
+from .connectivity import StayConnected
+from .joining import grow_with_relays, join
+from .layout import PINNED
 from .sampler import Sampler
-from .search import PINNED, Search
+from .search import Search
 
 _CYCLES = 24  # of one fixed-effort annealing
 _MOST_EFFORT = 6e7  # wedges cast in it; only very large maps get this far
@@ -67,6 +70,13 @@ class Refiner:
         self.search = Search(self.problem, search.counts.marks, search.rng, search.size)
         self.search.add(poses[len(self.problem.fixed) :])
 
+    def stay_connected(self) -> None:
+        """From here on, no move may split the network."""
+        self.search.constraint = StayConnected(self.problem, self.search.rng)
+
+    def join(self, slide_for: float = -1.0) -> None:
+        join(self.problem, self.search, self.progress, slide_for)
+
     def price(self) -> float:
         """About the mass that one sensor less would uncover, once its neighbours had adapted."""
         losses = np.sort(self.search.losses()[self.search.move_costs < PINNED])
@@ -84,7 +94,7 @@ class Refiner:
             self.progress('placing', (1 - search.gap) / max(1 - self.target, 1e-9))
             to_go = min(4 * (search.gap - self.target) / self.allowed, 1)
             tries = int(min(max(len(search), sampler.expected) / 2, 8 * budget) * to_go) + 16
-            idle = 0 if search.grow(self.target, budget, tries << min(idle, 3)) else idle + 1
+            idle = 0 if self._grow(tries << min(idle, 3)) else idle + 1
             if len(search) > limits.MAX_SENSORS:
                 raise InputError(
                     f'the plan needs more than {limits.MAX_SENSORS:,} sensors; raise '
@@ -187,6 +197,14 @@ class Refiner:
             if many or attempt > 1 or search.gap + self.bias > self.allowed:
                 self.fill()
         return self.verified()
+
+    def _grow(self, tries: int) -> int:
+        """Add sensors that link. Where coverage is owed and none does, add one with its relays."""
+        search, target = self.search, self.target
+        added = search.grow(target, self.problem.budget, tries)
+        if not added and target > 0 and isinstance(search.constraint, StayConnected):
+            return grow_with_relays(self.problem, search, self.progress, target, tries)
+        return added
 
     def _is_near(self, fallback: tuple[Array, Array] | None) -> bool:
         """Whether going back to the last placement that reached the target costs one at most."""

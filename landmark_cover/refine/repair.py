@@ -8,16 +8,15 @@ from ..arrays import Array
 from ..geometry.floor import are_sites, nearest_site
 from ..network.links import is_connected, lengths
 from ..problem.inputs import Standing
-from .linked_search import LinkedSearch
+from .layout import PINNED
 from .refiner import Placement, Refiner
-from .search import PINNED
 
 
 def repair(refiner: Refiner, standing: Standing, connect: bool) -> Placement:
     """Spares go first, to the vacated poses. Robots in place move only when no spare is left."""
     problem = refiner.problem
     if connect:
-        refiner.search = LinkedSearch(problem, refiner.search, refiner.progress)
+        refiner.stay_connected()
     search = refiner.search
 
     def is_good(placement: Placement) -> bool:
@@ -38,8 +37,8 @@ def repair(refiner: Refiner, standing: Standing, connect: bool) -> Placement:
         if (spot := nearest_site(problem.world.floor, pose)) is not None
     ]
     search.add(_well_apart(refiner, np.array(gaps).reshape(-1, 3)))
-    if isinstance(search, LinkedSearch):
-        search.join()
+    if connect:
+        refiner.join()
     placement = refiner.verified()
     if len(search) <= problem.budget and not (
         is_good(placement) and len(search) <= len(problem.fixed) + len(held) + 1

@@ -26,6 +26,10 @@ class Rules(NamedTuple):
     tethers: Tethers
 
 
+def no_tethers(count: int) -> Tethers:
+    return Tethers(np.zeros(count + 1, np.int64), np.empty(0, np.int64), np.zeros(2))
+
+
 def tethers_for(count: int, links: Array, base: Array | None = None) -> Tethers:
     """Both ends of each link are tied. An end of -1 is the base station."""
     ends = np.concatenate([links, links[:, ::-1]]).astype(np.int64)

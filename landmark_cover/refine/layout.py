@@ -1,0 +1,138 @@
+"""Sensors, with what each sees and how often each landmark is seen, kept in step."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Array
+from ..landmarks.counts import (
+    JUST_ENOUGH,
+    ONE_SHORT,
+    count,
+    count_all,
+    fill_masses,
+    fill_running_gap,
+    mass_in,
+    new_counts,
+)
+from ..landmarks.lattice import Landmarks
+from ..landmarks.views import Views, new_views, views_from
+from ..problem.model import Problem
+from .moves import Sensors
+
+PINNED = math.inf  # the move cost of a sensor that never moves
+
+
+class Layout:
+    """Sensors and their counts over one set of landmarks. The fixed sensors come first."""
+
+    def __init__(self, problem: Problem, marks: Landmarks, size: float) -> None:
+        """`size` is the typical radius of a view, which sets the length of steps."""
+        self.world, self.size = problem.world, size
+        self.sensors = Sensors(np.empty((0, 3)), np.empty(0), new_views(0, 64))
+        self.move_costs = np.empty(0)  # the mass that each must gain before it leaves its place
+        self.counts = new_counts(marks)
+        self.add(problem.fixed, PINNED)
+
+    def __len__(self) -> int:
+        return len(self.move_costs)
+
+    @property
+    def poses(self) -> Array:
+        return self.sensors.poses
+
+    @property
+    def gap(self) -> float:
+        """The mass of the landmarks that too few sensors see."""
+        return float(self._running_gap()[-1])
+
+    def use(self, marks: Landmarks, size: float) -> None:
+        """Count against other landmarks from here on."""
+        self.counts, self.size = new_counts(marks), size
+        self.sensors = self.sensors._replace(views=self.views_of(self.poses))
+        count_all(self.counts, self.sensors.views)
+
+    def reset(self, poses: Array, move_costs: Array) -> None:
+        self.sensors = Sensors(
+            poses.copy(), np.full(len(poses), self.size / 16), self.sensors.views
+        )
+        self.move_costs = move_costs.copy()
+        self.use(self.counts.marks, self.size)
+
+    def views_of(self, poses: Array) -> Views:
+        return views_from(
+            self.world.mesh, self.counts.marks, poses, self.world.reach, self.world.fov, self._room
+        )
+
+    def masses(self, views: Views, plane: int) -> Array:
+        found = np.empty(len(views.sizes))
+        fill_masses(self.counts, views, plane, found)
+        return found
+
+    def losses(self) -> Array:
+        """The mass that would be uncovered without each sensor."""
+        return self.masses(self.sensors.views, JUST_ENOUGH)
+
+    def add(self, poses: Array, move_cost: float = 0.0) -> None:
+        views, present = self.views_of(poses), len(self)
+        count_all(self.counts, views)
+        self._resize(present + len(poses), views.entries.shape[1])
+        self.poses[present:], self.move_costs[present:] = poses, move_cost
+        self.sensors.views.entries[present:], self.sensors.views.sizes[present:] = views
+
+    def move(self, sensor: int, pose: Array, views: Views, row: int, at_most: float) -> bool:
+        """Move a sensor to a pose whose view is at hand, if that uncovers `at_most` or less."""
+        own, size = self.sensors.views, views.sizes[row]
+        self._count(sensor, -1)
+        moves = size <= self._room and at_most >= (
+            mass_in(self.counts, own.entries[sensor], own.sizes[sensor], ONE_SHORT)
+            - mass_in(self.counts, views.entries[row], size, ONE_SHORT)
+        )
+        if moves:
+            self.poses[sensor], own.sizes[sensor] = pose, size
+            own.entries[sensor, :size] = views.entries[row, :size]
+        self._count(sensor, 1)
+        return bool(moves)
+
+    @property
+    def _room(self) -> int:
+        return self.sensors.views.entries.shape[1]
+
+    def _resize(self, size: int, room: int) -> None:
+        if size <= len(self) and room == self._room:
+            poses, strides, (entries, sizes) = self.sensors
+            self.sensors = Sensors(
+                poses[:size], strides[:size], Views(entries[:size], sizes[:size])
+            )
+            self.move_costs = self.move_costs[:size]
+            return
+        old, kept = self.sensors, min(size, len(self))
+        self.sensors = Sensors(
+            np.zeros((size, 3)), np.full(size, self.size / 16), new_views(size, room)
+        )
+        self.poses[:kept], self.sensors.strides[:kept] = old.poses[:kept], old.strides[:kept]
+        self.sensors.views.entries[:kept, : old.views.entries.shape[1]] = old.views.entries[:kept]
+        self.sensors.views.sizes[:kept] = old.views.sizes[:kept]
+        self.move_costs = np.concatenate([self.move_costs[:kept], np.zeros(size - kept)])
+
+    def _forget(self, gone: Array) -> None:
+        if len(gone):
+            kept, sensors = np.delete(np.arange(len(self)), gone), self.sensors
+            self.sensors = Sensors(
+                sensors.poses[kept],
+                sensors.strides[kept],
+                Views(sensors.views.entries[kept], sensors.views.sizes[kept]),
+            )
+            self.move_costs = self.move_costs[kept]
+
+    def _count(self, sensor: int, step: int) -> None:
+        count(
+            self.counts, self.sensors.views.entries[sensor], self.sensors.views.sizes[sensor], step
+        )
+
+    def _running_gap(self) -> Array:
+        running = np.empty(len(self.counts.planes))
+        fill_running_gap(self.counts, running)
+        return running
