@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,15 +18,9 @@ from .connectivity import StayConnected
 from .joining import grow_with_relays, join
 from .layout import PINNED
 from .sampler import Sampler
+from .schedule import Schedule
 from .search import Search
 
-_CYCLES = 24  # of one fixed-effort annealing
-_MOST_EFFORT = 6e7  # wedges cast in it; only very large maps get this far
-_LEARN_EVERY = 6  # cycles
-_RENEW_EVERY = 24  # cycles on one lattice, before the search knows its holes too well
-_HOT, _COLD = 0.16, 0.004  # temperature, as a share of the price of a sensor
-_BOLD = 0.6  # before this share of an annealing, each exchange moves a sensor even at a loss
-_LATE = 0.9  # after this share of an annealing, sensors only slide
 MANY = 400  # sensors; from here on, a verification is dear and one sensor is cheap
 _PATIENCE = 6  # rounds without a new sensor before a target is taken to be out of reach
 
@@ -119,51 +112,25 @@ class Refiner:
         useful, which carries sensors between far parts of the map. More go whenever the target
         is in sight, and one comes back if it recedes. Call `settle` afterwards.
         """
-        search, problem = self.search, self.problem
-        cycles = effort * min(_CYCLES, 5 + 1.1 * len(search))
-        began, spent, cycle, done = time.perf_counter(), search.effort, 0, 0.0
-        fallback: tuple[Array, Array] | None = None
-        while done < 1 and self.has_work and time.perf_counter() < deadline:
-            self.progress('refining', done)
-            if cycle % _LEARN_EVERY == 0:
-                self.learn(renew=cycle % _RENEW_EVERY == 0 and 0 < done < 0.8)
-                room, price = self._room(), self.price()
-            temperature = price * _HOT * (_COLD / _HOT) ** done
+        search, schedule = self.search, Schedule(len(self.search), effort, deadline)
+        effort_before = search.effort
+        fallback: tuple[Array, Array] | None = None  # the last layout that reached the target
+        while schedule.is_running and self.has_work:
+            self.progress('refining', schedule.done)
+            if schedule.learns:
+                self.learn(schedule.renews)
+                schedule.room, schedule.price = self._room(), self.price()
+            temperature = schedule.temperature
             search.slide(temperature)
-            if done < _LATE:
-                search.exchange(
-                    max(len(search) // 10, 1), max(3 * len(search) // 10, 6), done < _BOLD
-                )
+            if schedule.exchanges:
+                search.exchange(*schedule.exchange(len(search)))
             search.slide(temperature)
-            cycle += 1
-            done = max(
-                cycle / cycles,
-                (search.effort - spent) / (effort * _MOST_EFFORT),
-                (time.perf_counter() - began) / (deadline - began),
-            )
-            slack = self.target - search.gap
-            if slack >= 0:
+            schedule.advance(search.effort - effort_before)
+            if search.gap <= self.target:
                 fallback = search.poses.copy(), search.move_costs.copy()
-                if len(search) <= problem.least_sensors:
+                if len(search) <= self.problem.least_sensors:
                     break
-            expected_gain = min(
-                0.8 * temperature * max(len(search) - 10, 0), room / 4
-            )  # what cooling will gain,
-            expected_gain *= min(
-                max(cycle / done - cycle, 0) / 8, 1
-            )  # if there are cycles left for it
-            if slack + expected_gain >= 0 and len(search) > problem.least_sensors:
-                search.shed(
-                    (slack + expected_gain) * (1.5 if done < _LATE else 1), int(done < _LATE)
-                )
-            elif (
-                done > 0.6
-                and cycle % 2
-                and not self._is_near(fallback)
-                and -slack > 3 * expected_gain + 1.5 * price + 0.15 * room * (1 - done)
-            ):
-                wanted = len(search) + max(int(-slack / price / 4), 1)
-                search.grow(0.0, min(wanted, problem.budget), len(search) // 3 + 4)
+            self._shed_or_add(schedule, temperature, may_add=not self._is_near(fallback))
         search.slide(0.0)
         if fallback and self._is_near(fallback) and search.gap > self.target:
             search.reset(*fallback)
@@ -197,6 +164,15 @@ class Refiner:
             if many or attempt > 1 or search.gap + self.bias > self.allowed:
                 self.fill()
         return self.verified()
+
+    def _shed_or_add(self, schedule: Schedule, temperature: float, may_add: bool) -> None:
+        search, slack = self.search, self.target - self.search.gap
+        gain = schedule.expected_gain(temperature, len(search))
+        if slack + gain >= 0 and len(search) > self.problem.least_sensors:
+            search.shed(*schedule.shedding(slack + gain))
+        elif may_add and (more := schedule.additions(-slack, gain)):
+            most = min(len(search) + more, self.problem.budget)
+            search.grow(0.0, most, schedule.tries_to_add(len(search)))
 
     def _grow(self, tries: int) -> int:
         """Add sensors that link. Where coverage is owed and none does, add one with its relays."""
