@@ -51,7 +51,7 @@ def soak(client: Client, replans: int) -> dict[str, Any]:
     calls, memory, began, planned = [], [], time.monotonic(), 0
     while planned < replans and time.monotonic() - began < _MOST_SECONDS:
         maps.publish(_bad_map(rng) if rng.random() < 0.1 else grid_message(_map(rng)))
-        calls += [client.ask('replan') for _ in range(rng.integers(2) + (rng.random() < 0.1))]
+        calls += [client.ask('replan') for _ in range(rng.choice(3, p=(0.45, 0.5, 0.05)))]
         if rng.random() < 0.05:
             calls.append(client.ask('cancel'))
         if rng.random() < 0.2:

@@ -9,20 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from landmark_cover import Plan, load_map
+from landmark_cover import Plan, Scene, load_map, scene_of
 from landmark_cover.fleet.assignment import assign
+from landmark_cover.fleet.warm_up import warm_up_for_robots
 from landmark_cover.network.relays import Joiner, relay_sites
-from landmark_cover.pipeline.warm_up import warm_up
 from landmark_cover.progress import quiet
 
 from . import generated
 from .common import cold_plan, header, ratio, row
 
 
-def _baseline(apart: Plan) -> int:
+def _baseline(apart: Plan, scene: Scene) -> int:
     """Relays that join the pieces of a finished plan by the chains of fewest hops."""
-    picture, rng = apart.picture(), np.random.default_rng(0)
-    world, nodes = picture.scene.problem.world, picture.sensors
+    world, nodes, rng = scene.problem.world, scene.local_nodes(apart), np.random.default_rng(0)
     for density in (1, 4, 16):
         joiner = Joiner(
             world, nodes, relay_sites(world, len(nodes), density, rng), world.comm_range
@@ -32,8 +31,8 @@ def _baseline(apart: Plan) -> int:
     return len(nodes) - len(apart.sensors)
 
 
-def _assignment_seconds(result: Plan) -> float:
-    world, rng = result.picture().scene.problem.world, np.random.default_rng(0)
+def _assignment_seconds(scene: Scene) -> float:
+    world, rng = scene.problem.world, np.random.default_rng(0)
     sites = rng.permutation(relay_sites(world, 100, 1, rng))
     began = time.perf_counter()
     assign(world.floor, sites[:200], sites[200:400])
@@ -47,7 +46,7 @@ def main() -> None:
     cases: list[tuple[str, Any, float]] = [
         (Path(path).stem, load_map(path), float(radius)) for path, _, radius in given
     ] or [('demo', load_map('demo'), 8), ('city', generated.city(10), 40)]
-    warm_up(routes=True)
+    warm_up_for_robots()
     header(
         'map',
         'radius',
@@ -62,8 +61,9 @@ def main() -> None:
         for comm_range in (3 * radius, 1.5 * radius, 0.75 * radius):
             settings = {'sensing_radius': radius, 'comm_range': comm_range}
             apart, alone = cold_plan(source, 3, connect=False, **settings)
-            last[name], linked = cold_plan(source, 3, **settings)
-            extra = _baseline(apart), len(last[name].nodes) - len(apart.sensors)
+            joined, linked = cold_plan(source, 3, **settings)
+            last[name] = scene_of(apart, source)
+            extra = _baseline(apart, last[name]), len(joined.nodes) - len(apart.sensors)
             added += extra
             times.append(linked / alone)
             row(
@@ -76,8 +76,8 @@ def main() -> None:
             )
     row('all', '', '', '', *added, ratio(times))
     header('map', 'seconds to assign and route 200 robots')
-    for name, result in last.items():
-        row(name, f'{_assignment_seconds(result):.2f}')
+    for name, scene in last.items():
+        row(name, f'{_assignment_seconds(scene):.2f}')
 
 
 if __name__ == '__main__':

@@ -20,11 +20,15 @@ if TYPE_CHECKING:
     from .maps.load import load_map
     from .maps.shapes import parse_shapes
     from .maps.zones import Zone
+    from .pipeline.measure import measure
     from .planner import plan
+    from .present.drawing import draw
     from .present.geojson import to_geojson
     from .present.plot import save_plot
     from .problem.inputs import Inputs
     from .result import Plan, Pose, load_plan
+    from .scene.model import Scene
+    from .scene.restore import scene_of
     from .settings import Settings
 
 __version__ = '0.1.0'
@@ -36,13 +40,17 @@ __all__ = [
     'Origin',
     'Plan',
     'Pose',
+    'Scene',
     'Settings',
     'Zone',
+    'draw',
     'load_map',
     'load_plan',
+    'measure',
     'parse_shapes',
     'plan',
     'save_plot',
+    'scene_of',
     'to_geojson',
 ]
 
@@ -54,13 +62,17 @@ _HOMES = {
     'Origin': 'maps.frame',
     'Plan': 'result',
     'Pose': 'result',
+    'Scene': 'scene.model',
     'Settings': 'settings',
     'Zone': 'maps.zones',
+    'draw': 'present.drawing',
     'load_map': 'maps.load',
     'load_plan': 'result',
+    'measure': 'pipeline.measure',
     'parse_shapes': 'maps.shapes',
     'plan': 'planner',
     'save_plot': 'present.plot',
+    'scene_of': 'scene.restore',
     'to_geojson': 'present.geojson',
 }
 

@@ -7,7 +7,7 @@ import json
 import math
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,6 @@ from .arrays import Array
 from .errors import InputError
 from .files import write_atomically
 from .maps.text import about, parse_json, read_text
-
-if TYPE_CHECKING:
-    from .present.drawing import Drawing
 
 FORMAT = 1
 
@@ -32,6 +29,16 @@ class ZoneCoverage(NamedTuple):
     name: str
     coverage: float  # the share of its free area that enough sensors see
     area: float
+
+
+class ZoneShape(NamedTuple):
+    """A zone as it was given, in the map's frame."""
+
+    name: str
+    wkt: str
+    weight: float | None = None
+    redundancy: int | None = None
+    keepout: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +70,10 @@ class Plan:
     visibility_tests: int = 0  # counted by the paper's solvers
     projection: tuple[float, ...] = ()  # longitude and latitude of (0, 0), for a projected map
     warnings: tuple[str, ...] = ()
-    drawing: Drawing | None = field(default=None, compare=False, repr=False)  # not saved
+    zone_shapes: tuple[ZoneShape, ...] = ()
+    hot_spots: tuple[tuple[float, float], ...] = ()
+    # No part of the plan: whoever draws it leaves the drawing here, for `picture`.
+    drawing: Any = field(default=None, compare=False, repr=False)
 
     @property
     def met(self) -> bool:
@@ -74,18 +84,19 @@ class Plan:
         """Sensors, then relays, as (n, 3) poses."""
         return np.array(self.sensors + self.relays, float).reshape(-1, 3)
 
-    def picture(self) -> Drawing:
+    def picture(self) -> Any:
+        """The Drawing that `plan` or `draw` made of it."""
         if self.drawing is None:
             raise InputError(
-                'a plan from a file has no map to draw on; plan again with the file as '
-                'fixed and max_sensors set to its count'
+                'a plan from a file has no map to draw on; give it one with '
+                'draw(plan, scene_of(plan, load_map(...)))'
             )
         return self.drawing
 
     def to_json(self) -> str:
         """Strict JSON, a key to a line. An unlimited setting is the string "inf"."""
         data = {'format': FORMAT, **{name: getattr(self, name) for name in _saved()}}
-        for name in ('sensors', 'relays', 'zones'):
+        for name in ('sensors', 'relays', 'zones', 'zone_shapes'):
             data[name] = [item._asdict() for item in data[name]]
         data['settings'] = {
             name: 'inf' if value == math.inf else value for name, value in self.settings.items()
@@ -100,6 +111,8 @@ class Plan:
         try:
             known['sensors'], known['relays'] = _poses(data, 'sensors'), _poses(data, 'relays')
             known['zones'] = tuple(ZoneCoverage(**zone) for zone in data.get('zones', ()))
+            known['zone_shapes'] = tuple(ZoneShape(**zone) for zone in data.get('zone_shapes', ()))
+            known['hot_spots'] = tuple((float(x), float(y)) for x, y in data.get('hot_spots', ()))
             known['settings'] = {
                 name: math.inf if value == 'inf' else _frozen(value)
                 for name, value in data.get('settings', {}).items()

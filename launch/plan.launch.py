@@ -55,11 +55,12 @@ def without(params_file: str, names: Collection[str]) -> str:
 def start(context: LaunchContext) -> list:
     given = context.launch_configurations
     overrides = {name: as_parameter(name, given[name]) for name in SPECS if given[name]}
+    params_file = without(given['params_file'], overrides)
     planner = Node(
         package='landmark_cover',
         executable='planner_node',
         namespace=given['namespace'],
-        parameters=[without(given['params_file'], overrides), *[overrides] * bool(overrides)],
+        parameters=[params_file, overrides] if overrides else [params_file],
         output='screen',
         on_exit=Shutdown(),
     )

@@ -1,9 +1,9 @@
 import pytest
 
-from landmark_cover.pipeline.warm_up import warm_up
+from landmark_cover.fleet.warm_up import warm_up_for_robots
 
 
 @pytest.fixture(scope='session', autouse=True)
 def _kernels():
     """Compile once, so that the processes that tests start find the cache full."""
-    warm_up(routes=True)
+    warm_up_for_robots()

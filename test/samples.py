@@ -6,9 +6,7 @@ import numpy as np
 import shapely
 
 from landmark_cover import Grid, Inputs, Origin, Settings
-from landmark_cover.maps.region import region_of
-from landmark_cover.maps.shapes import from_geometry
-from landmark_cover.pipeline.scene import set_scene
+from landmark_cover.scene.setting_up import set_scene
 
 HALL = shapely.box(0, 0, 20, 12).difference(
     shapely.union_all(
@@ -59,11 +57,7 @@ def awkward(seed):
 
 
 def scene_of(source, inputs=None, **settings):
-    settings = Settings(**{'robot_radius': 0, **settings})
-    source = source if isinstance(source, Grid) else from_geometry(source)
-    return set_scene(
-        region_of(source, settings), settings, inputs or Inputs(), np.random.default_rng(0)
-    )
+    return set_scene(source, Settings(**{'robot_radius': 0, **settings}), inputs or Inputs())
 
 
 def write_zones(path, *zones):

@@ -19,6 +19,7 @@ from landmark_cover import (
     Zone,
     load_map,
     plan,
+    scene_of,
 )
 
 SOLVERS = ['refine', 'greedy', 'monte_carlo']
@@ -130,7 +131,7 @@ def test_reused_geometry_changes_nothing():
     plan(grid, Settings(sensing_radius=2, robot_radius=0.4))
     again = plan(grid)
     assert again == first
-    assert again.drawing.scene.region is first.drawing.scene.region
+    assert scene_of(again, grid).region is scene_of(first, grid).region
 
 
 @pytest.mark.parametrize('solver', SOLVERS)

@@ -183,7 +183,8 @@ class Deployment:
     def _release(self, robot: Robot, state: State) -> None:
         if robot.order:
             self.vacated.append(robot.order.goal)
-        self.revision += robot.state is not state
+        if robot.state is not state:
+            self.revision += 1
         robot.state, robot.order = state, None
 
 

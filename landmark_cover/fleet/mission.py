@@ -9,17 +9,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array
-from ..geometry.floor import nearest_site, off_the_wall
+from ..geometry.floor import nearest_site
 from ..maps.load import Map
-from ..network.graph import pieces_of
-from ..network.links import find_links, lengths, working_range
-from ..pipeline.scene import Scene
-from ..planner import plan
+from ..network.links import lengths
+from ..planner import plan, plan_with_scene
 from ..problem.inputs import Inputs, Standing
 from ..progress import Progress, quiet
 from ..result import Plan, Pose
+from ..scene.model import Scene
 from ..settings import Settings
-from ..verification.coverage import verify
 from .assignment import assign
 from .deployment import Order
 
@@ -37,6 +35,7 @@ class Swarm:
 class Mission:
     plan: Plan
     ideal: Plan  # the plan for as many robots as it takes
+    scene: Scene  # the ideal plan's, from which the other differs only in its budget
     orders: Mapping[str, Order] = field(default_factory=dict)
     routes: Mapping[str, Array] = field(default_factory=dict)
     off_floor: tuple[str, ...] = ()
@@ -50,7 +49,7 @@ def plan_mission(
     swarm: Swarm,
     earlier: Mission | None = None,
     progress: Progress = quiet,
-    on_draft: Callable[[Plan], None] | None = None,
+    on_draft: Callable[[Plan, Scene], None] | None = None,
 ) -> Mission:
     """Plan, or repair, and assign. Pass the `earlier` mission if only the swarm has changed."""
     if swarm.goals or swarm.vacated:
@@ -58,10 +57,10 @@ def plan_mission(
             inputs, standing=Standing(_array(*swarm.goals.values()), _array(*swarm.vacated))
         )
     if earlier is not None and (inputs.standing is None or earlier.plan is not earlier.ideal):
-        ideal = earlier.ideal  # a swarm that was too small takes it up once it is large enough
+        # A swarm that was too small takes this up once it is large enough.
+        ideal, scene = earlier.ideal, earlier.scene
     else:
-        ideal = plan(source, settings, inputs, progress=progress, on_draft=on_draft)
-    scene = ideal.picture().scene
+        ideal, scene = plan_with_scene(source, settings, inputs, progress, on_draft)
     sites = {
         name: nearest_site(scene.problem.world.floor, scene.region.origin.to_local(np.array(pose)))
         for name, pose in swarm.poses.items()
@@ -75,15 +74,19 @@ def plan_mission(
             chosen = plan(
                 source, settings, dataclasses.replace(inputs, robots=len(usable)), progress=progress
             )
-    orders, routes = _give_orders(chosen, usable, swarm.goals, progress)
+    orders, routes = _give_orders(chosen, scene, usable, swarm.goals, progress)
     off_floor = tuple(name for name in sites if name not in usable)
-    return Mission(chosen, ideal, orders, routes, off_floor, len(usable))
+    return Mission(chosen, ideal, scene, orders, routes, off_floor, len(usable))
 
 
 def _give_orders(
-    result: Plan, sites: dict[str, Array], held: Mapping[str, Pose], progress: Progress
+    result: Plan,
+    scene: Scene,
+    sites: dict[str, Array],
+    held: Mapping[str, Pose],
+    progress: Progress,
 ) -> tuple[dict[str, Order], dict[str, Array]]:
-    scene, names, goals = result.picture().scene, list(sites), result.nodes[result.fixed :]
+    names, goals = list(sites), result.nodes[result.fixed :]
     if not sites or not len(goals):
         return {}, {}
     origin, aims = scene.region.origin, result.settings['fov_deg'] < 360
@@ -105,19 +108,6 @@ def _give_orders(
         orders[name] = Order(goal, tuple(names[other] for other in trip.after), aims)
         routes[name] = origin.to_map(trip.route)
     return orders, routes
-
-
-def measure(scene: Scene, poses: list[Pose]) -> tuple[float, int]:
-    """The exact coverage that robots at these poses give, and the pieces of their network."""
-    world, local = scene.problem.world, scene.region.origin.to_local(_array(*poses))
-    inside = [
-        np.append(spot, pose[2])
-        for pose in local
-        if (spot := off_the_wall(world.mesh, pose)) is not None
-    ]
-    nodes = np.vstack([scene.problem.fixed, *inside])
-    links = find_links(world, nodes, working_range(scene.problem, len(nodes)))
-    return 1 - verify(scene.problem, nodes).gap, len(np.unique(pieces_of(len(nodes), links)))
 
 
 def _array(*poses: Pose) -> Array:

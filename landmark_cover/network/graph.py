@@ -46,7 +46,8 @@ def cut_nodes(count: int, links: Array) -> list[int]:
                 path.pop()
                 if path:
                     low[path[-1]] = min(low[path[-1]], low[node])
-                    cut_off[path[-1]] += low[node] >= depth[path[-1]]
+                    if low[node] >= depth[path[-1]]:
+                        cut_off[path[-1]] += 1
             elif depth[other := neighbours[node].pop()] == math.inf:
                 depth[other] = len(path)
                 path.append(other)

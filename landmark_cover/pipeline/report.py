@@ -6,26 +6,23 @@ import dataclasses
 import math
 
 import numpy as np
+import shapely
 
 from ..arrays import Array
 from ..geometry.mesh import areas, centroids
 from ..network.graph import cut_nodes, pieces_of
 from ..network.links import all_links, base_links
-from ..present.drawing import Drawing
-from ..problem.inputs import Inputs
-from ..result import Plan, Pose, ZoneCoverage
+from ..result import Plan, Pose, ZoneCoverage, ZoneShape
+from ..scene.model import Scene
 from ..settings import Settings
 from ..verification.coverage import Verdict, verify
-from .scene import Scene
 from .solve import Solution
 
 
-def report(
-    scene: Scene, settings: Settings, inputs: Inputs, solution: Solution, notes: list[str]
-) -> Plan:
-    region, problem = scene.region, scene.problem
+def report(scene: Scene, solution: Solution) -> Plan:
+    settings, inputs, region, problem = scene.settings, scene.inputs, scene.region, scene.problem
     verdict = verify(problem, solution.sensors, thorough=True)
-    coverage = _rounded_down(1 - verdict.gap)
+    coverage = rounded_down(1 - verdict.gap)
     nodes = np.vstack([solution.sensors, solution.relays])
     links = all_links(problem.world, nodes)
     piece = pieces_of(len(nodes), links)
@@ -52,31 +49,38 @@ def report(
         links=tuple(sorted(map(tuple, links.tolist()))),
         landmarks=len(solution.landmarks),
         settings=dataclasses.asdict(settings),
-        weighted=bool(np.ptp(problem.demand.weight) > 0 or problem.demand.mapped.any()),
+        weighted=problem.demand.is_weighted,
         fixed=len(problem.fixed),
-        curve=tuple(min(_rounded_down(share + 1e-9), coverage) for share in verdict.curve),
-        after_failure=_rounded_down(verdict.after_failure),
+        curve=tuple(min(rounded_down(share + 1e-9), coverage) for share in verdict.curve),
+        after_failure=rounded_down(verdict.after_failure),
         worst_sensor=verdict.worst_sensor,
         zones=zones,
         unseen=round(problem.unseen, 4),
         area=round(region.area, 4),
         area_left_out=round(region.left_out, 4),
         pieces=len(np.unique(piece)),
-        critical=tuple(sorted({*cut_nodes(len(nodes), links), *to_base * (len(to_base) == 1)})),
+        critical=tuple(
+            sorted({*cut_nodes(len(nodes), links), *(to_base if len(to_base) == 1 else ())})
+        ),
         base_links=tuple(to_base),
         visibility_tests=solution.tests,
         projection=dataclasses.astuple(region.projection) if region.projection else (),
-        warnings=(*region.warnings, *notes, *_advice(scene, settings, zones, len(nodes))),
-        drawing=Drawing(
-            scene,
-            solution.sensors,
-            solution.landmarks,
-            verdict.holes[problem.demand.mass[verdict.hole_cells] > 0],
+        warnings=(*scene.notes, *_advice(scene, settings, zones, len(nodes))),
+        zone_shapes=tuple(
+            ZoneShape(
+                zone.name,
+                shapely.to_wkt(zone.geometry, -1),
+                zone.weight,
+                zone.redundancy,
+                zone.keepout,
+            )
+            for zone in inputs.zones
         ),
+        hot_spots=tuple((float(x), float(y)) for x, y in inputs.hot_spots),
     )
 
 
-def _rounded_down(share: float) -> float:
+def rounded_down(share: float) -> float:
     return max(math.floor(share * 1e6) / 1e6, 0.0)
 
 
@@ -86,7 +90,7 @@ def _zone_coverage(scene: Scene, verdict: Verdict) -> tuple[ZoneCoverage, ...]:
     for zone in scene.zones + scene.hot_spots:
         inside = zone.holds(centres)
         if (total := float(area[inside].sum())) > 0:
-            share = _rounded_down(1 - float(verdict.cell_gaps[inside].sum()) / total)
+            share = rounded_down(1 - float(verdict.cell_gaps[inside].sum()) / total)
             found.append(ZoneCoverage(zone.name, share, round(total, 4)))
     return tuple(found)
 

@@ -19,6 +19,7 @@ from ..progress import Progress
 from ..refine.refiner import MANY, Placement, Refiner
 from ..refine.repair import repair
 from ..refine.stacking import single_layer, stacked
+from ..scene.model import Scene, random_stream
 from ..settings import Settings
 from ..verification.coverage import verify
 
@@ -34,19 +35,15 @@ class Solution:
     tests: int = 0
 
 
-def solve(
-    problem: Problem,
-    settings: Settings,
-    standing: Standing | None,
-    rng: np.random.Generator,
-    progress: Progress,
-    deadline: float,
-) -> Iterator[Solution]:
+def solve(scene: Scene, progress: Progress, deadline: float = math.inf) -> Iterator[Solution]:
     """Yield a solution and, if a deadline leaves time, a better one. The last is the best."""
+    problem, settings, standing = scene.problem, scene.settings, scene.inputs.standing
+    rng = random_stream(settings, 'solver')
     if standing is None and settings.solver != 'refine':
         yield _by_the_paper(problem, settings, rng, progress)
         return
     if standing is not None:
+        standing = Standing(*map(scene.region.origin.to_local, standing))
         refiner = Refiner(problem, rng, progress)
         yield _solution(refiner, repair(refiner, standing, settings.connect), settings.connect)
         return

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -17,10 +17,9 @@ from ..maps.frame import Origin
 from ..maps.grid import Grid
 from ..network.graph import unite
 from ..network.links import lengths
-
-if TYPE_CHECKING:
-    from ..pipeline.scene import Scene
-    from ..result import Plan
+from ..result import Plan
+from ..scene.model import Scene
+from ..verification.coverage import verify
 
 Colour = tuple[float, float, float]
 
@@ -50,7 +49,12 @@ class Drawing:
     scene: Scene
     sensors: Array
     all_landmarks: Array
-    holes: Array
+
+    @cached_property
+    def holes(self) -> Array:
+        """What is wanted and not covered, as triangles."""
+        verdict = verify(self.scene.problem, self.sensors)
+        return verdict.holes[self.scene.problem.demand.mass[verdict.hole_cells] > 0]
 
     @cached_property
     def size(self) -> float:
@@ -86,6 +90,12 @@ class Drawing:
         return list(
             self._placed(self.sensors[:, None, :2] + np.pad(arcs, ((0, 0), (1, 0), (0, 0))))
         )
+
+    def floor(self) -> Array:
+        return self.scene.region.triangles()
+
+    def walls(self) -> Array:
+        return self.scene.region.walls()
 
     def gaps(self) -> Array:
         return self._placed(self.holes)
@@ -148,6 +158,13 @@ class Drawing:
 
     def _placed(self, local: Array) -> Array:
         return self.scene.region.origin.to_map(local)
+
+
+def draw(plan: Plan, scene: Scene, landmarks: Array | None = None) -> Plan:
+    """The same plan, with a `picture`. Only a solver has `landmarks` to show."""
+    sensors = scene.local_nodes(plan)[: len(plan.sensors)]
+    shown = np.empty((0, 2)) if landmarks is None else landmarks
+    return dataclasses.replace(plan, drawing=Drawing(scene, sensors, shown))
 
 
 def link_lines(plan: Plan) -> Array:

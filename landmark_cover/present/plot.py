@@ -39,7 +39,7 @@ def picture_format(path: str | Path) -> str:
 def save_plot(plan: Plan, path: str | Path, routes: Mapping[str, Array] | None = None) -> None:
     """Draw the plan, its coverage curve and, if given, the way that each robot went."""
     kind, picture = picture_format(path), plan.picture()
-    walls = picture.scene.region.walls()
+    walls = picture.walls()
     low, high = walls.min((0, 1)), walls.max((0, 1))
     width, height = 9 * (high - low) / (high - low).max()
     figure = Figure((max(width, 5.5) + 3.6, max(height, 4.6) + 1.3), layout='constrained')
@@ -77,9 +77,12 @@ def _subtitle(plan: Plan) -> str:
         f'target {100 - 100 * given["epsilon"]:g}%',
         f'sensing radius {given["sensing_radius"]:g} m',
     ]
-    parts += [f'{given["fov_deg"]:g}° view'] * (given['fov_deg'] < 360)
-    parts += [f'redundancy {given["redundancy"]}'] * (given['redundancy'] > 1)
-    parts += [f'links up to {given["comm_range"]:g} m'] * (given['comm_range'] < np.inf)
+    if given['fov_deg'] < 360:
+        parts.append(f'{given["fov_deg"]:g}° view')
+    if given['redundancy'] > 1:
+        parts.append(f'redundancy {given["redundancy"]}')
+    if given['comm_range'] < np.inf:
+        parts.append(f'links up to {given["comm_range"]:g} m')
     reason = textwrap.wrap(f'Partial: {plan.reason}', 85) if plan.reason else []
     return '\n'.join([', '.join(parts).replace('inf m', 'unlimited'), *reason])
 
@@ -93,7 +96,7 @@ def _fill(axes: Axes, triangles: Array, **looks: Any) -> None:
 
 def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> list[Any]:
     picture = plan.picture()
-    _fill(axes, picture.scene.region.triangles(), facecolor='white')
+    _fill(axes, picture.floor(), facecolor='white')
     colours = [style.VIEWS[i % len(style.VIEWS)] for i in range(len(plan.sensors))]
     axes.add_collection(
         PolyCollection(picture.views(), facecolors=colours, alpha=0.17, linewidths=0)
@@ -125,7 +128,9 @@ def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> list[Any]:
             parse_math=False,
             clip_on=True,
         )
-    return key + [Line2D([], [], color=style.ZONE, linestyle='--', label='zone')] * bool(plan.zones)
+    if plan.zones:
+        key.append(Line2D([], [], color=style.ZONE, linestyle='--', label='zone'))
+    return key
 
 
 def _draw_network(axes: Axes, plan: Plan, routes: Mapping[str, Array]) -> list[Any]:

@@ -23,7 +23,7 @@ def headline(plan: Plan) -> str:
     verb = 'covers' if len(plan.nodes) == 1 else 'cover'
     return (
         f'{counted(len(plan.sensors), "sensor")}{fixed}{relays} {verb} {percent(plan.coverage)} '
-        f'of {area} m²{" by weight" * plan.weighted}'
+        f'of {area} m²{" by weight" if plan.weighted else ""}'
     )
 
 

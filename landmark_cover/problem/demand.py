@@ -29,6 +29,10 @@ class Demand(NamedTuple):
     mass: Array  # (cell,)
     weight_map: WeightMap
 
+    @property
+    def is_weighted(self) -> bool:
+        return bool(np.ptp(self.weight) > 0 or self.mapped.any())
+
 
 def build_demand(
     mesh: Mesh,

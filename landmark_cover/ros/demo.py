@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import dataclasses
 import sys
 
 import numpy as np
 import rclpy
 from geometry_msgs.msg import PoseWithCovarianceStamped
 
-from .. import Inputs, Settings, load_map, plan, save_plot
+from .. import draw, load_map, save_plot, scene_of
 from ..present.summary import percent, summary
 from ..result import Pose
 from ..settings import DEMO_ROBOTS
@@ -60,13 +59,8 @@ def main(picture: str = 'demo.png') -> None:
         client.stop()
         rclpy.try_shutdown()
     result = client.plans[-1]
-    redrawn = plan(
-        load_map('demo'),
-        Settings(max_sensors=len(result.sensors), connect=False),
-        Inputs(fixed=np.array(result.sensors)),
-    )
     routes = {name: np.array(track)[:, :2] for name, track in tracks.items() if len(track) > 1}
-    save_plot(dataclasses.replace(result, drawing=redrawn.drawing), picture, routes)
+    save_plot(draw(result, scene_of(result, load_map('demo'))), picture, routes)
     print(f'saved {picture}')
 
 

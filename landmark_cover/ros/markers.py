@@ -147,8 +147,8 @@ def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> M
 
 def _draw_ground(sheet: _Sheet, picture: Drawing, with_floor: bool) -> None:
     if with_floor:  # a polygon map has no Map display, and a click needs something to land on
-        sheet.area('floor', picture.scene.region.triangles(), _WHITE, 1.0, _FLOOR)
-        sheet.lines('walls', picture.scene.region.walls(), _INK, 0.08)
+        sheet.area('floor', picture.floor(), _WHITE, 1.0, _FLOOR)
+        sheet.lines('walls', picture.walls(), _INK, 0.08)
     views = picture.views()
     stride = 3 * sum(map(len, views)) // _MOST_POINTS + 1  # only huge plans lose detail
     for number, ring in enumerate(views):

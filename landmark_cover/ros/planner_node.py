@@ -12,17 +12,17 @@ from rclpy.node import Node
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
+from ..fleet.jobs import Job, Outcome
 from ..fleet.mission import Mission, Swarm
+from ..fleet.worker import Worker
 from ..present.summary import counted, one_line
 from ..settings import NodeSettings, Settings
 from .fleet import Fleet
-from .jobs import Job, Outcome
-from .outputs import Outputs
+from .outputs import Outputs, plan_messages
 from .parameters import Parameters
 from .process import spin
 from .sources import MAP_TOPICS, MapSource, Overlays
 from .status import Status, printable
-from .worker import Worker
 
 Answer = tuple[bool, str]
 
@@ -42,7 +42,9 @@ class PlannerNode(Node):
         self._overlays = Overlays(self, self._source, self._request, self._status.error)
         self._fleet = Fleet(self, self._options.current, self._status.error)
         self._worker = Worker(
-            self.create_guard_condition(self._collect).trigger, self.get_logger().info
+            plan_messages,
+            self.create_guard_condition(self._collect).trigger,
+            self.get_logger().info,
         )
         self._shown: Outcome | None = None  # the last good plan
         self._following = False  # whether robots follow it, and its repairs

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from ..fleet.deployment import Deployment, State
-from ..fleet.mission import Mission, measure
+from ..fleet.mission import Mission
+from ..pipeline.measure import measure
 from ..present.summary import one_line
 from ..result import Plan, Pose
 
@@ -44,7 +46,9 @@ class Status:
         log, lines = self._node.get_logger(), {one_line(plan), *plan.warnings}
         if one_line(plan) not in self._logged:
             log.info(
-                printable(f'{"first " * is_draft}plan in {plan.seconds:.2f} s, {one_line(plan)}')
+                printable(
+                    f'{"first " if is_draft else ""}plan in {plan.seconds:.2f} s, {one_line(plan)}'
+                )
             )
         for warning in plan.warnings:
             if warning not in self._logged:
@@ -101,9 +105,11 @@ class Status:
                 pose for name, pose in deployment.candidates().items() if name in goals or not goals
             ]
             if self._measured[0] is not mission.plan or self._measured[1] != poses:
-                self._measured = mission.plan, poses, measure(mission.plan.picture().scene, poses)
+                sensors = (*mission.plan.sensors[: mission.plan.fixed], *poses)
+                actual = dataclasses.replace(mission.plan, sensors=sensors, relays=())
+                self._measured = mission.plan, poses, measure(actual, mission.scene)
             coverage, pieces = self._measured[2]
-            values.update(actual_coverage=int(coverage * 1e6) / 1e6, network_pieces=pieces)
+            values.update(actual_coverage=coverage, network_pieces=pieces)
         levels = {name: _LEVELS.get(robot.state, OK) for name, robot in robots.items()}
         text = f'{arrived} of {len(goals)} robots in place' if goals else 'not deployed'
         return [self._status('swarm', min(max(levels.values()), WARN), text, values)] + [

@@ -1,10 +1,12 @@
+import dataclasses
+
 import naive
 import numpy as np
 import pytest
 from samples import office
 
-from landmark_cover import Grid, Inputs, Origin, Pose, Settings
-from landmark_cover.fleet.mission import Swarm, measure, plan_mission
+from landmark_cover import Grid, Inputs, Origin, Pose, Settings, measure
+from landmark_cover.fleet.mission import Swarm, plan_mission
 from landmark_cover.fleet.simulation import Simulation
 from landmark_cover.maps.region import region_of
 
@@ -42,7 +44,7 @@ def test_simulated_robots_carry_out_a_mission_without_touching_a_wall():
         points = naive.shapely.points(np.array(list(simulation.poses.values()))[:, :2])
         assert naive.shapely.distance(polygon.boundary, points).min() > 0.15
     poses = [simulation.poses[name] for name in mission.orders]
-    assert measure(mission.plan.drawing.scene, poses) == (
+    assert measure(dataclasses.replace(mission.plan, sensors=poses, relays=[]), mission.scene) == (
         pytest.approx(mission.plan.coverage, abs=1e-4),
         1,
     )

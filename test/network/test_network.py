@@ -62,7 +62,8 @@ def test_one_relay_joins_three_pieces():
 def test_fewer_robots_are_added_than_by_joining_afterwards():
     demo, settings = load_map('demo'), {'sensing_radius': 4, 'comm_range': 5}
     apart, linked = (plan(demo, Settings(connect=flag, **settings)) for flag in (False, True))
-    world, nodes = apart.drawing.scene.problem.world, apart.drawing.sensors
+    scene = scene_of(demo, robot_radius=0.22, **settings)
+    world, nodes = scene.problem.world, scene.local_nodes(apart)
     joiner = Joiner(world, nodes, relay_sites(world, len(nodes), 4, np.random.default_rng(0)), 5.0)
     joiner.add_chains(quiet)
     assert linked.pieces == 1

@@ -1,10 +1,9 @@
-"""Sets the scene for the solvers: from a region, settings and inputs to a Problem."""
+"""Sets the scene for the solvers: from a map, settings and inputs to a Problem."""
 
 from __future__ import annotations
 
 import dataclasses
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -13,37 +12,33 @@ from .. import limits
 from ..arrays import Array
 from ..errors import InputError
 from ..geometry.floor import Floor, find_floor, off_the_wall
-from ..geometry.mesh import areas, locate_all
+from ..geometry.mesh import locate_all
 from ..geometry.splitting import with_small_triangles
 from ..landmarks.coverable import OutOfReach, out_of_reach
 from ..maps.keepout import drivable
-from ..maps.region import Region
+from ..maps.load import Map
+from ..maps.region import Region, region_of
+from ..maps.shapes import from_geometry
 from ..maps.zones import Zone
-from ..problem.demand import Demand, build_demand
-from ..problem.inputs import Inputs
+from ..problem.demand import build_demand
+from ..problem.inputs import Inputs, with_files
 from ..problem.model import Problem, World
 from ..problem.weight_map import weight_map_of
 from ..settings import Settings
+from .model import Scene, random_stream
+from .too_many import refuse_if_too_many
 
 _POINT_SPACING = 1e-3  # even point sensors must be distinct
 _HOT_SPOT_SHARE = 5  # times epsilon: a plan that misses much of one hot spot is not met
 
 
-@dataclass(frozen=True)
-class Scene:
-    """A problem with all that went into it. Geometry is in the region's local frame."""
-
-    region: Region
-    problem: Problem
-    zones: tuple[Zone, ...]
-    hot_spots: tuple[Zone, ...]
-    barred: Array  # the keep-out areas, as triangles
-    short_zones: tuple[str, ...]  # a sentence on each zone that is largely out of reach
-
-
-def set_scene(
-    region: Region, settings: Settings, inputs: Inputs, rng: np.random.Generator
-) -> Scene:
+def set_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inputs) -> Scene:
+    """Setting a scene again on the same map object reuses its geometry."""
+    if isinstance(source, shapely.Geometry):
+        source = from_geometry(source)
+    region = region_of(source, settings)
+    notes = list(region.warnings)
+    inputs = with_files(inputs, settings, region, notes)
     to_local = region.origin.to_local
     zones = [
         dataclasses.replace(zone, geometry=shapely.transform(zone.geometry, to_local))
@@ -86,17 +81,20 @@ def set_scene(
         fixed,
         _base(region, settings),
     )
-    _refuse_if_too_many(problem, settings)
+    refuse_if_too_many(problem, settings)
     found = OutOfReach()
     if settings.robot_radius > 0 or len(barred):
-        found = out_of_reach(problem, zones + hot_spots, rng)
+        found = out_of_reach(problem, zones + hot_spots, random_stream(settings, 'scene'))
     return Scene(
+        settings,
+        inputs,
         region,
         dataclasses.replace(problem, hidden=found.hidden, cramped=found.cramped),
         tuple(zones),
         tuple(hot_spots),
         barred,
         (*found.short_zones, *walled_in),
+        tuple(notes),
     )
 
 
@@ -178,49 +176,3 @@ def _budget(settings: Settings, inputs: Inputs, fixed: int) -> int:
         )
     budget = settings.max_sensors or 10 * limits.MAX_SENSORS
     return budget if inputs.robots is None else min(budget, fixed + inputs.robots)
-
-
-def _refuse_if_too_many(problem: Problem, settings: Settings) -> None:
-    """Refuse a radius or range so short that it was probably typed in the wrong unit."""
-    world = problem.world
-    if problem.budget > limits.MAX_SENSORS < problem.area / problem.footprint:
-        needed = _least_area(problem.demand, problem.epsilon) / problem.footprint
-        if needed > limits.MAX_SENSORS:
-            raise InputError(
-                f'sensing_radius {settings.sensing_radius:g} m implies at least '
-                f'{needed:,.0f} sensors, over the limit of {limits.MAX_SENSORS:,}; '
-                'check that it and the map are in metres, or set max_sensors'
-            )
-    if settings.connect and world.comm_range < world.spacing:
-        raise InputError(
-            f'comm_range {settings.comm_range:g} m is less than two robots must stand '
-            f'apart ({world.spacing:g} m); raise it, or turn connect off'
-        )
-    strung_out = (
-        _least_area(problem.demand, problem.epsilon) / problem.demand.need.max() - problem.footprint
-    ) / (2 * world.reach * world.comm_range)
-    if (
-        settings.connect
-        and min(
-            strung_out,
-            problem.budget * 2 * world.reach / world.comm_range,
-        )
-        > limits.MAX_SENSORS
-    ):
-        raise InputError(
-            f'comm_range {settings.comm_range:g} m implies more than '
-            f'{limits.MAX_SENSORS:,} relays; check that it is in metres'
-        )
-
-
-def _least_area(demand: Demand, epsilon: float) -> float:
-    """The least area, times its need, that holds all but epsilon of the mass."""
-    area = areas(demand.cells) * demand.need
-    order = np.argsort(area / (demand.mass + 1e-300))
-    return float(
-        np.interp(
-            1 - epsilon,
-            np.append(0, demand.mass[order].cumsum()),
-            np.append(0, area[order].cumsum()),
-        )
-    )

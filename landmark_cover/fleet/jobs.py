@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..arrays import Array
 from ..errors import Cancelled, InputError
-from ..fleet.mission import Mission, Swarm, plan_mission
 from ..maps.load import Map
 from ..maps.region import region_of
 from ..problem.inputs import Inputs
 from ..progress import Progress
 from ..result import Plan
+from ..scene.model import Scene
 from ..settings import Settings
-from .outputs import plan_messages
+from .mission import Mission, Swarm, plan_mission
+
+Render = Callable[[Plan, Map, Mapping[str, Array]], dict[str, Any]]
+"""Makes the messages for a plan, its map and its routes. That is slow, so the worker does it."""
 
 
 @dataclass(frozen=True)
@@ -40,13 +44,13 @@ class Outcome:
     is_draft: bool = False
 
 
-def run(job: Job, progress: Progress, deliver: Callable[[Outcome], None]) -> None:
+def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome], None]) -> None:
     """Deliver perhaps a draft, and then one outcome, unless Cancelled is raised."""
     source, error = job.source, ''
 
-    def draft(plan: Plan) -> None:
+    def draft(plan: Plan, scene: Scene) -> None:
         deliver(
-            Outcome(job, source, Mission(plan, plan), plan_messages(plan, source, {}), error, True)
+            Outcome(job, source, Mission(plan, plan, scene), render(plan, source, {}), error, True)
         )
 
     try:
@@ -59,11 +63,7 @@ def run(job: Job, progress: Progress, deliver: Callable[[Outcome], None]) -> Non
         mission = plan_mission(
             source, job.settings, job.inputs, job.swarm, job.earlier, progress, draft
         )
-        deliver(
-            Outcome(
-                job, source, mission, plan_messages(mission.plan, source, mission.routes), error
-            )
-        )
+        deliver(Outcome(job, source, mission, render(mission.plan, source, mission.routes), error))
     except Cancelled:
         raise
     except InputError as refusal:

@@ -8,8 +8,8 @@ import threading
 from collections.abc import Callable, Iterator
 
 from ..errors import Cancelled
-from ..pipeline.warm_up import warm_up
-from .jobs import Job, Outcome, run
+from .jobs import Job, Outcome, Render, run
+from .warm_up import warm_up_for_robots
 
 
 class Worker:
@@ -19,9 +19,11 @@ class Worker:
     has not yet shown a result. So maps that come faster than plans still get plans.
     """
 
-    def __init__(self, wake: Callable[[], None], log: Callable[[str], object]) -> None:
+    def __init__(
+        self, render: Render, wake: Callable[[], None], log: Callable[[str], object]
+    ) -> None:
         self.stage, self.done = 'starting', 0.0
-        self._wake, self._log = wake, log
+        self._render, self._wake, self._log = render, wake, log
         self._lock = threading.Condition()
         self._waiting: Job | None = None
         self._outcomes: collections.deque[Outcome] = collections.deque()
@@ -65,7 +67,7 @@ class Worker:
         self.stage = 'compiling kernels'
         self._log('compiling kernels: under a minute the first time, and cached after that')
         with contextlib.suppress(Exception):  # each job will meet the fault again, and report it
-            warm_up(routes=True)
+            warm_up_for_robots()
             self._log('kernels are ready')
         while True:
             with self._lock:
@@ -79,6 +81,6 @@ class Worker:
                     False,
                 )
             try:
-                run(job, self._progress, self._deliver)
+                run(job, self._render, self._progress, self._deliver)
             except Cancelled:
                 self._protected = not self._cancelled

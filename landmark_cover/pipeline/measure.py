@@ -1,0 +1,45 @@
+"""What poses achieve in a scene, whoever chose them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..geometry.floor import off_the_wall
+from ..geometry.mesh import Mesh
+from ..network.graph import pieces_of
+from ..network.links import find_links, working_range
+from ..result import Plan
+from ..scene.model import Scene
+from ..verification.coverage import verify
+from .report import rounded_down
+
+
+class Measurement(NamedTuple):
+    coverage: float
+    pieces: int  # of the network
+
+
+def measure(plan: Plan, scene: Scene) -> Measurement:
+    """The exact coverage of the plan's sensors, and the pieces of its network.
+
+    Only its poses are read. A node in an obstacle or off the region counts for nothing.
+    """
+    problem, nodes, count = scene.problem, scene.local_nodes(plan), len(plan.sensors)
+    sensors, relays = (_in_the_open(problem.world.mesh, some) for some in np.split(nodes, [count]))
+    nodes = np.vstack([sensors, relays])
+    links = find_links(problem.world, nodes, working_range(problem, len(nodes)))
+    return Measurement(
+        rounded_down(1 - verify(problem, sensors).gap), len(np.unique(pieces_of(len(nodes), links)))
+    )
+
+
+def _in_the_open(mesh: Mesh, poses: Array) -> Array:
+    kept = [
+        np.append(spot, pose[2:])
+        for pose in poses
+        if (spot := off_the_wall(mesh, pose)) is not None
+    ]
+    return np.reshape(kept, (-1, poses.shape[1]))

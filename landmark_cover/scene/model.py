@@ -1,0 +1,42 @@
+"""A problem with all that went into it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..maps.region import Region
+from ..maps.zones import Zone
+from ..problem.inputs import Inputs
+from ..problem.model import Problem
+from ..result import Plan
+from ..settings import Settings
+
+_STREAMS = ('scene', 'solver')
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """`settings` and `inputs` are in the map's frame, and the rest in the region's local one."""
+
+    settings: Settings
+    inputs: Inputs  # with what the files that the settings name hold
+    region: Region
+    problem: Problem
+    zones: tuple[Zone, ...]
+    hot_spots: tuple[Zone, ...]
+    barred: Array  # the keep-out areas, as triangles
+    short_zones: tuple[str, ...]  # a sentence on each zone that is largely out of reach
+    notes: tuple[str, ...]  # what was guessed or dropped on the way here
+
+    def local_nodes(self, plan: Plan) -> Array:
+        """The nodes of a plan for this scene. Fixed sensors stand a hair off their walls."""
+        fixed = self.problem.fixed
+        return np.vstack([fixed, self.region.origin.to_local(plan.nodes[len(fixed) :])])
+
+
+def random_stream(settings: Settings, purpose: str) -> np.random.Generator:
+    """Each step draws from a stream of its own, so that none changes another's result."""
+    return np.random.default_rng(settings.seed).spawn(len(_STREAMS))[_STREAMS.index(purpose)]
