@@ -99,6 +99,14 @@ class Deployment:
     def goals(self) -> dict[str, Pose]:
         return {name: robot.order.goal for name, robot in self.robots.items() if robot.order}
 
+    def left_out(self) -> str:
+        """The robots that cannot be used, each with the cause."""
+        return ', '.join(
+            f'{name} ({robot.state.value})'
+            for name, robot in self.robots.items()
+            if robot.state in UNUSABLE
+        )
+
     def mark_off_floor(self, names: Collection[str]) -> None:
         for name, robot in self.robots.items():
             if robot.state in (State.SPARE, State.OFF_FLOOR):

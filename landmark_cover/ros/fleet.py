@@ -14,7 +14,7 @@ from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Header
 
 from ..errors import InputError
-from ..fleet.deployment import UNUSABLE, Deployment
+from ..fleet.deployment import Deployment
 from ..settings import NodeSettings
 from .convert import check_frame, pose_from, pose_message
 from .sources import subscribe_to_any
@@ -56,14 +56,6 @@ class Fleet:
             self._wires[name].goals.publish(
                 PoseStamped(header=Header(frame_id=frame or 'map'), pose=pose_message(goal))
             )
-
-    def left_out(self) -> str:
-        """The robots that cannot be used, each with the cause."""
-        return ', '.join(
-            f'{name} ({robot.state.value})'
-            for name, robot in self.deployment.robots.items()
-            if robot.state in UNUSABLE
-        )
 
     def _wire(self, settings: NodeSettings) -> None:
         node = self._node

@@ -1,0 +1,136 @@
+import dataclasses
+
+import pytest
+from samples import office
+
+from landmark_cover import Grid, Inputs, Pose, Settings
+from landmark_cover.fleet.coordinator import SETTLE, Coordinator, Request
+from landmark_cover.fleet.deployment import Deployment
+from landmark_cover.fleet.jobs import run
+from landmark_cover.progress import quiet
+from landmark_cover.settings import NodeSettings
+
+REQUEST = Request(office(), Settings(), Inputs())
+NO_FLOOR = REQUEST._replace(source=Grid(office().values * 0 + 100, 0.1))
+ROBOTS = tuple(f'r{number}' for number in range(8))
+
+
+class Bench:
+    """A coordinator whose jobs run, for real, when the test says so."""
+
+    def __init__(self, **options):
+        self.deployment = Deployment(NodeSettings(**options), 0.0)
+        for number, name in enumerate(self.deployment.robots):
+            self.deployment.observe(name, Pose(1, 1 + 0.8 * number), 0.0)
+        self.coordinator, self.jobs, self.answers = Coordinator(self, self.deployment), [], []
+
+    @property
+    def busy(self):
+        return bool(self.jobs)
+
+    def submit(self, job):
+        self.jobs.append(job)
+
+    def cancel(self):
+        was_busy, self.jobs = self.busy, []
+        return was_busy
+
+    def reply(self, *answer):
+        self.answers.append(answer)
+
+    def finish(self, index=-1):
+        """Run one job, and drop those before it."""
+        job = self.jobs[index]
+        self.jobs = [later for later in self.jobs if later.number > job.number]
+        run(job, lambda *_: {}, quiet, lambda outcome: self.coordinator.take(outcome, 0.0))
+        return job
+
+
+@pytest.fixture
+def deployed():
+    bench = Bench(robots=ROBOTS)
+    bench.coordinator.plan(REQUEST)
+    bench.coordinator.deploy(bench.reply, '')
+    bench.finish()
+    assert bench.answers.pop()[0]
+    return bench
+
+
+def test_a_caller_is_answered_by_its_own_job_or_a_newer_one():
+    bench = Bench()
+    bench.coordinator.plan(REQUEST)
+    bench.coordinator.replan(REQUEST, bench.reply)
+    bench.coordinator.plan(REQUEST)
+    bench.finish(0)
+    assert bench.answers == []
+    assert bench.finish().afresh
+    ((met, text),) = bench.answers
+    assert met
+    assert text.startswith('met: ')
+
+
+def test_cancelling_answers_everyone_who_waits():
+    bench = Bench(robots=ROBOTS)
+    bench.coordinator.replan(REQUEST, bench.reply)
+    bench.coordinator.deploy(bench.reply, '')
+    bench.coordinator.cancel(bench.reply)
+    bench.coordinator.cancel(bench.reply)
+    assert bench.answers == [
+        (False, 'cancelled; the last good plan stands'),
+        (False, 'cancelled; the last good plan stands'),
+        (True, 'cancelled'),
+        (False, 'nothing is being planned'),
+    ]
+
+
+def test_the_last_good_plan_outlives_a_bad_map():
+    bench = Bench()
+    bench.coordinator.plan(REQUEST)
+    bench.finish()
+    good = bench.coordinator.mission
+    bench.coordinator.plan(NO_FLOOR)
+    bench.finish()
+    assert bench.coordinator.mission is good
+    bench.coordinator.replan(NO_FLOOR, bench.reply)
+    bench.finish()
+    assert 'the newest map was refused' in bench.answers[0][1]
+
+
+@pytest.mark.parametrize(('robots', 'why'), [((), 'no robots'), (ROBOTS, 'no plan yet; no map')])
+def test_deploying_too_early_is_refused(robots, why):
+    bench = Bench(robots=robots)
+    bench.coordinator.deploy(bench.reply, 'no map')
+    assert not bench.answers[0][0]
+    assert why in bench.answers[0][1]
+
+
+@pytest.mark.parametrize('auto', [False, True])
+def test_robots_move_unasked_only_with_auto_deploy(auto):
+    bench = Bench(robots=ROBOTS, auto_deploy=auto)
+    bench.coordinator.plan(REQUEST)
+    bench.finish()
+    assert bool(bench.deployment.goals()) == bench.coordinator.following == auto
+
+
+def test_a_new_map_is_a_repair_but_a_replan_waits_for_the_next_deploy(deployed):
+    goals = deployed.deployment.goals()
+    deployed.coordinator.plan(REQUEST._replace(source=office()))
+    assert deployed.finish().swarm.goals == goals
+    assert deployed.coordinator.following
+    deployed.coordinator.replan(REQUEST._replace(settings=Settings(seed=1)), deployed.reply)
+    assert not deployed.finish().swarm.goals
+    assert not deployed.coordinator.following
+    assert deployed.deployment.goals() == goals
+
+
+def test_a_change_to_the_swarm_settles_before_it_is_repaired(deployed):
+    deployment, coordinator = deployed.deployment, deployed.coordinator
+    gone, *_ = goals = deployment.goals()
+    coordinator.tick(10.0)
+    rest = [name for name in ROBOTS if name != gone]
+    deployment.configure(dataclasses.replace(deployment.settings, robots=rest), 0.0)
+    coordinator.tick(10.0 + SETTLE / 2)
+    assert not deployed.busy
+    coordinator.tick(10.0 + SETTLE * 2)
+    assert deployed.finish().swarm.vacated == (goals[gone],)
+    assert len(deployment.goals()) == len(goals)
