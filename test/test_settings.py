@@ -62,12 +62,12 @@ def test_bad_values_name_the_setting_and_its_range(name, value):
 
 
 def test_the_manual_lists_each_setting_as_the_code_has_it():
-    rows = re.findall(
-        r'^\| `(\w+)` \| (.*) \| (.*) \| (.*) \|$', (ROOT / 'docs/settings.md').read_text(), re.M
-    )
-    assert rows == [
+    manual = ''.join(page.read_text() for page in (ROOT / 'docs').glob('*.md'))
+    tables = re.findall(r'^\| name \| default \| accepts .*\n((?:\|.*\n)+)', manual, re.M)
+    rows = re.findall(r'^\| `(\w+)` \| (.*) \| (.*) \| (.*) \|$', ''.join(tables), re.M)
+    assert sorted(rows) == sorted(
         (name, spec.shown_default, spec.accepts, spec.description) for name, spec in ALL.items()
-    ]
+    )
 
 
 def test_the_example_parameters_are_valid():

@@ -1,0 +1,36 @@
+"""The settings that only the node has."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .spec import Checked, setting
+
+DEMO_ROBOTS = tuple(f'robot{number}' for number in range(1, 15))
+
+
+@dataclass(frozen=True, kw_only=True)
+class NodeSettings(Checked):
+    """What only the node needs: a map to load, and the robots to send."""
+
+    map: str | None = setting(
+        'path', None, 'Map file to load and publish, or demo; by default the map comes by topic.'
+    )
+    robots: tuple[str, ...] = setting('names', (), 'The namespace of each robot.')
+    pose_topic: str = setting('text', 'amcl_pose', "Each robot's pose topic, under its namespace.")
+    heartbeat_topic: str = setting(
+        'text', '', 'A topic of any type that each robot keeps publishing; empty for none.'
+    )
+    heartbeat_timeout: float = setting(
+        'number', 5.0, 'Seconds of silence on it after which a robot is lost.', 0.01
+    )
+    auto_deploy: bool = setting('flag', False, 'Send the robots as soon as there is a plan.')
+    goal_tolerance: float = setting(
+        'number', 0.5, 'How near its goal a robot has arrived, in metres.', 0.001, 1000
+    )
+    goal_timeout: float = setting(
+        'number', 10.0, 'Seconds without movement before a goal is sent again.', 0.01
+    )
+    goal_retries: int = setting(
+        'integer', 3, 'How often it is sent again before the robot is given up as stuck.', 0, 1000
+    )

@@ -1,0 +1,88 @@
+"""The settings that say what to plan for."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from .reading import MapSettings
+from .spec import Point, setting
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(MapSettings):
+    """What to plan for. Lengths are in metres, and points are in the map's frame."""
+
+    sensing_radius: float = setting(
+        'number', 8.0, 'How far a sensor sees, in metres; inf for no limit.', 0.001
+    )
+    fov_deg: float = setting(
+        'number',
+        360.0,
+        'Field of view in degrees; below 360 the planner also picks each yaw.',
+        1,
+        360,
+    )
+    epsilon: float = setting(
+        'number', 0.05, 'Share of the weighted area that may stay uncovered.', 0.0001, 0.99
+    )
+    redundancy: int = setting('integer', 1, 'How many distinct sensors must see a point.', 1, 100)
+    robot_radius: float = setting(
+        'number', 0.22, 'Clearance from walls, in metres; 0 for point sensors.', 0, 1000
+    )
+    comm_range: float = setting(
+        'number', math.inf, 'Longest line-of-sight link, in metres; inf for no limit.', 0.001
+    )
+    connect: bool = setting('flag', True, 'Add relays until the network is one piece.')
+    max_sensors: int = setting(
+        'integer', 0, 'Budget, counting relays and fixed sensors; 0 for none.', 0, 1_000_000
+    )
+    solver: str = setting(
+        'choice',
+        'refine',
+        "The default solver, or one of the paper's two.",
+        choices=('refine', 'greedy', 'monte_carlo'),
+    )
+    time_limit: float = setting(
+        'number',
+        0.0,
+        'Seconds that refine keeps improving; 0 for a fixed, repeatable effort.',
+        0,
+        86_400,
+    )
+    seed: int = setting(
+        'integer',
+        0,
+        'The same input and seed give the same plan when time_limit is 0.',
+        0,
+        2**63 - 1,
+    )
+    zones: str | None = setting(
+        'path', None, 'GeoJSON zones with weight, redundancy or keepout properties.'
+    )
+    weight_map: str | None = setting(
+        'path', None, 'Map YAML whose cell values, 0 to 100, are weights.'
+    )
+    keepout: str | None = setting('path', None, 'Map YAML whose occupied cells no robot may enter.')
+    fixed: str | None = setting(
+        'path', None, 'Plan file whose sensors are already mounted, and stay.'
+    )
+    start: Point | None = setting(
+        'point', None, 'A point on the floor to plan for; by default the largest floor.'
+    )
+    base_station: Point | None = setting('point', None, 'A point that the network must link to.')
+    hot_spot_radius: float = setting(
+        'number', 1.0, 'Radius of a clicked hot spot, in metres.', 0.01, 10_000
+    )
+    schedule: str = setting(
+        'choice',
+        'doubling',
+        "How the paper's solvers count landmarks: by doubling, or by its sampling theorem.",
+        choices=('doubling', 'theorem'),
+    )
+    theorem_c1: float = setting(
+        'number', 1.0, "The theorem schedule's constant c1, which scales the landmarks.", 1, 100
+    )
+    theorem_c2: float = setting(
+        'number', 1.0, "The theorem schedule's constant c2, which scales the sensors.", 1, 100
+    )
