@@ -35,7 +35,11 @@ def plan(
     Under a `time_limit`, `on_draft` gets the first valid plan while better ones are sought.
     Raises InputError for anything that cannot be planned.
     """
-    tell = on_draft and (lambda draft, _: on_draft(draft))
+
+    def tell(draft: Plan, _: Scene) -> None:
+        if on_draft:
+            on_draft(draft)
+
     return plan_with_scene(source, settings or Settings(), inputs or Inputs(), progress, tell)[0]
 
 

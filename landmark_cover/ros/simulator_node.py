@@ -12,8 +12,8 @@ from std_msgs.msg import Empty
 
 from ..errors import InputError
 from ..fleet.simulation import Simulation
+from ..fleet.warm_up import warm_up_for_robots
 from ..maps.region import region_of
-from ..pipeline.warm_up import warm_up
 from ..settings import Checked, Point, Settings, setting
 from .convert import LATCHED, check_frame, pose_from, pose_message
 from .parameters import Parameters
@@ -44,7 +44,7 @@ class SimulatorNode(Node):
         super().__init__('swarm_simulator')
         self._settings = Parameters(self, SimulatorSettings)
         self._first = self._settings.current  # the robots and their size are read once
-        warm_up(paper=False, routes=True)
+        warm_up_for_robots()
         self._source = MapSource(self, self._use_map, self.get_logger().error)
         self._simulation: Simulation | None = None
         self._poses = self._publishers_of(PoseWithCovarianceStamped, 'amcl_pose', LATCHED)
