@@ -21,6 +21,9 @@ at: Callable[[Any], int] = cast(Any, np.uint64)
 wide: Callable[[Any], int] = cast(Any, np.int64)
 double: Callable[[Any], float] = cast(Any, np.float64)
 
+# The private parts of numba that are patched, for speed alone. One that is not found is left alone.
+PRIVATE = {'cache': '_cache', 'loader': '_load_overload', 'template': 'get_call_template'}
+
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
@@ -69,7 +72,7 @@ def kernel(function: Function) -> Function:
         dispatcher = _compiled(function, cache=CACHE_FOLDER is not None, nogil=True)
     finally:
         numba.config.CACHE_DIR = usual
-    _load_directly(getattr(dispatcher, '_cache', None))
+    _load_directly(getattr(dispatcher, PRIVATE['cache'], None))
     return dispatcher
 
 
@@ -82,11 +85,11 @@ def _load_directly(cache: Any) -> None:
 
     def load(signature: Any, context: Any) -> Any:
         try:
-            return cache._load_overload(signature, context)
+            return getattr(cache, PRIVATE['loader'])(signature, context)
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
 
-    if hasattr(cache, '_load_overload'):
+    if hasattr(cache, PRIVATE['loader']):
         cache.load_overload = load
 
 
@@ -99,7 +102,7 @@ def _compiled(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(_nrt=False, error_model='numpy', no_cfunc_wrapper=True, **options)(
         function
     )
-    if template := getattr(dispatcher, 'get_call_template', None):
+    if template := getattr(dispatcher, PRIVATE['template'], None):
         # One version serves all integers; numba would compile one for each width and constant.
         dispatcher.get_call_template = lambda args, keywords: template(
             tuple(numba.int64 if isinstance(a, numba.types.Integer) else a for a in args), keywords
