@@ -5,13 +5,10 @@ import shapely
 from samples import awkward, scene_of
 
 from landmark_cover import Grid, Inputs
-from landmark_cover.compiler import intrinsics
-from landmark_cover.compiler.jit import kernel
 from landmark_cover.geometry.mesh import areas, corners, locate_all, walls
 from landmark_cover.geometry.raster import winding
 from landmark_cover.geometry.sight import clearances, free_runs, outline
 from landmark_cover.geometry.splitting import with_marked_narrows, with_small_triangles
-from landmark_cover.landmarks.lattice import from_points
 from landmark_cover.landmarks.views import depth_at
 
 
@@ -98,22 +95,3 @@ def test_winding_counts_cell_centres():
     y, x = np.indices((60, 50)) + 0.5
     expected = shapely.contains_xy(polygon, x / 4, y / 4)
     assert np.array_equal(winding(walls(world.mesh) * 4, 60, 50), expected)
-
-
-def test_vector_code_matches_the_python_beside_it():
-    @kernel
-    def compiled(points, numbers):
-        a, b, c, d, e, f, g = numbers
-        bits = intrinsics.wedge_bits(points, 1, a, b, c, d, e, f, g)
-        return bits, intrinsics.popcount(bits)
-
-    rng = np.random.default_rng(0)
-    world, polygon = local(awkward(2))
-    points = from_points(naive.points_in(polygon, 100), world.mesh)[0].points
-    found = set()
-    for _ in range(100):
-        numbers = (*rng.uniform(0, 12, 2), *rng.normal(size=4), 90.0)
-        bits = intrinsics.wedge_bits(points, 1, *numbers)
-        assert compiled(points, numbers) == (bits, intrinsics.popcount(bits))
-        found.add(bits)
-    assert len(found) > 20

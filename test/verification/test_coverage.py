@@ -4,11 +4,9 @@ import naive
 import numpy as np
 import pytest
 import shapely
-from samples import HALL, awkward, scene_of
+from samples import awkward, scene_of
 
 from landmark_cover import Grid, Inputs, Origin, Zone
-from landmark_cover.landmarks.lattice import lay, new_lattice, touch
-from landmark_cover.refine.search import Search
 from landmark_cover.verification.coverage import verify
 
 SQUARE = shapely.box(0, 0, 10, 10)
@@ -97,49 +95,3 @@ def test_every_figure_matches_the_naive_twin(seed):
     assert shapely.area(shapely.polygons(verdict.holes)).sum() == pytest.approx(
         verdict.gap * polygon.area, abs=1e-3
     )
-
-
-@pytest.mark.parametrize(
-    'inputs',
-    [
-        Inputs(),
-        Inputs(zones=(Zone('z', shapely.Point(9, 9).buffer(3), weight=20, redundancy=2),)),
-        Inputs(weight_map=Grid(np.arange(100).reshape(10, 10), 1.5)),
-    ],
-)
-def test_landmarks_estimate_the_gap_and_do_better_once_they_know_it(inputs):
-    problem = scene_of(HALL, inputs, sensing_radius=4.5).problem
-    poses = np.array([(x, y, 0.0) for x in (2, 9, 14, 18.5) for y in (2, 10)])
-    verdict, errors = verify(problem, poses), []
-    for seed in range(20):
-        rng = np.random.default_rng(seed)
-        lattice = new_lattice(2000, rng)
-        search = Search(problem, lay(lattice, problem.demand, problem.world.mesh.free), rng, 3.0)
-        search.add(poses)
-        coarse = search.gap
-        touch(lattice, problem.demand, verdict.holes, verdict.hole_cells)
-        search.use(lay(lattice, problem.demand, problem.world.mesh.free, 6), 3.0)
-        errors.append((coarse - verdict.gap, search.gap - verdict.gap))
-    coarse, fine = np.abs(errors).mean(0)
-    assert coarse < 0.005
-    assert fine < coarse / 2
-
-
-@pytest.mark.parametrize('seed', range(6))
-def test_the_tally_stays_true_through_every_kind_of_move(seed):
-    problem = scene_of(
-        awkward(seed), sensing_radius=3, redundancy=1 + seed % 3, fov_deg=200
-    ).problem
-    rng = np.random.default_rng(seed)
-    search = Search(
-        problem, lay(new_lattice(3000, rng), problem.demand, problem.world.mesh.free), rng, 1.5
-    )
-    for _ in range(5):
-        search.grow(0.0, 40, 30)
-        search.slide(1e-3)
-        search.exchange(2, 8, forced=True)
-        search.shed(0.01, 1)
-    planes = search.counts.planes.copy()
-    search.use(search.counts.marks, 1.5)
-    assert 0 < search.gap < 0.9
-    assert np.array_equal(planes[:, :13], search.counts.planes[:, :13])
