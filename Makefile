@@ -15,6 +15,7 @@ lint: $(VENV)/ready
 	$(RUN) -m ruff check .
 	$(RUN) -m ruff format --check .
 	$(RUN) -m mypy
+	$(RUN) $(VENV)/bin/lint-imports --no-cache
 
 clean:
 	rm -rf $(VENV) build dist results demo.png *.egg-info

@@ -36,7 +36,7 @@ setup(
             'ros-visualization-msgs',
         ],
         'test': ['pytest'],
-        'lint': ['mypy', 'ruff', 'types-PyYAML'],
+        'lint': ['import-linter>=2.6', 'mypy', 'ruff', 'types-PyYAML'],
     },
     entry_points={
         'console_scripts': [
