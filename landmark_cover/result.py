@@ -69,6 +69,7 @@ class Plan:
     base_links: tuple[int, ...] = ()
     visibility_tests: int = 0  # counted by the paper's solvers
     projection: tuple[float, ...] = ()  # longitude and latitude of (0, 0), for a projected map
+    crs: str = ''  # of the coordinates in which the map came, if it named one
     warnings: tuple[str, ...] = ()
     zone_shapes: tuple[ZoneShape, ...] = ()
     hot_spots: tuple[tuple[float, float], ...] = ()

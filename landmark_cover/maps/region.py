@@ -34,6 +34,7 @@ class Region:
     specks: int
     projection: Projection | None
     warnings: tuple[str, ...]
+    crs: str = ''  # of the coordinates in which the map came, if it named one
     memo: Memo = field(default_factory=Memo)
 
     @property

@@ -65,6 +65,7 @@ def report(scene: Scene, solution: Solution) -> Plan:
         base_links=tuple(to_base),
         visibility_tests=solution.tests,
         projection=dataclasses.astuple(region.projection) if region.projection else (),
+        crs=region.crs,
         warnings=(*scene.notes, *_advice(scene, settings, zones, len(nodes))),
         zone_shapes=tuple(
             ZoneShape(
