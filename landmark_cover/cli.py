@@ -9,12 +9,11 @@ import os
 import sys
 import time
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NoReturn, TextIO
 
 from . import __version__
 from .errors import InputError
-from .files import check_writable, write_atomically
+from .files import check_writable, overwriting, same_file, write_atomically
 from .settings import Settings, specs
 
 MET, BAD_INPUT, PARTIAL, INTERRUPTED = 0, 2, 3, 130
@@ -36,16 +35,14 @@ class _ProgressLine:
         if time.monotonic() >= self._next or stage.startswith('compiling'):
             self._next, self._shown = time.monotonic() + (0.1 if self._live else 5), True
             text = f'{stage} [{"#" * round(20 * min(done, 1)):20}]' if done > 0 else f'{stage} ...'
-            print(
-                f'\r\x1b[K{text}' if self._live else text,
-                end='' if self._live else '\n',
-                file=sys.stderr,
-                flush=True,
-            )
+            if self._live:
+                _say(f'\r\x1b[K{text}', sys.stderr, end='')
+            else:
+                _say(text, sys.stderr)
 
     def clear(self) -> None:
         if self._live and self._shown:
-            print('\r\x1b[K', end='', file=sys.stderr, flush=True)
+            _say('\r\x1b[K', sys.stderr, end='')
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -76,30 +73,34 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _check_outputs(args: argparse.Namespace, settings: Settings) -> None:
-    taken = {
-        Path(path).resolve()
-        for path in (args.map, settings.zones, settings.keepout, settings.weight_map)
-        if path
-    }
-    for path in filter(None, (args.out, args.plot, args.geojson)):
-        check_writable(path)
-        if Path(path).resolve() in taken:
-            raise InputError(
-                f'writing {path} would overwrite an input or another output; choose another name'
-            )
-        taken.add(Path(path).resolve())
+    """No output may replace another, or an input, except that --out may update a fixed plan."""
+    paths = [name for name, spec in specs(Settings).items() if spec.kind == 'path']
+    taken = {'map': args.map, **{name: getattr(settings, name) for name in paths}}
+    for output in ('out', 'plot', 'geojson'):
+        if path := getattr(args, output):
+            check_writable(path)
+            clashes = [name for name, other in taken.items() if other and same_file(path, other)]
+            if clashes and (output, clashes) != ('out', ['fixed']):
+                raise overwriting(path)
+            taken[output] = path
     if args.plot:
         from .present.plot import picture_format
 
         picture_format(args.plot)
 
 
-def _say(text: str, stream: TextIO) -> None:
-    """Print, even to a stream whose encoding lacks some of the letters."""
+def _say(text: str, stream: TextIO | None, end: str = '\n') -> None:
+    """Print, even to a stream whose encoding lacks some of the letters, or that nobody reads."""
+    if stream is None:
+        return
     encoding = stream.encoding or 'utf-8'
     if not '²'.encode(encoding, 'ignore'):
         text = text.replace('²', '2')
-    print(text.encode(encoding, 'replace').decode(encoding), file=stream)
+    try:
+        print(text.encode(encoding, 'replace').decode(encoding), end=end, file=stream, flush=True)
+    except BrokenPipeError:
+        with open(os.devnull, 'w') as nowhere:  # or Python tries again as it exits
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def _plan(args: argparse.Namespace, progress: _ProgressLine) -> int:
@@ -111,7 +112,10 @@ def _plan(args: argparse.Namespace, progress: _ProgressLine) -> int:
     from . import load_map, plan, to_geojson
     from .present.summary import summary
 
-    result = plan(load_map(args.map), settings, progress=progress)
+    source = load_map(args.map)
+    _check_outputs(args, settings)  # again, as reading shows which other files an input names
+    result = plan(source, settings, progress=progress)
+    _check_outputs(args, settings)
     if args.out:
         result.save(args.out)
     if args.geojson:
@@ -145,6 +149,9 @@ def run() -> NoReturn:
     """Be the whole process, and so skip start-up work that one plan has no use for."""
     os.environ.setdefault('OPENBLAS_NUM_THREADS', '1')
     gc.set_threshold(200_000)  # importing numba makes many objects, and next to no garbage
-    status = main()
+    try:
+        status = main()
+    finally:
+        _say('', sys.stdout, end='')  # what --help has left in the buffer
     gc.freeze()  # or the interpreter walks them all on its way out
     sys.exit(status)

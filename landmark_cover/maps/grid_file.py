@@ -15,10 +15,11 @@ from PIL import Image
 from .. import limits
 from ..arrays import Array
 from ..errors import InputError
+from ..files import protect
 from ..settings import Spec
 from .frame import Origin
 from .grid import Grid, check_size
-from .text import about, check_nesting, read_text, readings
+from .text import about, check_nesting, read_input, readings
 
 _UNKNOWN_GREY = 205  # what map savers write for unknown cells
 _SHARE = Spec('number', None, '', 0, 1)
@@ -66,7 +67,7 @@ def read_grid(path: str | Path) -> Grid:
 
 def _read_fields(path: Path) -> Fields:
     """Top-level keys with their values as text, so that 5e-2 and "0.05" both stay numbers."""
-    text = read_text(path, 2**20).translate(_HIDE).replace('\t', ' ').replace('\xa0', ' ')
+    text = read_input(path, 2**20).translate(_HIDE).replace('\t', ' ').replace('\xa0', ' ')
     check_nesting(text, '[{', ']}')
     try:
         root = next(yaml.compose_all(text, yaml.BaseLoader), None)
@@ -135,6 +136,7 @@ def _find_image(folder: Path, name: str) -> Path:
 
 def _read_image(path: Path) -> tuple[Array, int, Array | None]:
     """Each pixel's brightness, the brightness of white, and which pixels are opaque."""
+    protect(path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter('ignore', Image.DecompressionBombWarning)

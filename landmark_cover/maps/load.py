@@ -8,7 +8,7 @@ from ..errors import InputError
 from .grid import Grid
 from .grid_file import read_grid
 from .shapes import Shapes, parse_shapes
-from .text import about, read_text
+from .text import about, read_input
 
 Map = Grid | Shapes
 
@@ -24,4 +24,4 @@ def load_map(path: str | Path) -> Map:
     with about(path):
         if path.suffix.lower() in _IMAGES:
             raise InputError('an image has no scale or origin; give the map YAML that names it')
-        return parse_shapes(read_text(path))
+        return parse_shapes(read_input(path))

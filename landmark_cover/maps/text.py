@@ -15,6 +15,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import InputError
+from ..files import protect
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, 'utf-32'),
@@ -54,6 +55,13 @@ def read_text(path: str | Path, most: int = limits.MAX_TEXT_BYTES) -> str:
         raise InputError('the file is empty; save it again')
     if '\0' in text:
         raise InputError('this is not a text file; check that it is the right one')
+    return text
+
+
+def read_input(path: str | Path, most: int = limits.MAX_TEXT_BYTES) -> str:
+    """The text of a file that no output may replace."""
+    text = read_text(path, most)
+    protect(path)
     return text
 
 

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..settings import Settings, Spec, specs
 from .frame import Projection
 from .shapes import Feature, parse_shapes
-from .text import about, is_legacy, printable, read_text
+from .text import about, is_legacy, printable, read_input
 
 _PROPERTIES = {
     'weight': Spec('number', None, '', 0, 1e9),
@@ -51,7 +51,7 @@ class Zone:
 def load_zones(path: str | Path, projection: Projection | None, notes: list[str]) -> list[Zone]:
     """Read a zones file. On a projected map, zones may be in longitude and latitude too."""
     with about(path):
-        text = read_text(path)
+        text = read_input(path)
         if is_legacy(text):
             notes.append(f'{Path(path).name} is not Unicode; if names look wrong, save it as UTF-8')
         shapes = parse_shapes(text)
