@@ -7,6 +7,7 @@ import contextlib
 import threading
 from collections.abc import Callable, Iterator
 
+from ..compiler.jit import cache_is_empty
 from ..errors import Cancelled
 from .jobs import Job, Outcome, Render, run
 from .warm_up import warm_up_for_robots
@@ -23,11 +24,14 @@ class Worker:
         self, render: Render, wake: Callable[[], None], log: Callable[[str], object]
     ) -> None:
         self.stage, self.done = 'starting', 0.0
-        self._render, self._wake, self._log = render, wake, log
+        self._render, self._wake = render, wake
         self._lock = threading.Condition()
         self._waiting: Job | None = None
         self._outcomes: collections.deque[Outcome] = collections.deque()
         self._running = self._cancelled = self._protected = False
+        if cache_is_empty():
+            self.stage = 'compiling kernels'
+            log('compiling kernels: under a minute the first time, and cached after that')
         threading.Thread(target=self._run, name='planner', daemon=True).start()
 
     @property
@@ -64,11 +68,8 @@ class Worker:
                 self._wake()
 
     def _run(self) -> None:
-        self.stage = 'compiling kernels'
-        self._log('compiling kernels: under a minute the first time, and cached after that')
         with contextlib.suppress(Exception):  # each job will meet the fault again, and report it
             warm_up_for_robots()
-            self._log('kernels are ready')
         while True:
             with self._lock:
                 self._running, self.stage, self.done = False, '', 0.0
