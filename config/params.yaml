@@ -11,3 +11,8 @@
     # comm_range: 15.0
     # base_station: [2.0, 1.5]
     # robots: [robot1, robot2, robot3]
+
+    # For a stock multi-robot Nav2 bring-up; see docs/swarm.md:
+    # map_topic: robot1/map
+    # keepout_topic: robot1/keepout_filter_mask
+    # heartbeat_topic: scan

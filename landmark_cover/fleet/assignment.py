@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,9 @@ from ..geometry.floor import Floor
 from ..geometry.routes import Roadmap
 from ..geometry.sight import free_runs
 from ..progress import Progress, quiet
+from .passing import Parked
 
+_BATCH = 16  # robots whose distances are found between two reports of progress
 _DOORWAY = 4  # robot radii; with walls nearer than this on both sides, a robot blocks the way
 
 
@@ -52,32 +55,58 @@ def assign(
     goals: Array,
     kept: dict[int, int] | None = None,
     progress: Progress = quiet,
+    parked: Collection[int] = (),
 ) -> list[Trip]:
-    """Send robots to goals, both on the floor. `kept` maps a robot to a goal that stays its own."""
-    pairs, roadmap = dict(kept or {}), Roadmap(floor)
-    free = np.setdiff1d(np.arange(len(robots)), list(pairs)).astype(int)
-    open_goals = np.setdiff1d(np.arange(len(goals)), list(pairs.values())).astype(int)
-    if len(free) and len(open_goals):
-        costs = []
-        for first in range(0, len(free), 16):
-            progress('assigning', first / len(free))
-            costs.append(roadmap.distances(robots[free[first : first + 16]], goals[open_goals]))
-        rows, columns = match(np.vstack(costs))
-        pairs.update(zip(free[rows].tolist(), open_goals[columns].tolist(), strict=True))
-    if not pairs:
-        return []
+    """Send robots to goals, both on the floor.
+
+    `kept` maps a robot to a goal that stays its own, unless it would bar another's only way. Those
+    that are `parked` have got there.
+    """
+    roadmap, pairs, routes = Roadmap(floor), {}, {}
+    for robot, goal in (kept or {}).items():
+        if len(route := roadmap.route(robots[robot], goals[goal])):
+            pairs[robot], routes[robot] = goal, route
+    in_the_way = Parked(
+        floor, {robot: robots[robot] if robot in parked else goals[pairs[robot]] for robot in pairs}
+    )
+    matched = _match_the_rest(roadmap, robots, goals, pairs, progress)
+    for done, (robot, goal) in enumerate(matched.items()):
+        progress('routing', done / len(matched))
+        routes[robot], barring = in_the_way.get_past(roadmap.route(robots[robot], goals[goal]))
+        ends = [*(pairs[other] for other in barring), goal]
+        pairs.update(zip([robot, *barring], ends, strict=True))
+        for mover in [robot, *barring] if barring else ():
+            routes[mover] = roadmap.route(robots[mover], goals[pairs[mover]])
+    return _trips(floor, goals, pairs, routes) if pairs else []
+
+
+def _match_the_rest(
+    roadmap: Roadmap, robots: Array, goals: Array, taken: dict[int, int], progress: Progress
+) -> dict[int, int]:
+    """An infinite cost rules a pair out."""
+    free = np.setdiff1d(np.arange(len(robots)), list(taken)).astype(int)
+    open_goals = np.setdiff1d(np.arange(len(goals)), list(taken.values())).astype(int)
+    if not len(free) or not len(open_goals):
+        return {}
+    costs = []
+    for first in range(0, len(free), _BATCH):
+        progress('assigning', first / len(free))
+        costs.append(roadmap.distances(robots[free[first : first + _BATCH]], goals[open_goals]))
+    rows, columns = match(np.vstack(costs))
+    return dict(zip(free[rows].tolist(), open_goals[columns].tolist(), strict=True))
+
+
+def _trips(
+    floor: Floor, goals: Array, pairs: dict[int, int], routes: dict[int, Array]
+) -> list[Trip]:
     movers, ends = list(pairs), goals[list(pairs.values())]
-    routes = []
-    for i, robot in enumerate(movers):
-        progress('routing', i / len(movers))
-        routes.append(roadmap.route(robots[robot], ends[i]))
-    lines = np.array([shapely.LineString(route) for route in routes])
+    lines = np.array([shapely.LineString(routes[robot]) for robot in movers])
     waits = _waits(floor, lines, ends[:, :2])
     return [
         Trip(
             robot,
             pairs[robot],
-            routes[i],
+            routes[robot],
             lines[i].length,
             tuple(movers[j] for j in waits[waits[:, 0] == i, 1]),
         )

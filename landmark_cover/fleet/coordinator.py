@@ -10,14 +10,17 @@ from ..maps.load import Map
 from ..present.summary import counted, one_line
 from ..problem.inputs import Inputs
 from ..settings import Settings
-from .deployment import Deployment
+from .achievement import Achievement, Survey
+from .deployment import AT_REST, Deployment
 from .jobs import Job, Outcome
-from .mission import Mission, Swarm
+from .robot import State
+from .swarm import Mission, Swarm
 
 Reply = Callable[[bool, str], None]
 """Answers a caller, once: whether it got what it asked for, and a message."""
 
 SETTLE = 0.4  # seconds for which a change to the swarm waits for others
+STOP_TIME = 3.0  # seconds for which robots are given to confirm that they have stopped
 
 
 class Request(NamedTuple):
@@ -26,6 +29,7 @@ class Request(NamedTuple):
     source: Map
     settings: Settings
     inputs: Inputs
+    plan_file: str | None = None
 
 
 class Queue(Protocol):
@@ -44,7 +48,11 @@ class Coordinator:
         self.deployment = deployment
         self.shown: Outcome | None = None  # the last good plan
         self.following = False  # whether robots follow it, and its repairs
-        self._queue = queue
+        self.mends = 0  # tried since the robots were last given goals
+        self._queue, self._survey = queue, Survey()
+        self._deployed: Mission | None = None  # the one that the robots' orders come from
+        self._is_stopped = False  # which holds auto_deploy back too
+        self._stops: list[tuple[float, list[str], Reply]] = []  # until when, and for whom
         self._newest = 0  # job
         self._wants_fresh = 0  # the job for which a fresh plan was asked, until there is one
         self._replans: list[tuple[int, Reply]] = []  # callers, with the job that each waits for
@@ -55,6 +63,23 @@ class Coordinator:
     @property
     def mission(self) -> Mission | None:
         return self.shown.mission if self.shown else None
+
+    @property
+    def can_mend(self) -> bool:
+        has_tries = self.mends < self.deployment.settings.mend_attempts
+        return self.following and not self.deployment.halted and has_tries
+
+    @property
+    def is_mending(self) -> bool:
+        return self.can_mend or (self.mends > 0 and self._queue.busy)
+
+    def achievement(self) -> Achievement | None:
+        """From the robots' poses. Once robots are sent, spares are no part of the network."""
+        goals, poses = self.deployment.goals(), self.deployment.candidates()
+        mission = self._deployed if goals else self.mission
+        if mission is None:
+            return None
+        return self._survey.of(mission, [poses[name] for name in goals or poses])
 
     def plan(self, request: Request, afresh: bool = False) -> None:
         """While robots follow, a change is a repair, unless a person asks for a fresh plan."""
@@ -77,6 +102,7 @@ class Coordinator:
     def deploy(self, reply: Reply, why_no_plan: str) -> None:
         deployment = self.deployment
         deployment.forgive()
+        self._adopt()
         if not deployment.robots:
             reply(False, 'there are no robots; list their namespaces in the parameter robots')
         elif self.shown is None and not self._queue.busy:
@@ -88,6 +114,18 @@ class Coordinator:
                 self._fit_to_swarm()
             self._deploys.append(reply)
 
+    def stop(self, reply: Reply, steady_now: float) -> None:
+        """Halt the robots until the next deploy. The answer waits for them to confirm it."""
+        self._adopt()
+        self.halt()
+        self._stops.append((steady_now + STOP_TIME, self.deployment.driving(), reply))
+
+    def halt(self) -> None:
+        self._is_stopped = self.deployment.halted = True
+        for waiting in self._deploys:
+            waiting(False, 'stopped before any robot was sent')
+        self._deploys = []
+
     def take(self, outcome: Outcome, now: float) -> None:
         """Act on an outcome whose plan, if it has one, is published. `now` is the robots' time."""
         met, text = False, outcome.error
@@ -96,48 +134,104 @@ class Coordinator:
             self.following = self.following and not outcome.job.afresh
             met, text = mission.plan.met, '; '.join(filter(None, [one_line(mission.plan), text]))
             if not outcome.is_draft:
-                self._dispatch(mission, now)
+                self._dispatch(mission, now, outcome.job.mends)
         if not outcome.is_draft:
             if outcome.job.number >= self._wants_fresh:
                 self._wants_fresh = 0
             self._answer(outcome.job.number, met, text)
 
     def tick(self, steady_now: float) -> None:
-        """Follow changes to the swarm, once they have had time to settle."""
+        """Follow changes to the swarm once they have settled, and mend what it falls short by."""
+        self._answer_stops(steady_now)
+        if self.deployment.settings.auto_deploy and not self._is_stopped:
+            self._adopt()
         if self._planned_for == self._swarm_state():
             self._steady_at = steady_now
+            if not self._queue.busy and self._needs_mending():
+                self.mends += 1
+                self._fit_to_swarm(mends=True)
         elif steady_now - self._steady_at > SETTLE and not self._queue.busy:
             self._fit_to_swarm()
 
-    def _fit_to_swarm(self) -> None:
+    def _needs_mending(self) -> bool:
+        if not self.can_mend or not self.deployment.all_arrived(AT_REST):
+            return False
+        mission, achievement = self.mission, self.achievement()
+        is_current = mission is not None and mission.orders.keys() == self.deployment.goals().keys()
+        return is_current and bool(achievement and achievement.shortfall)
+
+    def _adopt(self) -> None:
+        """With a saved plan, robots that were driving when we started are an earlier run's."""
+        if self.deployment.settings.plan_file:
+            self.deployment.adopt()
+
+    def _fit_to_swarm(self, mends: bool = False) -> None:
         """Fit the plan that is shown to the robots. New settings wait for a replan or a map."""
         if (shown := self.shown) and shown.source:
             self._newest += 1
-            request = Request(shown.source, shown.job.settings, shown.job.inputs)
-            self._queue.submit(Job(self._newest, *request, self._swarm(), shown.mission))
+            job = shown.job
+            request = Request(shown.source, job.settings, job.inputs, job.plan_file)
+            self._queue.submit(
+                Job(self._newest, *request, self._swarm(), shown.mission, mends=mends)
+            )
 
     def _swarm_state(self) -> tuple[int, bool]:
         return self.deployment.revision, self.deployment.settings.auto_deploy
 
     def _swarm(self) -> Swarm:
         deployment, self._planned_for = self.deployment, self._swarm_state()
-        if self.following and not self._wants_fresh:
-            return Swarm(deployment.candidates(), deployment.goals(), tuple(deployment.vacated))
-        return Swarm(deployment.candidates())
+        swarm = Swarm(
+            deployment.candidates(),
+            obstacles=deployment.obstacles(),
+            tolerance=deployment.settings.goal_tolerance,
+        )
+        if not self.following or self._wants_fresh:
+            return swarm
+        return dataclasses.replace(
+            swarm,
+            goals=deployment.goals(),
+            vacated=tuple(deployment.vacated),
+            arrived=tuple(deployment.in_state(State.ARRIVED)),
+            aims={name: order.aim for name, order in deployment.orders().items() if order.aim},
+        )
 
-    def _dispatch(self, mission: Mission, now: float) -> None:
-        deployment = self.deployment
-        deployment.mark_off_floor(mission.off_floor)
-        asked = bool(self._deploys) or deployment.settings.auto_deploy
-        if self.following or (mission.orders and asked):
+    def _dispatch(self, mission: Mission, now: float, is_mend: bool) -> None:
+        deployment, goals = self.deployment, self.deployment.goals()
+        unasked = deployment.settings.auto_deploy and not self._is_stopped
+        if mission.orders and (self._deploys or unasked):
+            self.following, self._is_stopped, deployment.halted = True, False, False
+        if self.following:
             deployment.dispatch(mission.orders, now)
-            self.following = True
+            self._deployed = mission
+        elif mission.is_saved and (deployment.halted or not goals):
+            in_place = {name: order for name, order in mission.orders.items() if order.in_place}
+            deployment.dispatch(in_place, now)
+            self._deployed, deployment.halted = mission, True
+        deployment.mark_off_floor(mission.off_floor)
+        if self._deploys or (not is_mend and goals != deployment.goals()):
+            self.mends = 0
         text = f'sending {counted(len(mission.orders), "robot")}; {one_line(mission.plan)}'
+        if len(mission.orders) < len(mission.goals):
+            text += f'; no robot for {counted(len(mission.goals) - len(mission.orders), "goal")}'
         if left_out := deployment.left_out():
             text += f'; left out: {left_out}'
         for reply in self._deploys:
             reply(bool(mission.orders), text)
         self._deploys = []
+
+    def _answer_stops(self, steady_now: float) -> None:
+        stops, self._stops = self._stops, []
+        for until, names, reply in stops:
+            silent = [name for name in self.deployment.driving() if name in names]
+            if silent and steady_now < until:
+                self._stops.append((until, names, reply))
+                continue
+            text = f'stopped {counted(len(names) - len(silent), "robot")}'
+            if silent:
+                text += f'; no answer from {", ".join(silent)}, which will be asked until it stops'
+            if busy := self.deployment.in_state(State.BUSY):
+                text += f'; left alone, with a goal from elsewhere: {", ".join(busy)}'
+            reply(not silent, f'{text}; nothing moves until deploy')
 
     def _answer(self, job: int, success: bool, text: str) -> None:
         for reply in [reply for number, reply in self._replans if number <= job] + self._deploys:

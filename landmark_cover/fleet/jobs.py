@@ -16,7 +16,10 @@ from ..progress import Progress
 from ..result import Plan
 from ..scene.model import Scene
 from ..settings import Settings
-from .mission import Mission, Swarm, plan_mission
+from .mending import mend
+from .mission import plan_mission
+from .saved import saved_mission
+from .swarm import Mission, Swarm
 
 Render = Callable[[Plan, Map, Mapping[str, Array]], dict[str, Any]]
 """Makes the messages for a plan, its map and its routes. That is slow, so the worker does it."""
@@ -28,10 +31,12 @@ class Job:
     source: Map
     settings: Settings
     inputs: Inputs
+    plan_file: str | None  # used in place of planning
     swarm: Swarm
     earlier: Mission | None = None  # when only the swarm has changed
     afresh: bool = False  # a person asked for it, and will want to look before robots move
     last_good: Map | None = None  # to use if `source` turns out to hold no region
+    mends: bool = False  # the robots have carried out `earlier`, and fall short of it
 
 
 @dataclass(frozen=True)
@@ -55,14 +60,13 @@ def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome
 
     try:
         try:
-            region_of(source, job.settings)
+            if not job.plan_file:  # which has settings of its own
+                region_of(source, job.settings)
         except InputError as refusal:
             if job.last_good is None or job.last_good is source:
                 raise
             source, error = job.last_good, f'the newest map was refused: {refusal}'
-        mission = plan_mission(
-            source, job.settings, job.inputs, job.swarm, job.earlier, progress, draft
-        )
+        mission = _mission(job, source, progress, draft)
         deliver(Outcome(job, source, mission, render(mission.plan, source, mission.routes), error))
     except Cancelled:
         raise
@@ -70,3 +74,13 @@ def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome
         deliver(Outcome(job, error=str(refusal)))
     except Exception:  # a fault of ours must not take the last good plan down with it
         deliver(Outcome(job, error=f'internal error; please report it\n{traceback.format_exc()}'))
+
+
+def _mission(
+    job: Job, source: Map, progress: Progress, draft: Callable[[Plan, Scene], None]
+) -> Mission:
+    if job.mends and job.earlier:
+        return mend(source, job.inputs, job.swarm, job.earlier, progress)
+    if job.plan_file:
+        return saved_mission(job.plan_file, source, job.inputs, job.swarm, job.earlier, progress)
+    return plan_mission(source, job.settings, job.inputs, job.swarm, job.earlier, progress, draft)

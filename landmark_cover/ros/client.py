@@ -20,6 +20,7 @@ from rclpy.task import Future
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
+from ..fleet.condition import IN_PLACE, Level
 from ..result import Plan
 from .convert import LATCHED
 
@@ -112,12 +113,10 @@ class Client(Node):
         return self.status.get(part, {}).get(key, '')
 
     def swarm_is_in_place(self) -> bool:
+        """Whether each goal of the newest plan has its robot, and they achieve its target."""
         plan = self.plans[-1]
         wanted = str(len(plan.nodes) - plan.fixed)
-        return (
-            self.value('swarm', 'arrived') == self.value('swarm', 'goals') == wanted
-            and float(self.value('swarm', 'actual_coverage')) >= plan.coverage - 1e-5
-        )
+        return self.value('swarm') == IN_PLACE and self.value('swarm', 'arrived') == wanted
 
     def _read(self, message: DiagnosticArray) -> None:
         if message.status and message.status[0].hardware_id == self.resolve_topic_name(
@@ -126,6 +125,7 @@ class Client(Node):
             self.status = {
                 status.name.rpartition(' ')[2]: {
                     'message': status.message,
+                    'level': Level(ord(status.level)).name,
                     **{value.key: value.value for value in status.values},
                 }
                 for status in message.status

@@ -34,7 +34,8 @@ def _deploy(client: Client, tracks: dict[str, list[Pose]]) -> None:
     _call(client, 'deploy')
     client.wait('the robots to arrive', client.swarm_is_in_place)
     print(
-        f'\n{client.value("swarm", "arrived")} robots are in place. From there they cover '
+        f'\n{client.value("swarm", "arrived")} robots are in place, each a little off its goal. '
+        f'From there they cover '
         f'{percent(float(client.value("swarm", "actual_coverage")))}, and their network has '
         f'{client.value("swarm", "network_pieces")} piece.'
     )

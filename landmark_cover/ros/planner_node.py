@@ -16,10 +16,13 @@ from ..fleet.worker import Worker
 from ..present.summary import counted, one_line
 from ..settings import NodeSettings, Settings
 from .fleet import Fleet
+from .frames import Frames
 from .outputs import Outputs, plan_messages
+from .overlays import Overlays
 from .parameters import Parameters
 from .process import spin
-from .sources import MAP_TOPICS, MapSource, Overlays
+from .robot_link import seconds
+from .sources import MapSource
 from .status import Status, printable
 
 _TICK = 0.1  # seconds
@@ -33,9 +36,10 @@ class PlannerNode(Node):
         super().__init__('landmark_cover')
         self._settings, self._options = Parameters(self, Settings), Parameters(self, NodeSettings)
         self._status, self._outputs = Status(self), Outputs(self)
-        self._source = MapSource(self, self._plan, self._status.error)
-        self._overlays = Overlays(self, self._source, self._plan, self._status.error)
-        self._fleet = Fleet(self, self._options.current, self._status.error)
+        options, frames, error = self._options.current, Frames(self), self._status.error
+        self._source = MapSource(self, self._plan, error, options.map_topic)
+        self._overlays = Overlays(self, self._source, frames, options, self._plan, error)
+        self._fleet = Fleet(self, options, frames, error)
         self._worker = Worker(
             plan_messages,
             self.create_guard_condition(self._collect).trigger,
@@ -43,18 +47,31 @@ class PlannerNode(Node):
         )
         self._coordinator = Coordinator(self._worker, self._fleet.deployment)
         self._map_file: str | None = None
-        self._reported_at = 0.0
+        self._plan_file = options.plan_file
+        self._reported_at, self._is_closing = 0.0, False
         self._serve('~/replan', self._replan)
         self._serve('~/cancel', self._coordinator.cancel)
         self._serve('~/deploy', self._deploy)
+        self._serve('~/stop', self._stop)
         self._serve('~/clear_hotspots', self._clear_hot_spots)
+        self._serve('~/clear_obstacles', self._clear_obstacles)
         self.create_timer(_TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         if not self._options.current.map:
             self.get_logger().info(self._waiting_for())
 
+    def wind_down(self) -> bool:
+        """Halt the robots before the node ends. Returns whether they have all stopped."""
+        if not self._is_closing:
+            self._is_closing = True
+            self._coordinator.halt()
+            self._coordinator.cancel(lambda *_: None)
+        return not self._fleet.deployment.driving() and self._fleet.has_delivered()
+
     def destroy_node(self) -> None:
         if hasattr(self, '_worker'):  # rclpy also destroys a node whose parameters were refused
             self._worker.cancel()
+            if driving := self._fleet.deployment.driving():
+                self.get_logger().warning(f'these may still be driving: {", ".join(driving)}')
         super().destroy_node()
 
     def _serve(self, name: str, handle: Callable[[Reply], None]) -> None:
@@ -71,9 +88,11 @@ class PlannerNode(Node):
     def _request(self) -> Request | None:
         if self._source.map is None:
             return None
-        return Request(self._source.map, self._settings.current, self._overlays.inputs())
+        self._plan_file, inputs = self._options.current.plan_file, self._overlays.inputs()
+        return Request(self._source.map, self._settings.current, inputs, self._plan_file)
 
     def _plan(self, afresh: bool = False) -> None:
+        afresh = afresh or self._plan_file != self._options.current.plan_file
         if request := self._request():
             self._coordinator.plan(request, afresh)
 
@@ -87,7 +106,19 @@ class PlannerNode(Node):
             reply(False, '; '.join(filter(None, [self._status.last_error, self._waiting_for()])))
 
     def _deploy(self, reply: Reply) -> None:
-        self._coordinator.deploy(reply, self._status.last_error or self._waiting_for())
+        self._follow_parameters()
+        if self._is_closing:
+            reply(False, 'the node is shutting down')
+        else:
+            self._coordinator.deploy(reply, self._status.last_error or self._waiting_for())
+
+    def _stop(self, reply: Reply) -> None:
+        self.get_logger().info('stopping the robots; nothing moves until deploy')
+        self._coordinator.stop(reply, time.monotonic())
+
+    def _clear_obstacles(self, reply: Reply) -> None:
+        names = self._fleet.deployment.clear_obstacles()
+        reply(True, f'no longer in the way: {", ".join(names)}' if names else 'there were none')
 
     def _clear_hot_spots(self, reply: Reply) -> None:
         count, self._overlays.hot_spots = len(self._overlays.hot_spots), []
@@ -104,12 +135,12 @@ class PlannerNode(Node):
             if outcome.mission:
                 self._outputs.publish(outcome.messages)
                 self._status.log_plan(outcome.mission.plan, outcome.is_draft)
-            self._coordinator.take(outcome, self._fleet.now())
+            self._coordinator.take(outcome, seconds(self))
             self._report()
 
     def _tick(self) -> None:
         now, coordinator = time.monotonic(), self._coordinator
-        self._load_map_file()
+        self._follow_parameters()
         source = coordinator.shown.source if coordinator.shown else self._source.map
         self._fleet.tick(self._options.current, source.frame if source else None)
         coordinator.tick(now)
@@ -118,6 +149,14 @@ class PlannerNode(Node):
         changed = self._status.log_changes(coordinator.deployment)
         if changed or now - self._reported_at > _REPORT_EVERY:
             self._report()
+
+    def _follow_parameters(self) -> None:
+        options = self._options.current
+        self._source.read_grids_from(options.map_topic)
+        self._load_map_file()
+        self._overlays.update(options)
+        if options.plan_file != self._plan_file:
+            self._plan()
 
     def _load_map_file(self, retry: bool = False) -> None:
         if (path := self._options.current.map) != self._map_file or retry:
@@ -143,16 +182,16 @@ class PlannerNode(Node):
             state,
             message,
             worker.done if worker.busy else float(bool(mission)),
-            mission,
-            self._fleet.deployment,
+            self._coordinator,
         )
 
     def _waiting_for(self) -> str:
-        return f'waiting for a map on {" or ".join(map(self.resolve_topic_name, MAP_TOPICS))}'
+        topics = map(self.resolve_topic_name, self._source.topics)
+        return f'waiting for a map on {" or ".join(topics)}'
 
 
 def main() -> None:
-    spin(PlannerNode)
+    spin(PlannerNode, PlannerNode.wind_down)
 
 
 if __name__ == '__main__':

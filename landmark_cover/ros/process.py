@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable
 
 import rclpy
@@ -14,9 +15,14 @@ from rclpy.signals import SignalHandlerOptions
 
 from ..errors import InputError
 
+_WIND_DOWN = 3.0  # seconds; launch waits for five before it sends another signal
 
-def spin(make_node: Callable[[], Node]) -> None:
-    """Spin until SIGINT or SIGTERM. Bad parameters at start-up end the process with status 2."""
+
+def spin(make_node: Callable[[], Node], wind_down: Callable[[Node], bool] = lambda _: True) -> None:
+    """Spin until SIGINT or SIGTERM. Bad parameters at start-up end the process with status 2.
+
+    After the signal, spin on for a short while, until `wind_down` says that it has finished.
+    """
     stop: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):  # launch may send a second one while we close
         signal.signal(number, lambda number, _: stop.append(number))
@@ -30,6 +36,9 @@ def spin(make_node: Callable[[], Node]) -> None:
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     while not stop:
+        executor.spin_once(timeout_sec=0.1)
+    deadline = time.monotonic() + _WIND_DOWN
+    while not wind_down(node) and time.monotonic() < deadline:
         executor.spin_once(timeout_sec=0.1)
     node.destroy_node()
     rclpy.shutdown()

@@ -1,4 +1,4 @@
-"""The topics, and the file, from which a node gets its map and what is laid over it."""
+"""The topics, and the file, from which a node gets its map."""
 
 from __future__ import annotations
 
@@ -7,23 +7,19 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-from geometry_msgs.msg import PointStamped, PolygonStamped
+from geometry_msgs.msg import PolygonStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from std_msgs.msg import String
 
 from ..errors import InputError
-from ..limits import MAX_COORDINATE
 from ..maps.grid import Grid
 from ..maps.load import Map, load_map
 from ..maps.shapes import parse_shapes
-from ..problem.inputs import Inputs
-from ..settings import Point, Settings
+from ..settings import Settings
 from .convert import (
     LATCHED,
-    check_frame,
     fingerprint,
-    frame_of,
     grid_from,
     grid_message,
     shapes_from,
@@ -34,16 +30,8 @@ try:
 except ImportError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
 
-MAP_TOPICS: dict[str, tuple[Any, Callable[[Any], Map]]] = {
-    'map': (OccupancyGrid, grid_from),
-    'map_polygon': (PolygonStamped, shapes_from),
-    'map_geometry': (String, lambda message: parse_shapes(message.data)),
-}
-_MASK_TOPICS = {'weight_map': 'weight_map', 'keepout_filter_mask': 'keepout'}
-_MOST_HOT_SPOTS = 100
 
-
-def subscribe_to_any(
+def _subscribe_to_any(
     node: Node, kind: Any, topic: str, callback: Callable[[Any], None]
 ) -> list[Any]:
     """Hear latched and volatile publishers alike. A latched message may arrive twice."""
@@ -54,19 +42,59 @@ def subscribe_to_any(
     ]
 
 
+class Input:
+    """A subscription to latched and volatile publishers, whose topic can be changed."""
+
+    def __init__(
+        self, node: Node, kind: Any, topic: str, callback: Callable[[str, Any], None]
+    ) -> None:
+        self.topic = ''
+        self._node, self._kind, self._callback = node, kind, callback
+        self._subscriptions: list[Any] = []
+        self.move_to(topic)
+
+    def move_to(self, topic: str) -> None:
+        if topic != self.topic:
+            self.close()
+            self.topic, take = topic, functools.partial(self._callback, topic)
+            self._subscriptions = _subscribe_to_any(self._node, self._kind, topic, take)
+
+    def close(self) -> None:
+        while self._subscriptions:
+            self._node.destroy_subscription(self._subscriptions.pop())
+
+
 class MapSource:
     """Holds the newest map that could be decoded, and tells when it has changed."""
 
     def __init__(
-        self, node: Node, on_change: Callable[[], None], on_error: Callable[[str], None]
+        self,
+        node: Node,
+        on_change: Callable[[], None],
+        on_error: Callable[[str], None],
+        grid_topic: str,
     ) -> None:
         self.map: Map | None = None
         self.file_error = ''  # why the newest map, which is a file, could not be read
         self._node, self._on_change, self._on_error = node, on_change, on_error
         self._print, self._refused = b'', b''
         self._publisher: Any = None
-        for topic, (kind, _) in MAP_TOPICS.items():
-            subscribe_to_any(node, kind, topic, functools.partial(self._take, topic))
+        readers: list[tuple[str, Any, Callable[[Any], Map]]] = [
+            (grid_topic, OccupancyGrid, grid_from),
+            ('map_polygon', PolygonStamped, shapes_from),
+            ('map_geometry', String, lambda message: parse_shapes(message.data)),
+        ]
+        self._inputs = [
+            Input(node, kind, topic, functools.partial(self._take, read))
+            for topic, kind, read in readers
+        ]
+
+    @property
+    def topics(self) -> list[str]:
+        return [entry.topic for entry in self._inputs]
+
+    def read_grids_from(self, topic: str) -> None:
+        self._inputs[0].move_to(topic)
 
     def load(self, path: str, settings: Settings) -> None:
         """Use a map file and, if it is a grid, publish it as a map server would."""
@@ -85,70 +113,14 @@ class MapSource:
             self._publisher.publish(message)
         self._on_change()
 
-    def _take(self, topic: str, message: Any) -> None:
+    def _take(self, read: Callable[[Any], Map], topic: str, message: Any) -> None:
         if (mark := fingerprint(message)) in (self._print, self._refused):
             return
         try:
-            self.map, self._print, self._refused = MAP_TOPICS[topic][1](message), mark, b''
+            self.map, self._print, self._refused = read(message), mark, b''
         except InputError as error:
             self._refused = mark
             self._on_error(f'{topic}: {error}')
         else:
             self.file_error = ''
             self._on_change()
-
-
-class Overlays:
-    """The weight map, the keep-out mask and the clicked hot spots."""
-
-    def __init__(
-        self,
-        node: Node,
-        source: MapSource,
-        on_change: Callable[[bool], None],
-        on_error: Callable[[str], None],
-    ) -> None:
-        """`on_change` is told whether a person made the change."""
-        self.hot_spots: list[Point] = []
-        self._source, self._on_change, self._on_error = source, on_change, on_error
-        self._masks: dict[str, Grid] = {}
-        self._prints: dict[str, bytes] = {}
-        for topic in _MASK_TOPICS:
-            subscribe_to_any(node, OccupancyGrid, topic, functools.partial(self._take, topic))
-        node.create_subscription(PointStamped, 'clicked_point', self._click, 10)
-
-    def inputs(self) -> Inputs:
-        masks: dict[str, Any] = {_MASK_TOPICS[topic]: grid for topic, grid in self._masks.items()}
-        return Inputs(hot_spots=tuple(self.hot_spots), **masks)
-
-    def _take(self, topic: str, message: OccupancyGrid) -> None:
-        if self._prints.get(topic) == (mark := fingerprint(message)):
-            return
-        self._prints[topic] = mark
-        try:
-            if self._source.map is not None:
-                check_frame(message.header, self._source.map.frame)
-            self._masks[topic] = grid_from(message, default_frame='')
-        except InputError as error:
-            self._on_error(f'{topic}: {error}')
-        else:
-            self._on_change(False)
-
-    def _click(self, message: PointStamped) -> None:
-        try:
-            check_frame(
-                message.header,
-                self._source.map.frame if self._source.map else frame_of(message.header),
-            )
-            if not abs(message.point.x) + abs(message.point.y) <= MAX_COORDINATE:
-                raise InputError('it is NaN, or far off any map; send a point on the map')
-            if len(self.hot_spots) >= _MOST_HOT_SPOTS:
-                raise InputError(
-                    f'there are {_MOST_HOT_SPOTS} hot spots already; clear them, or '
-                    'use a weight map'
-                )
-        except InputError as error:
-            self._on_error(f'clicked_point: {error}')
-        else:
-            self.hot_spots.append((message.point.x, message.point.y))
-            self._on_change(True)

@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Mapping
-
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from ..fleet.deployment import Deployment, State
-from ..fleet.mission import Mission
-from ..pipeline.measure import measure
+from ..fleet.condition import MENDING, SHORT, Condition, Level, of_robot, of_swarm
+from ..fleet.coordinator import Coordinator
+from ..fleet.deployment import Deployment
+from ..fleet.robot import State
 from ..present.summary import one_line
-from ..result import Plan, Pose
-
-OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+from ..result import Plan
 
 _LEVELS = {
-    State.NO_POSE: WARN,
-    State.OFF_FLOOR: WARN,
-    State.UNHEARD: WARN,
-    State.STUCK: ERROR,
-    State.LOST: ERROR,
+    Level.OK: DiagnosticStatus.OK,
+    Level.WARN: DiagnosticStatus.WARN,
+    Level.ERROR: DiagnosticStatus.ERROR,
 }
+_LEFT_OUT = (State.STUCK, State.LOST, State.OFF_FLOOR, State.BUSY)
 
 
 class Status:
@@ -30,9 +25,9 @@ class Status:
         self.last_error, self.failing = '', False
         self._node = node
         self._publisher = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
-        self._measured: tuple[Plan | None, list[Pose], tuple[float, int]] = (None, [], (0.0, 0))
         self._logged: set[str] = set()
         self._states: dict[str, State] = {}
+        self._swarm_state = ''
 
     def error(self, message: str) -> None:
         """Log an error, once however often it repeats, and show it until the next plan."""
@@ -63,8 +58,11 @@ class Status:
         news = {name: now for name, now in states.items() if self._states.get(name) is not now}
         log, goals = self._node.get_logger(), deployment.goals()
         for name, state in news.items():
-            if state in (State.STUCK, State.LOST, State.OFF_FLOOR):
-                log.warning(f'{name} is left out: {state.value}')
+            cause = deployment.robots[name].cause
+            if state in _LEFT_OUT:
+                log.warning(f'{name} is left out: {state.value}; {cause}')
+            elif state is State.RETRYING:
+                log.warning(f'{name} tries again: {cause}')
             elif state is State.MOVING:
                 log.info(f'{name} is on its way to ({goals[name].x:.2f}, {goals[name].y:.2f})')
         if news.keys() & goals.keys() and all(states[name] is State.ARRIVED for name in goals):
@@ -72,70 +70,43 @@ class Status:
         self._states = states
         return True
 
-    def publish(
-        self, state: str, message: str, done: float, mission: Mission | None, deployment: Deployment
-    ) -> None:
+    def publish(self, state: str, message: str, done: float, coordinator: Coordinator) -> None:
         values: dict[str, object] = {
             'state': state,
             'progress': f'{done:.2f}',
             'last_error': self.last_error,
         }
-        if mission:
+        if mission := coordinator.mission:
             plan = mission.plan
             values.update(
                 coverage=plan.coverage, sensors=len(plan.sensors), relays=len(plan.relays)
             )
-        level = ERROR if self.failing else WARN if state in ('waiting', 'partial') else OK
-        statuses = [
-            self._status('planner', level, self.last_error if self.failing else message, values)
-        ]
-        if deployment.robots:
-            statuses += self._swarm(mission, deployment)
+        level = Level.WARN if state in ('waiting', 'partial') else Level.OK
+        if self.failing:
+            level, message = Level.ERROR, self.last_error
+        statuses = [self._status('planner', Condition(level, message, values))]
+        if robots := coordinator.deployment.robots:
+            statuses.append(self._status('swarm', swarm := of_swarm(coordinator)))
+            statuses += [self._status(name, of_robot(robot)) for name, robot in robots.items()]
+            self._log_shortfall(swarm)
         array = DiagnosticArray(status=statuses)
         array.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(array)
 
-    def _swarm(self, mission: Mission | None, deployment: Deployment) -> list[DiagnosticStatus]:
-        robots, goals = deployment.robots, deployment.goals()
-        arrived = sum(robot.state is State.ARRIVED for robot in robots.values())
-        values: dict[str, object] = {'arrived': arrived, 'goals': len(goals)}
-        if mission:
-            # Once robots are sent, the spares that stay behind are no part of the network.
-            poses = [
-                pose for name, pose in deployment.candidates().items() if name in goals or not goals
-            ]
-            if self._measured[0] is not mission.plan or self._measured[1] != poses:
-                sensors = (*mission.plan.sensors[: mission.plan.fixed], *poses)
-                actual = dataclasses.replace(mission.plan, sensors=sensors, relays=())
-                self._measured = mission.plan, poses, measure(actual, mission.scene)
-            coverage, pieces = self._measured[2]
-            values.update(actual_coverage=coverage, network_pieces=pieces)
-        levels = {name: _LEVELS.get(robot.state, OK) for name, robot in robots.items()}
-        text = f'{arrived} of {len(goals)} robots in place' if goals else 'not deployed'
-        return [self._status('swarm', min(max(levels.values()), WARN), text, values)] + [
-            self._status(
-                name,
-                levels[name],
-                robot.state.value,
-                {
-                    'state': robot.state.value,
-                    'goals_sent': robot.sends,
-                    'goal': f'{goals[name].x:.2f} {goals[name].y:.2f}' if name in goals else '',
-                },
-            )
-            for name, robot in robots.items()
-        ]
+    def _log_shortfall(self, swarm: Condition) -> None:
+        state = str(swarm.values['state'])
+        if state != self._swarm_state and state in (MENDING, SHORT):
+            self._node.get_logger().warning(swarm.message)
+        self._swarm_state = state
 
-    def _status(
-        self, part: str, level: bytes, message: str, values: Mapping[str, object]
-    ) -> DiagnosticStatus:
+    def _status(self, part: str, condition: Condition) -> DiagnosticStatus:
         name = self._node.get_fully_qualified_name()
         return DiagnosticStatus(
-            level=level,
+            level=_LEVELS[condition.level],
             name=f'{name.lstrip("/")}: {part}',
-            message=printable(message),
+            message=printable(condition.message),
             hardware_id=name,
-            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
+            values=[KeyValue(key=key, value=str(value)) for key, value in condition.values.items()],
         )
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .spec import Checked, setting
 
-DEMO_ROBOTS = tuple(f'robot{number}' for number in range(1, 15))
+DEMO_ROBOTS = tuple(f'robot{number}' for number in range(1, 19))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,8 +16,18 @@ class NodeSettings(Checked):
     map: str | None = setting(
         'path', None, 'Map file to load and publish, or demo; by default the map comes by topic.'
     )
+    map_topic: str = setting('text', 'map', 'The topic on which an occupancy grid comes.')
+    keepout_topic: str = setting(
+        'text', 'keepout_filter_mask', 'The topic on which a keep-out mask comes.'
+    )
+    plan_file: str | None = setting(
+        'path', None, 'A saved plan to publish and deploy unchanged, in place of planning.'
+    )
     robots: tuple[str, ...] = setting('names', (), 'The namespace of each robot.')
     pose_topic: str = setting('text', 'amcl_pose', "Each robot's pose topic, under its namespace.")
+    base_frame: str = setting(
+        'text', 'base_link', "Each robot's frame in TF; empty to take no poses from TF."
+    )
     heartbeat_topic: str = setting(
         'text', '', 'A topic of any type that each robot keeps publishing; empty for none.'
     )
@@ -29,8 +39,11 @@ class NodeSettings(Checked):
         'number', 0.5, 'How near its goal a robot has arrived, in metres.', 0.001, 1000
     )
     goal_timeout: float = setting(
-        'number', 10.0, 'Seconds without movement before a goal is sent again.', 0.01
+        'number', 10.0, 'Seconds without movement or status before a goal is sent again.', 0.01
     )
     goal_retries: int = setting(
         'integer', 3, 'How often it is sent again before the robot is given up as stuck.', 0, 1000
+    )
+    mend_attempts: int = setting(
+        'integer', 3, 'How often robots that are in place but fall short are moved again.', 0, 1000
     )

@@ -2,6 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
+import shapely
 from samples import HALL, scene_of, two_rooms
 
 from landmark_cover.fleet.assignment import assign, match
@@ -51,3 +52,18 @@ def test_robots_that_block_each_other_do_not_wait_for_ever():
     robots, goals = np.array([[1.0, 2.0], [9.0, 2.0]]), np.array([[6.35, 2.0], [5.85, 2.0]])
     trips = assign(floor_of(two_rooms(0.7)), robots, goals, {0: 0, 1: 1})
     assert sum(len(trip.after) for trip in trips) <= 1
+
+
+@pytest.mark.parametrize(('door', 'expected'), [(0.9, {0: 1, 1: 0}), (3.0, {0: 0, 1: 1})])
+def test_a_robot_parked_in_a_doorway_moves_up_for_a_spare(door, expected):
+    robots, goals = np.array([[6.1, 2.0], [1.0, 2.0]]), np.array([[6.1, 2.0], [9.0, 2.0]])
+    trips = assign(floor_of(two_rooms(door)), robots, goals, {0: 0}, parked=[0])
+    assert {trip.robot: trip.goal for trip in trips} == expected
+
+
+def test_a_spare_takes_the_long_way_round_rather_than_move_a_parked_robot():
+    rooms = two_rooms(0.9).union(shapely.box(5, 0, 7, 0.9))
+    robots, goals = np.array([[6.1, 2.0], [1.0, 2.0]]), np.array([[6.1, 2.0], [9.0, 2.0]])
+    parked, spare = assign(floor_of(rooms), robots, goals, {0: 0}, parked=[0])
+    assert (parked.goal, spare.goal) == (0, 1)
+    assert spare.route[:, 1].min() < 0.9

@@ -1,7 +1,8 @@
 import dataclasses
 
 from landmark_cover import Pose
-from landmark_cover.fleet.deployment import Deployment, Order, State
+from landmark_cover.fleet.deployment import Deployment
+from landmark_cover.fleet.robot import Order, State
 from landmark_cover.settings import NodeSettings
 
 GOAL, OTHER, BOTH = Pose(10, 0), Pose(0, 10), ('a', 'b')
@@ -103,3 +104,73 @@ def test_a_clock_that_jumps_back_does_not_stall_retries():
     deployment = deployed()
     deployment.tick(1000, BOTH)
     assert deployment.tick(0, BOTH) + deployment.tick(11, BOTH) == [('a', GOAL)]
+
+
+def test_halts_on_the_way_do_not_add_up():
+    deployment = deployed()
+    for second in range(120):
+        deployment.observe('a', Pose(second // 12, 0), second)
+        deployment.tick(second, BOTH)
+        assert states(deployment)[0] is State.MOVING
+
+
+def test_driving_to_and_fro_wins_no_tries_back():
+    deployment = deployed()
+    for second in range(200):
+        deployment.observe('a', Pose(0.3 * (second // 12 % 2), 0), second)
+        deployment.tick(second, BOTH)
+    assert states(deployment)[0] is State.STUCK
+
+
+def test_a_stuck_robot_that_arrives_after_all_calls_its_relief_off():
+    deployment = deployed(goal_retries=0)
+    deployment.tick(0, BOTH)
+    deployment.tick(11, BOTH)
+    assert deployment.obstacles() == {'a': Pose(0, 0)}
+    deployment.dispatch({'b': Order(GOAL)}, 12)
+    assert deployment.tick(12, BOTH) == [('b', GOAL)]
+    deployment.observe('b', Pose(1, 0), 13)
+    deployment.observe('a', GOAL, 13)
+    assert deployment.tick(13, BOTH) == [('b', Pose(1, 0))]
+    assert (states(deployment), deployment.obstacles()) == ([State.ARRIVED, State.SPARE], {})
+
+
+def test_a_robot_with_no_action_is_halted_by_its_own_pose():
+    deployment = deployed()
+    deployment.tick(0, BOTH)
+    deployment.observe('a', Pose(3, 0), 1)
+    deployment.halted = True
+    assert deployment.tick(1, BOTH) + deployment.tick(500, BOTH) == [('a', Pose(3, 0))]
+    assert (states(deployment)[0], deployment.driving()) == (State.STOPPED, [])
+    deployment.halted = False
+    assert deployment.tick(501, BOTH) == [('a', GOAL)]
+
+
+def test_a_robot_that_is_pushed_away_returns_unless_the_swarm_is_stopped():
+    deployment = deployed()
+    deployment.observe('a', GOAL, 0)
+    deployment.tick(0, BOTH)
+    deployment.halted = True
+    deployment.observe('a', Pose(8, 0), 1)
+    assert deployment.tick(1, BOTH) == []
+    deployment.halted = False
+    assert deployment.tick(2, BOTH) == [('a', GOAL)]
+
+
+def test_a_removed_robot_is_in_the_way_until_it_is_cleared_or_back():
+    deployment = deployed()
+    everyone = deployment.settings
+    deployment.configure(dataclasses.replace(everyone, robots=('b',)), 1)
+    assert deployment.clear_obstacles() == ['a']
+    assert deployment.obstacles() == {}
+    deployment.observe('a', OTHER, 2)
+    assert deployment.obstacles() == {'a': OTHER}
+    deployment.configure(everyone, 3)
+    assert (deployment.obstacles(), deployment.candidates()['a']) == ({}, OTHER)
+
+
+def test_robots_that_come_and_go_are_not_all_remembered():
+    deployment = deployed()
+    for number in range(200):
+        deployment.configure(NodeSettings(robots=[f'r{number}']), number)
+    assert len(deployment.followed) < 30

@@ -1,14 +1,15 @@
-import dataclasses
-
 import naive
 import numpy as np
 import pytest
-from samples import office
+import shapely
+from samples import office, two_rooms
 
-from landmark_cover import Grid, Inputs, Origin, Pose, Settings, measure
-from landmark_cover.fleet.mission import Swarm, plan_mission
+from landmark_cover import Grid, Inputs, Origin, Pose, Settings
+from landmark_cover.fleet.mission import plan_mission
 from landmark_cover.fleet.simulation import Simulation
+from landmark_cover.fleet.swarm import Swarm
 from landmark_cover.maps.region import region_of
+from landmark_cover.maps.shapes import from_geometry
 
 GRID = office(Origin(-30, 12, 0.7))
 SETTINGS = Settings(sensing_radius=3, comm_range=5)
@@ -33,21 +34,6 @@ def in_place(seed=0, spares=3, **more):
 
 def moved(mission, goals):
     return [name for name, order in mission.orders.items() if order.goal != goals.get(name)]
-
-
-def test_simulated_robots_carry_out_a_mission_without_touching_a_wall():
-    simulation, polygon = parked(20), naive.polygon_of(GRID)
-    mission = plan_mission(GRID, SETTINGS, Inputs(), Swarm(dict(simulation.poses)))
-    assert len(mission.orders) == len(mission.plan.nodes) < 20
-    assert all(simulation.send(name, order.goal) for name, order in mission.orders.items())
-    while simulation.step(0.05):
-        points = naive.shapely.points(np.array(list(simulation.poses.values()))[:, :2])
-        assert naive.shapely.distance(polygon.boundary, points).min() > 0.15
-    poses = [simulation.poses[name] for name in mission.orders]
-    assert measure(dataclasses.replace(mission.plan, sensors=poses, relays=[]), mission.scene) == (
-        pytest.approx(mission.plan.coverage, abs=1e-4),
-        1,
-    )
 
 
 def test_too_few_robots_get_the_best_connected_plan_for_them():
@@ -100,3 +86,32 @@ def test_a_small_change_to_the_map_moves_few(seed, spares):
 def test_an_unchanged_world_moves_nobody():
     settings, poses, goals = in_place()
     assert moved(plan_mission(GRID, settings, Inputs(), Swarm(poses, goals)), goals) == []
+
+
+@pytest.mark.parametrize('seed', range(4))
+def test_nobody_is_sent_onto_a_broken_robot_or_routed_through_it(seed):
+    settings, poses, goals = in_place(seed)
+    lost = list(goals)[seed]
+    wreck = poses.pop(lost)
+    swarm = Swarm(poses, goals, (goals.pop(lost),), tuple(goals), obstacles={lost: wreck})
+    mission = plan_mission(GRID, settings, Inputs(), swarm)
+    naive.check(mission.plan, GRID)
+    assert mission.plan.met
+    assert (mission.plan.zone_shapes, mission.plan.zones) == ((), ())
+    assert set(goals) <= set(mission.orders)
+    for name in moved(mission, goals):
+        assert shapely.LineString(mission.routes[name]).distance(shapely.Point(wreck[:2])) > 0.44
+
+
+@pytest.mark.parametrize('spare', [Pose(1, 1), Pose(9.5, 1)])
+def test_a_robot_that_breaks_down_in_a_doorway_leaves_those_beyond_it_in_place(spare):
+    rooms, settings = from_geometry(two_rooms(0.8)), Settings(sensing_radius=2.5, connect=False)
+    goals = {'left': Pose(4.5, 2), 'right': Pose(7.2, 3.3)}
+    swarm = Swarm(
+        {**goals, 'spare': spare}, goals, (), tuple(goals), obstacles={'wreck': Pose(6.1, 2)}
+    )
+    mission = plan_mission(rooms, settings, Inputs(), swarm)
+    beyond = 'right' if spare.x < 6 else 'left'
+    assert mission.orders[beyond].goal == goals[beyond]
+    assert (mission.orders['spare'].goal.x < 6) == (spare.x < 6)
+    assert (mission.plan.fixed, mission.plan.settings['start'], mission.off_floor) == (0, None, ())

@@ -10,7 +10,7 @@ from visualization_msgs.msg import MarkerArray
 from landmark_cover import load_map
 from landmark_cover.ros.convert import LATCHED
 
-ROBOTS = [f'r{number}' for number in range(17)]
+ROBOTS = [f'r{number}' for number in range(24)]
 
 
 def in_state(client, state):
@@ -26,7 +26,7 @@ def test_a_swarm_deploys_loses_two_robots_and_recovers(client):
         heartbeat_topic='heartbeat',
         heartbeat_timeout=3,
     )
-    client.start('simulator_node', robots=ROBOTS, speed=25, late=ROBOTS[:6], late_by=8)
+    client.start('simulator_node', robots=ROBOTS, speed=25, late=ROBOTS[:12], late_by=5)
     client.wait(
         'poses and a plan', lambda: client.plans and in_state(client, 'spare') == set(ROBOTS)
     )
@@ -35,21 +35,19 @@ def test_a_swarm_deploys_loses_two_robots_and_recovers(client):
     assert answer.success
     assert 'left out: absent (no pose)' in answer.message
     client.wait(
-        'a late robot', lambda: in_state(client, 'waiting for a listener') & set(ROBOTS[:6])
+        'a late robot', lambda: in_state(client, 'waiting for a listener') & set(ROBOTS[:12])
     )
     client.wait('arrival', client.swarm_is_in_place)
     placed = in_state(client, 'arrived')
     assert len(placed) >= 8
-    assert {client.value(name, 'goals_sent') for name in placed} <= {'0', '1', '2'}
 
     def recover(gone):
-        goals = {name: client.value(name, 'goal') for name in placed - {gone}}
         client.wait(
             'a spare in place',
             lambda: in_state(client, 'arrived') - placed and client.swarm_is_in_place(),
         )
-        assert len(in_state(client, 'arrived') - placed) == 1
-        assert {name: client.value(name, 'goal') for name in goals} == goals
+        assert placed - {gone} <= in_state(client, 'arrived')
+        assert gone in client.value('swarm', 'obstacles').split()
         assert float(client.value('swarm', 'actual_coverage')) >= 0.95
         assert client.value('swarm', 'network_pieces') == '1'
 
@@ -60,6 +58,8 @@ def test_a_swarm_deploys_loses_two_robots_and_recovers(client):
     assert client.set('failing', [max(placed)], node='swarm_simulator').successful
     recover(max(placed))
     assert in_state(client, 'lost') == {max(placed)}
+    assert removed in client.call('clear_obstacles').message
+    client.wait('a clear floor', lambda: not client.value('swarm', 'obstacles'))
     naive.check(client.plans[-1], load_map('demo'))
     got = []
     client.create_subscription(MarkerArray, 'landmark_cover/markers', got.append, LATCHED)

@@ -1,0 +1,77 @@
+"""What robots achieve from where they really stand, beside what their plan promised."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..network.links import base_links
+from ..pipeline.measure import measure
+from ..present.summary import percent
+from ..result import Pose
+from .swarm import Mission, as_array
+
+_PARTIAL_SLACK = 0.01  # of coverage, which robots may lose on a plan that is itself short
+_STILL = 0.005  # metres or radians; poses that differ by less are not measured again
+
+
+class Achievement(NamedTuple):
+    coverage: float
+    target: float
+    pieces: int
+    surplus_pieces: int  # beyond the plan's, where a network is wanted
+    lacks_base: bool
+
+    @property
+    def breaks(self) -> int:
+        return self.surplus_pieces + self.lacks_base
+
+    @property
+    def shortfall(self) -> str:
+        """What is missing, in words; empty if nothing is."""
+        faults = []
+        if self.coverage < self.target:
+            faults.append(f'they cover {percent(self.coverage)}, short of {percent(self.target)}')
+        if self.surplus_pieces:
+            faults.append(f'their network is in {self.pieces} pieces')
+        if self.lacks_base:
+            faults.append('none links to the base station')
+        return ', and '.join(faults)
+
+
+def achieved(mission: Mission, poses: Sequence[Pose]) -> Achievement:
+    plan, scene = mission.plan, mission.scene
+    actual = dataclasses.replace(plan, sensors=(*plan.sensors[: plan.fixed], *poses), relays=())
+    found, connect, problem = measure(actual, scene), scene.settings.connect, scene.problem
+    target = 1 - scene.settings.epsilon
+    lacks_base = False
+    if connect and plan.base_links and problem.base is not None:
+        lacks_base = not len(base_links(problem.world, scene.local_nodes(actual), problem.base))
+    return Achievement(
+        found.coverage,
+        target if plan.coverage >= target else max(plan.coverage - _PARTIAL_SLACK, 0.0),
+        found.pieces,
+        max(found.pieces - plan.pieces, 0) if connect else 0,
+        lacks_base,
+    )
+
+
+class Survey:
+    """Measures again only when the mission has changed, or a robot has moved."""
+
+    def __init__(self) -> None:
+        self._last: tuple[Mission, Sequence[Pose], Achievement] | None = None
+
+    def of(self, mission: Mission, poses: Sequence[Pose]) -> Achievement:
+        last = self._last
+        if (
+            last is None
+            or last[0] is not mission
+            or len(last[1]) != len(poses)
+            or not np.allclose(as_array(last[1]), as_array(poses), rtol=0, atol=_STILL)
+        ):
+            last = self._last = mission, poses, achieved(mission, poses)
+        return last[2]

@@ -1,0 +1,108 @@
+"""Mends what robots lose by stopping near their goals: by moving the fewest, or with spares."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from ..geometry.floor import off_the_wall
+from ..maps.load import Map
+from ..problem.inputs import Inputs, Standing
+from ..progress import Progress
+from ..result import Pose
+from .achievement import Achievement, achieved
+from .ground import Ground
+from .orders import give_orders
+from .robot import apart, turn
+from .swarm import Mission, Swarm, as_array
+
+_MOST_TURN = 0.5  # radians by which an aim may differ from its goal
+
+
+def mend(
+    source: Map, inputs: Inputs, swarm: Swarm, mission: Mission, progress: Progress
+) -> Mission:
+    """The mission, with new aims or more goals. Whichever moves fewer robots is taken.
+
+    A spare is kept back where moving as many others will do, unless those were tried before.
+    """
+    ground = Ground(source, inputs, mission.scene, swarm)
+    movers = _fewest_movers(mission, swarm, progress)
+    is_fresh = bool(movers) and not swarm.aims.keys() & set(movers)
+    if not mission.is_saved and not (is_fresh and len(movers) == 1):
+        extra = _goals_for_spares(ground, mission, progress)
+        if extra and not (is_fresh and len(movers) <= len(extra)):
+            return _with_goals(ground, mission, extra, progress)
+    orders = {name: dataclasses.replace(order, aim=None) for name, order in mission.orders.items()}
+    for name in movers:
+        orders[name] = dataclasses.replace(orders[name], aim=_aim(ground, name))
+    return dataclasses.replace(mission, orders=orders)
+
+
+def _fewest_movers(mission: Mission, swarm: Swarm, progress: Progress) -> list[str]:
+    """Robots that make up the loss by standing on their goals, and of which none can be spared."""
+
+    def with_moved(names: Collection[str]) -> Achievement:
+        progress('mending', 0.0)
+        poses = [goal if name in names else swarm.poses[name] for name, goal in swarm.goals.items()]
+        return achieved(mission, poses)
+
+    best = with_moved(swarm.goals)
+    if best.shortfall:
+        return []
+    enough = (best.target + best.coverage) / 2  # they will miss again, if by less
+    if (now := with_moved(())).coverage >= best.target:
+        enough = min(enough, now.coverage, (best.target + now.coverage) / 2)
+    alone = {name: with_moved([name]) for name in swarm.goals}
+    movers = sorted(alone, key=lambda name: (-alone[name].breaks, alone[name].coverage))
+    for name in list(movers):
+        fewer = [other for other in movers if other != name]
+        if not (found := with_moved(fewer)).breaks and found.coverage >= enough:
+            movers = fewer
+    return movers
+
+
+def _aim(ground: Ground, name: str) -> Pose:
+    """As far past the goal as the robot stopped short of its last aim.
+
+    The goal itself would not move it: it is within its own tolerance of that already.
+    """
+    swarm = ground.swarm
+    goal, pose = swarm.goals[name], swarm.poses[name]
+    last = swarm.aims.get(name, goal)
+    x, y, yaw = np.subtract(last, pose).tolist()
+    share = swarm.tolerance / max(apart(last, pose), swarm.tolerance)
+    swing = math.copysign(min(turn(last, pose), _MOST_TURN), math.remainder(yaw, math.tau))
+    yaw = goal.yaw + (swing if ground.scene.settings.fov_deg < 360 else 0.0)
+    return ground.beside(Pose(goal.x + share * x, goal.y + share * y, yaw)) or goal
+
+
+def _goals_for_spares(ground: Ground, mission: Mission, progress: Progress) -> list[Pose]:
+    """The fewest that make up the loss while everyone else stays where it really is."""
+    swarm, mesh = ground.swarm, ground.scene.region.mesh
+    spares = [name for name in ground.free if name not in swarm.goals]
+    if not spares:
+        return []
+    pinned = {
+        name: swarm.poses[name]
+        for name in swarm.goals
+        if off_the_wall(mesh, ground.local(swarm.poses[name])) is not None
+    }
+    nobody = Standing(as_array(()), as_array(()))
+    plan = ground.plan(nobody, len(spares), progress, pinned=pinned)
+    extra = [Pose(*node) for node in plan.nodes[plan.fixed + len(pinned) :].tolist()]
+    for count in range(1, len(extra) + 1):
+        if not achieved(mission, [*pinned.values(), *extra[:count]]).shortfall:
+            return extra[:count]
+    return []
+
+
+def _with_goals(ground: Ground, mission: Mission, extra: list[Pose], progress: Progress) -> Mission:
+    held = [goal for name, goal in ground.swarm.goals.items() if name not in ground.cut_off]
+    standing = Standing(as_array([*held, *extra]), as_array(()))
+    plan = ground.plan(standing, len(held) + len(extra), progress)
+    orders, routes = give_orders(ground, plan.nodes[plan.fixed :], progress)
+    return dataclasses.replace(mission, plan=plan, ideal=plan, orders=orders, routes=routes)

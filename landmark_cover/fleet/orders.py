@@ -1,0 +1,44 @@
+"""An order and a route for each robot that a plan needs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..arrays import Array
+from ..network.links import lengths
+from ..progress import Progress
+from ..result import Pose
+from .assignment import assign
+from .ground import Ground
+from .robot import Order, turn
+
+_SAME = 1e-6  # metres or radians
+
+
+def give_orders(
+    ground: Ground, goals: Array, progress: Progress, taken_up: Mapping[str, int] | None = None
+) -> tuple[dict[str, Order], dict[str, Array]]:
+    """Robots keep the goals that they have. `taken_up` says who already stands at which other."""
+    names, swarm, taken_up = list(ground.sites), ground.swarm, taken_up or {}
+    if not names or not len(goals):
+        return {}, {}
+    kept = {names.index(name): goal for name, goal in taken_up.items()}
+    for robot, name in enumerate(names):
+        if name in swarm.goals and robot not in kept:
+            apart = lengths(goals, np.array(swarm.goals[name]))
+            if apart.min() < _SAME and apart.argmin() not in kept.values():
+                kept[robot] = int(apart.argmin())
+    parked = [robot for robot in kept if names[robot] in (*swarm.arrived, *taken_up)]
+    sites, needs_yaw = np.array(list(ground.sites.values())), ground.scene.settings.fov_deg < 360
+    orders, routes = {}, {}
+    for trip in assign(ground.floor, sites, ground.local(goals), kept, progress, parked):
+        name, goal = names[trip.robot], Pose(*goals[trip.goal].tolist())
+        held = swarm.goals.get(name)
+        if held and lengths(np.array(held), np.array(goal)) + turn(held, goal) < _SAME:
+            goal = held  # the very same numbers, so that it is not sent again
+        after = tuple(names[other] for other in trip.after)
+        orders[name] = Order(goal, after, needs_yaw, in_place=taken_up.get(name) == trip.goal)
+        routes[name] = ground.scene.region.origin.to_map(trip.route)
+    return orders, routes

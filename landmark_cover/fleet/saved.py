@@ -1,0 +1,95 @@
+"""A mission for a plan from a file, which is checked against the map and never changed."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..geometry.floor import nearest_site
+from ..maps.load import Map
+from ..maps.text import about
+from ..network.links import lengths
+from ..pipeline.measure import measure
+from ..present.drawing import draw
+from ..present.summary import percent
+from ..problem.inputs import Inputs
+from ..progress import Progress
+from ..result import Plan, Pose, load_plan
+from ..scene.model import Scene
+from ..scene.restore import scene_of
+from .assignment import match
+from .ground import Ground
+from .orders import give_orders
+from .swarm import Mission, Swarm, as_array
+
+_COVERAGE_SLACK = 0.005  # by which a map that SLAM has touched up may lower the coverage
+_SITE_SLACK = 0.25  # robot radii, likewise, by which a goal may be too near a wall
+_MEND = 'give the map and masks that it was made for, or clear plan_file to plan anew'
+
+
+def saved_mission(
+    path: str,
+    source: Map,
+    inputs: Inputs,
+    swarm: Swarm,
+    earlier: Mission | None,
+    progress: Progress,
+) -> Mission:
+    """Robots that stand at its goals keep them. Too few robots take its first goals."""
+    plan, scene = (earlier.plan, earlier.scene) if earlier else _load(path, source, inputs)
+    ground = Ground(source, inputs, scene, swarm)
+    goals = [Pose(*goal) for goal in plan.nodes[plan.fixed :].tolist()]
+    if swarm.obstacles:
+        goals = [spot for goal in goals if (spot := ground.beside(goal))]
+    holders = _at_goals(ground, as_array(goals))
+    wanted = list(holders.values())
+    others = [number for number in range(len(goals)) if number not in wanted]
+    wanted += others[: len(ground.sites) - len(holders)]
+    taken_up = {name: place for place, name in enumerate(holders)}
+    orders, routes = give_orders(ground, as_array(goals)[wanted], progress, taken_up)
+    off_floor = tuple(name for name in swarm.poses if name not in ground.sites)
+    return Mission(plan, plan, scene, orders, routes, off_floor, len(ground.sites), is_saved=True)
+
+
+def _at_goals(ground: Ground, goals: Array) -> dict[str, int]:
+    """The goal at which each robot stands. One that was sent to a goal stands at no other."""
+    swarm, names = ground.swarm, list(ground.sites)
+    if not names or not len(goals):
+        return {}
+    spots = [swarm.goals[name] if name in swarm.arrived else swarm.poses[name] for name in names]
+    apart = lengths(as_array(spots)[:, None], goals[None])
+    for row, name in enumerate(names):
+        if name in swarm.goals:
+            apart[row, lengths(goals, np.array(swarm.goals[name])) > swarm.tolerance] = np.inf
+    rows, columns = match(np.where(apart <= swarm.tolerance, apart, np.inf))
+    return {names[row]: int(column) for row, column in zip(rows, columns, strict=True)}
+
+
+def _load(path: str, source: Map, inputs: Inputs) -> tuple[Plan, Scene]:
+    plan = load_plan(path)
+    with about(path):
+        scene = scene_of(plan, source, dataclasses.replace(inputs, hot_spots=()))
+        _check(plan, scene)
+    return draw(plan, scene), scene
+
+
+def _check(plan: Plan, scene: Scene) -> None:
+    floor = scene.problem.world.floor
+    for number, goal in list(enumerate(scene.local_nodes(plan)))[plan.fixed :]:
+        site = nearest_site(floor, goal)
+        if site is None or lengths(site, goal) > _SITE_SLACK * floor.radius:
+            x, y, _ = plan.nodes[number]
+            raise InputError(
+                f'no robot can stand at its node {number}, ({x:.2f}, {y:.2f}); {_MEND}'
+            )
+    found = measure(plan, scene)
+    if found.coverage < plan.coverage - _COVERAGE_SLACK:
+        raise InputError(
+            f'it covers {percent(found.coverage)} of this map, not {percent(plan.coverage)}; '
+            + _MEND
+        )
+    if scene.settings.connect and found.pieces > plan.pieces:
+        raise InputError(f'on this map its network is in {found.pieces} pieces; {_MEND}')

@@ -1,0 +1,269 @@
+"""The coordinator and simulated robots together, with no ROS and on a clock of their own."""
+
+import dataclasses
+import math
+
+import pytest
+import shapely
+from samples import HALL, office
+
+from landmark_cover import Grid, Inputs, Pose, Settings, load_map, plan
+from landmark_cover.fleet.condition import IN_PLACE, MENDING, SHORT, Level, of_swarm
+from landmark_cover.fleet.coordinator import Coordinator, Request
+from landmark_cover.fleet.deployment import Deployment
+from landmark_cover.fleet.jobs import run
+from landmark_cover.fleet.navigation import Answer
+from landmark_cover.fleet.robot import State
+from landmark_cover.fleet.simulation import Simulation
+from landmark_cover.maps.region import region_of
+from landmark_cover.maps.shapes import from_geometry
+from landmark_cover.progress import quiet
+from landmark_cover.settings import NodeSettings
+
+STEP = 0.2
+OFFICE, SETTINGS = office(), Settings(sensing_radius=4)
+
+
+class World:
+    busy = False  # jobs run at once
+
+    def __init__(self, source, settings, robots, **options):
+        self.simulation = Simulation(region_of(source, settings), settings.robot_radius, 5.0)
+        self.simulation.park([f'r{number}' for number in range(robots)], None)
+        self.statuses = {name: {} for name in self.simulation.poses}
+        self.now, self.held, self.source, self.settings = 0.0, set(), source, settings
+        self.start(**options)
+
+    def start(self, **options):
+        """Start the node, or start it again while the robots carry on."""
+        self.jobs, self.sent, self.answers, self.errors, self.seen = [], [], [], [], set()
+        options = NodeSettings(robots=list(self.statuses), **options)
+        self.deployment = Deployment(options, self.now)
+        self.coordinator = Coordinator(self, self.deployment)
+        self.coordinator.plan(Request(self.source, self.settings, Inputs(), options.plan_file))
+        self.run(2)
+
+    def submit(self, job):
+        self.jobs.append(job)
+
+    def reply(self, *answer):
+        self.answers.append(answer)
+
+    def deploy(self):
+        self.coordinator.deploy(self.reply, '')
+
+    def take(self, outcome):
+        self.errors += filter(None, [outcome.error])
+        self.coordinator.take(outcome, self.now)
+
+    def end(self, name, answer):
+        goals = self.statuses[name]
+        goals.update({goal: answer for goal in goals if goals[goal] is Answer.ACTIVE})
+
+    def run(self, seconds):
+        deployment, simulation = self.deployment, self.simulation
+        for _ in range(round(seconds / STEP)):
+            self.now += STEP
+            while self.jobs:
+                run(self.jobs.pop(0), lambda *_: {}, quiet, self.take)
+            for name, got_there in simulation.step(STEP, self.held).items():
+                self.end(name, Answer.SUCCEEDED if got_there else Answer.ABORTED)
+            for name, robot in deployment.followed.items():
+                deployment.count_servers(name, 1, self.now)
+                deployment.observe(name, simulation.poses[name], self.now)
+                robot.navigation.hear(self.statuses[name], self.now)
+            for name, goal in deployment.tick(self.now, self.statuses):
+                self.end(name, Answer.ABORTED)
+                self.statuses[name][str(self.now).encode()] = Answer.ACTIVE
+                self.sent.append(name)
+                simulation.send(name, goal)
+            for name, _ in deployment.cancels():
+                self.end(name, Answer.CANCELLED)
+                simulation.stop(name)
+            self.coordinator.tick(self.now)
+            if deployment.all_arrived():
+                self.seen.add((self.swarm.values['state'], self.swarm.level))
+
+    def settle(self):
+        for _ in range(40):
+            self.run(3)
+            if self.swarm.values['state'] in (IN_PLACE, SHORT):
+                break
+        assert not self.errors
+        return self.swarm.values['state']
+
+    @property
+    def swarm(self):
+        return of_swarm(self.coordinator)
+
+
+def with_spares(source, settings, spares, **options):
+    return World(source, settings, len(plan(source, settings).nodes) + spares, **options)
+
+
+@pytest.mark.parametrize('seed', range(3))
+def test_robots_that_stop_short_end_with_the_target_met_and_one_network(seed):
+    world = with_spares(load_map('demo'), Settings(seed=seed), 3, auto_deploy=True)
+    assert world.settle() == IN_PLACE
+    assert world.swarm.values['actual_coverage'] >= 0.95
+    assert (world.swarm.values['network_pieces'], world.swarm.level) == (1, Level.OK)
+
+
+def corridor_plan(tmp_path):
+    """Two robots that see all of a corridor, and each other, only from where they should be."""
+    corridor = from_geometry(shapely.box(0, 0, 16, 1.6))
+    settings = Settings(sensing_radius=4.2, comm_range=8.1)
+    result = plan(corridor, dataclasses.replace(settings, connect=False, max_sensors=2))
+    exact = dataclasses.replace(
+        result,
+        sensors=(Pose(4, 0.8), Pose(12, 0.8)),
+        coverage=0.99,
+        pieces=1,
+        settings=dataclasses.asdict(settings),
+    )
+    exact.save(tmp_path / 'plan.json')
+    return corridor, settings, str(tmp_path / 'plan.json')
+
+
+@pytest.mark.parametrize(('attempts', 'end'), [(3, IN_PLACE), (0, SHORT)])
+def test_a_split_network_is_a_warning_and_is_mended_without_a_spare(tmp_path, attempts, end):
+    corridor, settings, path = corridor_plan(tmp_path)
+    world = World(corridor, settings, 2, plan_file=path, mend_attempts=attempts)
+    world.simulation.poses.update(r0=Pose(1, 0.8), r1=Pose(15, 0.8))
+    world.run(3)
+    world.deploy()
+    assert world.settle() == end
+    assert (MENDING if attempts else SHORT, Level.WARN) in world.seen
+    assert ('network is in 2 pieces' in world.swarm.message) == (end == SHORT)
+
+
+def test_mending_gives_up(tmp_path):
+    corridor, settings, path = corridor_plan(tmp_path)
+    world = World(corridor, settings, 2, plan_file=path, mend_attempts=2)
+    world.simulation.poses.update(r0=Pose(1, 0.8), r1=Pose(15, 0.8))
+    world.simulation.tolerance = 2
+    world.run(3)
+    world.deploy()
+    assert world.settle() == SHORT
+    sent = len(world.sent)
+    world.run(20)
+    assert (world.coordinator.mends, len(world.sent)) == (2, sent)
+
+
+def test_a_spare_mends_what_moving_cannot():
+    world = with_spares(OFFICE, SETTINGS, 8)
+    world.simulation.tolerance = 1.5
+    world.deploy()
+    world.run(1)
+    planned = world.deployment.goals()
+    assert world.settle() == IN_PLACE
+    assert planned.items() < world.deployment.goals().items()
+
+
+def test_a_stop_holds_through_repairs_and_auto_deploy_until_the_next_deploy():
+    world = with_spares(OFFICE, SETTINGS, 3, auto_deploy=True)
+    assert world.simulation.driving
+    world.coordinator.stop(world.reply, world.now)
+    world.run(1)
+    ((success, text),) = world.answers
+    assert success
+    assert text.startswith('stopped ')
+    poses, gone = dict(world.simulation.poses), world.deployment.in_state(State.STOPPED)[0]
+    rest = [name for name in poses if name != gone]
+    world.deployment.configure(dataclasses.replace(world.deployment.settings, robots=rest), 0)
+    world.coordinator.plan(Request(office(), SETTINGS, Inputs()), afresh=True)
+    world.run(10)
+    assert world.simulation.poses == poses
+    world.deploy()
+    assert world.settle() == IN_PLACE
+    assert world.simulation.poses[gone] == poses[gone]
+
+
+def test_a_stop_says_who_did_not_answer():
+    world = with_spares(OFFICE, SETTINGS, 0, auto_deploy=True)
+    world.end = lambda *_: None
+    world.coordinator.stop(world.reply, world.now)
+    world.run(4)
+    ((success, text),) = world.answers
+    assert not success
+    assert 'no answer from r' in text
+
+
+@pytest.fixture
+def saved(tmp_path):
+    result = plan(OFFICE, SETTINGS)
+    result.save(tmp_path / 'plan.json')
+    return result, str(tmp_path / 'plan.json')
+
+
+def test_a_restarted_node_takes_up_robots_where_they_stand(saved):
+    result, path = saved
+    world = World(OFFICE, Settings(), len(result.nodes) + 2, plan_file=path, auto_deploy=True)
+    assert world.settle() == IN_PLACE
+    goals = world.deployment.goals()
+    assert sorted(goals.values()) == sorted(result.sensors + result.relays)
+    world.start(plan_file=path)
+    assert (world.swarm.values['state'], world.deployment.goals()) == (IN_PLACE, goals)
+    world.deploy()
+    world.run(5)
+    assert (world.sent, world.coordinator.mission.plan) == ([], result)
+
+
+@pytest.mark.parametrize('then', ['wait', 'deploy', 'stop'])
+def test_a_restarted_node_takes_up_robots_that_are_still_driving(saved, then):
+    result, path = saved
+    world = World(OFFICE, Settings(), len(result.nodes) + 2, plan_file=path)
+    world.simulation.speed, world.simulation.tolerance = 0.2, 0
+    world.deploy()
+    world.run(2)
+    world.start(plan_file=path)
+    assert world.deployment.in_state(State.BUSY)
+    if then == 'stop':
+        world.coordinator.stop(world.reply, world.now)
+        world.run(1)
+        assert not world.simulation.driving
+        return
+    if then == 'deploy':
+        world.deploy()
+    world.simulation.speed = 5
+    world.run(20)
+    assert world.swarm.values['arrived'] == len(result.nodes)
+    assert bool(world.sent) == (then == 'deploy')
+
+
+def test_with_a_saved_plan_a_spare_stands_beside_the_robot_that_it_relieves(saved):
+    result, path = saved
+    world = World(OFFICE, Settings(), len(result.nodes) + 1, plan_file=path, auto_deploy=True)
+    world.settle()
+    (gone, goal), *_ = (before := world.deployment.goals()).items()
+    rest = [name for name in world.statuses if name != gone]
+    world.deployment.configure(dataclasses.replace(world.deployment.settings, robots=rest), 0)
+    world.run(2)
+    world.settle()
+    (new,) = set(world.deployment.goals().values()) - set(before.values())
+    assert math.dist(new[:2], goal[:2]) < 1
+    assert math.dist(new[:2], world.simulation.poses[gone][:2]) > 0.6
+    assert world.coordinator.mission.plan == result
+
+
+def walled(result):
+    cells = OFFICE.values.copy()
+    column, row = (result.nodes[0, :2] / 0.1).astype(int)
+    cells[row - 3 : row + 4, column - 3 : column + 4] = 100
+    return Grid(cells, 0.1)
+
+
+@pytest.mark.parametrize(
+    ('source', 'why'),
+    [
+        (walled, 'no robot can stand at its node 0'),
+        (lambda _: from_geometry(HALL.envelope.buffer(5)), 'of this map, not 9'),
+        (lambda _: Grid(OFFICE.values, 0.1, frame='site'), 'is in frame "map"'),
+    ],
+)
+def test_a_saved_plan_for_another_map_is_refused(saved, source, why):
+    result, path = saved
+    world = World(source(result), Settings(), 3, plan_file=path, auto_deploy=True)
+    assert why in world.errors[0]
+    assert path in world.errors[0]
+    assert (world.coordinator.mission, world.sent) == (None, [])
