@@ -23,5 +23,5 @@ clean:
 $(VENV)/ready: setup.py requirements.txt
 	$(PYTHON) -m venv $(VENV)
 	touch $(VENV)/COLCON_IGNORE
-	$(RUN) -m pip install --quiet --editable '.[ros,test,lint]'
+	$(RUN) -m pip install --quiet --editable '.[ros,gis,test,lint]'
 	touch $@

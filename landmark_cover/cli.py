@@ -17,6 +17,7 @@ from .files import check_writable, overwriting, same_file, write_atomically
 from .settings import Settings, specs
 
 MET, BAD_INPUT, PARTIAL, INTERRUPTED = 0, 2, 3, 130
+_METAVARS = {'path': 'FILE', 'selection': 'KEY=VALUE'}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -54,7 +55,11 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
         epilog='Exit status: 0 met, 3 partial (the best plan is still written), 2 bad input.',
     )
-    command.add_argument('map', metavar='MAP', help='map_server YAML, GeoJSON or WKT; or demo')
+    command.add_argument(
+        'map',
+        metavar='MAP',
+        help='map_server YAML, image, GeoJSON, WKT, Shapefile, GeoPackage or DXF; or demo',
+    )
     command.add_argument('--out', metavar='FILE', help='write the plan as JSON')
     command.add_argument('--plot', metavar='FILE', help='draw it as PNG, SVG or PDF')
     command.add_argument('--geojson', metavar='FILE', help="export it in the map's own coordinates")
@@ -67,7 +72,7 @@ def _parser() -> argparse.ArgumentParser:
         elif spec.kind == 'point':
             group.add_argument(flag, nargs=2, metavar=('X', 'Y'), help=text)
         else:
-            metavar = '|'.join(spec.choices) or ('FILE' if spec.kind == 'path' else 'N')
+            metavar = '|'.join(spec.choices) or _METAVARS.get(spec.kind, 'N')
             group.add_argument(flag, metavar=metavar, help=text)
     return parser
 

@@ -69,7 +69,7 @@ def test_a_partial_plan_is_written_and_can_be_extended(hall):
         ('hall.wkt --out .', 'it is a folder'),
         ('hall.wkt --plot p.doc', 'end its name in .png'),
         ('hall.wkt --out hall.wkt', 'would overwrite an input'),
-        ('hall.wkt --fixed hall.wkt', 'not valid JSON'),
+        ('hall.wkt --fixed hall.wkt', 'not a plan file'),
         ('hall.wkt --keepout hall.wkt', 'a map YAML needs'),
     ],
 )
@@ -84,7 +84,7 @@ def test_bad_input_is_one_line_and_exit_2(hall, capsys, words, message):
     ('text', 'message'),
     [
         ('{"format": 2, "sensors": []}', 'upgrade'),
-        ('{"sensors": [{"x": 1}]}', 'sensor 0 is'),
+        ('{"sensors": [{"x": 1}]}', 'sensor 0: y is missing'),
         ('{"sensors": [{"x": NaN, "y": 1}]}', 'finite'),
         ('{"frame": "odom", "sensors": []}', 'frame "odom"'),
         ('[]', 'not a plan file'),

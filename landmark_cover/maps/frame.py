@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,6 +34,16 @@ class Origin:
         shifted = np.array(placed, np.float64)
         shifted[..., :2] -= self.x, self.y
         return _turned(shifted, self.rotation.T, -self.yaw)
+
+
+def yaw_warning(yaws: Iterable[float]) -> list[str]:
+    """More than a full turn is seldom meant. A rounded 2 pi, such as 6.3, is not more."""
+    if abs(largest := max(yaws, key=abs, default=0.0)) <= math.ceil(10 * math.tau) / 10:
+        return []
+    return [
+        f'a yaw of {largest:g} looks like degrees, but yaw is read in radians; '
+        f'{largest:g} degrees are {math.radians(largest):.4f}'
+    ]
 
 
 def _turned(poses: Array, rotation: Array, turn: float) -> Array:

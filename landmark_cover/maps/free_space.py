@@ -1,90 +1,152 @@
-"""Decides what a polygon map means: which polygons are obstacles, and what its units are."""
+"""Builds the free space of a vector map, in metres: its ground, less all that blocks."""
 
 from __future__ import annotations
-
-import math
-import re
 
 import numpy as np
 import shapely
 
+from .. import limits
 from ..errors import InputError
 from ..settings import Settings
-from .frame import Projection
-from .shapes import Feature, Shapes
+from . import walls
+from .crs import Coordinates, coordinates_of
+from .features import NOTHING, Shapes, parts_of
+from .meaning import BLOCKING, GROUND, LINE, POLYGON, Item, items_of, kinds, nested
+from .roles import Role
+
+_NO_AREA = 'the map has no polygon with any area, and no lines that enclose one; give a Polygon'
 
 
 def free_space(
     shapes: Shapes,
     settings: Settings,
     notes: list[str],
-) -> tuple[shapely.Geometry, Projection | None]:
-    """Free space in metres, and the projection that was needed. Guesses are added to `notes`."""
-    features = [feature for feature in shapes.features if feature.geometry.area > 0]
-    if not features:
-        raise InputError('the map has no polygon with any area; give a Polygon or MultiPolygon')
-    if skipped := len(shapes.features) - len(features):
-        notes.append(f'ignored {skipped} feature(s) without area, such as points and lines')
-    geometries = np.array([feature.geometry for feature in features], object)
-    projection = None
-    west, south, east, north = bounds = shapely.total_bounds(geometries)
-    if _in_degrees(bounds, shapes.crs, settings.coordinates):
-        projection = Projection(float(west + east) / 2, float(south + north) / 2)
-        geometries = shapely.make_valid(
-            shapely.transform(geometries, projection.to_metres),
-            method='structure',
-            keep_collapsed=False,
+) -> tuple[shapely.Geometry, Coordinates]:
+    """Free space in metres, and the coordinates that it came in. Guesses are added to `notes`."""
+    items = items_of(shapes, settings, notes)
+    if not shapely.convex_hull(shapely.GeometryCollection([i.geometry for i in items])).area:
+        raise InputError(_NO_AREA)
+    coordinates = _to_metres(items, shapes.crs, settings, notes)
+    floors = [item for item in items if item.role in GROUND and item.dimension == POLYGON]
+    blocks = [item for item in items if item.role in BLOCKING]
+    if floors and not shapes.is_drawing:
+        ground = walls.union([item.geometry for item in floors])
+        if coordinates.projection and len(floors) > 1:
+            ground = walls.without_hairlines(ground)
+        _report_merged(floors, notes)
+    else:
+        ground = _implied_ground(items, blocks, notes)
+    _report_blocks(blocks, settings, notes)
+    # The door of a drawing is the sweep of its leaf, beside a gap that the wall has already.
+    doors = [i.geometry for i in items if i.role is Role.DOOR and not shapes.is_drawing]
+    rooms = [item.geometry for item in floors if item.role is Role.ROOM]
+    return _less_walls(ground, blocks, rooms, doors, notes), coordinates
+
+
+def check_extent(size: float) -> None:
+    if not limits.MIN_EXTENT <= size <= limits.MAX_EXTENT:
+        raise InputError(
+            f'the map is {size:.3g} m across, outside the limits of {limits.MIN_EXTENT:g} to '
+            f'{limits.MAX_EXTENT:g} m; check its units, and set coordinates to them'
         )
+
+
+def _to_metres(items: list[Item], crs: str, settings: Settings, notes: list[str]) -> Coordinates:
+    geometries = np.array([item.geometry for item in items], object)
+    bounds = shapely.total_bounds(geometries)
+    coordinates = coordinates_of(bounds, crs, settings.coordinates, notes)
+    if coordinates == Coordinates():
+        return coordinates
+    geometries = shapely.transform(geometries, coordinates.to_metres)
+    if not np.isfinite(shapely.get_coordinates(geometries)).all():
+        raise InputError('part of the map is off the Earth; check its CRS, or set coordinates')
+    geometries = shapely.make_valid(geometries, method='structure', keep_collapsed=False)
+    for item, geometry in zip(items, geometries, strict=True):
+        item.geometry = geometry
+    return coordinates
+
+
+def _implied_ground(items: list[Item], blocks: list[Item], notes: list[str]) -> shapely.Geometry:
+    """The ground of a map that has no polygon for it: inside walls, or else round obstacles."""
+    geometries = [item.geometry for item in items]
+    is_outdoors = any(item.role is Role.BUILDING and item.dimension == POLYGON for item in items)
+    if not is_outdoors and any(item.role in (Role.WALL, *GROUND) for item in items):
+        if not (inside := walls.enclosed_by(geometries, notes)).is_empty:
+            return inside
+        if any(item.role is Role.WALL for item in items):
+            notes.append('the walls enclose next to nothing, so the ground is their convex hull')
+            return shapely.GeometryCollection(geometries).convex_hull
+    if solid := [item.geometry for item in blocks if item.dimension == POLYGON]:
+        return walls.streets_round(solid)
+    raise InputError(_NO_AREA)
+
+
+def _less_walls(
+    ground: shapely.Geometry,
+    blocks: list[Item],
+    rooms: list[shapely.Geometry],
+    doors: list[shapely.Geometry],
+    notes: list[str],
+) -> shapely.Geometry:
+    def drawn(dimension: int, *roles: Role) -> list[shapely.Geometry]:
+        return [i.geometry for i in blocks if i.dimension == dimension and i.role in roles]
+
+    between_rooms = walls.room_walls(rooms, ground)
+    thin = between_rooms.union(walls.thin_walls(drawn(LINE, Role.WALL)))
+    thick = walls.union([*drawn(POLYGON, Role.WALL), walls.gaps_beside(rooms, ground)])
+    doorways = walls.doorways(doors, [thin, thick, ground]) if doors else []
+    if len(rooms) > 1 or not between_rooms.is_empty:
+        opened = walls.near(doorways, walls.union(shapely.boundary(rooms)))
         notes.append(
-            'read as longitude and latitude; the plan is in metres east and north of '
-            f'{projection.longitude:.6f}, {projection.latitude:.6f}'
+            f'put walls round {len(rooms)} room(s), opened at {opened} door(s)'
+            if opened
+            else f'put walls round {len(rooms)} room(s), and the file gives no door or opening in '
+            'them, so each is closed; add doors, or set polygons to free to join the rooms'
         )
-    elif re.search(r'\b(3857|900913)\b', shapes.crs):
+    solid = [
+        walls.opened(thin, doorways),
+        thick.difference(walls.union(doorways)),
+        walls.union(drawn(POLYGON, Role.OBSTACLE, Role.BUILDING)),
+        walls.thin_walls(drawn(LINE, Role.OBSTACLE, Role.BUILDING)),
+    ]
+    ground = walls.union([ground, *walls.thresholds(doorways, ground)])
+    blocked = walls.union([part for part in solid if not part.is_empty])
+    free = ground if blocked is NOTHING else ground.difference(blocked)
+    if not thick.is_empty:
+        free = walls.without_cracks(free)
+    return (
+        walls.union([part for part in parts_of(free) if part.area])
+        if isinstance(free, shapely.GeometryCollection)
+        else free
+    )
+
+
+def _report_merged(floors: list[Item], notes: list[str]) -> None:
+    joining = [item for item in floors if item.role is not Role.ROOM]
+    swallowed = dict.fromkeys(inner for _, inner in nested(joining))
+    if swallowed:
         notes.append(
-            'Web Mercator stretches lengths away from the equator; for true metres, '
-            'export the map as longitude and latitude or as UTM'
+            f'merged {len(swallowed)} polygon(s) into the floor that they lie inside'
+            f'{kinds(list(swallowed))}; if they block, name them in obstacles'
         )
-    blocks = np.array([_is_obstacle(feature, settings.polygons) for feature in features])
-    if not blocks.any():
-        return geometries[0] if len(features) == 1 else shapely.union_all(geometries), projection
-    obstacles, ground = (
-        shapely.union_all(geometries[blocks]),
-        shapely.union_all(geometries[~blocks]),
-    )
-    if blocks.all():
-        street = math.sqrt(np.median(shapely.area(geometries)))
-        ground = obstacles.convex_hull.buffer(street, join_style='mitre', mitre_limit=2)
-    notes.append(
-        f'took {blocks.sum()} polygon(s) as obstacles; set polygons to free if they are '
-        'the space to cover'
-    )
-    return shapely.difference(ground, obstacles), projection
-
-
-def _is_obstacle(feature: Feature, polygons: str) -> bool:
-    if polygons == 'auto':
-        return feature.properties.get('building') not in (None, False, '', 'no')
-    return polygons == 'obstacles'
-
-
-def _in_degrees(bounds: tuple[float, float, float, float], crs: str, coordinates: str) -> bool:
-    west, south, east, north = bounds
-    on_earth = max(abs(west), abs(east)) <= 180 and max(abs(south), abs(north)) <= 90
-    if coordinates == 'metres':
-        return False
-    if coordinates == 'lonlat' or re.search(r'CRS:?84|\b(4326|4258|4269)\b', crs):
-        if not on_earth:
-            raise InputError(
-                'the coordinates are outside longitude -180 to 180 and latitude '
-                '-90 to 90; put longitude first, or set coordinates to metres'
+    plain = [item for item in joining if item.role is Role.PLAIN and item not in swallowed]
+    if len(plain) > 1:
+        geometries = [item.geometry for item in plain]
+        one, other = shapely.STRtree(geometries).query(geometries, 'dwithin', walls.HAIRLINE)
+        if touching := [plain[index] for index in np.unique(one[one != other])]:
+            notes.append(
+                f'merged {len(touching)} touching polygons{kinds(touching)} into open floor; if '
+                'there are walls between them, set polygons to rooms'
             )
-        return True
-    size, offset = max(east - west, north - south), math.hypot(west, south)
-    if not on_earth or (size >= 0.25 and (size >= 2 or offset < 5 * size)):
-        return False
-    if size < 0.25 and offset > 5 * size:
-        return True
-    raise InputError(
-        f'the map is {size:.3g} across, which may be metres or degrees; '
-        'set coordinates to metres or lonlat'
-    )
+
+
+def _report_blocks(blocks: list[Item], settings: Settings, notes: list[str]) -> None:
+    if settings.obstacles:
+        return
+    if polygons := [item for item in blocks if item.dimension == POLYGON]:
+        notes.append(
+            f'took {len(polygons)} polygon(s) as obstacles{kinds(polygons)}; set obstacles to '
+            'choose, or polygons to free if they are the space to cover'
+        )
+    if lines := [item for item in blocks if item.dimension == LINE]:
+        notes.append(f'took {len(lines)} line(s) as walls{kinds(lines)}; set obstacles to choose')

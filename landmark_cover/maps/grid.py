@@ -23,6 +23,8 @@ class Grid:
     origin: Origin = Origin()
     frame: str = 'map'
     grey: Array | None = None  # cells that an image's thresholds freed although they are grey 205
+    transparent: int = 0  # how many cells are unknown because their pixels are not opaque
+    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         values = np.asarray(self.values)

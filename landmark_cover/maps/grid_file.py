@@ -4,24 +4,22 @@ from __future__ import annotations
 
 import math
 import os
+import re
 import unicodedata
-import warnings
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import yaml
-from PIL import Image
 
-from .. import limits
 from ..arrays import Array
 from ..errors import InputError
-from ..files import protect
 from ..settings import Spec
+from .foreign import refuse_foreign_text
 from .frame import Origin
-from .grid import Grid, check_size
+from .grid import Grid
+from .image import UNKNOWN_GREY, read_levels
 from .text import about, check_nesting, read_input, readings
 
-_UNKNOWN_GREY = 205  # what map savers write for unknown cells
 _SHARE = Spec('number', None, '', 0, 1)
 _MODE = Spec('choice', None, '', choices=('trinary', 'scale', 'raw'))
 _EXAMPLES = {
@@ -47,27 +45,34 @@ def read_grid(path: str | Path) -> Grid:
             raise InputError(
                 f'origin is {place!r:.60}; give three numbers with decimal points: [x, y, yaw]'
             )
+        notes = []
+        if re.fullmatch(r'[-+]?\.?nan(\(ind\))?', place[2], re.I):  # from a zero quaternion
+            notes.append(f"the origin's yaw is {place[2]}, and is taken as 0")
+            place[2] = '0'
         origin = Origin(*(_number('origin', value) for value in place))
         resolution = _number('resolution', fields['resolution'])
-        levels, white, opaque = _read_image(_find_image(path.parent, str(fields['image'])))
+        levels, white, opaque = read_levels(_find_image(path.parent, str(fields['image'])))
         table = _occupancy_table(fields, white)
         values = table[levels]
         if opaque is not None:
             values[~opaque] = -1
         grey = None
-        if table[_UNKNOWN_GREY * white // 255] == 0 == table[white]:
-            grey = (levels == _UNKNOWN_GREY * white // 255)[::-1]
+        if table[UNKNOWN_GREY * white // 255] == 0 == table[white]:
+            grey = (levels == UNKNOWN_GREY * white // 255)[::-1]
         return Grid(
             np.ascontiguousarray(values[::-1]),
             resolution,
             origin,
             grey=grey if grey is not None and grey.any() else None,
+            transparent=0 if opaque is None else int(np.count_nonzero(~opaque)),
+            warnings=tuple(notes),
         )
 
 
 def _read_fields(path: Path) -> Fields:
     """Top-level keys with their values as text, so that 5e-2 and "0.05" both stay numbers."""
     text = read_input(path, 2**20).translate(_HIDE).replace('\t', ' ').replace('\xa0', ' ')
+    text = re.sub(r'\A\s*%YAML:.*', '', text)  # OpenCV's header, which is not YAML
     check_nesting(text, '[{', ']}')
     try:
         root = next(yaml.compose_all(text, yaml.BaseLoader), None)
@@ -90,6 +95,7 @@ def _read_fields(path: Path) -> Fields:
             raise InputError(f'{name} is given twice, with different values; remove one')
     for name, example in _EXAMPLES.items():
         if not fields.get(name):
+            refuse_foreign_text('\n'.join([*(f'{key}:' for key in fields), text]))
             raise InputError(f'a map YAML needs `{name}`; add a line like `{name}: {example}`')
     return fields
 
@@ -132,42 +138,6 @@ def _find_image(folder: Path, name: str) -> Path:
             'YAML, or correct the `image` line'
         )
     return matches[0]
-
-
-def _read_image(path: Path) -> tuple[Array, int, Array | None]:
-    """Each pixel's brightness, the brightness of white, and which pixels are opaque."""
-    protect(path)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter('ignore', Image.DecompressionBombWarning)
-            image = Image.open(path)
-        with image:
-            check_size(*image.size)
-            return _levels(image)
-    except InputError:
-        raise
-    except Image.DecompressionBombError:
-        raise InputError(
-            f'{path.name} is over the limit of {limits.MAX_CELLS:,} cells; crop it, '
-            'or use a coarser resolution'
-        ) from None
-    except (OSError, ValueError, SyntaxError) as error:
-        raise InputError(
-            f'{path.name} is cut short or is not an image ({error}); save it again as PGM or PNG'
-        ) from None
-
-
-def _levels(image: Image.Image) -> tuple[Array, int, Array | None]:
-    clear = image.info.get('transparency')
-    if image.mode == 'F':
-        raise ValueError('floating-point pixels')
-    if image.mode.startswith('I') or image.mode == 'L':
-        white = 255 if image.mode == 'L' else 65535
-        levels = np.asarray(image).clip(0, white)
-        return levels, white, None if clear is None else levels != clear
-    pixels = np.asarray(image.convert('RGBA'))
-    levels = pixels[..., 0].astype(np.uint16) + pixels[..., 1] + pixels[..., 2]
-    return levels, 3 * 255, pixels[..., 3] == 255
 
 
 def _occupancy_table(fields: Fields, white: int) -> Array:

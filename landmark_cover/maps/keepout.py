@@ -13,7 +13,7 @@ from .grid import Grid, trace
 from .region import Region
 from .zones import Zone, resolve
 
-_KEEP_OUT = 50  # mask values from here up; lower ones are preferences to Nav2, and -1 is ignored
+KEEP_OUT = 50  # mask values from here up; lower ones are preferences to Nav2, and -1 is ignored
 
 
 def drivable(region: Region, zones: list[Zone], mask: Grid | None) -> tuple[Mesh, Array]:
@@ -31,7 +31,7 @@ def drivable(region: Region, zones: list[Zone], mask: Grid | None) -> tuple[Mesh
     if mask is not None:
         lines.append(
             region.origin.to_local(
-                mask.origin.to_map(trace(mask.values >= _KEEP_OUT) * mask.resolution)
+                mask.origin.to_map(trace(mask.values >= KEEP_OUT) * mask.resolution)
             )
         )
     triangles = overlay(np.concatenate(lines))
@@ -40,7 +40,7 @@ def drivable(region: Region, zones: list[Zone], mask: Grid | None) -> tuple[Mesh
     barred = (
         np.zeros(len(centres), bool)
         if mask is None
-        else mask.sample(region.origin.to_map(centres), 0) >= _KEEP_OUT
+        else mask.sample(region.origin.to_map(centres), 0) >= KEEP_OUT
     )
     barred, inside = (
         resolve(zones, 'keepout', centres, barred),

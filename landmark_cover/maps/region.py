@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from .. import limits
 from ..arrays import Array
 from ..errors import InputError
 from ..geometry import mesh as meshes
@@ -16,11 +15,15 @@ from ..geometry.floor import off_the_wall
 from ..geometry.mesh import Mesh, Triangles
 from ..geometry.overlay import segments_in
 from ..memo import Memo
-from ..settings import Point, Settings
-from .frame import Origin, Projection
-from .free_space import free_space
+from ..settings import Point, Settings, specs
+from ..settings.reading import MapSettings
+from .crs import Coordinates
+from .frame import Origin, Projection, yaw_warning
+from .free_space import check_extent, free_space
 from .grid import Grid, find_specks, free_cells, trace
+from .image import Picture
 from .load import Map
+from .margin import margin_warning, pieces_by_area
 from .shapes import Shapes
 
 
@@ -34,8 +37,12 @@ class Region:
     specks: int
     projection: Projection | None
     warnings: tuple[str, ...]
-    crs: str = ''  # of the coordinates in which the map came, if it named one
+    crs: str = ''  # of the coordinates in which the map came, if it named one; or their unit
     memo: Memo = field(default_factory=Memo)
+
+    @property
+    def coordinates(self) -> Coordinates:
+        return Coordinates(self.crs, self.projection)
 
     @property
     def span(self) -> float:
@@ -56,27 +63,32 @@ _memos: weakref.WeakKeyDictionary[Map, Memo] = weakref.WeakKeyDictionary()
 
 def region_of(source: Map, settings: Settings) -> Region:
     """The largest piece of free space, or the one that holds `settings.start`."""
-    key = (
-        settings.start,
-        settings.free_threshold,
-        settings.grey_is_unknown,
-        settings.despeckle,
-        settings.polygons,
-        settings.coordinates,
-    )
-    return _memos.setdefault(source, Memo()).get(
-        'region',
-        key,
-        lambda: (
-            _from_grid(source, settings)
-            if isinstance(source, Grid)
-            else _from_shapes(source, settings)
-        ),
-    )
+    key = (settings.start, *(getattr(settings, name) for name in specs(MapSettings)))
+    return _memos.setdefault(source, Memo()).get('region', key, lambda: _read(source, settings))
 
 
-def _from_grid(grid: Grid, settings: Settings) -> Region:
-    free, notes = free_cells(grid, settings), []
+def _read(source: Map, settings: Settings) -> Region:
+    uses = {'resolution': Picture, 'obstacles': Shapes, 'only': Shapes}
+    notes = [
+        f'{name} is ignored: it is for {"a bare image" if kind is Picture else "polygon maps"}'
+        for name, kind in uses.items()
+        if getattr(settings, name) and not isinstance(source, kind)
+    ]
+    if isinstance(source, Picture):
+        return _from_grid(source.to_grid(settings.resolution), settings, notes, is_picture=True)
+    notes += source.warnings
+    if isinstance(source, Grid):
+        return _from_grid(source, settings, notes, is_picture=False)
+    return _from_shapes(source, settings, notes)
+
+
+def _from_grid(grid: Grid, settings: Settings, notes: list[str], is_picture: bool) -> Region:
+    free = free_cells(grid, settings)
+    if not free.any() and grid.transparent:
+        raise InputError(
+            f'the map has no free space: {grid.transparent:,} of its pixels are transparent, or '
+            'partly so, which makes them unknown; flatten the image onto white'
+        )
     if not free.any():
         raise InputError(
             f'the map has no free space: no cell is from 0 to free_threshold '
@@ -92,35 +104,33 @@ def _from_grid(grid: Grid, settings: Settings) -> Region:
             f'the origin has a yaw of {grid.origin.yaw:.3f}, which is applied here but '
             "which Nav2's costmaps ignore"
         )
+    notes += yaw_warning([grid.origin.yaw])
     if settings.despeckle:
         notes.append(f'coverage and clearance ignore obstacles of up to {settings.despeckle} cells')
     segments = trace(free)
     triangles = meshes.triangulate(segments)  # in whole cells, so straight lines are exactly so
-    mesh, area, left_out = _one_piece(
-        triangles._replace(xy=triangles.xy * grid.resolution), grid.origin, settings.start
-    )
+    triangles = triangles._replace(xy=triangles.xy * grid.resolution)
+    mesh, area, left_out = _one_piece(triangles, grid.origin, settings.start)
+    if settings.start is None and (left_out or is_picture):
+        notes += margin_warning(grid, triangles, mesh, is_picture)
     beside_specks = (find_specks(free, segments) - 0.5) * grid.resolution
     specks = int((meshes.locate_all(mesh, beside_specks) >= 0).sum())
     return Region(mesh, grid.origin, grid.frame, area, left_out, specks, None, tuple(notes))
 
 
-def _from_shapes(shapes: Shapes, settings: Settings) -> Region:
-    notes = list(shapes.warnings)
-    free, projection = free_space(shapes, settings, notes)
-    if free.is_empty:
+def _from_shapes(shapes: Shapes, settings: Settings, notes: list[str]) -> Region:
+    free, coordinates = free_space(shapes, settings, notes)
+    if not free.area:
         raise InputError('the map has no free space: its obstacles cover all of it')
     x0, y0, x1, y1 = free.bounds
-    if not limits.MIN_EXTENT <= (size := max(x1 - x0, y1 - y0)) <= limits.MAX_EXTENT:
-        raise InputError(
-            f'the map is {size:.3g} m across, outside the limits of '
-            f'{limits.MIN_EXTENT:g} to {limits.MAX_EXTENT:g} m; check its units'
-        )
+    check_extent(max(x1 - x0, y1 - y0))
     origin = Origin(float(round(x0)), float(round(y0)))
     triangles = meshes.triangulate(segments_in(shapely.get_rings(shapely.get_parts(free))))
     mesh, area, left_out = _one_piece(
         triangles._replace(xy=triangles.xy - (origin.x, origin.y)), origin, settings.start
     )
-    return Region(mesh, origin, shapes.frame, area, left_out, 0, projection, tuple(notes))
+    projection, crs = coordinates.projection, coordinates.crs
+    return Region(mesh, origin, shapes.frame, area, left_out, 0, projection, tuple(notes), crs)
 
 
 def _one_piece(
@@ -128,8 +138,7 @@ def _one_piece(
     origin: Origin,
     start: Point | None,
 ) -> tuple[Mesh, float, float]:
-    labels = meshes.pieces(triangles.twin, triangles.free, np.ones(len(triangles.twin), bool))
-    areas = np.bincount(labels + 1, meshes.areas(triangles.xy.reshape(-1, 3, 2)))[1:]
+    labels, areas = pieces_by_area(triangles)
     if areas.max(initial=0) < 1e-8:
         raise InputError('the map has no free space wider than a line; check its coordinates')
     chosen = areas.argmax()

@@ -1,88 +1,41 @@
-"""Reads polygons from GeoJSON and WKT, and repairs them."""
+"""Reads features from GeoJSON, WKT and shapely."""
 
 from __future__ import annotations
 
-import re
+import dataclasses
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import shapely
 
 from .. import limits
 from ..errors import InputError
-from .text import about, check_nesting, parse_json
+from .features import Feature, Shapes, Unchecked, assemble, too_many_vertices
+from .foreign import refuse_foreign_json, refuse_foreign_text
+from .text import is_legacy, parse_json
+from .wkt import features_of_wkt
 
-
-@dataclass(frozen=True)
-class Feature:
-    geometry: shapely.Geometry  # valid and polygonal
-    properties: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, eq=False)
-class Shapes:
-    """A polygon map, in the coordinates in which it came."""
-
-    features: tuple[Feature, ...]
-    frame: str = 'map'
-    crs: str = ''
-    warnings: tuple[str, ...] = ()
+__all__ = ['Feature', 'Shapes', 'from_geojson', 'from_geometry', 'parse_shapes']
 
 
 def parse_shapes(text: str, frame: str = 'map') -> Shapes:
     """GeoJSON (a geometry, Feature or FeatureCollection) or WKT, told apart by their text."""
     text = text.lstrip('\ufeff').strip()
     if text.count(',') > 3 * limits.MAX_VERTICES + 10**6:
-        raise _too_many_vertices()
+        raise too_many_vertices()
+    refuse_foreign_text(text)
     if not text.startswith(('{', '[')):
-        geometry, crs = _parse_wkt(text)
-        return _assemble([(_rings_of(geometry), {})], frame, crs)
-    return from_geojson(parse_json(text), frame)
+        return assemble(features_of_wkt(text), frame)
+    return dataclasses.replace(from_geojson(parse_json(text), frame), is_legacy=is_legacy(text))
 
 
 def from_geojson(document: Any, frame: str = 'map') -> Shapes:
-    crs = str(document.get('crs') or '') if isinstance(document, dict) else ''
-    return _assemble(list(_features_in(document)), frame, crs)
+    refuse_foreign_json(document)
+    return assemble(_features_in(document, ''), frame)
 
 
 def from_geometry(geometry: shapely.Geometry, frame: str = 'map') -> Shapes:
-    return _assemble([(_rings_of(geometry), {})], frame, '')
-
-
-def _too_many_vertices() -> InputError:
-    return InputError(f'more than {limits.MAX_VERTICES:,} vertices; simplify or crop the polygons')
-
-
-def _parse_wkt(text: str) -> tuple[shapely.Geometry, str]:
-    check_nesting(text, '(', ')')
-    srid, _, body = text.strip('"\';').upper().replace('\xa0', ' ').rpartition(';')
-    if srid and not re.fullmatch(r'SRID\s*=\s*\d+\s*', srid):
-        raise InputError('holds several WKT geometries; join them in one MULTIPOLYGON')
-    try:
-        with np.errstate(all='ignore'):
-            geometry = shapely.from_wkt(body.encode('ascii', 'replace').decode(), on_invalid='fix')
-            return geometry or shapely.from_wkt(body.encode('ascii', 'replace').decode()), srid
-    except (shapely.errors.ShapelyError, NotImplementedError) as error:
-        raise InputError(
-            f'neither GeoJSON nor valid WKT ({str(error).strip():.120}); give a '
-            'polygon such as POLYGON ((0 0, 9 0, 9 9, 0 0))'
-        ) from None
-
-
-def _polygons_in(geometry: shapely.Geometry) -> Iterator[shapely.Polygon]:
-    if isinstance(geometry, shapely.Polygon) and not geometry.is_empty:
-        yield geometry
-    for part in getattr(geometry, 'geoms', ()):
-        yield from _polygons_in(part)
-
-
-def _rings_of(geometry: shapely.Geometry) -> list[Any]:
-    return [
-        [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
-        for polygon in _polygons_in(geometry)
-    ]
+    return assemble([Unchecked().add(geometry)], frame)
 
 
 def _listed(node: dict[str, Any], key: str) -> list[Any]:
@@ -99,90 +52,43 @@ def _kind(node: Any) -> str:
     return node['type'].strip().lower()
 
 
-def _features_in(node: Any) -> Iterator[tuple[list[Any], dict[str, Any]]]:
-    if _kind(node) == 'featurecollection':
+def _crs_of(node: dict[str, Any]) -> str:
+    """The name in a `crs` member, in any form that GeoJSON's drafts gave it."""
+    crs = node.get('crs')
+    if isinstance(crs, dict) and isinstance(named := crs.get('properties', crs), dict):
+        crs = next((named[key] for key in ('name', 'code', 'urn', 'href') if key in named), crs)
+    name = str(crs or '').strip()
+    return f'EPSG:{name}' if name.isdigit() else name
+
+
+def _features_in(node: Any, crs: str) -> Iterator[Unchecked]:
+    kind, crs = _kind(node), _crs_of(node) or crs
+    if kind == 'featurecollection':
         for member in _listed(node, 'features'):
-            yield from _features_in(member)
-    elif _kind(node) == 'feature':
+            yield from _features_in(member, crs)
+    elif kind == 'feature':
         properties = node.get('properties') or {}
         if not isinstance(properties, dict):
             raise InputError('the "properties" of a Feature must be an object; mend or remove it')
-        yield _coordinates_in(node['geometry']) if node.get('geometry') else [], properties
+        if 'feature_type' in node:  # IMDF keeps it beside the properties
+            properties = {'feature_type': node['feature_type'], **properties}
+        feature = Unchecked(properties, crs)
+        yield _add(node['geometry'], feature) if node.get('geometry') else feature
     else:
-        yield _coordinates_in(node), {}
+        yield _add(node, Unchecked(crs=crs))
 
 
-def _coordinates_in(node: Any) -> list[Any]:
+def _add(node: Any, feature: Unchecked) -> Unchecked:
     kind = _kind(node)
+    feature.crs = _crs_of(node) or feature.crs
+    lists = {'polygon': feature.polygons, 'linestring': feature.lines, 'point': feature.points}
     if kind == 'geometrycollection':
-        return [rings for part in _listed(node, 'geometries') for rings in _coordinates_in(part)]
-    if kind == 'polygon':
-        return [_listed(node, 'coordinates')]
-    if kind == 'multipolygon':
-        return _listed(node, 'coordinates')
-    if kind not in ('point', 'multipoint', 'linestring', 'multilinestring'):
+        for part in _listed(node, 'geometries'):
+            _add(part, feature)
+    elif (found := lists.get(kind.removeprefix('multi'))) is None:
         raise InputError(
             f'{node["type"]!r:.40} is not a GeoJSON geometry; write "Polygon" or "MultiPolygon"'
         )
-    return []
-
-
-def _ring(points: Any) -> shapely.LinearRing | None:
-    try:
-        xy = (
-            points
-            if isinstance(points, np.ndarray)
-            else np.array(
-                [point[:2] for point in points if isinstance(point, list) or point[None]], float
-            )
-        )
-        xy = xy.reshape(len(points), 2)
-    except (TypeError, ValueError, KeyError, OverflowError):
-        raise InputError(f'{points!r:.60} is not a ring; give a list of [x, y] pairs') from None
-    if not (np.abs(xy) <= limits.MAX_COORDINATE).all():
-        raise InputError(
-            f'a coordinate is NaN, missing or beyond {limits.MAX_COORDINATE:g}; give finite numbers'
-        )
-    return shapely.LinearRing(xy) if len(xy) >= 3 else None
-
-
-def _polygon(rings: Any, faults: list[str]) -> shapely.Geometry:
-    if not isinstance(rings, list):
-        raise InputError(f'{rings!r:.60} is not a polygon; give a list of rings')
-    shell, *holes = [_ring(points) for points in rings] or [None]
-    if shell is None:
-        return shapely.Polygon()
-    polygon = shapely.Polygon(shell, [hole for hole in holes if hole is not None])
-    if polygon.is_valid:
-        return polygon
-    faults.append(shapely.is_valid_reason(polygon))
-    # Ring by ring, so that where two holes overlap is still a hole.
-    outer, *inner = (
-        shapely.union_all(list(_polygons_in(shapely.make_valid(shapely.Polygon(r)))))
-        for r in shapely.get_rings(polygon)
-    )
-    return shapely.difference(outer, shapely.union_all(inner))
-
-
-def _assemble(found: list[tuple[list[Any], dict[str, Any]]], frame: str, crs: str) -> Shapes:
-    features, vertices = [], 0
-    faults: list[str] = []
-    for number, (polygons, properties) in enumerate(found, 1):
-        vertices += sum(
-            len(ring)
-            for rings in polygons
-            if isinstance(rings, list)
-            for ring in rings
-            if isinstance(ring, (list, np.ndarray))
-        )
-        if vertices > limits.MAX_VERTICES:
-            raise _too_many_vertices()
-        with about(f'feature {number}' if len(found) > 1 else 'the polygon'):
-            parts = [_polygon(rings, faults) for rings in polygons]
-        features.append(
-            Feature(parts[0] if len(parts) == 1 else shapely.union_all(parts), properties)
-        )
-    notes = (
-        [f'repaired {len(faults)} invalid polygon(s), the first for: {faults[0]}'] if faults else []
-    )
-    return Shapes(tuple(features), frame, crs, tuple(notes))
+    elif coordinates := _listed(node, 'coordinates'):
+        found.extend(coordinates if kind.startswith('multi') else [coordinates])
+    return feature

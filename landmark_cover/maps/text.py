@@ -37,8 +37,7 @@ def about(source: object) -> Iterator[None]:
         raise InputError(f'{source}: {error}') from None
 
 
-def read_text(path: str | Path, most: int = limits.MAX_TEXT_BYTES) -> str:
-    """The file's text. Bytes of a legacy code page stay escaped: see `readings`."""
+def read_bytes(path: str | Path, most: int = limits.MAX_TEXT_BYTES) -> bytes:
     try:
         path = Path(os.path.expanduser(path))
         if path.is_dir():
@@ -50,6 +49,12 @@ def read_text(path: str | Path, most: int = limits.MAX_TEXT_BYTES) -> str:
         raise InputError(f'cannot be read ({error.strerror}); check the path') from None
     if max(size, len(data)) > most:
         raise InputError(f'larger than the limit of {most // 2**20} MiB for this kind of file')
+    return data
+
+
+def read_text(path: str | Path, most: int = limits.MAX_TEXT_BYTES) -> str:
+    """The file's text. Bytes of a legacy code page stay escaped: see `readings`."""
+    data = read_bytes(path, most)
     text = _decode(data).replace('\r\n', '\n').replace('\r', '\n').strip('\ufeff\x1a')
     if not text.strip():
         raise InputError('the file is empty; save it again')

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import difflib
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,9 +14,11 @@ import shapely
 from ..arrays import Array
 from ..errors import InputError
 from ..settings import Settings, Spec, specs
-from .frame import Projection
-from .shapes import Feature, parse_shapes
-from .text import about, is_legacy, printable, read_input
+from . import placing
+from .features import Feature
+from .load import read_shapes
+from .region import Region
+from .text import about, printable
 
 _PROPERTIES = {
     'weight': Spec('number', None, '', 0, 1e9),
@@ -48,16 +51,31 @@ class Zone:
         return shapely.contains_xy(self.geometry, points[:, 0], points[:, 1])
 
 
-def load_zones(path: str | Path, projection: Projection | None, notes: list[str]) -> list[Zone]:
-    """Read a zones file. On a projected map, zones may be in longitude and latitude too."""
+def load_zones(path: str | Path, region: Region, notes: list[str]) -> list[Zone]:
+    """Read a zones file, in any format that a polygon map may have, into the map's frame."""
+    path = Path(os.path.expanduser(path))
     with about(path):
-        text = read_input(path)
-        if is_legacy(text):
-            notes.append(f'{Path(path).name} is not Unicode; if names look wrong, save it as UTF-8')
-        shapes = parse_shapes(text)
-        notes.extend(f'{Path(path).name}: {warning}' for warning in shapes.warnings)
+        shapes = read_shapes(path)
+        remarks = list(shapes.warnings)
         zones = [_zone(feature, number, notes) for number, feature in enumerate(shapes.features, 1)]
-    return [_in_metres(zone, projection) for zone in zones] if projection else zones
+        geometries = np.array([zone.geometry for zone in zones], object)
+        move = (
+            placing.from_crs(shapes.crs, region, remarks)
+            if shapes.crs
+            else placing.guessed(geometries, region, remarks)
+        )
+        moved = (
+            shapely.make_valid(
+                shapely.transform(geometries, placing.checked(move)), method='structure'
+            )
+            if move is not placing.unmoved
+            else geometries
+        )
+        zones = [dataclasses.replace(z, geometry=g) for z, g in zip(zones, moved, strict=True)]
+    if shapes.is_legacy:
+        remarks.append('it is not Unicode; if names look wrong, save it as UTF-8')
+    notes.extend(f'{path.name}: {remark}' for remark in remarks)
+    return zones
 
 
 def _zone(feature: Feature, number: int, notes: list[str]) -> Zone:
@@ -71,15 +89,6 @@ def _zone(feature: Feature, number: int, notes: list[str]) -> Zone:
         for meant in difflib.get_close_matches(key, _PROPERTIES, 1, 0.8):
             notes.append(f'zone "{name}": ignored the property "{key}"; did you mean "{meant}"?')
     return Zone(name, feature.geometry, *(given.get(key) for key in _PROPERTIES))
-
-
-def _in_metres(zone: Zone, projection: Projection) -> Zone:
-    corners = np.reshape(zone.geometry.bounds, (2, 2))
-    if np.abs(corners - (projection.longitude, projection.latitude)).max() > 1:
-        return zone
-    return dataclasses.replace(
-        zone, geometry=shapely.transform(zone.geometry, projection.to_metres)
-    )
 
 
 def resolve(zones: list[Zone], name: str, points: Array, elsewhere: Array) -> Array:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
+from ..maps.crs import LONLAT, Coordinates
 from ..maps.frame import Projection
 from ..result import Plan
 
@@ -11,9 +13,8 @@ from ..result import Plan
 def to_geojson(plan: Plan) -> dict[str, Any]:
     """A FeatureCollection: a Point for each sensor and relay, and a LineString for each link."""
     nodes = plan.nodes
-    points = (
-        Projection(*plan.projection).to_degrees(nodes) if plan.projection else nodes[:, :2]
-    ).tolist()
+    coordinates = Coordinates(plan.crs, Projection(*plan.projection) if plan.projection else None)
+    points = coordinates.from_metres(nodes[:, :2]).tolist()
 
     def feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
         return {
@@ -41,7 +42,19 @@ def to_geojson(plan: Plan) -> dict[str, Any]:
     ]
     return {
         'type': 'FeatureCollection',
+        **_crs_member(coordinates.on_earth),
         'status': plan.status,
         'coverage': plan.coverage,
         'features': features,
     }
+
+
+def _crs_member(crs: str) -> dict[str, Any]:
+    """The member by which GDAL, and so QGIS, knows what the coordinates are."""
+    if not crs:
+        return {}
+    if crs == LONLAT:
+        crs = 'urn:ogc:def:crs:OGC:1.3:CRS84'
+    elif code := re.fullmatch(r'(\w+):(\w+)', crs):
+        crs = f'urn:ogc:def:crs:{code[1]}::{code[2]}'
+    return {'crs': {'type': 'name', 'properties': {'name': crs}}}

@@ -10,11 +10,14 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
+from ..maps.frame import yaw_warning
 from ..maps.grid import Grid
 from ..maps.grid_file import read_grid
+from ..maps.keepout import KEEP_OUT
+from ..maps.placing import extent_of, miss_warning
 from ..maps.region import Region
+from ..maps.sensor_lists import Sensor, read_sensors
 from ..maps.zones import Zone, load_zones
-from ..result import read_poses
 from ..settings import Point, Settings
 
 
@@ -36,7 +39,8 @@ class Inputs:
     zones: tuple[Zone, ...] = ()
     weight_map: Grid | None = None
     keepout: Grid | None = None
-    fixed: Array | None = None  # (n, 3)
+    fixed: Array | None = None  # (n, 3): x, y, and yaw in radians
+    mounted: tuple[Sensor, ...] = ()  # what the `fixed` file says of the first rows of `fixed`
     hot_spots: tuple[Point, ...] = ()
     robots: int | None = None  # how many there are to place, relays included
     standing: Standing | None = None  # repair this placement instead of starting afresh
@@ -53,14 +57,28 @@ def with_files(inputs: Inputs, settings: Settings, region: Region, notes: list[s
             )
         if grid is None and getattr(settings, name):
             grids[name] = read_grid(getattr(settings, name))
-    zones = load_zones(settings.zones, region.projection, notes) if settings.zones else []
-    fixed = [read_poses(settings.fixed, region.frame) if settings.fixed else np.empty((0, 3))]
-    if inputs.fixed is not None:
-        fixed.append(np.asarray(inputs.fixed, float).reshape(-1, 3))
-    return dataclasses.replace(
+    from_file = load_zones(settings.zones, region, notes) if settings.zones else []
+    listed = read_sensors(settings.fixed, region, notes) if settings.fixed else ()
+    mounted = tuple(sensor for sensor in listed if not sensor.is_relay)
+    given = np.asarray(() if inputs.fixed is None else inputs.fixed, float).reshape(-1, 3)
+    notes += yaw_warning(given[:, 2].tolist())
+    joined = dataclasses.replace(
         inputs,
-        zones=(*zones, *inputs.zones),
-        fixed=np.vstack(fixed),
+        zones=(*from_file, *inputs.zones),
+        fixed=np.vstack([*((sensor.x, sensor.y, sensor.yaw) for sensor in mounted), given]),
+        mounted=mounted if settings.fixed else inputs.mounted,
         weight_map=grids['weight_map'],
         keepout=grids['keepout'],
     )
+    notes += _off_the_map(joined, region)
+    return joined
+
+
+def _off_the_map(inputs: Inputs, region: Region) -> list[str]:
+    areas = [(f'zone "{zone.name}"', zone.geometry) for zone in inputs.zones]
+    if inputs.weight_map is not None:
+        areas.append(('the weight map', extent_of(inputs.weight_map)))
+    if inputs.keepout is not None:
+        barred = inputs.keepout.values >= KEEP_OUT
+        areas.append(('the keep-out mask', extent_of(inputs.keepout, barred)))
+    return [line for name, area in areas for line in miss_warning(name, area, region)]

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from .spec import Checked, setting
 
+UNITS = {'metres': 1.0, 'feet': 0.3048, 'inches': 0.0254, 'centimetres': 0.01, 'millimetres': 0.001}
+
 
 @dataclass(frozen=True, kw_only=True)
 class MapSettings(Checked):
@@ -23,12 +25,19 @@ class MapSettings(Checked):
     polygons: str = setting(
         'choice',
         'auto',
-        'What the polygons of a map are; auto takes buildings as obstacles.',
-        choices=('auto', 'free', 'obstacles'),
+        'What the polygons of a map are; auto goes by their properties.',
+        choices=('auto', 'free', 'obstacles', 'rooms'),
     )
     coordinates: str = setting(
         'choice',
         'auto',
         'The units of a polygon map; auto asks when it cannot tell.',
-        choices=('auto', 'metres', 'lonlat'),
+        choices=('auto', 'lonlat', *UNITS),
+    )
+    obstacles: str | None = setting(
+        'selection', None, 'The features that block, such as type=wall,column or a layer.'
+    )
+    only: str | None = setting('selection', None, 'The features to read, such as level=1.')
+    resolution: float | None = setting(
+        'number', None, 'Metres a pixel, for a map that is a bare image.', 0.0001, 1000
     )

@@ -27,6 +27,7 @@ class Spec:
     low: float = 0
     high: float = math.inf
     choices: tuple[str, ...] = ()
+    optional: bool = False  # None and '' mean that it is not set
 
     @property
     def accepts(self) -> str:
@@ -40,6 +41,7 @@ class Spec:
             'path': 'a file name',
             'point': 'two numbers, x and y',
             'text': 'text',
+            'selection': 'KEY=VALUE[,VALUE] or a layer',
             'names': 'a list of names',
         }[self.kind]
 
@@ -51,6 +53,8 @@ class Spec:
 
     def read(self, name: str, value: Any) -> Any:
         """`value` in this setting's own type. Text is parsed, and 8 will do for 8.0."""
+        if self.optional and isinstance(value, str | None) and not value:
+            return None
         try:
             return getattr(self, f'_{self.kind}')(value)
         except (TypeError, ValueError, OverflowError):
@@ -94,6 +98,13 @@ class Spec:
             raise TypeError
         return value
 
+    def _selection(self, value: Any) -> str:
+        text = str(value) if type(value) is int else self._text(value)  # CAD has a layer 0
+        for condition in text.strip('; ').split(';'):
+            if not all(side.strip(', ') for side in condition.split('=', 1)):
+                raise ValueError
+        return text
+
     def _names(self, value: Any) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self._text(name) for name in _words(value) if name != ''))
 
@@ -107,7 +118,7 @@ def _words(value: Any) -> list[Any]:
 def setting(
     kind: str, default: Any, description: str, *limits: float, choices: tuple[str, ...] = ()
 ) -> Any:
-    spec = Spec(kind, default, description, *limits, choices=choices)  # type: ignore[arg-type, misc]
+    spec = Spec(kind, default, description, *limits, choices=choices, optional=default is None)  # type: ignore[arg-type, misc]
     return dataclasses.field(default=default, metadata={'spec': spec})
 
 

@@ -170,7 +170,7 @@ def test_wrong_kinds_of_file(tmp_path):
     (tmp_path / 'cut.yaml').write_bytes(codecs.BOM_UTF16_LE + b'i\0m')
     (tmp_path / 'map.bin').write_bytes((tmp_path / 'map.png').read_bytes())
     for name, message in [
-        ('map.png', 'give the map YAML'),
+        ('none.png', 'No such file'),
         ('none.wkt', 'No such file'),
         ('.', 'is a folder'),
         ('cut.yaml', 'cut short'),

@@ -12,6 +12,7 @@ from landmark_cover.maps.zones import load_zones
 
 RING = [[0, 0], [8, 0], [8, 5], [0, 5], [0, 0]]
 HOLE = [[2, 2], [3, 2], [3, 3], [2, 3], [2, 2]]
+REGION = region_of(parse_shapes(HALL.wkt), Settings())
 
 
 def polygon(*rings):
@@ -44,7 +45,7 @@ def region(document, **settings):
         collection(feature(polygon(RING, HOLE))),
         {'type': 'MultiPolygon', 'coordinates': [[RING, HOLE]]},
         'polygon((0 0,8 0,8 5,0 5),(2 2,3 2,3 3,2 3))',
-        'SRID=32630;Polygon Z ((0 0 1, 8 0 1, 8 5 1, 0 5 1, 0 0 1),\r\n'
+        'SRID=0;Polygon Z ((0 0 1, 8 0 1, 8 5 1, 0 5 1, 0 0 1),\r\n'
         '(2 2 1, 3 2 1, 3 3 1, 2 3 1, 2 2 1))',
     ],
 )
@@ -58,7 +59,7 @@ def test_encodings(tmp_path, encoding):
     text = json.dumps(feature(polygon(RING, HOLE), name='café'), ensure_ascii=False, indent=1)
     (tmp_path / 'a b.GeoJSON').write_bytes(text.replace('\n', '\r\n').encode(encoding))
     assert region_of(load_map(tmp_path / 'a b.GeoJSON'), Settings()).area == 39
-    assert load_zones(tmp_path / 'a b.GeoJSON', None, [])[0].name == 'café'
+    assert load_zones(tmp_path / 'a b.GeoJSON', REGION, [])[0].name == 'café'
 
 
 def test_a_letter_whose_second_byte_is_a_backslash(tmp_path):
@@ -66,7 +67,7 @@ def test_a_letter_whose_second_byte_is_a_backslash(tmp_path):
     (tmp_path / 'a.geojson').write_bytes(text.encode('cp932'))
     notes = []
     assert region_of(load_map(tmp_path / 'a.geojson'), Settings()).area == 39
-    assert load_zones(tmp_path / 'a.geojson', None, notes)[0].name == '表'
+    assert load_zones(tmp_path / 'a.geojson', REGION, notes)[0].name == '表'
     assert 'save it as UTF-8' in notes[0]
 
 
@@ -75,7 +76,7 @@ def test_a_letter_whose_second_byte_is_a_backslash(tmp_path):
 )
 def test_zone_names_can_be_shown(tmp_path, given, shown):
     path = write_zones(tmp_path / 'z.json', ((0, 0, 3, 3), {'name': given}))
-    assert load_zones(path, None, [])[0].name == shown
+    assert load_zones(path, REGION, [])[0].name == shown
 
 
 @pytest.mark.parametrize(
@@ -186,6 +187,7 @@ def test_units_that_could_be_either_are_asked_for():
         ('POLYGON ((0 0, 1 1, 2 2, 0 0))', 'no polygon'),
         ('POLYGON ((0 0, 9 0, 9', 'valid WKT'),
         ('', 'valid WKT'),
+        ('CURVEPOLYGON) (CIRCULARSTRING(0 0, 4 0, 0 0))', 'valid WKT'),
         ('POLYGON ((0 0, 9 0, nan 9, 0 0))', 'NaN'),
         ('POLYGON ((0 0, 9e8 0, 0 9e8, 0 0))', 'check its units'),
         ('[' * 10**5, 'nest more than'),
@@ -212,7 +214,7 @@ def test_bad_zone_properties_name_the_zone(tmp_path, properties, message):
     with pytest.raises(InputError, match=f'zone "dock": {message}'):
         load_zones(
             write_zones(tmp_path / 'z.json', ((0, 0, 1, 1), {'name': 'dock', **properties})),
-            None,
+            REGION,
             [],
         )
 
@@ -221,6 +223,6 @@ def test_zone_properties_as_people_type_them(tmp_path):
     path = write_zones(
         tmp_path / 'z.json', ((0, 0, 3, 3), {'Weight': '2.5', 'redundancy': None, 'keep_out': True})
     )
-    (zone,) = load_zones(path, None, [])
+    (zone,) = load_zones(path, REGION, [])
     assert (zone.name, zone.weight, zone.redundancy, zone.keepout) == ('zone 1', 2.5, None, None)
     assert 'did you mean "keepout"' in plan(HALL, Settings(zones=path)).warnings[0]
