@@ -35,6 +35,8 @@ def read_gis(path: Path) -> Shapes:
     data = read_bytes(path)
     if not re.match(opening, data):
         raise InputError(f'does not begin as a {name} file does; save it again as one')
+    if '!' in str(path.absolute()):
+        raise InputError('pyogrio takes a "!" in a path for an archive; rename the file or folder')
     protect(path)
     for part in _SHAPEFILE_PARTS if name == 'Shapefile' else ():
         protect(path.with_suffix(part))

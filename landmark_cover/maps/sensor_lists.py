@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import os
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,7 @@ __all__ = ['Optics', 'Sensor', 'read_sensors']
 
 _PLAN_FORMAT = 1
 _XY, _DEGREES = ('x', 'y'), ('lon', 'lat')
+_TOTAL = re.compile(r'(grand )?totals?:?|sum:?', re.I)
 _SMALL_STEP = 1e-5  # about a metre in degrees, and still exact enough in metres
 
 
@@ -75,6 +77,8 @@ def read_sensors(path: str | Path, region: Region, notes: list[str]) -> tuple[Se
         remarks += yaw_warning([float(row['yaw']) for row in rows.values() if 'yaw' in row])
         if len(poses):
             poses = _placed(poses, _move(listing, axes, poses, region, remarks))
+        else:
+            remarks.append('it lists no sensors')
     notes.extend(f'{path.name}: {remark}' for remark in remarks)
     return tuple(
         dataclasses.replace(sensor, x=x, y=y, yaw=yaw)
@@ -89,13 +93,14 @@ def _read(path: Path, region: Region, notes: list[str]) -> _Listing:
     text = read_text(path)
     if is_legacy(text):
         notes.append('it is not Unicode; if names look wrong, save it as UTF-8')
-    is_json = text.lstrip().startswith(('{', '[')) and path.suffix.lower() != '.csv'
+    suffix = path.suffix.lower()
+    is_json = suffix.endswith('json') or (suffix != '.csv' and text.lstrip()[0] in '{[')
     document = parse_json(text) if is_json else None
     if isinstance(document, dict) and 'sensors' in document:  # a plan may be updated in place
         return _from_plan(document, region.frame, notes)
     protect(path)
     if not is_json:
-        return _from_table(next(readings(text)))
+        return _from_table(next(readings(text)), notes)
     if not isinstance(document, dict) or 'type' not in document:
         raise InputError(
             'not a plan file or GeoJSON; it needs a list: {"sensors": [{"x": 1, "y": 2}]}'
@@ -163,7 +168,7 @@ def _from_points(shapes: Shapes, notes: list[str]) -> _Listing:
     return listing
 
 
-def _from_table(text: str) -> _Listing:
+def _from_table(text: str, notes: list[str]) -> _Listing:
     def is_header(cells: list[str]) -> bool:
         keys = set(map(key_of, cells))
         return keys.issuperset(_XY) or keys.issuperset(_DEGREES)
@@ -176,6 +181,9 @@ def _from_table(text: str) -> _Listing:
         )
     listing = _Listing(headings=header)
     for line, cells in rows:
+        if line == rows[-1][0] and _TOTAL.fullmatch(cells[0]):
+            notes.append(f'ignored line {line}, which is a row of totals')
+            continue
         with about(f'line {line}'):
             if any(cells[len(header) :]):
                 raise InputError(

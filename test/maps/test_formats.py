@@ -171,6 +171,7 @@ def test_a_missing_extra_is_named(tmp_path, monkeypatch):
         ('a.building.yaml', 'name: a\nlevels:\n  L1: {}', 'Open-RMF.*drawing'),
         ('metadata.yaml', 'rosbag2_bagfile_information:\n  version: 5', 'rosbag.*map_saver'),
         ('a.mcap', '\0', 'rosbag'),
+        ('a!.dxf', dxf(6), 'rename the file'),
         ('a.dwg', 'AC1032', 'save it as DXF'),
         ('a.shp', '<OGRVRTDataSource/>', 'does not begin as a Shapefile'),
     ],

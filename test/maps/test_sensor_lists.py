@@ -58,6 +58,20 @@ def test_geojson_points_and_a_column_that_is_not_understood(read):
     assert 'radians' in notes[1]
 
 
+def test_a_row_of_totals_is_no_sensor(read):
+    assert read(CSV + 'Total,19.5,12.25,90,,,,') == (
+        TWO,
+        ['sensors.txt: ignored line 4, which is a row of totals'],
+    )
+
+
+def test_damaged_json_is_not_taken_for_an_empty_table(read):
+    text = '// ours\n{"sensors": [{"name": "a", "x": 1, "y": 2}]}'
+    with pytest.raises(InputError, match='not valid JSON'):
+        read(text, name='sensors.json')
+    assert read('x,y\n') == ((), ['sensors.txt: it lists no sensors'])
+
+
 def test_points_in_a_geopackage(tmp_path):
     path = write_layer(tmp_path / 's.gpkg', [Point(1, 2)], name=['a'])
     assert read_sensors(path, region(HALL, crs='EPSG:32632'), []) == (Sensor(1, 2, 0, 'a'),)
