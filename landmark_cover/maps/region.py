@@ -119,7 +119,13 @@ def _from_grid(grid: Grid, settings: Settings, notes: list[str], is_picture: boo
 
 
 def _from_shapes(shapes: Shapes, settings: Settings, notes: list[str]) -> Region:
-    free, coordinates = free_space(shapes, settings, notes)
+    try:
+        free, coordinates = free_space(shapes, settings, notes)
+    except shapely.errors.GEOSException as error:
+        raise InputError(
+            f'its features cannot be overlaid ({str(error).strip():.120}); snap them to a '
+            'millimetre grid, or redraw those at that place'
+        ) from None
     if not free.area:
         raise InputError('the map has no free space: its obstacles cover all of it')
     x0, y0, x1, y1 = free.bounds

@@ -30,7 +30,11 @@ def union(geometries: Geometries) -> shapely.Geometry:
 
 
 def _grown(geometry: shapely.Geometry | Geometries, by: float) -> shapely.Geometry:
-    return shapely.buffer(geometry, by, cap_style='square', join_style='mitre')
+    """With sharp corners, so that growing and shrinking undo each other. Mitres may cross."""
+    grown = shapely.buffer(geometry, by, cap_style='square', join_style='mitre')
+    if np.all(shapely.is_valid(grown)):
+        return grown
+    return shapely.make_valid(grown, method='structure', keep_collapsed=False)
 
 
 def without_hairlines(ground: shapely.Geometry) -> shapely.Geometry:
