@@ -129,13 +129,14 @@ def _report_merged(floors: list[Item], notes: list[str]) -> None:
             f'merged {len(swallowed)} polygon(s) into the floor that they lie inside'
             f'{kinds(list(swallowed))}; if they block, name them in obstacles'
         )
-    plain = [item for item in joining if item.role is Role.PLAIN and item not in swallowed]
-    if len(plain) > 1:
-        geometries = [item.geometry for item in plain]
+    apart = [item for item in joining if item not in swallowed]
+    if len(apart) > 1:
+        geometries = [item.geometry for item in apart]
         one, other = shapely.STRtree(geometries).query(geometries, 'dwithin', walls.HAIRLINE)
-        if touching := [plain[index] for index in np.unique(one[one != other])]:
+        touching = (apart[index] for index in np.unique(one[one != other]))
+        if plain := [item for item in touching if item.role is Role.PLAIN]:
             notes.append(
-                f'merged {len(touching)} touching polygons{kinds(touching)} into open floor; if '
+                f'merged {len(plain)} touching polygon(s){kinds(plain)} into open floor; if '
                 'there are walls between them, set polygons to rooms'
             )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -66,6 +67,7 @@ def items_of(shapes: Shapes, settings: Settings, notes: list[str]) -> list[Item]
     if settings.polygons == 'auto' and not settings.obstacles:
         _find_outlines(used)
         _find_inner_obstacles(used, notes)
+        _find_other_rooms(used)
     _report_dropped([item for item in items if not _is_used(item, line_drawing)], notes)
     return used
 
@@ -178,6 +180,20 @@ def _find_inner_obstacles(items: list[Item], notes: list[str]) -> None:
             f'{len(blocking)} polygon(s) lie inside another{kinds(blocking)}, and block rather '
             'than being merged with it; if they are floor, set obstacles to what does block'
         )
+
+
+def _find_other_rooms(items: list[Item]) -> None:
+    """Beside category=office or category=corridor, category=library is a room too."""
+    floors = _polygons(items, *GROUND)
+    keys = {
+        kind_of(item.tags).partition('=')[0]
+        for item in floors
+        if item.role is Role.ROOM or re.search('corridor|walkway|hallway', kind_of(item.tags))
+    } - {'', 'layer'}
+    outlines = {outer for outer, _ in nested(floors)} if keys else set()
+    for item in _polygons(items, Role.PLAIN):
+        if keys & item.tags.keys() and item not in outlines:
+            item.role = Role.ROOM
 
 
 def _report_dropped(items: list[Item], notes: list[str]) -> None:

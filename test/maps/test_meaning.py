@@ -55,6 +55,13 @@ def test_neighbours_in_degrees_join_where_a_corner_meets_an_edge():
     assert found.left_out == 0
 
 
+def test_an_unknown_kind_beside_a_corridor_is_a_room_and_no_kind_is_reported():
+    corridor, beside = (CORRIDOR[0], {'category': 'walkway'}), box(0, 2, 4, 6)
+    assert region(corridor, (beside, {'category': 'library'})).area == about(24)
+    assert region(corridor, beside).area == 40
+    assert says(region(corridor, beside), 'merged 1 touching')
+
+
 def test_rooms_without_doors_are_closed_and_say_so():
     found = region(CORRIDOR, *ROOMS)
     assert (found.area, found.left_out) == (about(30), about(54))
