@@ -19,7 +19,6 @@ from ..settings import Point, Settings, specs
 from ..settings.reading import MapSettings
 from .crs import Coordinates
 from .frame import Origin, Projection, yaw_warning
-from .free_space import check_extent, free_space
 from .grid import Grid, find_specks, free_cells, trace
 from .image import Picture
 from .load import Map
@@ -119,6 +118,8 @@ def _from_grid(grid: Grid, settings: Settings, notes: list[str], is_picture: boo
 
 
 def _from_shapes(shapes: Shapes, settings: Settings, notes: list[str]) -> Region:
+    from .free_space import check_extent, free_space  # late, so that a grid starts sooner
+
     try:
         free, coordinates = free_space(shapes, settings, notes)
     except shapely.errors.GEOSException as error:

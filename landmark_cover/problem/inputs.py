@@ -16,7 +16,7 @@ from ..maps.grid_file import read_grid
 from ..maps.keepout import KEEP_OUT
 from ..maps.placing import extent_of, miss_warning
 from ..maps.region import Region
-from ..maps.sensor_lists import Sensor, read_sensors
+from ..maps.sensor_records import Sensor
 from ..maps.zones import Zone, load_zones
 from ..settings import Point, Settings
 
@@ -58,8 +58,7 @@ def with_files(inputs: Inputs, settings: Settings, region: Region, notes: list[s
         if grid is None and getattr(settings, name):
             grids[name] = read_grid(getattr(settings, name))
     from_file = load_zones(settings.zones, region, notes) if settings.zones else []
-    listed = read_sensors(settings.fixed, region, notes) if settings.fixed else ()
-    mounted = tuple(sensor for sensor in listed if not sensor.is_relay)
+    mounted = _mounted(settings.fixed, region, notes) if settings.fixed else ()
     given = np.asarray(() if inputs.fixed is None else inputs.fixed, float).reshape(-1, 3)
     notes += yaw_warning(given[:, 2].tolist())
     joined = dataclasses.replace(
@@ -72,6 +71,12 @@ def with_files(inputs: Inputs, settings: Settings, region: Region, notes: list[s
     )
     notes += _off_the_map(joined, region)
     return joined
+
+
+def _mounted(path: str, region: Region, notes: list[str]) -> tuple[Sensor, ...]:
+    from ..maps.sensor_lists import read_sensors  # late, as most plans have no such file
+
+    return tuple(sensor for sensor in read_sensors(path, region, notes) if not sensor.is_relay)
 
 
 def _off_the_map(inputs: Inputs, region: Region) -> list[str]:
