@@ -15,31 +15,12 @@ from ..geometry.raster import ring_segments, winding
 from ..geometry.sight import TURN, outline
 from ..maps.frame import Origin
 from ..maps.grid import Grid
-from ..network.graph import unite
-from ..network.links import lengths
 from ..result import Plan
 from ..scene.model import Scene
 from ..verification.coverage import verify
-
-Colour = tuple[float, float, float]
+from .view import Box
 
 MOST_DEPTH, GAP_VALUE = 98, 100  # RViz's costmap scheme: 0 clear, 1 to 98 blue to red, 100 magenta
-
-SENSOR: Colour = (0.05, 0.28, 0.63)
-FIXED: Colour = (0.25, 0.25, 0.28)
-RELAY: Colour = (0.93, 0.50, 0.0)
-LINK: Colour = (0.0, 0.50, 0.35)
-CRITICAL: Colour = (0.75, 0.0, 0.45)
-GAP: Colour = (0.90, 0.18, 0.15)
-ZONE: Colour = (0.45, 0.20, 0.70)
-BARRED: Colour = (0.85, 0.65, 0.0)
-VIEWS: tuple[Colour, ...] = (
-    (0.25, 0.55, 0.95),
-    (0.10, 0.70, 0.75),
-    (0.35, 0.72, 0.40),
-    (0.45, 0.45, 0.95),
-    (0.20, 0.65, 0.90),
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +42,10 @@ class Drawing:
         """A length for symbols that suits both the map and the number of sensors."""
         region = self.scene.region
         return min(region.span / 75, math.sqrt(region.area / max(len(self.sensors), 1)) / 6)
+
+    @cached_property
+    def box(self) -> Box:
+        return Box.round(self.walls())
 
     @cached_property
     def _rims(self) -> list[Array]:
@@ -165,17 +150,6 @@ def draw(plan: Plan, scene: Scene, landmarks: Array | None = None) -> Plan:
     sensors = scene.local_nodes(plan)[: len(plan.sensors)]
     shown = np.empty((0, 2)) if landmarks is None else landmarks
     return dataclasses.replace(plan, drawing=Drawing(scene, sensors, shown))
-
-
-def link_lines(plan: Plan) -> Array:
-    """Links as (n, 2, 2) segments. Of a thicket: the shortest, and those that join it."""
-    nodes, base = plan.nodes[:, :2], plan.picture().base()
-    links = np.array(plan.links, int).reshape(-1, 2)
-    links = links[np.argsort(lengths(*nodes[links.T]), kind='stable')]
-    shown = unite(np.arange(len(nodes)), links)
-    shown[: max(400, 3 * len(nodes) // 2)] = True
-    to_base = np.array([(base, nodes[node]) for node in plan.base_links]).reshape(-1, 2, 2)
-    return np.concatenate([nodes[links[shown]], to_base])
 
 
 def top_left(ring: Array) -> Array:

@@ -22,11 +22,18 @@ from ..arrays import Array
 from ..errors import InputError
 from ..files import write_atomically
 from ..result import Plan
-from . import drawing as style
-from .summary import headline
+from . import style
+from .drawing import top_left
+from .legend import Entry, legend, sensor_groups
+from .links import link_lines
+from .summary import asked_for, headline
 
 _HALO = [patheffects.withStroke(linewidth=2.2, foreground='white')]
-_BLOCKED = '#c9ccd1'
+_BLOCKED = (0.79, 0.80, 0.82)
+_MOST_NUMBERED = 60
+_MARKERS = {'disc': 'o', 'square': 's', 'ring': 'o', 'base': '*'}
+_LINES: dict[str, Any] = {'line': '-', 'route': ':', 'zone': '--'}
+_HATCHED: dict[str, Any] = {'facecolor': 'none', 'edgecolor': style.BARRED, 'hatch': '////'}
 
 
 def picture_format(path: str | Path) -> str:
@@ -42,13 +49,15 @@ def save_plot(plan: Plan, path: str | Path, routes: Mapping[str, Array] | None =
     walls = picture.walls()
     low, high = walls.min((0, 1)), walls.max((0, 1))
     width, height = 9 * (high - low) / (high - low).max()
-    figure = Figure((max(width, 5.5) + 3.6, max(height, 4.6) + 1.3), layout='constrained')
+    figure = Figure((max(width, 5.5) + 3.6, max(height, 5.6) + 1.3), layout='constrained')
     axes = figure.subplot_mosaic(
         [['map', 'key'], ['map', 'curve']],
         height_ratios=[3, 2],
         width_ratios=[max(width, 5.5), 2.5],
     )
-    key = _draw_floor(axes['map'], plan, walls) + _draw_network(axes['map'], plan, routes or {})
+    _draw_floor(axes['map'], plan, walls)
+    _draw_lines(axes['map'], plan, routes or {})
+    _draw_nodes(axes['map'], plan)
     margin = (high - low).max() * 0.02
     axes['map'].set(
         xlim=(low[0] - margin, high[0] + margin),
@@ -60,8 +69,9 @@ def save_plot(plan: Plan, path: str | Path, routes: Mapping[str, Array] | None =
     )
     axes['map'].ticklabel_format(useOffset=False, style='plain')
     axes['key'].axis('off')
+    key = [*legend(plan, bool(routes)), Entry('area', _BLOCKED, 'blocked or unknown')]
     axes['key'].legend(
-        handles=key, loc='upper left', frameon=False, markerscale=0.7, borderaxespad=0
+        handles=list(map(_handle, key)), loc='upper left', frameon=False, borderaxespad=0
     )
     _draw_curve(axes['curve'], plan)
     figure.suptitle(headline(plan), x=0.01, ha='left', fontsize=15, fontweight='bold')
@@ -72,19 +82,19 @@ def save_plot(plan: Plan, path: str | Path, routes: Mapping[str, Array] | None =
 
 
 def _subtitle(plan: Plan) -> str:
-    given = plan.settings
-    parts = [
-        f'target {100 - 100 * given["epsilon"]:g}%',
-        f'sensing radius {given["sensing_radius"]:g} m',
-    ]
-    if given['fov_deg'] < 360:
-        parts.append(f'{given["fov_deg"]:g}° view')
-    if given['redundancy'] > 1:
-        parts.append(f'redundancy {given["redundancy"]}')
-    if given['comm_range'] < np.inf:
-        parts.append(f'links up to {given["comm_range"]:g} m')
-    reason = textwrap.wrap(f'Partial: {plan.reason}', 85) if plan.reason else []
-    return '\n'.join([', '.join(parts).replace('inf m', 'unlimited'), *reason])
+    lines = [asked_for(plan), f'Partial: {plan.reason}' if plan.reason else '']
+    return '\n'.join(part for line in lines for part in textwrap.wrap(line, 85))
+
+
+def _handle(entry: Entry) -> Any:
+    symbol, colour, label = entry
+    if symbol in _LINES:
+        return Line2D([], [], color=colour, linestyle=_LINES[symbol], label=label)
+    if symbol in _MARKERS:
+        looks: dict[str, Any] = {'marker': _MARKERS[symbol], 'markersize': 9, 'linestyle': ''}
+        face = 'none' if symbol == 'ring' else colour
+        return Line2D([], [], color=colour, markerfacecolor=face, label=label, **looks)
+    return Patch(label=label, **(_HATCHED if symbol == 'keepout' else {'color': colour}))
 
 
 def _fill(axes: Axes, triangles: Array, **looks: Any) -> None:
@@ -94,29 +104,20 @@ def _fill(axes: Axes, triangles: Array, **looks: Any) -> None:
         axes.add_artist(PathPatch(path, linewidth=0, **looks))
 
 
-def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> list[Any]:
+def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> None:
     picture = plan.picture()
     _fill(axes, picture.floor(), facecolor='white')
-    colours = [style.VIEWS[i % len(style.VIEWS)] for i in range(len(plan.sensors))]
     axes.add_collection(
-        PolyCollection(picture.views(), facecolors=colours, alpha=0.17, linewidths=0)
+        PolyCollection(picture.views(), color=style.VIEW, alpha=style.VIEW_ALPHA, linewidths=0)
     )
-    _fill(axes, picture.gaps(), facecolor=style.GAP, alpha=0.6)
+    _fill(axes, picture.gaps(), facecolor=style.GAP)
     axes.add_collection(
         LineCollection(list(walls), colors='0.15', linewidths=0.6, capstyle='round')
     )
-    key: list[Any] = [
-        Patch(color=style.VIEWS[0], alpha=0.3, label='seen'),
-        Patch(color=style.GAP, alpha=0.6, label='not covered'),
-        Patch(color=_BLOCKED, label='blocked or unknown'),
-    ]
-    if len(picture.barred()):
-        looks: dict[str, Any] = {'facecolor': 'none', 'edgecolor': style.BARRED, 'hatch': '////'}
-        _fill(axes, picture.barred(), **looks)
-        key.append(Patch(label='keep out', **looks))
+    _fill(axes, picture.barred(), **_HATCHED)
     for name, rings in picture.zones(hot=False) + picture.zones(hot=True):
-        x, y = style.top_left(rings[0])
-        axes.add_collection(LineCollection(rings, colors=[style.ZONE], linestyles='--'))
+        x, y = top_left(rings[0])
+        axes.add_collection(LineCollection(rings, colors=[style.ZONE], linestyles=_LINES['zone']))
         axes.text(
             x,
             y,
@@ -128,82 +129,38 @@ def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> list[Any]:
             parse_math=False,
             clip_on=True,
         )
-    if plan.zones:
-        key.append(Line2D([], [], color=style.ZONE, linestyle='--', label='zone'))
-    return key
 
 
-def _draw_network(axes: Axes, plan: Plan, routes: Mapping[str, Array]) -> list[Any]:
-    nodes, picture, count = plan.nodes, plan.picture(), len(plan.sensors)
-    dot = float(np.clip(700 / np.sqrt(len(nodes) + 1), 6, 190))
-    numbered, key = count <= 60, []
-    if routes:
-        key.append(
-            axes.add_collection(
-                LineCollection(
-                    list(routes.values()),
-                    colors='0.35',
-                    linewidths=0.8,
-                    linestyles=':',
-                    label='route driven',
-                )
-            )
+def _draw_lines(axes: Axes, plan: Plan, routes: Mapping[str, Array]) -> None:
+    for symbol, lines, colour in (
+        ('route', routes.values(), style.ROUTE),
+        ('line', link_lines(plan), style.LINK),
+    ):
+        axes.add_collection(
+            LineCollection(list(lines), colors=[colour], linewidths=1, linestyles=_LINES[symbol])
         )
-    if plan.links:
-        key.append(
-            axes.add_collection(
-                LineCollection(
-                    list(style.link_lines(plan)),
-                    colors=[style.LINK],
-                    label='link',
-                    alpha=0.8,
-                    linewidths=1.0 if len(plan.links) < 300 else 0.5,
-                )
-            )
-        )
+
+
+def _draw_nodes(axes: Axes, plan: Plan) -> None:
+    nodes, picture, count = plan.nodes[:, :2], plan.picture(), len(plan.sensors)
+    is_numbered = count <= _MOST_NUMBERED
+    dot = float(np.clip(700 / np.sqrt(len(nodes) + 1), 6, 190)) / (1 if is_numbered else 2.5)
+
+    def mark(symbol: str, places: Array, size: float, **looks: Any) -> None:
+        x, y = places.reshape(-1, 2).T
+        axes.scatter(x, y, s=size, marker=_MARKERS[symbol], zorder=4, **looks)
+
     if picture.has_cones:
         axes.add_collection(
             PolyCollection(picture.cones(), color=style.SENSOR, alpha=0.45, linewidths=0)
         )
-    dot = dot if numbered else dot / 2.5
-    groups = (
-        ('fixed sensor', nodes[: plan.fixed], style.FIXED, 's'),
-        ('sensor', nodes[plan.fixed : count], style.SENSOR, 'o'),
-        ('relay', nodes[count:], style.RELAY, 'D'),
-    )
-    for label, poses, colour, marker in groups:
-        if len(poses):
-            key.append(
-                axes.scatter(
-                    poses[:, 0],
-                    poses[:, 1],
-                    s=dot * (0.5 if marker == 'D' else 1),
-                    color=colour,
-                    marker=marker,
-                    zorder=4,
-                    label=label,
-                    linewidths=0,
-                )
-            )
-    if len(critical := nodes[list(plan.critical)]):
-        key.append(
-            axes.scatter(
-                critical[:, 0],
-                critical[:, 1],
-                s=dot * 1.5,
-                facecolors='none',
-                zorder=3,
-                edgecolors=[style.CRITICAL],
-                label='its loss splits the network',
-            )
-        )
+    mark('ring', nodes[list(plan.critical)], 1.5 * dot, color='none', edgecolors=[style.CRITICAL])
+    for entry, members in sensor_groups(plan):
+        mark(entry.symbol, nodes[list(members)], dot, color=entry.colour, linewidths=0)
+    mark('square', nodes[count:], dot / 2, color=style.RELAY, linewidths=0)
     if (base := picture.base()) is not None:
-        key.append(
-            axes.scatter(
-                base[0], base[1], s=220, marker='*', color='black', zorder=5, label='base station'
-            )
-        )
-    for number, pose in enumerate(plan.sensors if numbered else ()):
+        mark('base', base, 220, color=style.INK)
+    for number, pose in enumerate(plan.sensors if is_numbered else ()):
         axes.text(
             pose.x,
             pose.y,
@@ -214,7 +171,6 @@ def _draw_network(axes: Axes, plan: Plan, routes: Mapping[str, Array]) -> list[A
             ha='center',
             va='center_baseline',
         )
-    return key
 
 
 def _draw_curve(axes: Axes, plan: Plan) -> None:

@@ -27,6 +27,23 @@ def headline(plan: Plan) -> str:
     )
 
 
+def asked_for(plan: Plan) -> str:
+    """The settings without which a picture of the plan cannot be read."""
+    given = plan.settings
+    radius = given['sensing_radius']
+    parts = [
+        f'target {100 - 100 * given["epsilon"]:g}%',
+        f'sensing radius {radius:g} m' if radius < math.inf else 'unlimited sensing radius',
+    ]
+    if given['fov_deg'] < 360:
+        parts.append(f'{given["fov_deg"]:g}° view')
+    if given['redundancy'] > 1:
+        parts.append(f'redundancy {given["redundancy"]}')
+    if given['comm_range'] < math.inf:
+        parts.append(f'links up to {given["comm_range"]:g} m')
+    return ', '.join(parts)
+
+
 def one_line(plan: Plan) -> str:
     return f'{plan.status}: {headline(plan)}' + (f'; {plan.reason}' if plan.reason else '')
 

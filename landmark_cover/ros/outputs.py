@@ -12,9 +12,9 @@ from std_msgs.msg import Header, String
 from visualization_msgs.msg import MarkerArray
 
 from ..arrays import Array
-from ..fleet.deployment import Robot
-from ..maps.grid import Grid
-from ..maps.load import Map
+from ..fleet.robot import Robot
+from ..maps.load import Map, grid_of
+from ..present.caption import caption_of
 from ..result import Plan
 from .convert import LATCHED, grid_message, pose_message
 from .markers import plan_markers, robot_markers
@@ -25,13 +25,14 @@ _TOPICS = {
     'relays': PoseArray,
     'markers': MarkerArray,
     'coverage': OccupancyGrid,
+    'caption': String,
     'plan': String,
 }
 
 
 def plan_messages(plan: Plan, source: Map, routes: Mapping[str, Array]) -> dict[str, Any]:
     """A message for each topic. This is slow on large plans, so the worker calls it."""
-    grid = source if isinstance(source, Grid) else None
+    grid = grid_of(source, plan.picture().scene.settings)
     goals, relays = (
         PoseArray(header=Header(frame_id=plan.frame), poses=list(map(pose_message, poses)))
         for poses in (plan.sensors, plan.relays)
@@ -41,6 +42,7 @@ def plan_messages(plan: Plan, source: Map, routes: Mapping[str, Array]) -> dict[
         'relays': relays,
         'markers': plan_markers(plan, routes, grid is None),
         'coverage': grid_message(plan.picture().depth_grid(grid)),
+        'caption': String(data=caption_of(plan, grid, bool(routes)).to_json()),
         'plan': String(data=plan.to_json()),
     }
 
@@ -61,6 +63,7 @@ class Outputs:
     def show_robots(self, plan: Plan, robots: Mapping[str, Robot]) -> None:
         """These have a topic of their own, so that a move does not resend the plan's markers."""
         shown: list[object] = [(robot.pose, robot.state) for robot in robots.values()]
+        shown.append(plan.drawing)  # which sets the frame and the scale
         if shown != self._last_shown:
             self._last_shown = shown
             self._robots.publish(robot_markers(plan, robots))

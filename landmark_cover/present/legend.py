@@ -1,0 +1,67 @@
+"""What each symbol in a picture of a plan means."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from ..result import Plan
+from . import style
+from .links import drawn_links
+from .style import Colour
+
+Symbol = Literal[
+    'area', 'keepout', 'line', 'route', 'zone', 'disc', 'dot', 'square', 'ring', 'base'
+]
+
+_SHADES = 3
+
+
+class Entry(NamedTuple):
+    symbol: Symbol
+    colour: Colour
+    label: str
+
+
+def sensor_groups(plan: Plan) -> list[tuple[Entry, Sequence[int]]]:
+    """The numbers of the sensors that are drawn alike."""
+    groups: list[tuple[Entry, Sequence[int]]] = [
+        (Entry('disc', style.SENSOR, 'sensor'), range(plan.fixed, len(plan.sensors))),
+        (Entry('disc', style.FIXED, 'fixed sensor'), range(plan.fixed)),
+    ]
+    return [(entry, members) for entry, members in groups if members]
+
+
+def legend(plan: Plan, has_routes: bool = False) -> list[Entry]:
+    """An entry for each kind of thing that the picture of this plan holds."""
+    picture = plan.picture()
+    links, drawn = len(plan.links), len(drawn_links(plan))
+    thinned = f' ({drawn:,} of {links:,} drawn)' if drawn < links else ''
+    optional = [
+        (plan.relays, Entry('square', style.RELAY, 'relay')),
+        (picture.base() is not None, Entry('base', style.INK, 'base station')),
+        (plan.critical, Entry('ring', style.CRITICAL, 'its loss splits the network')),
+        (links or plan.base_links, Entry('line', style.LINK, f'link{thinned}')),
+        (has_routes, Entry('route', style.ROUTE, "a robot's route")),
+        (picture.zones(hot=False), Entry('zone', style.ZONE, 'zone')),
+        (picture.zones(hot=True), Entry('zone', style.ZONE, 'hot spot')),
+        (len(picture.barred()), Entry('keepout', style.BARRED, 'keep out')),
+    ]
+    return [
+        *(entry for entry, _ in sensor_groups(plan)),
+        *(entry for is_there, entry in optional if is_there),
+        *_ground(plan),
+    ]
+
+
+def _ground(plan: Plan) -> list[Entry]:
+    of_zones = [zone.redundancy for zone in plan.zone_shapes if zone.redundancy]
+    needs = [plan.settings['redundancy'], *of_zones]
+    shades = range(min(needs), min(needs) + _SHADES)
+    return [
+        *(
+            Entry('area', style.shade(n), f'seen by {n}{" or more" if n == shades[-1] else ""}')
+            for n in shades
+        ),
+        Entry('area', style.GAP, 'not seen' if max(needs) == 1 else 'seen by too few'),
+    ]

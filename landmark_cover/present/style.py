@@ -1,0 +1,34 @@
+"""The colours that the plot and RViz share."""
+
+from __future__ import annotations
+
+Colour = tuple[float, float, float]
+
+WHITE: Colour = (1.0, 1.0, 1.0)
+INK: Colour = (0.08, 0.08, 0.1)
+QUIET: Colour = (0.36, 0.38, 0.42)
+UNKNOWN: Colour = (0.44, 0.54, 0.53)  # as RViz draws unknown cells
+
+SENSOR: Colour = (0.05, 0.22, 0.55)
+FIXED: Colour = (0.25, 0.25, 0.28)
+RELAY: Colour = (0.93, 0.50, 0.0)
+LINK: Colour = (0.0, 0.45, 0.30)
+CRITICAL: Colour = (0.80, 0.0, 0.50)
+ROUTE: Colour = (0.55, 0.27, 0.05)
+GAP: Colour = (0.98, 0.55, 0.48)
+ZONE: Colour = (0.45, 0.20, 0.70)
+BARRED: Colour = (0.85, 0.65, 0.0)
+VIEW: Colour = (0.25, 0.58, 0.95)
+VIEW_ALPHA = 0.24  # of each sensor's view, so that ground is darker the more sensors see it
+
+GOOD: Colour = (0.10, 0.62, 0.20)
+UNDER_WAY: Colour = (0.95, 0.75, 0.0)
+SPARE: Colour = (0.55, 0.55, 0.6)
+TROUBLE: Colour = (0.80, 0.08, 0.08)
+
+
+def shade(sensors: int) -> Colour:
+    """The colour of white floor that so many sensors see."""
+    clear = (1 - VIEW_ALPHA) ** sensors
+    red, green, blue = (clear + (1 - clear) * part for part in VIEW)
+    return red, green, blue
