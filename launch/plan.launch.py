@@ -1,12 +1,13 @@
 """Start the planner, and RViz. A setting given here wins over the parameters file."""
 
 import atexit
+import functools
 import os
 import tempfile
 from collections.abc import Collection
 
 import yaml
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python.packages import get_package_prefix, get_package_share_directory
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
@@ -15,6 +16,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 from landmark_cover.settings import NodeSettings, Settings, Spec, specs
 
 CONFIG = os.path.join(get_package_share_directory('landmark_cover'), 'config')
+OUR_RVIZ_CONFIG = os.path.join(CONFIG, 'plan.rviz')
 SIM_TIME = Spec('flag', False, 'Use the clock on /clock.')
 SPECS = {**specs(NodeSettings), **specs(Settings), 'use_sim_time': SIM_TIME}
 
@@ -67,17 +69,20 @@ def start(context: LaunchContext) -> list:
     if not Spec('flag', True, '').read('rviz', given['rviz']):
         return [planner]
     try:
-        get_package_share_directory('rviz2')
+        rviz = os.path.join(get_package_prefix('rviz2'), 'lib', 'rviz2', 'rviz2')
     except LookupError:
         return [planner, LogInfo(msg='rviz2 is not installed, so the planner runs without it')]
+    shared = {'namespace': given['namespace'], 'output': 'screen'}
+    clock = {'use_sim_time': overrides.get('use_sim_time', False)}
+    view = functools.partial(Node, package='landmark_cover', executable='view_node', **shared)
+    if given['rviz_config'] == OUR_RVIZ_CONFIG:  # the view node opens a copy that fits the map
+        return [planner, view(parameters=[clock, {'rviz': rviz, 'rviz_config': OUR_RVIZ_CONFIG}])]
+    arguments = ['-d', given['rviz_config']]
     return [
         planner,
+        view(parameters=[clock]),
         Node(
-            package='rviz2',
-            executable='rviz2',
-            namespace=given['namespace'],
-            arguments=['-d', given['rviz_config']],
-            parameters=[{'use_sim_time': overrides.get('use_sim_time', False)}],
+            package='rviz2', executable='rviz2', arguments=arguments, parameters=[clock], **shared
         ),
     ]
 
@@ -96,8 +101,8 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument('rviz', default_value='true', description='Start RViz 2.'),
             DeclareLaunchArgument(
                 'rviz_config',
-                default_value=os.path.join(CONFIG, 'plan.rviz'),
-                description='RViz 2 configuration.',
+                default_value=OUR_RVIZ_CONFIG,
+                description='RViz 2 configuration. Only the default is fitted to the map.',
             ),
             *(
                 DeclareLaunchArgument(

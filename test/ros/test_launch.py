@@ -16,10 +16,8 @@ def test_the_rviz_config_asks_for_latched_topics():
         display['Topic']['Value']: display['Topic']['Durability Policy']
         for display in manager['Displays']
     }
-    outputs = ('coverage', 'markers', 'robots', 'goals', 'relays')
-    assert topics == dict.fromkeys(
-        ['map', *(f'landmark_cover/{name}' for name in outputs)], 'Transient Local'
-    )
+    outputs = [f'landmark_cover/{n}' for n in ('coverage', 'markers', 'robots', 'goals', 'relays')]
+    assert topics == dict.fromkeys(['map', 'landmark_cover_view/card', *outputs], 'Transient Local')
 
 
 @pytest.fixture

@@ -1,0 +1,176 @@
+"""The view node: opens RViz on the whole map, and draws a card that says what it shows."""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from pathlib import Path
+
+import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from geometry_msgs.msg import TransformStamped
+from nav_msgs.msg import OccupancyGrid
+from rcl_interfaces.srv import GetParameters
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.task import Future
+from std_msgs.msg import String
+from visualization_msgs.msg import MarkerArray
+
+from ..errors import InputError
+from ..maps.frame import Origin
+from ..maps.grid import Grid
+from ..present.caption import Caption
+from ..present.view import Box, View, box_of, view_of
+from .card import News, card_markers
+from .convert import LATCHED, grid_from, grid_message
+from .process import spin
+from .sources import Input
+from .window import Window, fitted
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:  # it comes with RViz, so there is nobody to hear it either
+    TFMessage = None
+
+_PLANNER = 'landmark_cover'
+_TICK = 0.25  # seconds
+_ASK_EVERY = 2.0  # seconds between looks at the planner's parameters
+_WAIT_FOR_A_MAP = 8.0  # seconds before RViz opens without one, and so has to open again later
+_NO_MAP = Box(-5.0, -5.0, 5.0, 5.0)
+
+
+class ViewNode(Node):
+    """It only listens to the planner, so it can be started late, or on another machine."""
+
+    def __init__(self) -> None:
+        super().__init__(f'{_PLANNER}_view')
+        self._near_frame = self.get_fully_qualified_name().lstrip('/')
+        self._news = News(message='the planner has not been heard yet')
+        self._caption: Caption | None = None
+        self._grid: tuple[OccupancyGrid, str, Box] | None = None
+        self._view: View | None = None
+        self._drawn: object = None
+        self._backdrop: object = None
+        self._began = time.monotonic()
+
+        self._card = self.create_publisher(MarkerArray, '~/card', LATCHED)
+        self._map = self.create_publisher(OccupancyGrid, '~/map', LATCHED)
+        self._tf = TFMessage and self.create_publisher(TFMessage, '/tf_static', LATCHED)
+        self._grids = Input(self, OccupancyGrid, '', self._take_grid)
+        self.create_subscription(String, f'{_PLANNER}/caption', self._take_caption, LATCHED)
+        self.create_subscription(DiagnosticArray, '/diagnostics', self._take_news, 10)
+        self._asker = self.create_client(GetParameters, f'{_PLANNER}/get_parameters')
+        self._asked: Future | None = None
+        self._asked_at = 0.0
+        self._window, self._config = self._make_window()
+        self.create_timer(_TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def destroy_node(self) -> None:
+        if window := getattr(self, '_window', None):
+            window.close()
+        super().destroy_node()
+
+    def _make_window(self) -> tuple[Window | None, str]:
+        program = self.declare_parameter('rviz', '').value
+        path = self.declare_parameter('rviz_config', '').value
+        if not program:
+            return None, ''
+        try:
+            config = Path(path).read_text()
+        except OSError as error:
+            raise InputError(f'rviz_config cannot be read; name plan.rviz: {error}') from None
+        sim_time = f'use_sim_time:={self.get_parameter("use_sim_time").value}'
+        arguments = ['--ros-args', '-r', f'__ns:={self.get_namespace()}', '-p', sim_time]
+        return Window(program, arguments), config
+
+    def _take_grid(self, _: str, message: OccupancyGrid) -> None:
+        with contextlib.suppress(InputError):  # the planner reports it
+            grid = grid_from(message)
+            message.header.frame_id = grid.frame
+            message.header.stamp.sec = message.header.stamp.nanosec = 0
+            self._grid = message, grid.frame, box_of(grid)
+
+    def _take_caption(self, message: String) -> None:
+        try:
+            self._caption = Caption.from_json(message.data)
+        except (TypeError, ValueError):
+            self.get_logger().error("cannot read the caption; run the planner's own version")
+
+    def _take_news(self, message: DiagnosticArray) -> None:
+        planner = self.resolve_topic_name(_PLANNER)
+        parts = {s.name.rpartition(': ')[2]: s for s in message.status if s.hardware_id == planner}
+        if status := parts.get('planner'):
+            values = {pair.key: pair.value for pair in status.values}
+            self._news = News(
+                values['state'],
+                status.message,
+                float(values['progress']),
+                status.level == DiagnosticStatus.ERROR,
+                parts['swarm'].message if 'swarm' in parts else '',
+            )
+
+    def _ask_for_the_map_topic(self) -> None:
+        if time.monotonic() - self._asked_at > _ASK_EVERY and self._asker.service_is_ready():
+            if self._asked and not self._asked.done():
+                self._asker.remove_pending_request(self._asked)
+            request = GetParameters.Request(names=['map', 'map_topic'])
+            self._asked, self._asked_at = self._asker.call_async(request), time.monotonic()
+            self._asked.add_done_callback(self._follow_the_map_topic)
+
+    def _follow_the_map_topic(self, answer: Future) -> None:
+        if values := answer.result().values:  # none while the planner is starting
+            file, topic = (value.string_value for value in values)
+            self._grids.move_to('map' if file else topic)  # it publishes a file's grid on `map`
+
+    def _tick(self) -> None:
+        self._ask_for_the_map_topic()
+        caption = self._caption
+        grid = self._grid if caption is None or caption.on_grid else None
+        if caption:
+            view = view_of(caption.frame, caption.box, self._view)
+        elif grid:
+            view = view_of(grid[1], grid[2], self._view)
+        elif self._news.is_error or time.monotonic() - self._began > _WAIT_FOR_A_MAP:
+            view = view_of(f'{self._near_frame}_no_map', _NO_MAP)
+        else:
+            return
+        self._publish_map(grid[0] if grid and grid[1] == view.frame else None, view)
+        if (drawn := (view, self._news, caption)) != self._drawn:
+            self._drawn = drawn
+            self._card.publish(card_markers(*drawn))
+        if view != self._view:
+            self._view = view
+            self._publish_frame(view)
+            self._open(view)
+
+    def _publish_map(self, grid: OccupancyGrid | None, view: View) -> None:
+        """Latched, whatever its source. RViz warns of no map, so polygons get an unknown cell."""
+        if grid is not None and grid is not self._backdrop:
+            self._map.publish(grid)
+        elif grid is None and view != self._backdrop:
+            cell = Grid(np.array([[-1]]), 0.01, Origin(view.x, view.y), view.frame)
+            self._map.publish(grid_message(cell))
+        self._backdrop = view if grid is None else grid
+
+    def _publish_frame(self, view: View) -> None:
+        """A leaf under the map's frame, with our own name: no other frame's parent changes."""
+        if self._tf:
+            leaf = TransformStamped(child_frame_id=self._near_frame)
+            leaf.header.frame_id, leaf.transform.rotation.w = view.frame, 1.0
+            leaf.transform.translation.x, leaf.transform.translation.y = view.x, view.y
+            self._tf.publish(TFMessage(transforms=[leaf]))
+
+    def _open(self, view: View) -> None:
+        if self._window:
+            if self._window.is_open:
+                self.get_logger().info('opening RViz again, so that the whole map is in view')
+            self._window.show(fitted(self._config, view, self._near_frame, self._map.topic_name))
+
+
+def main() -> None:
+    spin(ViewNode)
+
+
+if __name__ == '__main__':
+    main()
