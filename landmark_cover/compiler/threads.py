@@ -30,6 +30,7 @@ class Scratch(NamedTuple):
     entries: Array  # (wedge,): the half-edge through which it entered its triangle
     random: Array  # (1,): generator state
     overflows: Array  # (1,): how many casts did not fit
+    visited: Array  # a flag for each triangle, by its low bits; clear between uses
 
 
 _local = threading.local()
@@ -44,6 +45,7 @@ def scratch() -> Scratch:
             np.empty(MAX_WEDGES, np.int64),
             np.ones(1, np.int64),
             np.zeros(1, np.int64),
+            np.zeros(2 * MAX_WEDGES, bool),
         )
     return _local.scratch
 
