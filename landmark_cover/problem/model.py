@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +11,7 @@ from typing import NamedTuple
 from ..arrays import Array
 from ..geometry.floor import Floor
 from ..geometry.mesh import Mesh, areas
+from ..geometry.necks import NO_NECKS, Necks
 from .demand import Demand
 
 
@@ -21,6 +24,31 @@ class World(NamedTuple):
     fov: float  # radians
     spacing: float  # least distance between two robots
     comm_range: float  # finite too
+    pose_error: float
+    yaw_error: float  # radians; 0 for sensors that see all round
+    mounted: Array  # (n, 2): the fixed sensors and the base station, which are where they should be
+    link_margin: float = 0.0  # the share of the pose error that a link must survive, to count
+
+    @property
+    def has_errors(self) -> bool:
+        return self.pose_error > 0 or self.yaw_error > 0
+
+    def all_round(self, reach: float) -> World:
+        """The world of an eye that sees this far in every direction, as a radio does."""
+        return self._replace(reach=float(reach), fov=math.tau)
+
+
+class Margins(NamedTuple):
+    """What a search buys beyond the plain plan. By default, nothing."""
+
+    links: bool = False  # that the links which the network needs survive the pose error
+    coverage: bool = False  # that the target is met despite the errors
+    necks: Necks = NO_NECKS  # that robots close none of these
+    survive_loss: bool = False
+
+    @property
+    def any(self) -> bool:
+        return self.links or self.coverage or self.survive_loss or len(self.necks.door) > 0
 
 
 @dataclass(frozen=True)
@@ -33,6 +61,11 @@ class Problem:
     base: Array | None  # (2,)
     hidden: float = 0.0  # mass that no site sees
     cramped: float = 0.0  # mass that sites see, but at which too few robots fit
+    margins: Margins = Margins()
+
+    def with_link_margin(self, share: float) -> Problem:
+        """The problem in which a link counts only if it survives this share of the pose error."""
+        return dataclasses.replace(self, world=self.world._replace(link_margin=float(share)))
 
     @property
     def unseen(self) -> float:

@@ -31,13 +31,13 @@ def spatial_hash(poses: Array, present: int, spacing: float) -> SpatialHash:
 
 
 @inner
-def _slot(taken: SpatialHash, column: int, row: int) -> int:
+def slot_of(taken: SpatialHash, column: int, row: int) -> int:
     return (column * 7919 + row * 1_000_003) & (len(taken.heads) - 1)
 
 
 @kernel
 def enter(taken: SpatialHash, robot: int, spacing: float) -> None:
-    slot = _slot(
+    slot = slot_of(
         taken,
         math.floor(taken.poses[robot, 0] / (2 * spacing)),
         math.floor(taken.poses[robot, 1] / (2 * spacing)),
@@ -58,7 +58,7 @@ def has_room(taken: SpatialHash, robot: int, x: float, y: float, spacing: float)
     """Whether the point is `spacing` from every robot but `robot`."""
     column, row = math.floor(x / (2 * spacing) - 0.5), math.floor(y / (2 * spacing) - 0.5)
     for square in range(4):
-        entry = taken.heads[_slot(taken, column + (square & 1), row + (square >> 1))]
+        entry = taken.heads[slot_of(taken, column + (square & 1), row + (square >> 1))]
         while entry:
             other, entry = taken.entries[entry, 0], taken.entries[entry, 1]
             if other != robot and (

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array
+from ..geometry.necks import NO_NECKS, Necks, find_necks
 from ..maps.region import Region
 from ..maps.zones import Zone
 from ..problem.inputs import Inputs
@@ -14,7 +16,7 @@ from ..problem.model import Problem
 from ..result import Plan
 from ..settings import Settings
 
-_STREAMS = ('scene', 'solver')
+_STREAMS = ('scene', 'solver', 'margins', 'field')
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,13 @@ class Scene:
     barred: Array  # the keep-out areas, as triangles
     short_zones: tuple[str, ...]  # a sentence on each zone that is largely out of reach
     notes: tuple[str, ...]  # what was guessed or dropped on the way here
+
+    @cached_property
+    def necks(self) -> Necks:
+        """Those that parked robots must leave open: none, for point sensors or exact robots."""
+        if self.settings.robot_radius and self.settings.pose_error:
+            return find_necks(self.problem.world.floor)
+        return NO_NECKS
 
     def local_nodes(self, plan: Plan) -> Array:
         """The nodes of a plan for this scene. Fixed sensors stand a hair off their walls."""

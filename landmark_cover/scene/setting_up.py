@@ -34,6 +34,8 @@ _HOT_SPOT_SHARE = 5  # times epsilon: a plan that misses much of one hot spot is
 
 def set_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inputs) -> Scene:
     """Setting a scene again on the same map object reuses its geometry."""
+    if settings.survive_loss and not settings.connect:
+        raise InputError('survive_loss needs a network; turn connect on, or survive_loss off')
     if isinstance(source, shapely.Geometry):
         source = from_geometry(source)
     region = region_of(source, settings)
@@ -56,6 +58,7 @@ def set_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inputs
     reach = min(settings.sensing_radius, region.span)
     largest = 4.0 ** math.ceil(math.log(max(reach**2 / 8, region.area / 2e5), 4))
     mesh = region.memo.get('sight', largest, lambda: with_small_triangles(region.mesh, largest))
+    fixed, base = _fixed(region, inputs.fixed), _base(region, settings)
     world = World(
         mesh,
         floor,
@@ -63,6 +66,9 @@ def set_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inputs
         math.radians(settings.fov_deg),
         max(2 * settings.robot_radius, _POINT_SPACING),
         min(settings.comm_range, region.span),
+        float(settings.pose_error),
+        math.radians(settings.yaw_error_deg) if settings.fov_deg < 360 else 0.0,
+        np.ascontiguousarray(fixed[:, :2] if base is None else np.vstack([fixed[:, :2], base])),
     )
     demand = build_demand(
         mesh,
@@ -72,14 +78,13 @@ def set_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inputs
         weight_map_of(inputs.weight_map, region.origin),
         settings.redundancy,
     )
-    fixed = _fixed(region, inputs.fixed)
     problem = Problem(
         world,
         demand,
         settings.epsilon,
         _budget(settings, inputs, len(fixed)),
         fixed,
-        _base(region, settings),
+        base,
     )
     refuse_if_too_many(problem, settings)
     found = OutOfReach()

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
+from .derived import Derived, derive, derived
 from .reading import MapSettings
-from .spec import Point, setting
+from .spec import Point, setting, specs
+
+_NAV2_TOLERANCE, _NAV2_TOLERANCE_DEG = 0.25, 15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +38,19 @@ class Settings(MapSettings):
         'number', math.inf, 'Longest line-of-sight link, in metres; inf for no limit.', 0.001
     )
     connect: bool = setting('flag', True, 'Add relays until the network is one piece.')
+    survive_loss: bool = setting(
+        'flag', False, 'Add relays until the loss of no single node splits the network.'
+    )
+    pose_error: float = derived(
+        f'{_NAV2_TOLERANCE:g}; 0 when robot_radius is 0',
+        'How far a robot may stop from its goal, in metres; 0 for no margins.',
+        1000,
+    )
+    yaw_error_deg: float = derived(
+        f'{_NAV2_TOLERANCE_DEG:g}; 0 when pose_error is 0',
+        'How far a camera may stop from its yaw, in degrees.',
+        180,
+    )
     max_sensors: int = setting(
         'integer', 0, 'Budget, counting relays and fixed sensors; 0 for none.', 0, 1_000_000
     )
@@ -65,7 +82,7 @@ class Settings(MapSettings):
     )
     keepout: str | None = setting('path', None, 'Map YAML whose occupied cells no robot may enter.')
     fixed: str | None = setting(
-        'path', None, 'Plan file whose sensors are already mounted, and stay.'
+        'path', None, 'Sensors that are already mounted, and stay: a plan, GeoJSON or CSV file.'
     )
     start: Point | None = setting(
         'point', None, 'A point on the floor to plan for; by default the largest floor.'
@@ -86,3 +103,13 @@ class Settings(MapSettings):
     theorem_c2: float = setting(
         'number', 1.0, "The theorem schedule's constant c2, which scales the sensors.", 1, 100
     )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        derive(self, 'pose_error', _NAV2_TOLERANCE if self.robot_radius else 0)
+        derive(self, 'yaw_error_deg', _NAV2_TOLERANCE_DEG if self.pose_error else 0)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values, with the derived defaults pinned."""
+        values = {name: getattr(self, name) for name in specs(self)}
+        return {name: float(v) if isinstance(v, Derived) else v for name, v in values.items()}

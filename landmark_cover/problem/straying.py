@@ -1,0 +1,69 @@
+"""Where a robot stops: `pose_error` from its goal, on a site from which it sees the goal."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Array
+from ..compiler.intrinsics import take_ticket
+from ..compiler.jit import inner, kernel
+from ..compiler.threads import Scratch, on_all_cores, scratch
+from ..geometry.floor import Floor, is_site
+from ..geometry.mesh import locate
+from ..geometry.sight import TURN, travel
+from .model import World
+
+_TRIES = 16  # directions at the full distance; as many again are tried ever nearer
+
+
+def strayed(world: World, poses: Array, fixed: int, trials: int, rng: np.random.Generator) -> Array:
+    """The poses as they turn out in each trial: (trial, node, 3). The first `fixed` stay."""
+    found = np.tile(poses, (trials, 1, 1))
+    # Node by node, so that adding a node leaves the others' errors as they were.
+    draws = np.ascontiguousarray(rng.random((len(poses), trials, 3)).transpose(1, 0, 2))
+    on_all_cores(lambda tickets: _stray_all(world, found, fixed, draws, scratch(), tickets), trials)
+    found[:, fixed:, 2] += world.yaw_error * (2 * draws[:, fixed:, 2] - 1)
+    return found
+
+
+@inner
+def stray(
+    world: World, x: float, y: float, angle: float, step: float, work: Scratch
+) -> tuple[float, float]:
+    """Miss the goal towards `angle` or, if no robot fits there, whole `step`s further round."""
+    for attempt in range(2 * _TRIES if world.pose_error > 0 else 0):
+        length, turn = world.pose_error * min(2 - attempt / _TRIES, 1.0), angle + attempt * step
+        dx, dy = length * math.cos(turn), length * math.sin(turn)
+        if _fits(world.floor, x, y, dx, dy, work):
+            return x + dx, y + dy
+    return x, y
+
+
+@inner
+def _fits(floor: Floor, x: float, y: float, dx: float, dy: float, work: Scratch) -> bool:
+    if not is_site(floor, x + dx, y + dy, work):
+        return False
+    if dx * dx + dy * dy < 4 * floor.radius**2:  # no wall fits between two sites this near
+        return True
+    return (
+        travel(floor.mesh, x + dx, y + dy, locate(floor.mesh, x + dx, y + dy), -dx, -dy, 1.0) >= 1
+    )
+
+
+@kernel
+def _stray_all(
+    world: World, poses: Array, fixed: int, draws: Array, work: Scratch, tickets: Array
+) -> None:
+    while True:
+        trial = take_ticket(tickets)
+        if trial >= len(poses):
+            return
+        for i in range(fixed, poses.shape[1]):
+            pose, angle, step = (
+                poses[trial, i],
+                TURN * draws[trial, i, 0],
+                TURN * draws[trial, i, 1],
+            )
+            pose[0], pose[1] = stray(world, pose[0], pose[1], angle, step, work)
