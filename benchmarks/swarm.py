@@ -12,7 +12,8 @@ import numpy as np
 from landmark_cover import Plan, Scene, load_map, scene_of
 from landmark_cover.fleet.assignment import assign
 from landmark_cover.fleet.warm_up import warm_up_for_robots
-from landmark_cover.network.relays import Joiner, relay_sites
+from landmark_cover.network.relays import Joiner
+from landmark_cover.network.sites import relay_sites
 from landmark_cover.progress import quiet
 
 from . import generated

@@ -60,7 +60,7 @@ def plan_with_scene(
         return dataclasses.replace(result, seconds=round(time.perf_counter() - began, 4))
 
     for number, solution in enumerate(solutions):
-        result = draw(report(scene, solution), scene, solution.landmarks)
+        result = draw(report(scene, solution, progress), scene, solution.landmarks)
         if on_draft and number == 0 and settings.time_limit:
             on_draft(timed(result), scene)
     return timed(result), scene

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -41,6 +41,20 @@ class ZoneShape(NamedTuple):
     keepout: bool | None = None
 
 
+class Field(NamedTuple):
+    """How a plan fares where robots really stop. Shares and coverage are estimates, from trials."""
+
+    pose_error: float
+    yaw_error_deg: float
+    trials: int
+    coverage: float  # the mean
+    worst: float
+    met: float  # the share of the trials that reach the target
+    whole: float  # the share in which the network is one piece, and links to the base station
+    fragile_links: tuple[tuple[int, int], ...] = ()  # those that the errors can break
+    blocking: tuple[int, ...] = ()  # nodes that close a doorway or neck
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     """Where the robots go, and what that achieves. Node numbers count sensors, then relays."""
@@ -53,9 +67,10 @@ class Plan:
     relays: tuple[Pose, ...] = ()
     links: tuple[tuple[int, int], ...] = ()
     landmarks: int = 0
-    seconds: float = field(default=0.0, compare=False)
-    settings: dict[str, Any] = field(default_factory=dict)
+    seconds: float = dataclasses.field(default=0.0, compare=False)
+    settings: dict[str, Any] = dataclasses.field(default_factory=dict)
     weighted: bool = False  # whether coverage is by weight rather than by area
+    area_coverage: float | None = None  # the plain share of the area; older plans lack it
     fixed: int = 0  # the first sensors were mounted already
     curve: tuple[float, ...] = ()  # coverage of the first 1, 2, ... sensors
     after_failure: float = 0.0  # share still seen at least once when `worst_sensor` fails
@@ -71,10 +86,11 @@ class Plan:
     projection: tuple[float, ...] = ()  # longitude and latitude of (0, 0), for a projected map
     crs: str = ''  # of the coordinates in which the map came, if it named one
     warnings: tuple[str, ...] = ()
+    field: Field | None = None  # None where no errors are assumed
     zone_shapes: tuple[ZoneShape, ...] = ()
     hot_spots: tuple[tuple[float, float], ...] = ()
     # No part of the plan: whoever draws it leaves the drawing here, for `picture`.
-    drawing: Any = field(default=None, compare=False, repr=False)
+    drawing: Any = dataclasses.field(default=None, compare=False, repr=False)
 
     @property
     def met(self) -> bool:
@@ -99,6 +115,7 @@ class Plan:
         data = {'format': FORMAT, **{name: getattr(self, name) for name in _saved()}}
         for name in ('sensors', 'relays', 'zones', 'zone_shapes'):
             data[name] = [item._asdict() for item in data[name]]
+        data['field'] = self.field and self.field._asdict()
         data['settings'] = {
             name: 'inf' if value == math.inf else value for name, value in self.settings.items()
         }
@@ -113,6 +130,7 @@ class Plan:
             known['sensors'], known['relays'] = _poses(data, 'sensors'), _poses(data, 'relays')
             known['zones'] = tuple(ZoneCoverage(**zone) for zone in data.get('zones', ()))
             known['zone_shapes'] = tuple(ZoneShape(**zone) for zone in data.get('zone_shapes', ()))
+            known['field'] = _field(data.get('field'))
             known['hot_spots'] = tuple((float(x), float(y)) for x, y in data.get('hot_spots', ()))
             known['settings'] = {
                 name: math.inf if value == 'inf' else _frozen(value)
@@ -126,21 +144,12 @@ class Plan:
         write_atomically(path, self.to_json().encode())
 
 
+_OPTIONAL: dict[str, type] = {'area_coverage': float, 'field': Field}
+
+
 def load_plan(path: str | Path) -> Plan:
     with about(path):
         return Plan.from_json(read_text(path))
-
-
-def read_poses(path: str | Path, frame: str) -> Array:
-    """The sensors of a plan file, which needs nothing else in it."""
-    with about(path):
-        data = _document(read_text(path))
-        if str(data.get('frame') or frame).lstrip('/') != frame.lstrip('/'):
-            raise InputError(
-                f'its poses are in frame "{data["frame"]}" but the map is in '
-                f'"{frame}"; give poses in the map\'s frame'
-            )
-        return np.array(_poses(data, 'sensors'), float).reshape(-1, 3)
 
 
 def _saved() -> list[str]:
@@ -151,15 +160,28 @@ def _checked(plan: Plan) -> Plan:
     """The plan, if each field has the type that a saved one has."""
     model = Plan(status='met', coverage=0.0, sensors=())
     for name in _saved():
-        value, kind = getattr(plan, name), type(getattr(model, name))
+        value, kind = getattr(plan, name), _OPTIONAL.get(name) or type(getattr(model, name))
+        if value is None and name in _OPTIONAL:
+            continue
         if not isinstance(value, (int, float) if kind is float else kind):
             raise TypeError(f'{name} is {value!r:.40}')
     if plan.status not in ('met', 'partial') or not 0 <= plan.coverage <= 1:
         raise ValueError(f'status is {plan.status!r:.20} and coverage is {plan.coverage}')
-    nodes = range(len(plan.nodes))
-    if not all(a in nodes and b in nodes for a, b in plan.links):
+    nodes, links = range(len(plan.nodes)), plan.links
+    if plan.field:
+        links += (*plan.field.fragile_links, *((node, node) for node in plan.field.blocking))
+    if not all(a in nodes and b in nodes for a, b in links):
         raise ValueError('a link names a node that is not there')
     return plan
+
+
+def _field(data: dict[str, Any] | None) -> Field | None:
+    if data is None:
+        return None
+    field = Field(**{name: _frozen(data[name]) for name in Field._fields if name in data})
+    if not all(0 <= share <= 1 for share in (field.coverage, field.worst, field.met, field.whole)):
+        raise ValueError('a share in field is not from 0 to 1')
+    return field
 
 
 def _frozen(value: Any) -> Any:

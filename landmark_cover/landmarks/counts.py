@@ -46,6 +46,7 @@ def new_counts(marks: Landmarks) -> Counts:
 @inner
 def marginal_gain(
     counts: Counts,
+    first_cell: int,
     x: float,
     y: float,
     reach: float,
@@ -56,12 +57,13 @@ def marginal_gain(
 ) -> float:
     """The mass that the last cast would add to the counts, if the bits `own` were first taken out.
 
+    `first_cell` is where the landmarks of the trial begin in `marks.starts`.
     `goal` is ONE_SHORT to count only what it would cover, SHORT to count every step towards that.
     This uses the cast up: wedges that hold no landmark are squeezed out of `work.entries`.
     """
     marks, planes, rays, total, heavy = counts.marks, counts.planes, work.rays, 0, 0
     for i in range(wedges):
-        triangle = owner(work.entries[at(i)])
+        triangle = first_cell + owner(work.entries[at(i)])
         begin, end = wide(marks.starts[at(triangle)]), wide(marks.starts[at(triangle + 1)])
         work.entries[at(i)] = (triangle << 32 | i) | ((end - begin - 1) >> 63)
     busy = 0

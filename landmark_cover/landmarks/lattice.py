@@ -23,14 +23,15 @@ _COS, _SIN = math.cos(0.5536), math.sin(0.5536)  # the golden slope: no row foll
 
 
 class Landmarks(NamedTuple):
-    """Landmarks sorted by mesh triangle, in words of 32."""
+    """Landmarks sorted by trial and then by mesh triangle, in words of 32."""
 
     points: Array  # (word, 2, 32) float32: a row of x and a row of y
-    starts: Array  # (triangle + 1,): the first landmark of each triangle
+    starts: Array  # (trial * triangle + 1,): the first landmark of each
     need: Array  # (landmark,): padded with zeros to whole words
     heavy: Array  # (landmark,) bool: it stands for a whole lattice square
     light_mass: float
     heavy_mass: float
+    trials: int = 1  # see `dealt`
 
     def xy(self) -> Array:
         return self.points.transpose(0, 2, 1).reshape(-1, 2)[: self.starts[-1]].astype(np.float64)
@@ -78,6 +79,30 @@ def lay(lattice: Lattice, demand: Demand, triangles: int, split: int = 1) -> Lan
                 heavy=marks.heavy[: words * WORD],
             )
         room = count
+
+
+def dealt(marks: Landmarks, trials: int) -> Landmarks:
+    """The landmarks, dealt out to trials in each of which a sensor misses its goal another way.
+
+    Their gap then estimates the mean gap under those errors, at no cost in landmarks.
+    """
+    count, triangles = marks.starts[-1], len(marks.starts) - 1
+    trial = np.arange(count) % trials
+    order = np.concatenate(
+        [*(np.arange(i, count, trials) for i in range(trials)), np.arange(count, len(marks.need))]
+    )
+    sizes = np.bincount(
+        trial * triangles + np.repeat(np.arange(triangles), np.diff(marks.starts)),
+        minlength=trials * triangles,
+    )
+    xy = marks.points.transpose(1, 0, 2).reshape(2, -1)[:, order]
+    return marks._replace(
+        points=np.ascontiguousarray(xy.reshape(2, -1, WORD).transpose(1, 0, 2)),
+        starts=np.append(0, np.cumsum(sizes)).astype(np.int32),
+        need=marks.need[order],
+        heavy=marks.heavy[order],
+        trials=trials,
+    )
 
 
 def from_points(points: Array, mesh: Mesh) -> tuple[Landmarks, Array]:

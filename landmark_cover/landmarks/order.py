@@ -15,7 +15,7 @@ from .views import Views, views_from
 def best_first(problem: Problem, marks: Landmarks, poses: Array) -> Array:
     """The poses in greedy order, after the fixed sensors."""
     world = problem.world
-    views = views_from(world.mesh, marks, poses, world.reach, world.fov)
+    views = views_from(world, marks, poses)
     order = np.arange(len(poses))
     _sort(
         new_counts(marks),

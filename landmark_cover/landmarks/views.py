@@ -10,12 +10,16 @@ from ..arrays import Array
 from ..compiler.intrinsics import WORD, take_ticket, wedge_bits
 from ..compiler.jit import at, inner, kernel, wide
 from ..compiler.threads import Scratch, on_all_cores, scratch
-from ..geometry.mesh import Mesh, locate, owner
-from ..geometry.sight import cast
+from ..geometry.mesh import locate, owner
+from ..geometry.sight import TURN, cast
 from ..problem.model import World
+from ..problem.straying import stray
 from .lattice import Landmarks, from_points
 
 FULL = 2**WORD - 1
+EXACT = -1.0  # the phase of a sensor that is on its goal in every trial
+
+_GOLDEN_ANGLE = 2.39996
 
 
 class Views(NamedTuple):
@@ -28,21 +32,21 @@ def new_views(count: int, room: int) -> Views:
 
 
 def views_from(
-    mesh: Mesh, marks: Landmarks, poses: Array, reach: float, fov: float, room: int = 64
+    world: World, marks: Landmarks, poses: Array, room: int = 64, phases: Array | None = None
 ) -> Views:
-    """What each pose sees, in rows of at least `room` entries."""
+    """What each pose sees, in rows of at least `room` entries. `phases` are as in `eye_in`."""
     poses = np.ascontiguousarray(poses)
+    phases = np.full(len(poses), EXACT) if phases is None else phases
     if len(poses) > 200:  # a sample shows how much room is needed, and saves a second pass
-        room = views_from(mesh, marks, poses[::16], reach, fov, room).entries.shape[1]
+        room = views_from(world, marks, poses[::16], room, phases[::16].copy()).entries.shape[1]
     while True:
         views = new_views(len(poses), room)
         on_all_cores(
             lambda tickets, views=views: _look_all(  # type: ignore[misc]
-                mesh,
+                world,
                 marks,
                 poses,
-                reach,
-                fov,
+                phases,
                 views,
                 np.zeros(len(marks.points), np.uint32),
                 scratch(),
@@ -73,7 +77,7 @@ def depth_at(world: World, poses: Array, points: Array) -> Array:
     if len(poses):
         marks, order = from_points(points, world.mesh)
         for some in np.array_split(poses, len(poses) // 64 + 1):
-            seen = pairs_in(views_from(world.mesh, marks, some, world.reach, world.fov))[1]
+            seen = pairs_in(views_from(world, marks, some))[1]
             depth += np.bincount(order[seen], minlength=len(points))
     return depth
 
@@ -84,44 +88,71 @@ def range_bits(word: int, begin: int, end: int) -> int:
 
 
 @inner
-def gather(
+def eye_in(
+    world: World,
+    trial: int,
+    trials: int,
+    x: float,
+    y: float,
+    yaw: float,
+    phase: float,
+    work: Scratch,
+) -> tuple[float, float, float]:
+    """A sensor's pose in one trial. Its errors are spread evenly, from a `phase` of 0 to 1."""
+    if trials == 1 or phase == EXACT:
+        return x, y, yaw
+    # Neighbours must not err in step, so the phase also decides their order.
+    sense = 1 if int(phase * 1024) & 1 else -1
+    x, y = stray(world, x, y, TURN * (phase + sense * trial / trials), _GOLDEN_ANGLE, work)
+    rank = (sense * trial + int(phase * 65536)) % trials
+    return x, y, yaw + world.yaw_error * ((2 * rank + 1) / trials - 1)
+
+
+@inner
+def look(
+    world: World,
     marks: Landmarks,
     x: float,
     y: float,
-    reach: float,
-    wedges: int,
-    work: Scratch,
+    yaw: float,
+    phase: float,
     view: Array,
     blank: Array,
+    work: Scratch,
 ) -> int:
-    """Write the view of the last cast. The size returned may be more than there was room for.
+    """Write a sensor's view. The size returned may be more than there was room for.
 
     `blank` is a zero for each word, and is left so.
     """
-    size, rays = 0, work.rays
-    for i in range(wedges):
-        triangle = owner(work.entries[i])
-        begin, end = wide(marks.starts[at(triangle)]), wide(marks.starts[at(triangle + 1)])
-        for word in range(begin >> 5, (end + 31) >> 5 if end > begin else 0):
-            bits = range_bits(word, begin, end) & wedge_bits(
-                marks.points,
-                word,
-                x,
-                y,
-                rays[i, 0],
-                rays[i, 1],
-                rays[i, 2],
-                rays[i, 3],
-                reach * reach,
-            )
-            if bits and size < len(view):
-                view[at(size), 0] = word
-                size += wide(blank[at(word)] == 0)
-                blank[at(word)] |= bits
-            elif bits and blank[at(word)]:
-                blank[at(word)] |= bits
-            elif bits:
-                size += 1
+    size, rays, reach = 0, work.rays, world.reach
+    for trial in range(marks.trials):
+        ex, ey, heading = eye_in(world, trial, marks.trials, x, y, yaw, phase, work)
+        eye = locate(world.mesh, ex, ey)
+        for i in range(
+            cast(world.mesh, ex, ey, eye, reach, heading, world.fov, work) if eye >= 0 else 0
+        ):
+            cell = trial * world.mesh.free + owner(work.entries[i])
+            begin, end = wide(marks.starts[at(cell)]), wide(marks.starts[at(cell + 1)])
+            for word in range(begin >> 5, (end + 31) >> 5 if end > begin else 0):
+                bits = range_bits(word, begin, end) & wedge_bits(
+                    marks.points,
+                    word,
+                    ex,
+                    ey,
+                    rays[i, 0],
+                    rays[i, 1],
+                    rays[i, 2],
+                    rays[i, 3],
+                    reach * reach,
+                )
+                if bits and size < len(view):
+                    view[at(size), 0] = word
+                    size += wide(blank[at(word)] == 0)
+                    blank[at(word)] |= bits
+                elif bits and blank[at(word)]:
+                    blank[at(word)] |= bits
+                elif bits:
+                    size += 1
     for i in range(min(size, len(view))):
         view[i, 1], blank[view[i, 0]] = blank[view[i, 0]], 0
     return size
@@ -129,24 +160,27 @@ def gather(
 
 @kernel
 def _look_all(
-    mesh: Mesh,
+    world: World,
     marks: Landmarks,
     poses: Array,
-    reach: float,
-    fov: float,
+    phases: Array,
     views: Views,
     blank: Array,
     work: Scratch,
     tickets: Array,
 ) -> None:
     while True:
-        sensor = take_ticket(tickets)
-        if sensor >= len(poses):
+        i = take_ticket(tickets)
+        if i >= len(poses):
             return
-        x, y = poses[sensor, 0], poses[sensor, 1]
-        eye = locate(mesh, x, y)
-        if eye >= 0:
-            wedges = cast(mesh, x, y, eye, reach, poses[sensor, 2], fov, work)
-            views.sizes[sensor] = gather(
-                marks, x, y, reach, wedges, work, views.entries[sensor], blank
-            )
+        views.sizes[i] = look(
+            world,
+            marks,
+            poses[i, 0],
+            poses[i, 1],
+            poses[i, 2],
+            phases[i],
+            views.entries[i],
+            blank,
+            work,
+        )

@@ -7,29 +7,47 @@ import math
 import numpy as np
 
 from ..arrays import Array
+from ..compiler.intrinsics import take_ticket
 from ..compiler.jit import inner, kernel
+from ..compiler.threads import Scratch, on_all_cores, scratch
+from ..geometry.corridor import corridor_share
 from ..geometry.mesh import locate
-from ..geometry.sight import TURN, travel
+from ..geometry.sight import travel
 from ..landmarks.lattice import from_points
 from ..landmarks.views import pairs_in, views_from
 from ..problem.model import Problem, World
-from .graph import pieces_of, unite
+from ..problem.parking import is_mounted
+from .graph import Graph, pieces_of, unite
 
 MOST_LINKS = 100_000
+
+_BATCH = 32
 
 
 def in_sight(world: World, eyes: Array, points: Array, reach: float) -> Array:
     """The (eye, point) pairs that link, in single precision: `confirmed` has the last word."""
     marks, order = from_points(points, world.mesh)
     poses = np.column_stack([eyes[:, :2], np.zeros(len(eyes))])
-    eye, seen = pairs_in(views_from(world.mesh, marks, poses, reach, TURN))
+    eye, seen = pairs_in(views_from(world.all_round(reach), marks, poses))
     return np.column_stack([eye, order[seen]])
 
 
 def confirmed(world: World, these: Array, those: Array) -> Array:
     """Whether each of these points links to the one of those in the same row."""
-    found = np.empty(len(these), bool)
-    _confirm(world, np.ascontiguousarray(these[:, :2]), np.ascontiguousarray(those[:, :2]), found)
+    return _measure(world, these, those, world.link_margin, world.link_margin) >= world.link_margin
+
+
+def margins_of(world: World, these: Array, those: Array) -> Array:
+    """The share of the pose error, up to 1, that each such link survives; -1 if there is none."""
+    return _measure(world, these, those, 0.0, 1.0)
+
+
+def _measure(world: World, these: Array, those: Array, least: float, most: float) -> Array:
+    ends, found = np.hstack([these[:, :2], those[:, :2]]), np.empty(len(these))
+    on_all_cores(
+        lambda tickets: _fill_margins(world, ends, least, most, found, scratch(), tickets),
+        len(ends) // (_BATCH if most and world.pose_error else 64 * _BATCH) + 1,
+    )
     return found
 
 
@@ -88,19 +106,73 @@ def is_connected(problem: Problem, nodes: Array) -> bool:
     return not pieces_of(len(nodes), links).any()
 
 
+def survives_loss(problem: Problem, nodes: Array) -> bool:
+    """Whether the nodes are one network, linked to the base station, without any one of them."""
+    if problem.base is not None and len(base_links(problem.world, nodes, problem.base)) < 2:
+        return False
+    links = find_links(problem.world, nodes, working_range(problem, len(nodes)))
+    return Graph(len(nodes), links).blocks().weakness <= (1, 0)
+
+
 @inner
-def is_link(world: World, x: float, y: float, other_x: float, other_y: float) -> bool:
-    """Whether two points link. Walking from the lesser one makes the answer symmetric."""
+def link_margin(
+    world: World,
+    x: float,
+    y: float,
+    other_x: float,
+    other_y: float,
+    least: float,
+    most: float,
+    work: Scratch,
+) -> float:
+    """The share of the pose error that a link survives at both ends; -1 if there is no link.
+
+    It is exact from `least` to `most`, and else on the right side of them. Walking from the lesser
+    point makes the answer symmetric.
+    """
     if (other_x, other_y) < (x, y):
         x, y, other_x, other_y = other_x, other_y, x, y
     dx, dy = other_x - x, other_y - y
     if dx * dx + dy * dy > world.comm_range**2:
-        return False
+        return -1.0
     triangle = locate(world.mesh, x, y)
-    return triangle >= 0 and travel(world.mesh, x, y, triangle, dx, dy, 1.0) >= 1
+    if triangle < 0 or travel(world.mesh, x, y, triangle, dx, dy, 1.0) < 1:
+        return -1.0
+    if most == 0 or world.pose_error == 0:
+        return 1.0
+    near = 0.0 if is_mounted(world, x, y) else world.pose_error
+    far = 0.0 if is_mounted(world, other_x, other_y) else world.pose_error
+    if near + far == 0:
+        return 1.0
+    spare = max(world.comm_range - math.sqrt(dx * dx + dy * dy), 0.0) / (near + far)
+    if spare < least:
+        return spare
+    return min(spare, corridor_share(world.mesh, triangle, x, y, dx, dy, near, far, least, work))
+
+
+@inner
+def is_link(
+    world: World, x: float, y: float, other_x: float, other_y: float, work: Scratch
+) -> bool:
+    asked = world.link_margin
+    return link_margin(world, x, y, other_x, other_y, asked, asked, work) >= asked
 
 
 @kernel
-def _confirm(world: World, these: Array, those: Array, found: Array) -> None:
-    for i in range(len(these)):
-        found[i] = is_link(world, these[i, 0], these[i, 1], those[i, 0], those[i, 1])
+def _fill_margins(
+    world: World,
+    ends: Array,
+    least: float,
+    most: float,
+    found: Array,
+    work: Scratch,
+    tickets: Array,
+) -> None:
+    while True:
+        batch = take_ticket(tickets) * _BATCH
+        if batch >= len(ends):
+            return
+        for i in range(batch, min(batch + _BATCH, len(ends))):
+            found[i] = link_margin(
+                world, ends[i, 0], ends[i, 1], ends[i, 2], ends[i, 3], least, most, work
+            )

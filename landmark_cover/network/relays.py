@@ -8,34 +8,15 @@ from ..arrays import Array
 from ..compiler.intrinsics import WORD, popcount
 from ..compiler.jit import kernel, wide
 from ..compiler.threads import Scratch, scratch
-from ..geometry.floor import are_sites, passable
-from ..geometry.mesh import areas, corners, locate, scatter, segments_of
-from ..geometry.sight import TURN, cast
 from ..landmarks.lattice import Landmarks, from_points
-from ..landmarks.views import gather, pairs_in, views_from
+from ..landmarks.views import EXACT, look, pairs_in, views_from
 from ..problem.model import World
 from ..problem.spacing import SpatialHash, enter, has_room, spatial_hash
 from ..progress import Progress
 from .graph import pieces_of, unite
 from .links import base_links, confirmed, find_links, is_link, lengths
 
-_MOST_SITES = 1_000_000
-
-
-def relay_sites(world: World, nodes: int, density: int, rng: np.random.Generator) -> Array:
-    """Sites to choose relays from. Small triangles, which are where the doors are, get extra."""
-    floor = world.floor
-    triangles = corners(floor.mesh)[floor.member]
-    area = areas(triangles).clip(0)
-    count = min(
-        density * int(20 * nodes + 200 + 30 * area.sum() / world.comm_range**2), _MOST_SITES
-    )
-    points = scatter(triangles, area / area.sum() + np.sqrt(area) / np.sqrt(area).sum(), count, rng)
-    if density > 1:
-        gates = np.flatnonzero(passable(floor.mesh, floor.radius))
-        gates = segments_of(floor.mesh.xy, gates[gates < floor.mesh.door[gates]])
-        points = np.concatenate([points, gates[:, 0] * 0.5001 + gates[:, 1] * 0.4999])
-    return points[are_sites(floor, points)]
+_TOUCHES = 6
 
 
 class Joiner:
@@ -43,11 +24,12 @@ class Joiner:
 
     def __init__(self, world: World, nodes: Array, sites: Array, reach: float) -> None:
         """New links will be at most `reach` long."""
-        self.world, self.count = world._replace(comm_range=reach), len(nodes)
+        self.world, self.count = world._replace(comm_range=reach).all_round(reach), len(nodes)
         self.marks, order = from_points(sites, world.mesh)
         self.sites = sites[order]
         self._all = np.vstack([nodes, np.zeros((len(sites), 3))])
         self._taken = spatial_hash(self._all, self.count, world.spacing)
+        self._seen, self._seen_by = np.empty((2, 0), np.int64), 0
         self.links = find_links(world, nodes, reach)
         self.piece = pieces_of(self.count, self.links)
 
@@ -55,25 +37,35 @@ class Joiner:
     def nodes(self) -> Array:
         return self._all[: self.count]
 
-    def reach_base(self, base: Array) -> None:
-        """Put a relay in sight of the base station, towards the others, unless a node is there."""
-        if not len(base_links(self.world, self.nodes, base)) and self.count:
+    def reach_base(self, base: Array, wanted: int = 1) -> None:
+        """Put relays in sight of the base station, towards the others, until that many are."""
+        for _ in range(wanted - len(base_links(self.world, self.nodes, base)) if self.count else 0):
             nearest = self.nodes[lengths(self.nodes, base).argmin()]
             sites = base_links(self.world, self.sites, base)
-            alone = ~np.isin(sites, self._sightings(self.nodes)[1])
+            alone = ~np.isin(sites, self.sightings()[1])
             for site in sites[np.lexsort((lengths(self.sites[sites], nearest), alone))]:
                 if self._has_room(site):
                     self._add([site], base_links(self.world, self.nodes, self.sites[site]))
-                    return
+                    break
+
+    def add_one_of(self, sites: list[int], neighbours: Array) -> bool:
+        """Add a relay at the first of these sites that has room and links to all the neighbours."""
+        for site in filter(self._has_room, sites):
+            if confirmed(
+                self.world, self.nodes[neighbours], self.sites[[site] * len(neighbours)]
+            ).all():
+                self._add([site], neighbours)
+                return True
+        return False
 
     def bridges(self) -> dict[int, Array]:
         """For each site that links to several pieces, the nodes that it links to."""
-        node, site = self._sightings(self.nodes)
-        low, high = np.full(len(self.sites), self.count), np.full(len(self.sites), -1)
-        np.minimum.at(low, site, self.piece[node])
-        np.maximum.at(high, site, self.piece[node])
-        several = (low < high)[site]
-        node, site = node[several], site[several]
+        node, site = self._between_pieces(*self.sightings())
+        if self.world.link_margin:  # what the largest piece sees is checked last, as it is most
+            largest = self.piece[node] == np.bincount(self.piece).argmax()
+            node, site = self._between_pieces(*self._linked(node, site, ~largest))
+            largest = self.piece[node] == np.bincount(self.piece).argmax()
+            node, site = self._between_pieces(*self._linked(node, site, largest))
         order = np.argsort(site, kind='stable')
         found, starts = np.unique(site[order], return_index=True)
         node, bounds = node[order], [*starts.tolist(), len(order)]
@@ -97,9 +89,7 @@ class Joiner:
 
     def add_chains(self, progress: Progress) -> None:
         """Join each piece, smallest first, to the one that the fewest relays reach."""
-        touched = np.full(len(self.sites), -1)  # a node that links to each site
-        node, site = self._sightings(self.nodes)
-        touched[site] = node
+        touched = self._touched()
         parent, queue = np.empty(len(self.sites), np.int64), np.empty(len(self.sites), np.int64)
         view = np.empty((len(self.marks.points), 2), np.uint32)
         stranded, total = np.zeros(len(self._all), bool), len(np.unique(self.piece))
@@ -110,7 +100,7 @@ class Joiner:
             progress('connecting', 1 - np.count_nonzero(sizes) / total)
             lost = np.flatnonzero(sizes)[sizes[sizes > 0].argmin()]
             members = np.flatnonzero(self.piece == lost)
-            last = _search(
+            last, other = _search(
                 self.world,
                 self.marks,
                 self.sites,
@@ -131,13 +121,49 @@ class Joiner:
             chain = [last]
             while parent[chain[-1]] >= 0:
                 chain.append(parent[chain[-1]])
-            self._add(chain, np.array([members[0], touched[last]]))
+            self._add(chain, np.array([members[0], other]))
             node, site = self._sightings(self.nodes[-len(chain) :])
-            fresh = touched[site] < 0
-            touched[site[fresh]] = node[fresh] + self.count - len(chain)
+            fresh = touched[site, 0] < 0
+            touched[site[fresh], 0] = node[fresh] + self.count - len(chain)
+
+    def _touched(self) -> Array:
+        """For each site, a node that sees it, or -1. For a margin, the nearest few."""
+        node, site = self.sightings()
+        touched = np.full((len(self.sites), _TOUCHES if self.world.link_margin else 1), -1)
+        if not self.world.link_margin:
+            touched[site, 0] = node
+            return touched
+        order = np.lexsort((lengths(self.nodes[node], self.sites[site]), site))
+        node, site = node[order], site[order]
+        rank = np.arange(len(site)) - np.searchsorted(site, site)
+        touched[site[rank < _TOUCHES], rank[rank < _TOUCHES]] = node[rank < _TOUCHES]
+        return touched
+
+    def _between_pieces(self, node: Array, site: Array) -> tuple[Array, Array]:
+        """The pairs whose site is paired with more than one piece."""
+        low, high = np.full(len(self.sites), self.count), np.full(len(self.sites), -1)
+        np.minimum.at(low, site, self.piece[node])
+        np.maximum.at(high, site, self.piece[node])
+        several = (low < high)[site]
+        return node[several], site[several]
+
+    def _linked(self, node: Array, site: Array, checked: Array) -> tuple[Array, Array]:
+        """The pairs, without those that are `checked` and do not link."""
+        kept = ~checked
+        kept[checked] = confirmed(self.world, self.nodes[node[checked]], self.sites[site[checked]])
+        return node[kept], site[kept]
 
     def _sightings(self, eyes: Array) -> tuple[Array, Array]:
-        return pairs_in(views_from(self.world.mesh, self.marks, eyes, self.world.comm_range, TURN))
+        """The (eye, site) pairs in sight, which need not link with a margin."""
+        return pairs_in(views_from(self.world, self.marks, eyes))
+
+    def sightings(self) -> tuple[Array, Array]:
+        """Those of all the nodes."""
+        if self._seen_by < self.count:
+            node, site = self._sightings(self.nodes[self._seen_by :])
+            self._seen = np.hstack([self._seen, [node + self._seen_by, site]])
+            self._seen_by = self.count
+        return self._seen[0], self._seen[1]
 
     def _has_room(self, site: int) -> bool:
         x, y = self.sites[site]
@@ -168,8 +194,8 @@ def _search(
     view: Array,
     blank: Array,
     work: Scratch,
-) -> int:
-    """Breadth first over sites from one piece. Returns a site that links to another, or -1."""
+) -> tuple[int, int]:
+    """Breadth first over sites from one piece, to a site and another piece's node; else -1."""
     nodes, tail = taken.poses, 0
     for head in range(-len(members), len(queue)):
         if head >= tail:
@@ -178,14 +204,15 @@ def _search(
         x, y = nodes[members[min(head, -1)], 0], nodes[members[min(head, -1)], 1]
         if head >= 0:
             x, y = sites[origin, 0], sites[origin, 1]
-        wedges = cast(world.mesh, x, y, locate(world.mesh, x, y), world.comm_range, 0.0, TURN, work)
-        for i in range(gather(marks, x, y, world.comm_range, wedges, work, view, blank)):
+        for i in range(look(world, marks, x, y, 0.0, EXACT, view, blank, work)):
             word, bits = wide(view[i, 0]), wide(view[i, 1] & unvisited[view[i, 0]])
             while bits:
                 bit, bits = bits & -bits, bits & (bits - 1)
                 site = word * WORD + popcount(bit - 1)
                 sx, sy = sites[site, 0], sites[site, 1]
-                fits = has_room(taken, -1, sx, sy, world.spacing) and is_link(world, x, y, sx, sy)
+                fits = has_room(taken, -1, sx, sy, world.spacing) and is_link(
+                    world, x, y, sx, sy, work
+                )
                 earlier = origin
                 for _ in range(4):
                     if earlier >= 0:
@@ -197,11 +224,11 @@ def _search(
                     continue
                 unvisited[word] &= ~bit
                 parent[site], queue[tail], tail = origin, site, tail + 1
-                other = touched[site]
-                if (
-                    other >= 0
-                    and piece[other] != piece[members[0]]
-                    and is_link(world, sx, sy, nodes[other, 0], nodes[other, 1])
-                ):
-                    return site
-    return -1
+                for other in touched[site]:
+                    if (
+                        other >= 0
+                        and piece[other] != piece[members[0]]
+                        and is_link(world, sx, sy, nodes[other, 0], nodes[other, 1], work)
+                    ):
+                        return site, other
+    return -1, -1

@@ -104,7 +104,7 @@ class GreedyCover:
     def _cover_from(self, pose: Array) -> Array:
         """Count a sensor, and return the landmarks that it completes."""
         world = self.world
-        seen = pairs_in(views_from(world.mesh, self.marks, pose[None], world.reach, world.fov))[1]
+        seen = pairs_in(views_from(world, self.marks, pose[None]))[1]
         self.missing[seen] -= 1
         return seen[self.missing[seen] == 0]
 
@@ -113,14 +113,8 @@ class GreedyCover:
         new, old = landmarks[~self._known[landmarks]], self._regions
         if len(new):
             eyes = np.column_stack([self.points[new], np.zeros(len(new))])
-            found = views_from(
-                self.world.mesh,
-                self.pixels.marks,
-                eyes,
-                self.world.reach,
-                TURN,
-                old.entries.shape[1],
-            )
+            eye = self.world.all_round(self.world.reach)
+            found = views_from(eye, self.pixels.marks, eyes, old.entries.shape[1])
             if found.entries.shape[1] > old.entries.shape[1]:
                 self._regions = Views(
                     new_views(len(old.sizes), found.entries.shape[1]).entries, old.sizes

@@ -12,18 +12,21 @@ from ..arrays import Array
 from ..geometry.mesh import areas, centroids
 from ..network.graph import cut_nodes, pieces_of
 from ..network.links import all_links, base_links
+from ..problem.solution import Solution
+from ..progress import Progress, quiet
 from ..result import Plan, Pose, ZoneCoverage, ZoneShape
 from ..scene.model import Scene
 from ..settings import Settings
 from ..verification.coverage import Verdict, verify
-from .solve import Solution
+from .field_report import try_in_the_field
+from .wording import listed
 
 
-def report(scene: Scene, solution: Solution) -> Plan:
+def report(scene: Scene, solution: Solution, progress: Progress = quiet) -> Plan:
     settings, inputs, region, problem = scene.settings, scene.inputs, scene.region, scene.problem
     verdict = verify(problem, solution.sensors, thorough=True)
     coverage = rounded_down(1 - verdict.gap)
-    nodes = np.vstack([solution.sensors, solution.relays])
+    nodes = solution.nodes
     links = all_links(problem.world, nodes)
     piece = pieces_of(len(nodes), links)
     to_base = (
@@ -38,8 +41,16 @@ def report(scene: Scene, solution: Solution) -> Plan:
     if inputs.fixed is not None:
         placed[: len(inputs.fixed)] = inputs.fixed
     poses = tuple(Pose(*pose) for pose in placed.tolist())
+    weighted = problem.demand.is_weighted
     zones = _zone_coverage(scene, verdict)
+    critical = tuple(
+        sorted({*cut_nodes(len(nodes), links), *(to_base if len(to_base) == 1 else ())})
+    )
+    field, fragile = try_in_the_field(scene, solution, links, coverage, progress)
+    if settings.survive_loss and critical:
+        fragile.append(_why_critical(critical, len(nodes) >= problem.budget))
     return Plan(
+        field=field,
         frame=region.frame,
         status='partial' if reasons else 'met',
         reason='; '.join(reasons),
@@ -48,8 +59,11 @@ def report(scene: Scene, solution: Solution) -> Plan:
         relays=poses[len(solution.sensors) :],
         links=tuple(sorted(map(tuple, links.tolist()))),
         landmarks=len(solution.landmarks),
-        settings=dataclasses.asdict(settings),
-        weighted=problem.demand.is_weighted,
+        settings=settings.as_dict(),
+        weighted=weighted,
+        area_coverage=rounded_down(1 - float(verdict.cell_gaps.sum()) / region.area)
+        if weighted
+        else coverage,
         fixed=len(problem.fixed),
         curve=tuple(min(rounded_down(share + 1e-9), coverage) for share in verdict.curve),
         after_failure=rounded_down(verdict.after_failure),
@@ -59,14 +73,12 @@ def report(scene: Scene, solution: Solution) -> Plan:
         area=round(region.area, 4),
         area_left_out=round(region.left_out, 4),
         pieces=len(np.unique(piece)),
-        critical=tuple(
-            sorted({*cut_nodes(len(nodes), links), *(to_base if len(to_base) == 1 else ())})
-        ),
+        critical=critical,
         base_links=tuple(to_base),
         visibility_tests=solution.tests,
         projection=dataclasses.astuple(region.projection) if region.projection else (),
         crs=region.crs,
-        warnings=(*scene.notes, *_advice(scene, settings, zones, len(nodes))),
+        warnings=(*scene.notes, *_advice(scene, settings, zones, len(nodes)), *fragile),
         zone_shapes=tuple(
             ZoneShape(
                 zone.name,
@@ -134,15 +146,22 @@ def _why_apart(scene: Scene, settings: Settings, piece: Array, to_base: list[int
         groups = sorted(
             (np.flatnonzero(piece == name).tolist() for name in np.unique(piece)), key=len
         )
-        listed = ', '.join(
-            f'{group[:8]}'[:-1] + (', ...]' if len(group) > 8 else ']') for group in groups[:-1][:6]
-        )
+        named = ', '.join(f'[{listed(group)}]' for group in groups[:-1][:6])
         reasons.append(
-            f'the network is in {len(groups)} pieces: nodes {listed} are cut off, because {cause}'
+            f'the network is in {len(groups)} pieces: nodes {named} are cut off, because {cause}'
         )
     if scene.problem.base is not None and not to_base:
         reasons.append(f'no node links to the base station, because {cause}')
     return reasons
+
+
+def _why_critical(critical: tuple[int, ...], is_spent: bool) -> str:
+    cause = (
+        'no robot is left over; allow more'
+        if is_spent
+        else 'the map leaves no room for a second way'
+    )
+    return f'nodes {listed(critical)} remain critical despite survive_loss, because {cause}'
 
 
 def _advice(

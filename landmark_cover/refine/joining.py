@@ -2,43 +2,117 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ..arrays import Array
+from ..geometry.necks import DEAD_END
 from ..landmarks.counts import SHORT
-from ..network.graph import spanning_forest, unite
+from ..network.bracing import add_braces, add_detours
+from ..network.graph import pieces_of, spanning_forest, unite
 from ..network.links import (
     confirmed,
+    find_links,
     is_connected,
     lengths,
+    survives_loss,
     working_range,
 )
-from ..network.relays import Joiner, relay_sites
+from ..network.reinforcing import reinforcements
+from ..network.relays import Joiner
+from ..network.sites import relay_sites, sites_along_the_floor
 from ..problem.model import Problem
+from ..problem.parking import blocking
 from ..problem.spacing import has_room, spatial_hash
 from ..progress import Progress
 from .connectivity import tie
+from .layout import PINNED
 from .search import Search
+
+# The margin that links need, the closure that relays may make, and the density of their sites.
+_SOUND_ATTEMPTS = ((1.0, 0.0, 1), (1.0, 0.0, 4), (1.0, DEAD_END, 4), (0.75, DEAD_END, 4))
+_DENSITIES = (1, 4, 16)  # of relay sites, each tried if the one before was too few
 
 
 def join(problem: Problem, search: Search, progress: Progress, slide_for: float = -1.0) -> None:
     """Add relays. A sensor slides to link instead, if that uncovers at most `slide_for`."""
-    world = search.world
-    for density in (1, 4, 16):
-        if is_connected(problem, search.poses):
-            return
-        sites = relay_sites(world, len(search), density, search.rng)
-        reach = working_range(problem, len(search)) if density == 1 else world.comm_range
-        joiner = Joiner(world, search.poses, sites, reach)
-        if slide_for >= 0 and _slide_to_link(problem, search, joiner, slide_for):
-            joiner = Joiner(world, search.poses, sites, reach)
-        if problem.base is not None:
-            joiner.reach_base(problem.base)
-        bridges = joiner.bridges()
-        offers = search.views_of(_facing_anywhere(search, joiner.sites[list(bridges)]))
-        joiner.add_bridges(bridges, search.masses(offers, SHORT))
-        joiner.add_chains(progress)
-        search.add(_facing_anywhere(search, joiner.nodes[len(search) :]))
+    attempts = _attempts(problem)
+    for asked, closure, density in attempts:
+        if is_connected(asked, search.poses):
+            break
+        sites = _sites(asked, search, closure, density)
+        reach = working_range(asked, len(search)) if density == 1 else asked.world.comm_range
+        _add_relays(asked, search, sites, reach, slide_for, progress)
+    else:
+        _follow_the_floor(problem, search, progress)
+    for asked, closure, density in attempts if problem.margins.survive_loss else ():
+        if survives_loss(asked, search.poses):
+            break
+        _brace(asked, search, _sites(asked, search, closure, density), progress)
+
+
+def reinforce(problem: Problem, search: Search, progress: Progress) -> None:
+    """Add relays beside fragile links. Tethers know nothing of that, so all of them are pinned."""
+    relays, ends = reinforcements(problem, search.poses, search.rng, progress)
+    search.add(_facing_anywhere(search, relays), PINNED)
+    search.move_costs[ends] = PINNED
+
+
+def _attempts(problem: Problem) -> list[tuple[Problem, float, int]]:
+    """From the most that is asked of relays to the least: margin, closure allowed, site density."""
+    asked = _SOUND_ATTEMPTS if problem.margins.links else ()
+    attempts = [
+        (problem.with_link_margin(share), closure, density) for share, closure, density in asked
+    ]
+    if len(problem.margins.necks.door):
+        attempts.append((problem, DEAD_END, 4))
+    return attempts + [(problem, math.inf, density) for density in _DENSITIES]
+
+
+def _sites(problem: Problem, search: Search, closure: float, density: int) -> Array:
+    sites = relay_sites(problem.world, len(search), density, search.rng)
+    return sites[blocking(problem.world, problem.margins.necks, search.poses, sites) <= closure]
+
+
+def _add_relays(
+    problem: Problem,
+    search: Search,
+    sites: Array,
+    reach: float,
+    slide_for: float,
+    progress: Progress,
+) -> None:
+    joiner = Joiner(problem.world, search.poses, sites, reach)
+    if slide_for >= 0 and _slide_to_link(problem, search, joiner, slide_for):
+        joiner = Joiner(problem.world, search.poses, sites, reach)
+    if problem.base is not None:
+        joiner.reach_base(problem.base, 2 if problem.margins.survive_loss else 1)
+    bridges = joiner.bridges()
+    joiner.add_bridges(bridges, _merits(search, joiner.sites[list(bridges)]))
+    joiner.add_chains(progress)
+    search.add(_facing_anywhere(search, joiner.nodes[len(search) :]))
+
+
+def _follow_the_floor(problem: Problem, search: Search, progress: Progress) -> None:
+    world, poses = problem.world, search.poses
+    piece = pieces_of(len(poses), find_links(world, poses, working_range(problem, len(poses))))
+    if piece.any() and len(sites := sites_along_the_floor(world, poses, piece)):
+        _add_relays(problem, search, sites, world.comm_range, -1.0, progress)
+
+
+def _brace(problem: Problem, search: Search, sites: Array, progress: Progress) -> None:
+    reach = working_range(problem, len(search))
+    if problem.base is not None:
+        _add_relays(problem, search, sites, reach, -1.0, progress)
+    joiner = Joiner(problem.world, search.poses, sites, reach)
+    add_braces(joiner, _merits(search, joiner.sites), progress)
+    search.add(_facing_anywhere(search, add_detours(joiner, progress)[len(search) :]))
+
+
+def _merits(search: Search, sites: Array) -> Array:
+    """The mass that a relay at each site would see, of what is short of sensors."""
+    return search.masses(search.views_of(_facing_anywhere(search, sites)), SHORT)
 
 
 def grow_with_relays(
@@ -59,7 +133,8 @@ def grow_with_relays(
 def _slide_to_link(problem: Problem, search: Search, joiner: Joiner, price: float) -> bool:
     """Move sensors to nearby sites that link two pieces and keep the links that they need."""
     links, piece, poses = joiner.links, joiner.piece, search.poses
-    tied = tie(problem, search, spanning_forest(len(search), links, lengths(*poses[links.T])))
+    forest = spanning_forest(len(search), links, lengths(*poses[links.T]))
+    tied = tie(problem, poses, forest, np.zeros(len(forest)))
     bridges = joiner.bridges()
     sites = np.repeat(np.array(list(bridges), int), [len(near) for near in bridges.values()])
     movers = np.concatenate([sites[:0], *bridges.values()])
@@ -90,7 +165,7 @@ def _slide_to_link(problem: Problem, search: Search, joiner: Joiner, price: floa
         ):
             continue
         kept = np.concatenate([needed, gained])
-        if confirmed(search.world, poses[kept], ends[[trial] * len(kept)]).all() and search.move(
+        if confirmed(problem.world, poses[kept], ends[[trial] * len(kept)]).all() and search.move(
             mover, ends[trial], views, row, price
         ):
             settled[mover] = settled[gained] = True

@@ -18,7 +18,7 @@ from ..landmarks.counts import (
     new_counts,
 )
 from ..landmarks.lattice import Landmarks
-from ..landmarks.views import Views, new_views, views_from
+from ..landmarks.views import EXACT, Views, new_views, views_from
 from ..problem.model import Problem
 from .moves import Sensors
 
@@ -31,7 +31,8 @@ class Layout:
     def __init__(self, problem: Problem, marks: Landmarks, size: float) -> None:
         """`size` is the typical radius of a view, which sets the length of steps."""
         self.world, self.size = problem.world, size
-        self.sensors = Sensors(np.empty((0, 3)), np.empty(0), new_views(0, 64))
+        self.sensors = Sensors(np.empty((0, 3)), np.empty(0), np.empty(0), new_views(0, 64))
+        self._fixed, self._phases = len(problem.fixed), np.random.default_rng(0)
         self.move_costs = np.empty(0)  # the mass that each must gain before it leaves its place
         self.counts = new_counts(marks)
         self.add(problem.fixed, PINNED)
@@ -51,20 +52,24 @@ class Layout:
     def use(self, marks: Landmarks, size: float) -> None:
         """Count against other landmarks from here on."""
         self.counts, self.size = new_counts(marks), size
-        self.sensors = self.sensors._replace(views=self.views_of(self.poses))
+        phases = self._new_phases(0, len(self))
+        self.sensors = self.sensors._replace(phases=phases, views=self.views_of(self.poses, phases))
         count_all(self.counts, self.sensors.views)
 
+    def redraw(self) -> None:
+        """Give each sensor other errors: it has fitted those that it had, and looks too good."""
+        if self.counts.marks.trials > 1:
+            self.use(self.counts.marks, self.size)
+
     def reset(self, poses: Array, move_costs: Array) -> None:
-        self.sensors = Sensors(
-            poses.copy(), np.full(len(poses), self.size / 16), self.sensors.views
+        self.sensors = self.sensors._replace(
+            poses=poses.copy(), strides=np.full(len(poses), self.size / 16)
         )
         self.move_costs = move_costs.copy()
         self.use(self.counts.marks, self.size)
 
-    def views_of(self, poses: Array) -> Views:
-        return views_from(
-            self.world.mesh, self.counts.marks, poses, self.world.reach, self.world.fov, self._room
-        )
+    def views_of(self, poses: Array, phases: Array | None = None) -> Views:
+        return views_from(self.world, self.counts.marks, poses, self._room, phases)
 
     def masses(self, views: Views, plane: int) -> Array:
         found = np.empty(len(views.sizes))
@@ -76,10 +81,13 @@ class Layout:
         return self.masses(self.sensors.views, JUST_ENOUGH)
 
     def add(self, poses: Array, move_cost: float = 0.0) -> None:
-        views, present = self.views_of(poses), len(self)
+        present = len(self)
+        phases = self._new_phases(present, len(poses))
+        views = self.views_of(poses, phases)
         count_all(self.counts, views)
         self._resize(present + len(poses), views.entries.shape[1])
         self.poses[present:], self.move_costs[present:] = poses, move_cost
+        self.sensors.phases[present:] = phases
         self.sensors.views.entries[present:], self.sensors.views.sizes[present:] = views
 
     def move(self, sensor: int, pose: Array, views: Views, row: int, at_most: float) -> bool:
@@ -96,36 +104,40 @@ class Layout:
         self._count(sensor, 1)
         return bool(moves)
 
+    def _new_phases(self, first: int, count: int) -> Array:
+        return np.where(first + np.arange(count) < self._fixed, EXACT, self._phases.random(count))
+
     @property
     def _room(self) -> int:
         return self.sensors.views.entries.shape[1]
 
     def _resize(self, size: int, room: int) -> None:
         if size <= len(self) and room == self._room:
-            poses, strides, (entries, sizes) = self.sensors
-            self.sensors = Sensors(
-                poses[:size], strides[:size], Views(entries[:size], sizes[:size])
-            )
-            self.move_costs = self.move_costs[:size]
+            self._keep(slice(size))
             return
         old, kept = self.sensors, min(size, len(self))
-        self.sensors = Sensors(
-            np.zeros((size, 3)), np.full(size, self.size / 16), new_views(size, room)
+        new = Sensors(
+            np.zeros((size, 3)),
+            np.full(size, self.size / 16),
+            np.zeros(size),
+            new_views(size, room),
         )
-        self.poses[:kept], self.sensors.strides[:kept] = old.poses[:kept], old.strides[:kept]
-        self.sensors.views.entries[:kept, : old.views.entries.shape[1]] = old.views.entries[:kept]
-        self.sensors.views.sizes[:kept] = old.views.sizes[:kept]
+        new.poses[:kept], new.strides[:kept] = old.poses[:kept], old.strides[:kept]
+        new.phases[:kept], new.views.sizes[:kept] = old.phases[:kept], old.views.sizes[:kept]
+        new.views.entries[:kept, : old.views.entries.shape[1]] = old.views.entries[:kept]
+        self.sensors = new
         self.move_costs = np.concatenate([self.move_costs[:kept], np.zeros(size - kept)])
 
     def _forget(self, gone: Array) -> None:
         if len(gone):
-            kept, sensors = np.delete(np.arange(len(self)), gone), self.sensors
-            self.sensors = Sensors(
-                sensors.poses[kept],
-                sensors.strides[kept],
-                Views(sensors.views.entries[kept], sensors.views.sizes[kept]),
-            )
-            self.move_costs = self.move_costs[kept]
+            self._keep(np.delete(np.arange(len(self)), gone))
+
+    def _keep(self, rows: slice | Array) -> None:
+        poses, strides, phases, (entries, sizes) = self.sensors
+        self.sensors = Sensors(
+            poses[rows], strides[rows], phases[rows], Views(entries[rows], sizes[rows])
+        )
+        self.move_costs = self.move_costs[rows]
 
     def _count(self, sensor: int, step: int) -> None:
         count(

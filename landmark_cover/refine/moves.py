@@ -20,12 +20,13 @@ from ..geometry.mesh import locate
 from ..geometry.sight import TURN, cast
 from ..landmarks.counts import JUST_ENOUGH, ONE_SHORT, SHORT, Counts, count, marginal_gain, mass_in
 from ..landmarks.random_sites import beyond, look_around, site_that_sees, uniform
-from ..landmarks.views import Views, gather
+from ..landmarks.views import Views, eye_in, look
 from ..problem.model import World
-from ..problem.spacing import SpatialHash, enter, has_room
-from .rules import Rules, keeps_links
+from ..problem.spacing import enter
+from .rules import Rules, closure_excused, flaws_at
 
 _BIRTH_STEPS = 5  # the first two draw a site, and the rest improve on the better one
+_MOST_FLAWS = 1e3  # keeps the arithmetic finite
 
 
 class Sensors(NamedTuple):
@@ -33,6 +34,7 @@ class Sensors(NamedTuple):
 
     poses: Array  # (sensor, 3)
     strides: Array  # (sensor,): the step length that has been paying off
+    phases: Array  # (sensor,): how it misses its goal in the landmarks' trials
     views: Views
 
 
@@ -54,15 +56,22 @@ def _gain_at(
     x: float,
     y: float,
     yaw: float,
+    phase: float,
     own: Array,
     goal: int,
     work: Scratch,
 ) -> tuple[float, int]:
-    eye = locate(world.mesh, x, y)
-    if eye < 0:
-        return -np.inf, 0
-    wedges = cast(world.mesh, x, y, eye, world.reach, yaw, world.fov, work)
-    return marginal_gain(counts, x, y, world.reach, wedges, work, own, goal), wedges
+    gain, effort, trials = 0.0, 0, counts.marks.trials
+    for trial in range(trials):
+        ex, ey, heading = eye_in(world, trial, trials, x, y, yaw, phase, work)
+        eye = locate(world.mesh, ex, ey)
+        if eye < 0:
+            return -np.inf, 0
+        wedges = cast(world.mesh, ex, ey, eye, world.reach, heading, world.fov, work)
+        first = trial * world.mesh.free
+        gain += marginal_gain(counts, first, ex, ey, world.reach, wedges, work, own, goal)
+        effort += wedges
+    return gain, effort
 
 
 @inner
@@ -95,8 +104,9 @@ def _finish(
     work: Scratch,
 ) -> None:
     ends = walks.ends
-    wedges = cast(world.mesh, x, y, locate(world.mesh, x, y), world.reach, yaw, world.fov, work)
-    size = gather(counts.marks, x, y, world.reach, wedges, work, ends.views.entries[walk], blank)
+    size = look(
+        world, counts.marks, x, y, yaw, ends.phases[walk], ends.views.entries[walk], blank, work
+    )
     ends.poses[walk, 0], ends.poses[walk, 1], ends.poses[walk, 2] = x, y, yaw
     ends.views.sizes[walk] = size
     walks.gains[walk] = gain if size <= ends.views.entries.shape[1] else np.nan
@@ -133,6 +143,10 @@ def propose(
             size, stride = views.sizes[sensor], sensors.strides[sensor]
             x, y, yaw = sensors.poses[sensor, 0], sensors.poses[sensor, 1], sensors.poses[sensor, 2]
             held = value = mass_in(counts, views.entries[sensor], size, JUST_ENOUGH)
+        may_close = 0.0 if newborn else closure_excused(world, rules, sensor, work)
+        flaws = 0.0
+        if rules.penalty and not newborn:
+            flaws = min(flaws_at(world, rules, sensor, x, y, may_close, work), _MOST_FLAWS)
         for i in range(size):
             own[views.entries[sensor, i, 0]] = views.entries[sensor, i, 1]
         dx = dy = turn = 0.0
@@ -146,19 +160,26 @@ def propose(
             nx, ny, nyaw = x + dx, y + dy, yaw + turn
             if draws:
                 nx, ny, nyaw = _facing_gap(world, counts, walks.subjects[walk], work)
-            new, wedges = -np.inf, 0
-            if (
-                is_site(world.floor, nx, ny, work)
-                and has_room(rules.taken, sensor, nx, ny, world.spacing)
-                and (newborn or keeps_links(world, rules.tethers, sensors.poses, sensor, nx, ny))
-            ):
+            new, wedges, new_flaws = -np.inf, 0, np.inf
+            if is_site(world.floor, nx, ny, work):
+                new_flaws = flaws_at(world, rules, sensor, nx, ny, may_close, work)
+            if new_flaws < np.inf:
                 new, wedges = _gain_at(
-                    world, counts, nx, ny, nyaw, own, SHORT if newborn else ONE_SHORT, work
+                    world,
+                    counts,
+                    nx,
+                    ny,
+                    nyaw,
+                    walks.ends.phases[walk],
+                    own,
+                    SHORT if newborn else ONE_SHORT,
+                    work,
                 )
             walks.effort[walk] += wedges + 16
-            again = new > value and not draws
-            if new > value + temperature * math.log(uniform(work)) - 1e-15:
-                x, y, yaw, value, moved = nx, ny, nyaw, new, True
+            bar = value + rules.penalty * (min(new_flaws, _MOST_FLAWS) - flaws)
+            again = new > bar and not draws
+            if new > bar + temperature * math.log(uniform(work)) - 1e-15:
+                x, y, yaw, value, flaws, moved = nx, ny, nyaw, new, new_flaws, True
                 stride = min(stride * 1.25, walks.size)
             else:
                 stride *= 0.9
@@ -177,7 +198,7 @@ def _adopt(sensors: Sensors, sensor: int, ends: Sensors, walk: int) -> None:
         sensors.views.entries[sensor, i, 1] = ends.views.entries[walk, i, 1]
     for i in range(3):
         sensors.poses[sensor, i] = ends.poses[walk, i]
-    sensors.strides[sensor] = ends.strides[walk]
+    sensors.strides[sensor], sensors.phases[sensor] = ends.strides[walk], ends.phases[walk]
 
 
 @kernel
@@ -191,16 +212,15 @@ def commit(
     move_costs: Array,
     work: Scratch,
 ) -> None:
-    """Move each sensor whose walk still pays. One with a move_cost must gain that much, once."""
+    """Move each sensor whose walk still pays. One with a move cost must gain that much, once."""
     ends, taken = walks.ends, rules.taken
     for walk in range(len(walks.subjects)):
         sensor, x, y = walks.subjects[walk], ends.poses[walk, 0], ends.poses[walk, 1]
         sensors.strides[sensor] = ends.strides[walk]
-        if (
-            math.isnan(walks.gains[walk])
-            or not has_room(taken, sensor, x, y, world.spacing)
-            or not keeps_links(world, rules.tethers, sensors.poses, sensor, x, y)
-        ):
+        if math.isnan(walks.gains[walk]):
+            continue
+        may_close = closure_excused(world, rules, sensor, work)
+        if flaws_at(world, rules, sensor, x, y, may_close, work) == np.inf:
             continue
         work.random[0] = walks.seeds[-1 - walk]
         count(counts, sensors.views.entries[sensor], sensors.views.sizes[sensor], -1)
@@ -221,11 +241,12 @@ def admit(
     counts: Counts,
     sensors: Sensors,
     present: int,
-    taken: SpatialHash,
+    rules: Rules,
     walks: Walks,
     order: Array,
     excess: float,
     down_to: float,
+    work: Scratch,
 ) -> int:
     """Add new sensors greedily, until `excess` mass is covered or gains fall to `down_to`.
 
@@ -241,12 +262,11 @@ def admit(
                 continue
             view, size = ends.views.entries[walk], ends.views.sizes[walk]
             walks.gains[walk] = mass_in(counts, view, size, SHORT)
-            if walks.gains[walk] >= bar and has_room(
-                taken, present, ends.poses[walk, 0], ends.poses[walk, 1], world.spacing
-            ):
+            x, y = ends.poses[walk, 0], ends.poses[walk, 1]
+            if walks.gains[walk] >= bar and flaws_at(world, rules, -1, x, y, 0.0, work) == 0:
                 excess -= mass_in(counts, view, size, ONE_SHORT)
                 count(counts, view, size, 1)
                 _adopt(sensors, present, ends, walk)
-                enter(taken, present, world.spacing)
+                enter(rules.taken, present, world.spacing)
                 walks.gains[walk], present = np.nan, present + 1
     return present

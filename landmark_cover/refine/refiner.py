@@ -3,38 +3,28 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from .. import limits
 from ..arrays import Array
 from ..errors import InputError
-from ..memo import Memo
+from ..geometry.necks import NO_NECKS
 from ..problem.model import Problem
 from ..progress import Progress
-from ..verification.coverage import Verdict, verify
 from .connectivity import StayConnected
 from .joining import grow_with_relays, join
+from .judge import Judge, Placement
 from .layout import PINNED
 from .sampler import Sampler
 from .schedule import Schedule
 from .search import Search
 
 MANY = 400  # sensors; from here on, a verification is dear and one sensor is cheap
+
+_PENALTY = 3  # prices that it is worth to make a link sound, or to leave a neck open
+_TRIMS, _DRAWS = 4, 6  # rounds of shedding by the judge, and draws of errors to rank sensors by
 _PATIENCE = 6  # rounds without a new sensor before a target is taken to be out of reach
-
-
-@dataclass(frozen=True)
-class Placement:
-    """Poses whose gap has been verified."""
-
-    poses: Array
-    gap: float
-
-    def rank(self, allowed: float) -> tuple[float, int, float]:
-        """Smaller is better: reach the target, then use few robots, then cover more."""
-        return max(self.gap, allowed), len(self.poses), self.gap
 
 
 class Refiner:
@@ -43,8 +33,8 @@ class Refiner:
     def __init__(self, problem: Problem, rng: np.random.Generator, progress: Progress) -> None:
         self.problem, self.progress = problem, progress
         self.allowed = problem.allowed
-        self.bias = 0.0  # the exact gap minus the landmarks' gap, when last compared
-        self._memo = Memo()
+        self.bias = 0.0  # the judge's gap minus the landmarks' gap, when last compared
+        self.judge = Judge(problem, rng, progress)
         self.sampler = Sampler(problem, rng)
         self.search = Search(problem, self.sampler.coarse(), rng, self.sampler.view_size)
 
@@ -78,16 +68,30 @@ class Refiner:
         return min(max(weakest, fair / 10), 5 * fair)
 
     def verified(self) -> Placement:
-        return Placement(self.search.poses.copy(), self._verdict().gap)
+        return self.judge.placement(self.search.poses)
 
     def fill(self) -> None:
         """Add sensors greedily until the target is reached, the budget is spent or none helps."""
+        if self._fill():
+            return
+        search, necks = self.search, self.search.necks
+        if len(necks.door) and self.verified().exact_gap > self.problem.allowed:
+            search.necks = NO_NECKS  # there is no other way
+            helped = self._fill()
+            search.necks = necks
+            if helped:
+                return
+        self.allowed += search.gap - self.target + self.problem.epsilon / 10
+
+    def _fill(self) -> bool:
+        """False if it ended because no sensor helps."""
         search, sampler, budget, idle = self.search, self.sampler, self.problem.budget, 0
         while search.gap > self.target and len(search) < budget and idle < _PATIENCE:
             self.progress('placing', (1 - search.gap) / max(1 - self.target, 1e-9))
             to_go = min(4 * (search.gap - self.target) / self.allowed, 1)
             tries = int(min(max(len(search), sampler.expected) / 2, 8 * budget) * to_go) + 16
             idle = 0 if self._grow(tries << min(idle, 3)) else idle + 1
+            search.redraw()
             if len(search) > limits.MAX_SENSORS:
                 raise InputError(
                     f'the plan needs more than {limits.MAX_SENSORS:,} sensors; raise '
@@ -96,14 +100,13 @@ class Refiner:
             if len(search) > 2 * sampler.expected:
                 sampler.renew(1.5 * len(search))
                 search.use(sampler.coarse(), sampler.view_size)
-        if idle == _PATIENCE:
-            self.allowed += search.gap - self.target + self.problem.epsilon / 10
+        return idle < _PATIENCE
 
     def learn(self, renew: bool = False) -> None:
         """Verify the placement, and put more landmarks where its true gaps are."""
-        search, verdict = self.search, self._verdict()
+        search, verdict = self.search, self.judge.verdict(self.search.poses)
         search.use(self.sampler.around(verdict, len(search), renew), self.sampler.view_size)
-        self.bias = verdict.gap - search.gap
+        self.bias = verdict.gap + self.judge.margin(search.poses) - search.gap
 
     def anneal(self, effort: float = 1.0, deadline: float = math.inf) -> None:
         """Shed sensors while cooling, for a multiple of the usual effort or until the deadline.
@@ -112,7 +115,10 @@ class Refiner:
         useful, which carries sensors between far parts of the map. More go whenever the target
         is in sight, and one comes back if it recedes. Call `settle` afterwards.
         """
-        search, schedule = self.search, Schedule(len(self.search), effort, deadline)
+        search, schedule = (
+            self.search,
+            Schedule(len(self.search), effort, deadline, self.sampler.trials),
+        )
         effort_before = search.effort
         fallback: tuple[Array, Array] | None = None  # the last layout that reached the target
         while schedule.is_running and self.has_work:
@@ -120,18 +126,22 @@ class Refiner:
             if schedule.learns:
                 self.learn(schedule.renews)
                 schedule.room, schedule.price = self._room(), self.price()
+                if self.problem.margins.any:
+                    search.penalty = _PENALTY * schedule.price
             temperature = schedule.temperature
             search.slide(temperature)
             if schedule.exchanges:
                 search.exchange(*schedule.exchange(len(search)))
             search.slide(temperature)
+            search.redraw()
             schedule.advance(search.effort - effort_before)
             if search.gap <= self.target:
                 fallback = search.poses.copy(), search.move_costs.copy()
                 if len(search) <= self.problem.least_sensors:
                     break
             self._shed_or_add(schedule, temperature, may_add=not self._is_near(fallback))
-        search.slide(0.0)
+        if self.sampler.trials == 1:
+            search.slide(0.0)
         if fallback and self._is_near(fallback) and search.gap > self.target:
             search.reset(*fallback)
 
@@ -156,14 +166,33 @@ class Refiner:
             if placement.gap <= self.allowed or (len(search) >= budget and attempt >= 2):
                 return placement
             self.learn()
-            many = MANY < len(search) < budget
-            if many:
-                self.bias += (attempt + 1) * (placement.gap - self.allowed) / 5
-            for _ in range(0 if many else 2):
+            excess = (attempt + 1) * (placement.gap - self.allowed)
+            if self.problem.margins.coverage:  # moves would only fit the errors that were drawn
+                self.bias += excess / 2
+            elif MANY < len(search) < budget:
+                self.bias += excess / 5
+            else:
                 search.slide(0.0)
-            if many or attempt > 1 or search.gap + self.bias > self.allowed:
-                self.fill()
+                search.slide(0.0)
+                if attempt <= 1 and search.gap + self.bias <= self.allowed:
+                    continue
+            self.fill()
         return self.verified()
+
+    def spend_slack(self, best: Placement) -> Placement:
+        """Shed for as long as the judge agrees. Under errors, the landmarks' gap is too noisy."""
+        search, share = self.search, 1.0
+        for _ in range(_TRIMS):
+            self.progress('verifying', 0.0)
+            before = search.poses.copy(), search.move_costs.copy()
+            if not search.shed(share * (self.allowed - best.gap), draws=_DRAWS):
+                break
+            if (placement := self.verified()).gap <= self.allowed:
+                best = placement
+            else:
+                search.reset(*before)
+                share /= 2
+        return best
 
     def _shed_or_add(self, schedule: Schedule, temperature: float, may_add: bool) -> None:
         search, slack = self.search, self.target - self.search.gap
@@ -185,10 +214,6 @@ class Refiner:
     def _is_near(self, fallback: tuple[Array, Array] | None) -> bool:
         """Whether going back to the last placement that reached the target costs one at most."""
         return fallback is not None and len(fallback[0]) <= len(self.search) + 1
-
-    def _verdict(self) -> Verdict:
-        poses = self.search.poses
-        return self._memo.get('verdict', poses.tobytes(), lambda: verify(self.problem, poses))
 
     def _room(self) -> float:
         """The gap that there is to play with. Under a tight budget that is more than `allowed`."""

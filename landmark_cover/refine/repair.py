@@ -8,8 +8,9 @@ from ..arrays import Array
 from ..geometry.floor import are_sites, nearest_site
 from ..network.links import is_connected, lengths
 from ..problem.inputs import Standing
+from .judge import Placement
 from .layout import PINNED
-from .refiner import Placement, Refiner
+from .refiner import Refiner
 
 
 def repair(refiner: Refiner, standing: Standing, connect: bool) -> Placement:
@@ -21,14 +22,15 @@ def repair(refiner: Refiner, standing: Standing, connect: bool) -> Placement:
 
     def is_good(placement: Placement) -> bool:
         return (
-            placement.gap <= refiner.allowed
+            placement.exact_gap <= refiner.allowed
             and len(placement.poses) <= problem.budget
             and (not connect or is_connected(problem, placement.poses))
         )
 
     stays = are_sites(problem.world.floor, standing.held)
     search.add(_well_apart(refiner, standing.held[stays]), PINNED)
-    if is_good(placement := refiner.verified()):
+    lost_margin = problem.margins.any and (len(standing.vacated) or not stays.all())
+    if is_good(placement := refiner.verified()) and not lost_margin:
         return placement
     held = search.poses[len(problem.fixed) :].copy()
     gaps = [
@@ -46,7 +48,8 @@ def repair(refiner: Refiner, standing: Standing, connect: bool) -> Placement:
         refiner.fill()
         refiner.anneal(0.5)
         placement = min(placement, refiner.settle(), key=lambda p: p.rank(refiner.allowed))
-    return placement if is_good(placement) else _make_do(refiner)
+    # No robot leaves its place for the sake of a margin.
+    return placement if is_good(placement) or problem.margins.any else _make_do(refiner)
 
 
 def _well_apart(refiner: Refiner, poses: Array) -> Array:

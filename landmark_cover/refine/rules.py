@@ -1,4 +1,4 @@
-"""What a moving sensor must respect besides the floor: spacing, and the links that it keeps."""
+"""What a moving sensor must respect besides the floor: spacing, necks, and its links."""
 
 from __future__ import annotations
 
@@ -8,9 +8,12 @@ import numpy as np
 
 from ..arrays import Array
 from ..compiler.jit import inner
-from ..network.links import is_link
+from ..compiler.threads import Scratch
+from ..geometry.necks import DEAD_END, Necks
+from ..network.links import link_margin
 from ..problem.model import World
-from ..problem.spacing import SpatialHash
+from ..problem.parking import blocks
+from ..problem.spacing import SpatialHash, has_room
 
 
 class Tethers(NamedTuple):
@@ -18,35 +21,64 @@ class Tethers(NamedTuple):
 
     starts: Array  # (sensor + 1,); what comes before the first is tied to the base station
     others: Array  # a sensor, or -1 for the base station
+    margins: Array  # the share of the pose error that each link must go on surviving
     base: Array  # (2,)
 
 
 class Rules(NamedTuple):
     taken: SpatialHash
     tethers: Tethers
+    necks: Necks
+    penalty: float  # the mass that it is worth to make a link sound, or to leave a neck open
 
 
 def no_tethers(count: int) -> Tethers:
-    return Tethers(np.zeros(count + 1, np.int64), np.empty(0, np.int64), np.zeros(2))
+    return Tethers(np.zeros(count + 1, np.int64), np.empty(0, np.int64), np.empty(0), np.zeros(2))
 
 
-def tethers_for(count: int, links: Array, base: Array | None = None) -> Tethers:
+def tethers_for(count: int, links: Array, margins: Array, base: Array | None = None) -> Tethers:
     """Both ends of each link are tied. An end of -1 is the base station."""
     ends = np.concatenate([links, links[:, ::-1]]).astype(np.int64)
-    ends = ends[np.argsort(ends[:, 0], kind='stable')]
+    order = np.argsort(ends[:, 0], kind='stable')
+    ends = ends[order]
     return Tethers(
         np.searchsorted(ends[:, 0], np.arange(count + 1)),
         ends[:, 1].copy(),
+        np.tile(margins, 2)[order],
         np.zeros(2) if base is None else base,
     )
 
 
 @inner
-def keeps_links(
-    world: World, tethers: Tethers, poses: Array, sensor: int, x: float, y: float
-) -> bool:
+def flaws_at(
+    world: World, rules: Rules, sensor: int, x: float, y: float, may_close: float, work: Scratch
+) -> float:
+    """How much margin a sensor's links would lack there, plus the closure that it would make.
+
+    It is inf where the sensor may not stand. A new sensor is -1.
+    """
+    tethers, flaws = rules.tethers, 0.0
+    if not has_room(rules.taken, sensor, x, y, world.spacing):
+        return np.inf
+    for i in range(tethers.starts[sensor], tethers.starts[sensor + 1]) if sensor >= 0 else range(0):
+        other = rules.taken.poses[tethers.others[i]] if tethers.others[i] >= 0 else tethers.base
+        least = tethers.margins[i]
+        margin = link_margin(world, x, y, other[0], other[1], least, least, work)
+        if margin < least:
+            return np.inf
+        flaws += 1 - margin
+    closed = blocks(world, rules.necks, rules.taken, sensor, x, y, work)
+    return flaws + closed if closed <= may_close else np.inf
+
+
+@inner
+def closure_excused(world: World, rules: Rules, sensor: int, work: Scratch) -> float:
+    """A sensor may go on closing what it closes, and close a dead end to mend a fragile link."""
+    poses, tethers = rules.taken.poses, rules.tethers
+    excused = blocks(
+        world, rules.necks, rules.taken, sensor, poses[sensor, 0], poses[sensor, 1], work
+    )
     for i in range(tethers.starts[sensor], tethers.starts[sensor + 1]):
-        other = poses[tethers.others[i]] if tethers.others[i] >= 0 else tethers.base
-        if not is_link(world, x, y, other[0], other[1]):
-            return False
-    return True
+        if 0 < tethers.margins[i] < 1:
+            excused = max(excused, DEAD_END)
+    return excused

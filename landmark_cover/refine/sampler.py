@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..landmarks.lattice import Landmarks, lay, new_lattice, touch
+from ..landmarks.lattice import Landmarks, dealt, lay, new_lattice, touch
 from ..problem.model import Problem
 from ..verification.coverage import Verdict
 
@@ -20,6 +20,7 @@ class Sampler:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.problem, self.rng = problem, rng
         self.sharpness = 1.0  # a long search overfits more, and is given more landmarks
+        self.trials = 1  # that the landmarks are dealt out to
         self._recent_holes: list[tuple[Array, Array]] = []
         self.renew(max(1.5 * problem.area / problem.footprint, 8.0))
 
@@ -53,4 +54,5 @@ class Sampler:
             np.count_nonzero(self._lattice.touched) + 1
         )
         split = max(round(math.sqrt(min(wanted, affordable))), 1)
-        return lay(self._lattice, problem.demand, problem.world.mesh.free, split)
+        marks = lay(self._lattice, problem.demand, problem.world.mesh.free, split)
+        return dealt(marks, self.trials) if self.trials > 1 else marks

@@ -7,7 +7,7 @@ import time
 
 _CYCLES = 24  # of one fixed-effort annealing,
 _FEWEST_CYCLES, _CYCLES_PER_SENSOR = 5, 1.1  # or fewer for few sensors
-_MOST_EFFORT = 6e7  # wedges cast in it; only very large maps get this far
+_MOST_EFFORT = 6e7  # wedges cast in it, for each trial; only very large maps get this far
 _HOT, _COLD = 0.16, 0.004  # temperatures, as shares of the price of a sensor
 
 _LEARN_EVERY = 6  # cycles
@@ -40,11 +40,11 @@ class Schedule:
     `price` and `room` are the Refiner's, and are set whenever it learns.
     """
 
-    def __init__(self, sensors: int, effort: float, deadline: float) -> None:
+    def __init__(self, sensors: int, effort: float, deadline: float, trials: int) -> None:
         self.cycle, self.done = 0, 0.0
         self.price = self.room = 0.0
         self._cycles = effort * min(_CYCLES, _FEWEST_CYCLES + _CYCLES_PER_SENSOR * sensors)
-        self._most_effort = effort * _MOST_EFFORT
+        self._most_effort = effort * _MOST_EFFORT * trials
         self._began, self._deadline = time.perf_counter(), deadline
 
     def advance(self, effort_spent: int) -> None:

@@ -24,6 +24,7 @@ from .moves import Sensors, Walks
 from .rules import Rules, Tethers, no_tethers
 
 _STEPS = 8  # in one walk; longer walks act on staler news of their neighbours
+_DEAR_STEPS = 6  # when each takes a cast for every trial
 _ROUND = 0.4  # a round of additions ends when gains have fallen to this share of its best
 
 
@@ -51,6 +52,8 @@ class Search(Layout):
     ) -> None:
         super().__init__(problem, marks, size)
         self.rng, self.constraint = rng, Constraint()
+        self.necks = problem.margins.necks
+        self.penalty = 0.0  # see Rules
         self.effort = 0  # about the number of wedges cast so far
 
     @contextlib.contextmanager
@@ -61,9 +64,24 @@ class Search(Layout):
         finally:
             self.constraint = usual
 
-    def shed(self, allowance: float, at_least: int = 0, at_most: int = -1, spare: int = -1) -> int:
-        """Remove the least useful sensors, as many as lose `allowance` of mass in all."""
-        losses, views = self.losses(), self.sensors.views
+    def shed(
+        self,
+        allowance: float,
+        at_least: int = 0,
+        at_most: int = -1,
+        spare: int = -1,
+        draws: int = 1,
+    ) -> int:
+        """Remove the least useful sensors, as many as lose `allowance` of mass in all.
+
+        Their use is the mean over several `draws` of their errors.
+        """
+        losses = latest = self.losses()
+        for _ in range(draws - 1):
+            self.redraw()
+            latest = self.losses()
+            losses = losses + latest
+        losses, views = losses / draws, self.sensors.views
         gone: list[int] = []
         movable = self.constraint.may_go(self, losses) & (np.arange(len(self)) != spare)
         for sensor in np.flatnonzero(movable)[np.argsort(losses[movable], kind='stable')]:
@@ -72,7 +90,7 @@ class Search(Layout):
             # A loss that has grown means that a neighbour has just gone.
             if (
                 mass_in(self.counts, views.entries[sensor], views.sizes[sensor], JUST_ENOUGH)
-                <= losses[sensor] * 1.05
+                <= latest[sensor] * 1.05
             ):
                 self._count(sensor, -1)
                 allowance -= losses[sensor]
@@ -87,7 +105,7 @@ class Search(Layout):
             return 0
         shares = (np.arange(tries) + self.rng.random(tries)) / tries
         words = np.searchsorted(running[:-1], shares * running[-1], 'right')
-        walks = self._walk(words, 0, 0.0, self._rules(no_tethers(present)))
+        walks = self._walk(words, 0, 0.0, self._rules(no_tethers(present), present))
         order = self.constraint.may_join(self, walks.ends.poses, np.flatnonzero(walks.gains > 0))
         if len(order):
             order = order[np.argsort(-walks.gains[order], kind='stable')]
@@ -98,11 +116,12 @@ class Search(Layout):
                     self.counts,
                     self.sensors,
                     present,
-                    spatial_hash(self.poses, present, self.world.spacing),
+                    self._rules(no_tethers(present), present),
                     walks,
                     order,
                     running[-1] - allowed,
                     _ROUND * walks.gains[order[0]],
+                    scratch(),
                 ),
                 self._room,
             )
@@ -131,10 +150,10 @@ class Search(Layout):
 
     def slide(self, temperature: float) -> None:
         """Let every sensor take a short walk, accepting losses of about `temperature`."""
-        rules = self._rules(self.constraint.tethers(self))
+        rules = self._rules(self.constraint.tethers(self), len(self))
         walks = self._walk(
             self.rng.permutation(np.flatnonzero(self.move_costs < PINNED)),
-            _STEPS,
+            _STEPS if self.counts.marks.trials == 1 else _DEAR_STEPS,
             float(temperature),
             rules,
         )
@@ -154,16 +173,19 @@ class Search(Layout):
         while len(self) > size and self.shed(0.0, len(self) - size, len(self) - size):
             pass
 
-    def _rules(self, tethers: Tethers) -> Rules:
-        return Rules(spatial_hash(self.poses, len(self), self.world.spacing), tethers)
+    def _rules(self, tethers: Tethers, present: int) -> Rules:
+        return Rules(
+            spatial_hash(self.poses, present, self.world.spacing), tethers, self.necks, self.penalty
+        )
 
     def _walk(self, subjects: Array, steps: int, temperature: float, rules: Rules) -> Walks:
         n = len(subjects)
+        phases = self.sensors.phases[subjects] if steps else self._new_phases(len(self), n)
         walks = Walks(
             subjects,
             self.rng.integers(1, MODULUS, n),
             self.size,
-            Sensors(np.zeros((n, 3)), np.empty(n), new_views(n, self._room)),
+            Sensors(np.zeros((n, 3)), np.empty(n), phases, new_views(n, self._room)),
             np.full(n, np.nan),
             np.zeros(n, np.int64),
         )

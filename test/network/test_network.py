@@ -10,7 +10,8 @@ from landmark_cover import Inputs, Settings, Zone, load_map, plan
 from landmark_cover.network import links as link_module
 from landmark_cover.network.graph import cut_nodes
 from landmark_cover.network.links import all_links, find_links
-from landmark_cover.network.relays import Joiner, relay_sites
+from landmark_cover.network.relays import Joiner
+from landmark_cover.network.sites import relay_sites
 from landmark_cover.progress import quiet
 
 

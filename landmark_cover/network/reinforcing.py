@@ -1,0 +1,117 @@
+"""Backs up each fragile link that the network depends on with further links beside it.
+
+Through a gap narrower than twice the pose error no link is sound. But several links there seldom
+fail together, so relays are added for as long as they mend many of the trials that fail.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..geometry.floor import are_sites
+from ..geometry.necks import DEAD_END
+from ..problem.model import Problem, World
+from ..problem.parking import blocking
+from ..problem.straying import strayed
+from ..progress import Progress
+from .backbone import backbone
+from .graph import pieces_of
+from .links import confirmed, find_links, in_sight, lengths, margins_of, working_range
+
+_TRIALS, _FAILURES_TOLERATED = 600, 1
+_FAILURES_STUDIED = 24
+_LEAST_MENDED = 0.3  # the share of the failures that a relay must mend, to be worth a robot
+_MOST_RELAYS = 4  # for one link
+_SITES_DRAWN, _SITES_TRIED = 600, 60
+_SPREAD = 4  # pose errors or robot radii; how far from the link sites are drawn
+_LINKS_STUDIED = 12  # across one gap
+
+
+def reinforcements(
+    problem: Problem, nodes: Array, rng: np.random.Generator, progress: Progress
+) -> tuple[Array, Array]:
+    """Sites for relays, within the budget, and the nodes whose links cross the narrow gaps."""
+    world, count = problem.world, len(nodes)
+    links = find_links(world, nodes, working_range(problem, count))
+    margins = margins_of(world, *nodes[links.T])
+    tree = backbone(count, links, margins, lengths(*nodes[links.T]), survive_loss=False)
+    points, holders = nodes[:, :2], np.arange(count)  # the node that each one is soundly tied to
+    ends = [np.empty(0, int)]
+    for fragile in tree[margins[tree] < 1][::-1]:
+        progress('reinforcing', 0.0)
+        piece = pieces_of(count, links[tree[tree != fragile]])
+        beyond = piece == piece[links[fragile, 0]]
+        across = links[beyond[links[:, 0]] != beyond[links[:, 1]]]
+        across = across[np.argsort(-margins_of(world, *points[across.T]), kind='stable')][
+            :_LINKS_STUDIED
+        ]
+        for _ in range(min(_MOST_RELAYS, problem.budget - len(points))):
+            found = _backup(problem, points, beyond[holders], across, rng)
+            if found is None:
+                break
+            site, holder, partners = found
+            across = np.vstack([across, [(len(points), other) for other in partners]])
+            points, holders = np.vstack([points, site]), np.append(holders, holders[holder])
+        ends.append(across.ravel())
+    return points[count:], np.unique(np.concatenate(ends))
+
+
+def _backup(
+    problem: Problem, points: Array, beyond: Array, across: Array, rng: np.random.Generator
+) -> tuple[Array, int, Array] | None:
+    """The best site for a relay, the node that it links to soundly, and those over the gap."""
+    world, ends = problem.world, np.unique(across)
+    stops = _stops(problem, points, ends, _TRIALS, rng)
+    failed = ~_holds(world, stops, np.searchsorted(ends, across)).any(1)
+    if failed.sum() <= _FAILURES_TOLERATED:
+        return None
+    stops = stops[failed][:_FAILURES_STUDIED]
+    sites = _sites_near(problem, points, points[across[0]], rng)
+    site, node = in_sight(world, sites, points, world.comm_range).T
+    sound = margins_of(world, sites[site], points[node]) >= 1
+    holder = np.full(len(sites), -1)
+    holder[site[sound]] = node[sound]
+    crosses = (holder[site] >= 0) & (beyond[node] != beyond[holder[site]])
+    tried = np.unique(site[crosses])[:_SITES_TRIED]
+    crosses &= np.isin(site, tried)
+    if not crosses.any():
+        return None
+    site, node = site[crosses], node[crosses]
+    others = np.setdiff1d(node, ends)
+    everyone = np.concatenate([ends, others, len(points) + tried])
+    rest = _stops(problem, np.vstack([points, sites]), everyone[len(ends) :], len(stops), rng)
+    column = np.zeros(len(points) + len(sites), int)
+    column[everyone] = np.arange(len(everyone))
+    holds = _holds(
+        world, np.concatenate([stops, rest], 1), column[np.column_stack([len(points) + site, node])]
+    )
+    mended = np.array([holds[:, site == name].any(1).mean() for name in tried])
+    best = tried[mended.argmax()]
+    return (
+        (sites[best], holder[best], node[site == best]) if mended.max() >= _LEAST_MENDED else None
+    )
+
+
+def _stops(
+    problem: Problem, points: Array, chosen: Array, trials: int, rng: np.random.Generator
+) -> Array:
+    """Where the chosen ones, in rising order, stop in each trial."""
+    poses = np.column_stack([points[chosen], np.zeros(len(chosen))])
+    return strayed(problem.world, poses, int((chosen < len(problem.fixed)).sum()), trials, rng)
+
+
+def _holds(world: World, stops: Array, links: Array) -> Array:
+    """(trial, link) bool."""
+    these, those = (stops[:, end].reshape(-1, 3) for end in links.T)
+    return confirmed(world, these, those).reshape(len(stops), len(links))
+
+
+def _sites_near(problem: Problem, points: Array, link: Array, rng: np.random.Generator) -> Array:
+    world = problem.world
+    spread = _SPREAD * max(world.pose_error, world.floor.radius)
+    sites = link[0] + rng.random((_SITES_DRAWN, 1)) * (link[1] - link[0])
+    sites += rng.normal(0, spread, sites.shape)
+    sites = sites[are_sites(world.floor, sites)]
+    sites = sites[lengths(sites[:, None], points[None]).min(1) >= world.spacing]
+    return sites[blocking(world, problem.margins.necks, points, sites) <= DEAD_END]

@@ -1,0 +1,82 @@
+"""Tries a finished plan under the errors that it assumes, and names what is fragile."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..network.backbone import backbone
+from ..network.links import lengths, margins_of
+from ..network.trials import whole_in_trials
+from ..problem.parking import blocking
+from ..problem.solution import Solution
+from ..progress import Progress
+from ..result import Field
+from ..scene.model import Scene, random_stream
+from ..verification.field import CoverageTrials
+from .wording import listed
+
+_CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 4000, 20, 100
+_RELIABLE = 0.7  # a share of trials below this earns a warning
+
+
+def try_in_the_field(
+    scene: Scene, solution: Solution, links: Array, coverage: float, progress: Progress
+) -> tuple[Field | None, list[str]]:
+    """The plan's `field`, and warnings. The trials draw from a stream that no solver has seen."""
+    problem, settings, nodes = scene.problem, scene.settings, solution.nodes
+    if not problem.world.has_errors or not len(nodes):
+        return None, []
+    rng = random_stream(settings, 'field')
+    trials = min(max(_CASTS // len(nodes), _FEWEST_TRIALS), _MOST_TRIALS)
+    losses = CoverageTrials(problem, len(nodes), rng).losses(solution.sensors, trials, progress)
+    shares = np.clip(coverage - losses, 0, 1)
+    ends = nodes[links.T]
+    margins = margins_of(problem.world, *ends)
+    tree = backbone(len(nodes), links, margins, lengths(*ends), survive_loss=False)
+    whole = whole_in_trials(problem, nodes, links[tree], trials, rng, progress)
+    robots = nodes[len(problem.fixed) :]
+    blocked = np.flatnonzero(blocking(problem.world, scene.necks, robots, robots)) + len(
+        problem.fixed
+    )
+    field = Field(
+        float(settings.pose_error),
+        float(settings.yaw_error_deg),
+        trials,
+        round(float(shares.mean()), 4),
+        round(float(shares.min()), 4),
+        round(float(np.mean(shares >= 1 - settings.epsilon)), 4),
+        round(float(whole.mean()), 4),
+        tuple(sorted(map(tuple, links[margins < 1].tolist()))),
+        tuple(blocked.tolist()),
+    )
+    is_whole = settings.connect and len(tree) == len(nodes) - 1
+    weakest = links[tree[margins[tree] < 1][::-1]] if is_whole else None
+    return field, _warnings(scene, field, coverage, weakest, len(nodes))
+
+
+def _warnings(
+    scene: Scene, field: Field, coverage: float, weakest: Array | None, nodes: int
+) -> list[str]:
+    settings, warnings = scene.settings, []
+    off = f'with robots {field.pose_error:g} m off their goals'
+    mend = 'lower pose_error if they stop nearer'
+    if nodes >= scene.problem.budget:
+        mend = f'no robot is left over for margins, so allow more, or {mend}'
+    if weakest is not None and field.whole < 1:
+        names = listed([f'{a}-{b}' for a, b in weakest.tolist()]) or 'to the base station'
+        warnings.append(
+            f'{off}, the network is whole in {field.whole:.0%} of trials: the links {names} '
+            f'are fragile; {mend}'
+        )
+    if coverage >= 1 - settings.epsilon and field.met < _RELIABLE:
+        warnings.append(
+            f'{off}, coverage is fragile: it is {field.coverage:.1%} on average, and meets the '
+            f'target in {field.met:.0%} of trials; {mend}, or raise epsilon'
+        )
+    if field.blocking:
+        warnings.append(
+            f'parked robots close a doorway or neck at nodes {listed(field.blocking)}; keep them '
+            'out with a keepout zone, or see that nothing has to pass'
+        )
+    return warnings

@@ -1,0 +1,22 @@
+"""What a solver returns, in the local frame."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+
+
+@dataclass(frozen=True)
+class Solution:
+    sensors: Array  # best first, after the fixed ones
+    relays: Array
+    landmarks: Array
+    tests: int = 0
+    margin_ran_out: bool = False  # errors cost more coverage than any margin is allowed to be
+
+    @property
+    def nodes(self) -> Array:
+        return np.vstack([self.sensors, self.relays])

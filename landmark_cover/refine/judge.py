@@ -1,0 +1,64 @@
+"""Tells a search the true gap of its placement, and how much more to allow for errors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..memo import Memo
+from ..problem.model import Problem
+from ..progress import Progress
+from ..verification.coverage import Verdict, verify
+from ..verification.field import CoverageTrials
+
+# In standard deviations above the mean loss: nine deployments in ten meet the target, and nearly
+# all of the rest miss it by less than this share of epsilon.
+_MOSTLY, _NEARLY_ALWAYS, _NEAR_MISS = 1.3, 2.5, 0.04
+_MOST_MARGIN = 0.8  # of the gap that is allowed; chasing more would take robots without end
+_CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 3000, 16, 64  # many sensors average their errors out
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Poses whose gap has been verified."""
+
+    poses: Array
+    exact_gap: float  # with every robot on its goal
+    margin: float = 0.0  # what errors may add
+
+    @property
+    def gap(self) -> float:
+        return self.exact_gap + self.margin
+
+    def rank(self, allowed: float) -> tuple[float, int, float]:
+        """Smaller is better: reach the target, then use few robots, then cover more."""
+        return max(self.gap, allowed), len(self.poses), self.gap
+
+
+class Judge:
+    def __init__(self, problem: Problem, rng: np.random.Generator, progress: Progress) -> None:
+        self.most_margin = _MOST_MARGIN * (problem.allowed - problem.unseen)
+        self._problem, self._rng, self._progress = problem, rng, progress
+        self._trials: CoverageTrials | None = None
+        self._memo = Memo()
+
+    def verdict(self, poses: Array) -> Verdict:
+        return self._memo.get('verdict', poses.tobytes(), lambda: verify(self._problem, poses))
+
+    def placement(self, poses: Array) -> Placement:
+        return Placement(poses.copy(), self.verdict(poses).gap, self.margin(poses))
+
+    def margin(self, poses: Array) -> float:
+        if not self._problem.margins.coverage or len(poses) == len(self._problem.fixed):
+            return 0.0
+        return self._memo.get('margin', poses.tobytes(), lambda: self._try_out(poses))
+
+    def _try_out(self, poses: Array) -> float:
+        self._trials = self._trials or CoverageTrials(self._problem, len(poses), self._rng)
+        count = min(max(_CASTS // len(poses), _FEWEST_TRIALS), _MOST_TRIALS)
+        losses = self._trials.losses(poses, count, self._progress)
+        spread, near = losses.std(ddof=1), _NEAR_MISS * self._problem.epsilon
+        margin = losses.mean() + max(_MOSTLY * spread, _NEARLY_ALWAYS * spread - near)
+        return float(np.clip(margin, 0, self.most_margin))
