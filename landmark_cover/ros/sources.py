@@ -13,8 +13,7 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from ..errors import InputError
-from ..maps.grid import Grid
-from ..maps.load import Map, load_map
+from ..maps.load import Map, grid_of, load_map
 from ..maps.shapes import parse_shapes
 from ..settings import Settings
 from .convert import (
@@ -104,8 +103,8 @@ class MapSource:
             self.file_error = str(error)
             self._on_error(self.file_error)
             return
-        if isinstance(self.map, Grid):
-            message = grid_message(dataclasses.replace(self.map, values=self.map.as_read(settings)))
+        if (grid := grid_of(self.map, settings)) is not None:
+            message = grid_message(dataclasses.replace(grid, values=grid.as_read(settings)))
             self._print = fingerprint(message)
             self._publisher = self._publisher or self._node.create_publisher(
                 OccupancyGrid, 'map', LATCHED
