@@ -38,8 +38,8 @@ def generate_launch_description() -> LaunchDescription:
                     {
                         'robots': list(DEMO_ROBOTS),
                         'speed': 2.0,
-                        'late': ['robot2'],
-                        'failing': ['robot1'],
+                        'late': [DEMO_ROBOTS[-2]],
+                        'failing': [DEMO_ROBOTS[-1]],  # those at the rim of the crowd are sent
                         'fail_after': 6.0,
                     }
                 ],

@@ -24,6 +24,7 @@ class Achievement(NamedTuple):
     pieces: int
     surplus_pieces: int  # beyond the plan's, where a network is wanted
     lacks_base: bool
+    is_partial: bool  # they fall short of what was asked, even if not of what the plan promised
 
     @property
     def breaks(self) -> int:
@@ -56,6 +57,7 @@ def achieved(mission: Mission, poses: Sequence[Pose]) -> Achievement:
         found.pieces,
         max(found.pieces - plan.pieces, 0) if connect else 0,
         lacks_base,
+        found.coverage < target or (connect and found.pieces > 1),
     )
 
 

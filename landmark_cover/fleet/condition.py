@@ -54,7 +54,8 @@ def of_robot(robot: Robot) -> Condition:
 def of_swarm(coordinator: Coordinator) -> Condition:
     deployment, achievement = coordinator.deployment, coordinator.achievement()
     arrived, goals = len(deployment.in_state(State.ARRIVED)), len(deployment.goals())
-    message = f'{arrived} of {goals} robots in place'
+    wanted = coordinator.deployed.wanted if coordinator.deployed else goals
+    message, is_partial = f'{arrived} of {wanted} robots in place', False
     if not goals:
         state = message = NOT_DEPLOYED
         if coordinator.following:
@@ -68,6 +69,8 @@ def of_swarm(coordinator: Coordinator) -> Condition:
             message += '; add a robot, plan with more margin, or deploy to try again'
     else:
         state = IN_PLACE
+        if is_partial := bool(achievement and achievement.is_partial):
+            message += ', but their plan is only partial'
     if deployment.halted:
         message += '; nothing moves until deploy'
     values: dict[str, object] = {
@@ -83,7 +86,6 @@ def of_swarm(coordinator: Coordinator) -> Condition:
             target_coverage=round(achievement.target, 6),
             network_pieces=achievement.pieces,
         )
-    is_well = state not in (MENDING, SHORT) and not any(
-        of_robot(robot).level for robot in deployment.robots.values()
-    )
-    return Condition(Level.OK if is_well else Level.WARN, message, values)
+    in_trouble = any(of_robot(robot).level for robot in deployment.robots.values())
+    warns = state in (MENDING, SHORT) or is_partial or in_trouble
+    return Condition(Level.WARN if warns else Level.OK, message, values)

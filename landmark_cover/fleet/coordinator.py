@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from ..maps.load import Map
-from ..present.summary import counted, one_line
+from ..present.summary import one_line
 from ..problem.inputs import Inputs
 from ..settings import Settings
 from .achievement import Achievement, Survey
 from .deployment import AT_REST, Deployment
 from .jobs import Job, Outcome
+from .replies import Reply, Stop, deploy_text
 from .robot import State
 from .swarm import Mission, Swarm
 
-Reply = Callable[[bool, str], None]
-"""Answers a caller, once: whether it got what it asked for, and a message."""
-
 SETTLE = 0.4  # seconds for which a change to the swarm waits for others
-STOP_TIME = 3.0  # seconds for which robots are given to confirm that they have stopped
 
 
 class Request(NamedTuple):
@@ -47,12 +43,12 @@ class Coordinator:
     def __init__(self, queue: Queue, deployment: Deployment) -> None:
         self.deployment = deployment
         self.shown: Outcome | None = None  # the last good plan
+        self.deployed: Mission | None = None  # the one that the robots' orders come from
         self.following = False  # whether robots follow it, and its repairs
         self.mends = 0  # tried since the robots were last given goals
         self._queue, self._survey = queue, Survey()
-        self._deployed: Mission | None = None  # the one that the robots' orders come from
         self._is_stopped = False  # which holds auto_deploy back too
-        self._stops: list[tuple[float, list[str], Reply]] = []  # until when, and for whom
+        self._stops: list[Stop] = []
         self._newest = 0  # job
         self._wants_fresh = 0  # the job for which a fresh plan was asked, until there is one
         self._replans: list[tuple[int, Reply]] = []  # callers, with the job that each waits for
@@ -76,7 +72,7 @@ class Coordinator:
     def achievement(self) -> Achievement | None:
         """From the robots' poses. Once robots are sent, spares are no part of the network."""
         goals, poses = self.deployment.goals(), self.deployment.candidates()
-        mission = self._deployed if goals else self.mission
+        mission = self.deployed if goals else self.mission
         if mission is None:
             return None
         return self._survey.of(mission, [poses[name] for name in goals or poses])
@@ -100,13 +96,15 @@ class Coordinator:
         reply(was_busy, 'cancelled' if was_busy else 'nothing is being planned')
 
     def deploy(self, reply: Reply, why_no_plan: str) -> None:
-        deployment = self.deployment
+        deployment, plan_file = self.deployment, self.deployment.settings.plan_file
         deployment.forgive()
         self._adopt()
         if not deployment.robots:
             reply(False, 'there are no robots; list their namespaces in the parameter robots')
         elif self.shown is None and not self._queue.busy:
             reply(False, f'there is no plan yet; {why_no_plan}')
+        elif self.shown and not self._queue.busy and self.shown.job.plan_file != plan_file:
+            reply(False, f'the plan that is shown is from before plan_file changed; {why_no_plan}')
         elif not deployment.candidates():
             reply(False, f'no robot can be sent: {deployment.left_out()}')
         else:
@@ -118,7 +116,7 @@ class Coordinator:
         """Halt the robots until the next deploy. The answer waits for them to confirm it."""
         self._adopt()
         self.halt()
-        self._stops.append((steady_now + STOP_TIME, self.deployment.driving(), reply))
+        self._stops.append(Stop(self.deployment, reply, steady_now))
 
     def halt(self) -> None:
         self._is_stopped = self.deployment.halted = True
@@ -142,7 +140,7 @@ class Coordinator:
 
     def tick(self, steady_now: float) -> None:
         """Follow changes to the swarm once they have settled, and mend what it falls short by."""
-        self._answer_stops(steady_now)
+        self._stops = [stop for stop in self._stops if not stop.answer(steady_now)]
         if self.deployment.settings.auto_deploy and not self._is_stopped:
             self._adopt()
         if self._planned_for == self._swarm_state():
@@ -157,7 +155,7 @@ class Coordinator:
         if not self.can_mend or not self.deployment.all_arrived(AT_REST):
             return False
         mission, achievement = self.mission, self.achievement()
-        is_current = mission is not None and mission.orders.keys() == self.deployment.goals().keys()
+        is_current = mission is not None and mission.placement == self.deployment.goals()
         return is_current and bool(achievement and achievement.shortfall)
 
     def _adopt(self) -> None:
@@ -192,46 +190,28 @@ class Coordinator:
             goals=deployment.goals(),
             vacated=tuple(deployment.vacated),
             arrived=tuple(deployment.in_state(State.ARRIVED)),
+            barred=tuple(deployment.in_state(State.RETRYING)),
             aims={name: order.aim for name, order in deployment.orders().items() if order.aim},
         )
 
     def _dispatch(self, mission: Mission, now: float, is_mend: bool) -> None:
-        deployment, goals = self.deployment, self.deployment.goals()
+        deployment, before = self.deployment, self.deployed
         unasked = deployment.settings.auto_deploy and not self._is_stopped
         if mission.orders and (self._deploys or unasked):
             self.following, self._is_stopped, deployment.halted = True, False, False
         if self.following:
             deployment.dispatch(mission.orders, now)
-            self._deployed = mission
-        elif mission.is_saved and (deployment.halted or not goals):
+            self.deployed = mission
+        elif mission.is_saved and (deployment.halted or not deployment.goals()):
             in_place = {name: order for name, order in mission.orders.items() if order.in_place}
             deployment.dispatch(in_place, now)
-            self._deployed, deployment.halted = mission, True
+            self.deployed, deployment.halted = mission, True
         deployment.mark_off_floor(mission.off_floor)
-        if self._deploys or (not is_mend and goals != deployment.goals()):
+        if self._deploys or not (is_mend or (before and before.placement == mission.placement)):
             self.mends = 0
-        text = f'sending {counted(len(mission.orders), "robot")}; {one_line(mission.plan)}'
-        if len(mission.orders) < len(mission.goals):
-            text += f'; no robot for {counted(len(mission.goals) - len(mission.orders), "goal")}'
-        if left_out := deployment.left_out():
-            text += f'; left out: {left_out}'
         for reply in self._deploys:
-            reply(bool(mission.orders), text)
+            reply(bool(mission.orders), deploy_text(mission, deployment))
         self._deploys = []
-
-    def _answer_stops(self, steady_now: float) -> None:
-        stops, self._stops = self._stops, []
-        for until, names, reply in stops:
-            silent = [name for name in self.deployment.driving() if name in names]
-            if silent and steady_now < until:
-                self._stops.append((until, names, reply))
-                continue
-            text = f'stopped {counted(len(names) - len(silent), "robot")}'
-            if silent:
-                text += f'; no answer from {", ".join(silent)}, which will be asked until it stops'
-            if busy := self.deployment.in_state(State.BUSY):
-                text += f'; left alone, with a goal from elsewhere: {", ".join(busy)}'
-            reply(not silent, f'{text}; nothing moves until deploy')
 
     def _answer(self, job: int, success: bool, text: str) -> None:
         for reply in [reply for number, reply in self._replans if number <= job] + self._deploys:

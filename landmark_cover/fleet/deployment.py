@@ -153,7 +153,7 @@ class Deployment:
                 order = dataclasses.replace(order, aim=robot.order.aim)
             else:
                 robot.trip, robot.since = Trip(began=now), now
-                robot.become(State.YIELDING)
+                robot.become(State.STOPPED if self.halted else State.SENT)
             robot.order = order
 
     def tick(self, now: float, listening: Collection[str]) -> list[tuple[str, Pose]]:
@@ -183,13 +183,15 @@ class Deployment:
         ]
 
     def _drive(self, robot: Robot, order: Order, listening: bool) -> Pose | None:
-        driver = Driver(robot, order, self.settings, self._now, listening)
+        before, driver = robot.state, Driver(robot, order, self.settings, self._now, listening)
         if driver.should_send([name for name in order.after if self._is_coming(name)], self.halted):
             driver.note_sent()
             return order.aim or order.goal
         if robot.state is State.STUCK:
             self._release(robot, State.STUCK, robot.cause)
             robot.given_up = order, self._now
+        elif robot.state is State.RETRYING and before is not State.RETRYING:
+            self.revision += 1  # a robot that has parked in its way may have to move up
         return None
 
     def _is_coming(self, name: str) -> bool:

@@ -63,10 +63,10 @@ class Ground:
 
     def can_reach(self, goals: Array) -> bool:
         """Whether broken robots leave the way open to all these goals."""
-        spots = [nearest_site(self.floor, goal) for goal in self.local(goals)]
-        return self.floor is self._open_floor or all(
-            spot is not None and np.allclose(spot, goal[:2]) and self._piece_at(spot) == self._piece
-            for spot, goal in zip(spots, self.local(goals), strict=True)
+        spots = self.local(goals)
+        return not self._berths or (
+            bool(are_sites(self.floor, spots).all())
+            and all(self._piece_at(spot) == self._piece for spot in spots)
         )
 
     def beside(self, goal: Pose) -> Pose | None:
@@ -104,15 +104,22 @@ class Ground:
         inputs = dataclasses.replace(
             inputs, zones=inputs.zones + zones, fixed=fixed, robots=robots, standing=standing
         )
-        result, _ = plan_with_scene(self._source, self._settings(), inputs, progress, on_draft)
         names = {zone.name for zone in zones}
-        return dataclasses.replace(
-            result,
-            fixed=len(self.scene.problem.fixed),
-            settings=dataclasses.asdict(self.scene.settings),
-            zones=tuple(zone for zone in result.zones if zone.name not in names),
-            zone_shapes=tuple(zone for zone in result.zone_shapes if zone.name not in names),
-        )
+
+        def plain(result: Plan) -> Plan:
+            return dataclasses.replace(
+                result,
+                fixed=len(self.scene.problem.fixed),
+                settings=dataclasses.asdict(self.scene.settings),
+                zones=tuple(zone for zone in result.zones if zone.name not in names),
+                zone_shapes=tuple(zone for zone in result.zone_shapes if zone.name not in names),
+            )
+
+        def tell(draft: Plan, _: Scene) -> None:
+            if on_draft:
+                on_draft(plain(draft), self.scene)
+
+        return plain(plan_with_scene(self._source, self._settings(), inputs, progress, tell)[0])
 
     def _settings(self) -> Settings:
         """With a `start` on the chosen piece, where the planner might not choose that itself."""

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Collection
-
-import numpy as np
+from collections.abc import Callable, Collection
 
 from ..geometry.floor import off_the_wall
 from ..maps.load import Map
@@ -19,6 +17,7 @@ from .orders import give_orders
 from .robot import apart, turn
 from .swarm import Mission, Swarm, as_array
 
+_ON_THE_SPOT = 0.02  # metres from its goal, within which a robot only turns
 _MOST_TURN = 0.5  # radians by which an aim may differ from its goal
 
 
@@ -50,13 +49,16 @@ def _fewest_movers(mission: Mission, swarm: Swarm, progress: Progress) -> list[s
         poses = [goal if name in names else swarm.poses[name] for name, goal in swarm.goals.items()]
         return achieved(mission, poses)
 
-    best = with_moved(swarm.goals)
-    if best.shortfall:
+    untried = [name for name in swarm.goals if name not in swarm.aims]
+    for pool in (untried, list(swarm.goals)):
+        if not (best := with_moved(pool)).shortfall:
+            break
+    else:
         return []
     enough = (best.target + best.coverage) / 2  # they will miss again, if by less
     if (now := with_moved(())).coverage >= best.target:
-        enough = min(enough, now.coverage, (best.target + now.coverage) / 2)
-    alone = {name: with_moved([name]) for name in swarm.goals}
+        enough = min(enough, (best.target + now.coverage) / 2)
+    alone = {name: with_moved([name]) for name in pool}
     movers = sorted(alone, key=lambda name: (-alone[name].breaks, alone[name].coverage))
     for name in list(movers):
         fewer = [other for other in movers if other != name]
@@ -66,18 +68,32 @@ def _fewest_movers(mission: Mission, swarm: Swarm, progress: Progress) -> list[s
 
 
 def _aim(ground: Ground, name: str) -> Pose:
-    """As far past the goal as the robot stopped short of its last aim.
+    """As far past the goal as the robot stopped short of its last aim, on its way and in yaw.
 
     The goal itself would not move it: it is within its own tolerance of that already.
     """
     swarm = ground.swarm
     goal, pose = swarm.goals[name], swarm.poses[name]
     last = swarm.aims.get(name, goal)
-    x, y, yaw = np.subtract(last, pose).tolist()
-    share = swarm.tolerance / max(apart(last, pose), swarm.tolerance)
-    swing = math.copysign(min(turn(last, pose), _MOST_TURN), math.remainder(yaw, math.tau))
-    yaw = goal.yaw + (swing if ground.scene.settings.fov_deg < 360 else 0.0)
-    return ground.beside(Pose(goal.x + share * x, goal.y + share * y, yaw)) or goal
+
+    def short_by(measure: Callable[[Pose, Pose], float]) -> float:
+        """An aim that it did not follow at all must not make the next one wilder."""
+        return min(measure(last, pose), max(measure(goal, pose), measure(last, goal)))
+
+    beyond, aim = min(short_by(apart), swarm.tolerance), pose
+    if apart(pose, goal) > _ON_THE_SPOT:
+        heading = _heading(pose, goal)
+        past = Pose(goal.x + beyond * math.cos(heading), goal.y + beyond * math.sin(heading))
+        aim = ground.beside(past) or goal
+    yaw = _heading(pose, aim) if apart(pose, aim) > beyond + _ON_THE_SPOT else pose.yaw
+    swing = min(short_by(turn), _MOST_TURN) if ground.scene.settings.fov_deg < 360 else 0.0
+    return aim._replace(
+        yaw=goal.yaw + math.copysign(swing, math.remainder(goal.yaw - yaw, math.tau))
+    )
+
+
+def _heading(start: Pose, end: Pose) -> float:
+    return math.atan2(end.y - start.y, end.x - start.x)
 
 
 def _goals_for_spares(ground: Ground, mission: Mission, progress: Progress) -> list[Pose]:

@@ -20,13 +20,13 @@ _SAME = 1e-6  # metres or radians
 def give_orders(
     ground: Ground, goals: Array, progress: Progress, taken_up: Mapping[str, int] | None = None
 ) -> tuple[dict[str, Order], dict[str, Array]]:
-    """Robots keep the goals that they have. `taken_up` says who already stands at which other."""
+    """Robots keep their goals unless they are barred. `taken_up` says who stands at which goal."""
     names, swarm, taken_up = list(ground.sites), ground.swarm, taken_up or {}
     if not names or not len(goals):
         return {}, {}
     kept = {names.index(name): goal for name, goal in taken_up.items()}
     for robot, name in enumerate(names):
-        if name in swarm.goals and robot not in kept:
+        if name in swarm.goals and name not in swarm.barred and robot not in kept:
             apart = lengths(goals, np.array(swarm.goals[name]))
             if apart.min() < _SAME and apart.argmin() not in kept.values():
                 kept[robot] = int(apart.argmin())

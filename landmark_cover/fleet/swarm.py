@@ -22,6 +22,7 @@ class Swarm:
     goals: Mapping[str, Pose] = field(default_factory=dict)
     vacated: tuple[Pose, ...] = ()
     arrived: tuple[str, ...] = ()
+    barred: tuple[str, ...] = ()  # their goals were aborted, perhaps for a robot in the way
     aims: Mapping[str, Pose] = field(default_factory=dict)  # where these differ from the goals
     obstacles: Mapping[str, Pose] = field(default_factory=dict)  # broken robots
     tolerance: float = NodeSettings.goal_tolerance
@@ -40,8 +41,13 @@ class Mission:
     is_saved: bool = False  # the plan came from a file, and is never changed
 
     @property
-    def goals(self) -> Array:
-        return self.plan.nodes[self.plan.fixed :]
+    def wanted(self) -> int:
+        """How many robots its plan takes."""
+        return len(self.plan.nodes) - self.plan.fixed
+
+    @property
+    def placement(self) -> dict[str, Pose]:
+        return {name: order.goal for name, order in self.orders.items()}
 
 
 def as_array(poses: Iterable[Pose]) -> Array:

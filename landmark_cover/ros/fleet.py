@@ -19,15 +19,17 @@ class Fleet:
         self._node, self._frames, self._on_error = node, frames, on_error
         self.deployment = Deployment(settings, seconds(node))
         self._links: dict[str, RobotLink] = {}
-        self.tick(settings, None)
-
-    def tick(self, settings: NodeSettings, frame: str | None) -> None:
-        """Follow the settings, and send what is due. `frame` is the map's."""
-        deployment, now = self.deployment, seconds(self._node)
-        if settings is not deployment.settings:
-            deployment.configure(settings, now)
         self._link_up()
-        self._frames.follow(self._links if settings.base_frame else (), now)
+
+    def configure(self, settings: NodeSettings) -> None:
+        if settings is not self.deployment.settings:
+            self.deployment.configure(settings, seconds(self._node))
+            self._link_up()
+
+    def tick(self, frame: str | None) -> None:
+        """Pass on what is new, and send the goals and cancels that are due, in the map's frame."""
+        deployment, now = self.deployment, seconds(self._node)
+        self._frames.follow(self._links if deployment.settings.base_frame else (), now)
         for link in self._links.values():
             link.update(frame, now)
         listening = [name for name, link in self._links.items() if link.is_listening]

@@ -11,7 +11,8 @@ from rclpy.node import Node
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
-from ..fleet.coordinator import Coordinator, Reply, Request
+from ..fleet.coordinator import Coordinator, Request
+from ..fleet.replies import Reply
 from ..fleet.worker import Worker
 from ..present.summary import counted, one_line
 from ..settings import NodeSettings, Settings
@@ -98,6 +99,7 @@ class PlannerNode(Node):
 
     def _replan(self, reply: Reply) -> None:
         self._load_map_file(retry=bool(self._source.file_error))
+        self._follow_parameters()
         if self._options.current.map and self._source.file_error:
             reply(False, self._source.file_error)
         elif request := self._request():
@@ -117,6 +119,7 @@ class PlannerNode(Node):
         self._coordinator.stop(reply, time.monotonic())
 
     def _clear_obstacles(self, reply: Reply) -> None:
+        self._follow_parameters()
         names = self._fleet.deployment.clear_obstacles()
         reply(True, f'no longer in the way: {", ".join(names)}' if names else 'there were none')
 
@@ -142,7 +145,7 @@ class PlannerNode(Node):
         now, coordinator = time.monotonic(), self._coordinator
         self._follow_parameters()
         source = coordinator.shown.source if coordinator.shown else self._source.map
-        self._fleet.tick(self._options.current, source.frame if source else None)
+        self._fleet.tick(source.frame if source else None)
         coordinator.tick(now)
         if mission := coordinator.mission:
             self._outputs.show_robots(mission.plan, coordinator.deployment.robots)
@@ -152,6 +155,7 @@ class PlannerNode(Node):
 
     def _follow_parameters(self) -> None:
         options = self._options.current
+        self._fleet.configure(options)
         self._source.read_grids_from(options.map_topic)
         self._load_map_file()
         self._overlays.update(options)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import uuid
 
 from action_msgs.msg import GoalStatus, GoalStatusArray
@@ -15,7 +16,9 @@ from ..fleet.simulation import Simulation
 from ..result import Pose
 from .actions import CANCEL_SERVICE, STATUS_TOPIC
 from .convert import LATCHED, check_frame, pose_from, pose_message
+from .robot_link import seconds
 
+_BEAT_EVERY = 0.2  # seconds
 _GOALS_KEPT = 10  # in its status
 
 
@@ -28,7 +31,7 @@ class SimulatedRobot:
         self._heartbeats = node.create_publisher(Empty, f'{name}/heartbeat', 1)
         self._goals: list[GoalStatus] = []
         self._told: Pose | None = None
-        self._is_broken = False
+        self._is_broken, self._beat_at = False, -math.inf
 
     def start(self) -> None:
         """Bring its navigation up."""
@@ -48,7 +51,9 @@ class SimulatedRobot:
         if got_there is not None:
             self._end(GoalStatus.STATUS_SUCCEEDED if got_there else GoalStatus.STATUS_ABORTED)
         self._is_broken = is_broken
-        if not is_broken:
+        now = seconds(self._node)
+        if not is_broken and not 0 <= now - self._beat_at < _BEAT_EVERY:
+            self._beat_at = now
             self._heartbeats.publish(Empty())
 
     def _go(self, goal: PoseStamped) -> None:

@@ -5,7 +5,7 @@ import math
 
 import pytest
 import shapely
-from samples import HALL, office
+from samples import HALL, office, two_rooms
 
 from landmark_cover import Grid, Inputs, Pose, Settings, load_map, plan
 from landmark_cover.fleet.condition import IN_PLACE, MENDING, SHORT, Level, of_swarm
@@ -160,6 +160,32 @@ def test_a_spare_mends_what_moving_cannot():
     assert planned.items() < world.deployment.goals().items()
 
 
+def test_a_robot_that_finds_another_parked_in_its_way_has_that_one_move_up(tmp_path):
+    rooms, path = from_geometry(two_rooms(0.9)), tmp_path / 'plan.json'
+    goals = Pose(7, 2), Pose(9.5, 2)
+    dataclasses.replace(plan(rooms), sensors=goals, relays=(), links=(), coverage=0).save(path)
+    world = World(rooms, Settings(), 2, plan_file=str(path), goal_tolerance=1, mend_attempts=0)
+    world.simulation.poses.update(r0=Pose(3, 2), r1=Pose(1, 2))
+    world.held, world.simulation.tolerance = {'r0', 'r1'}, 0.9
+    world.run(3)
+    world.deploy()
+    world.run(1)
+    first, second = sorted(world.deployment.goals(), key=world.deployment.goals().get)
+    world.held = {second}
+    world.run(3)
+    assert world.simulation.poses[first].x == pytest.approx(6.1, abs=0.05)  # in the doorway
+    world.held = set()
+    world.settle()
+    assert world.deployment.goals() == {second: goals[0], first: goals[1]}
+    assert world.deployment.all_arrived()
+
+
+def test_a_partial_plan_in_place_is_a_warning():
+    world = World(OFFICE, SETTINGS, 2, auto_deploy=True)
+    world.settle()
+    assert (world.swarm.values['arrived'], world.swarm.level) == (2, Level.WARN)
+
+
 def test_a_stop_holds_through_repairs_and_auto_deploy_until_the_next_deploy():
     world = with_spares(OFFICE, SETTINGS, 3, auto_deploy=True)
     assert world.simulation.driving
@@ -244,6 +270,17 @@ def test_with_a_saved_plan_a_spare_stands_beside_the_robot_that_it_relieves(save
     assert math.dist(new[:2], goal[:2]) < 1
     assert math.dist(new[:2], world.simulation.poses[gone][:2]) > 0.6
     assert world.coordinator.mission.plan == result
+
+
+def test_the_old_plan_is_not_deployed_in_place_of_a_file_that_cannot_be_read():
+    world = World(OFFICE, SETTINGS, 3)
+    world.deployment.configure(dataclasses.replace(world.deployment.settings, plan_file='none'), 0)
+    world.coordinator.plan(Request(OFFICE, SETTINGS, Inputs(), 'none'), afresh=True)
+    world.run(1)
+    world.deploy()
+    world.run(1)
+    assert 'none: cannot be read' in world.errors[0]
+    assert (world.answers[0][0], world.sent) == (False, [])
 
 
 def walled(result):

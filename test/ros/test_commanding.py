@@ -2,16 +2,20 @@
 
 import dataclasses
 import math
+import re
 import signal
+from pathlib import Path
 
 import pytest
 import shapely
+import yaml
 from samples import two_rooms
 
-pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
+pytest.importorskip('test_msgs', reason='test_msgs is missing: install the extra [ros]')
 
-from nav_msgs.msg import OccupancyGrid
+from nav_msgs.msg import OccupancyGrid, Odometry
 from puppets import Puppet, in_state, pause, publish_map
+from std_msgs.msg import Empty
 
 from landmark_cover import Grid, Origin, Pose, Settings, measure, plan, scene_of
 from landmark_cover.ros.convert import LATCHED, grid_message
@@ -172,15 +176,32 @@ def test_a_robot_parked_in_a_doorway_moves_up_for_the_spare(client, tmp_path):
     assert spare.heard == [goals[0]]
 
 
-def test_the_map_and_the_mask_may_be_under_a_robot_s_namespace(client):
+def test_the_manual_s_settings_suit_a_stock_bring_up(client):
+    """Its map and mask are under a robot's namespace, and at rest it has a scan but no odom."""
+    manual = (Path(__file__).parents[2] / 'docs/swarm.md').read_text()
+    (block,) = re.findall(r'```yaml(.*?)```', manual, re.S)
+    settings = yaml.safe_load(block)['/**']['ros__parameters']
     for topic, grid in (
-        ('robot1/map', Grid([[0] * 8], 1.0)),
-        ('robot1/mask', Grid([[100]], 6.0, Origin(0, -1))),
+        ('robot1/map', Grid([[0] * 12], 1.0)),
+        ('robot1/keepout_filter_mask', Grid([[100]], 6.0, Origin(0, -1))),
     ):
         client.create_publisher(OccupancyGrid, topic, LATCHED).publish(grid_message(grid))
-    client.start('planner_node', keepout_topic=f'{client.get_namespace()}/robot1/mask')
+    scans = []
+    for number, name in enumerate(settings['robots']):
+        Puppet(client, name, (8 + number, 0.5))
+        client.create_publisher(Odometry, f'{name}/odom', 1)
+        scans.append(client.create_publisher(Empty, f'{name}/scan', 1))
+    client.create_timer(0.1, lambda: [scan.publish(Empty()) for scan in scans])
+    start(client, heartbeat_timeout=2, **settings)
+    client.wait('a plan outside the mask', lambda: client.plans[-1].nodes[:, 0].min() > 6)
+    scans.pop()
+    in_state(client, 'robot3', 'lost')
+    assert 'nothing on its scan for 2 s' in client.value('robot3', 'cause')
+    in_state(client, 'robot1', 'spare')
+    in_state(client, 'robot2', 'spare')
+
     assert 'cannot be part of a topic name' in client.set('map_topic', 'a b').reason
-    client.set('map_topic', 'robot1/map')
-    client.wait(
-        'a plan outside the mask', lambda: client.plans and client.plans[-1].nodes[0, 0] > 6
-    )
+    other = grid_message(Grid([[0] * 14], 1.0))
+    client.create_publisher(OccupancyGrid, 'robot2/map', LATCHED).publish(other)
+    client.set('map_topic', f'{client.get_namespace()}/robot2/map')
+    client.wait('the other map', lambda: client.plans[-1].area == 14)

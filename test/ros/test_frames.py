@@ -5,6 +5,7 @@ import math
 import pytest
 
 pytest.importorskip('tf2_ros', reason='tf2_ros has no wheel; source a ROS installation')
+pytest.importorskip('test_msgs', reason='test_msgs is missing: install it with rosdep')
 
 from geometry_msgs.msg import PointStamped, TransformStamped
 from nav_msgs.msg import OccupancyGrid
