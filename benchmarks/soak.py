@@ -1,8 +1,12 @@
-"""Storms the node, on loopback, with maps, bad maps, cancels, parameters and overlapping calls."""
+"""Storms the node, on loopback, with maps, bad maps, cancels, parameters and overlapping calls.
+
+Meanwhile simulated robots are deployed, stopped, and taken off the list and put back.
+"""
 
 from __future__ import annotations
 
 import argparse
+import collections
 import re
 import sys
 import tempfile
@@ -15,16 +19,19 @@ from nav_msgs.msg import OccupancyGrid
 
 from landmark_cover import Grid, Settings, plan
 from landmark_cover.ros.client import Client, init_on_loopback
-from landmark_cover.ros.convert import grid_message
+from landmark_cover.ros.convert import LATCHED, grid_message
 
 from .common import header, row
 
-_MOST_SECONDS = 900
+_BEAT = 0.1  # seconds between two maps
+_MOST_BEATS_PER_REPLAN = 10
+_ROBOTS = [f'r{number}' for number in range(6)]
+_SERVICES = {'cancel': 0.05, 'deploy': 0.1, 'stop': 0.03, 'clear_obstacles': 0.02}  # per beat
 
 
 def _map(rng: np.random.Generator) -> Grid:
     cells = np.zeros((120, 160), np.int8)
-    for y, x in rng.integers(5, 100, (5, 2)):
+    for y, x in rng.integers(20, 100, (5, 2)):
         cells[y : y + 12, x : x + 30] = 100
     return Grid(cells, 0.1)
 
@@ -41,40 +48,67 @@ def _megabytes(pid: int) -> float:
     return int(re.findall(r'VmRSS:\s*(\d+)', Path(f'/proc/{pid}/status').read_text())[0]) / 1024
 
 
+def _worked(service: str, call: Any) -> bool:
+    """A plan for too few robots is no success, but it is a plan."""
+    answer = call.result()
+    return bool(re.match('met|partial', answer.message) if service == 'replan' else answer.success)
+
+
+def _robots(rng: np.random.Generator, beat: int) -> list[str]:
+    """Most of the real ones, and a name that was never used before."""
+    return [*(name for name in _ROBOTS if rng.random() < 0.8), f'visitor{beat}']
+
+
 def soak(client: Client, replans: int) -> dict[str, Any]:
     """Run until that many calls of replan have been answered with a plan."""
-    rng, maps = np.random.default_rng(0), client.create_publisher(OccupancyGrid, 'map', 1)
-    pid = client.start('planner_node').pid
-    client.wait('a subscriber', maps.get_subscription_count)
+    rng, maps = np.random.default_rng(0), client.create_publisher(OccupancyGrid, 'map', LATCHED)
     maps.publish(grid_message(_map(rng)))
+    pid = client.start('planner_node', robots=_ROBOTS).pid
+    client.start('simulator_node', robots=_ROBOTS, spawn=[1.0, 1.0], speed=4)
+    client.wait('the robots', lambda: all(client.value(name) == 'spare' for name in _ROBOTS))
     client.wait('a first plan', lambda: client.plans)
-    calls, memory, began, planned = [], [], time.monotonic(), 0
-    while planned < replans and time.monotonic() - began < _MOST_SECONDS:
+    calls: list[tuple[str, Any]] = []  # that are not answered yet
+    asked, succeeded = collections.Counter[str](), collections.Counter[str]()
+    memory: list[float] = []
+    began, published, moving = time.monotonic(), 0, 0
+    while succeeded['replan'] < replans and len(memory) < _MOST_BEATS_PER_REPLAN * max(replans, 60):
         maps.publish(_bad_map(rng) if rng.random() < 0.1 else grid_message(_map(rng)))
-        calls += [client.ask('replan') for _ in range(rng.choice(3, p=(0.45, 0.5, 0.05)))]
-        if rng.random() < 0.05:
-            calls.append(client.ask('cancel'))
+        services = ['replan'] * rng.choice(3, p=(0.45, 0.5, 0.05))
+        services += [name for name, chance in _SERVICES.items() if rng.random() < chance]
+        calls += [(name, client.ask(name)) for name in services]
+        asked.update(services)
         if rng.random() < 0.2:
             client.set('sensing_radius', [4, 5.5, 7, -1][rng.integers(4)])
+        if rng.random() < 0.05:
+            client.set('robots', _robots(rng, len(memory)))
         memory.append(_megabytes(pid))
-        client.wait(
-            'the next tenth of a second', lambda: time.monotonic() > began + len(memory) / 10
-        )
-        planned = sum(
-            call.done() and call.result().success and 'cover' in call.result().message
-            for call in calls
-        )
-    client.wait('every answer', lambda: all(call.done() for call in calls))
+        until = time.monotonic() + _BEAT
+        client.wait('the next beat', lambda until=until: time.monotonic() > until)  # type: ignore[misc]
+        succeeded.update(name for name, call in calls if call.done() and _worked(name, call))
+        calls = [(name, call) for name, call in calls if not call.done()]
+        moving += any(client.value(name) == 'moving' for name in _ROBOTS)
+        published, client.plans = published + len(client.plans) - 1, client.plans[-1:]
+    client.wait('every answer', lambda: all(call.done() for _, call in calls))
+    seconds, stopped = time.monotonic() - began, client.call('stop')
+    if not stopped.success:
+        raise RuntimeError(f'the last stop failed: {stopped.message}')
+    client.set('robots', [''])
+    client.call('clear_obstacles')
     client.set('sensing_radius', 5)
+    client.call('replan')  # after which a new map is planned afresh, and is no repair
     maps.publish(grid_message(last := _map(rng)))
     expected = plan(last, Settings(sensing_radius=5))
     client.wait("the last map's plan", lambda: client.plans[-1] == expected)
     second, fourth = (np.median(quarter) for quarter in np.array_split(memory, 4)[1::2])
     return {
         'maps': len(memory),
-        'calls, all answered': len(calls),
-        'answered with a plan': planned,
-        'plans published': len(client.plans),
+        'calls, all answered': asked.total(),
+        'answered with a plan': succeeded['replan'],
+        'deploys': succeeded['deploy'],
+        'stops': succeeded['stop'],
+        'maps that came while robots drove': moving,
+        'plans published': published,
+        'seconds': round(seconds),
         'MB in the second quarter': round(second),
         'MB in the last': round(fourth),
     }
@@ -82,7 +116,7 @@ def soak(client: Client, replans: int) -> dict[str, Any]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument('--replans', type=int, default=800)
+    parser.add_argument('--replans', type=int, default=800, help='the long soak is 10000')
     replans = parser.parse_args().replans
     init_on_loopback()
     with tempfile.TemporaryFile() as log:
