@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import array
 import contextlib
+import shutil
 import time
 from pathlib import Path
 
@@ -21,6 +23,7 @@ from ..errors import InputError
 from ..maps.frame import Origin
 from ..maps.grid import Grid
 from ..present.caption import Caption
+from ..present.drawing import GAP_VALUE
 from ..present.view import Box, View, box_of, view_of
 from .card import News, card_markers
 from .convert import LATCHED, grid_from, grid_message
@@ -38,6 +41,8 @@ _TICK = 0.25  # seconds
 _ASK_EVERY = 2.0  # seconds between looks at the planner's parameters
 _WAIT_FOR_A_MAP = 8.0  # seconds before RViz opens without one, and so has to open again later
 _NO_MAP = Box(-5.0, -5.0, 5.0, 5.0)
+# In RViz's costmap scheme: clear for no sensor, cyan for one, blue for two, purple for more.
+_DEPTH_COLOURS, _RED = np.array([0, 99, 1, 50], np.int8), 98
 
 
 class ViewNode(Node):
@@ -56,9 +61,11 @@ class ViewNode(Node):
 
         self._card = self.create_publisher(MarkerArray, '~/card', LATCHED)
         self._map = self.create_publisher(OccupancyGrid, '~/map', LATCHED)
+        self._depths = self.create_publisher(OccupancyGrid, '~/coverage', LATCHED)
         self._tf = TFMessage and self.create_publisher(TFMessage, '/tf_static', LATCHED)
         self._grids = Input(self, OccupancyGrid, '', self._take_grid)
         self.create_subscription(String, f'{_PLANNER}/caption', self._take_caption, LATCHED)
+        self.create_subscription(OccupancyGrid, f'{_PLANNER}/coverage', self._recolour, LATCHED)
         self.create_subscription(DiagnosticArray, '/diagnostics', self._take_news, 10)
         self._asker = self.create_client(GetParameters, f'{_PLANNER}/get_parameters')
         self._asked: Future | None = None
@@ -76,10 +83,14 @@ class ViewNode(Node):
         path = self.declare_parameter('rviz_config', '').value
         if not program:
             return None, ''
+        if not shutil.which(program):
+            raise InputError(f'rviz is {program}, which cannot be run; give the path of rviz2')
         try:
             config = Path(path).read_text()
         except OSError as error:
-            raise InputError(f'rviz_config cannot be read; name plan.rviz: {error}') from None
+            raise InputError(
+                f'rviz_config cannot be read; give the path of plan.rviz: {error}'
+            ) from None
         sim_time = f'use_sim_time:={self.get_parameter("use_sim_time").value}'
         arguments = ['--ros-args', '-r', f'__ns:={self.get_namespace()}', '-p', sim_time]
         return Window(program, arguments), config
@@ -90,6 +101,12 @@ class ViewNode(Node):
             message.header.frame_id = grid.frame
             message.header.stamp.sec = message.header.stamp.nanosec = 0
             self._grid = message, grid.frame, box_of(grid)
+
+    def _recolour(self, message: OccupancyGrid) -> None:
+        counts = np.frombuffer(message.data, np.int8)
+        colours = np.where(counts == GAP_VALUE, _RED, _DEPTH_COLOURS.take(counts, mode='clip'))
+        message.data = array.array('b', colours.astype(np.int8).tobytes())
+        self._depths.publish(message)
 
     def _take_caption(self, message: String) -> None:
         try:
@@ -165,7 +182,8 @@ class ViewNode(Node):
         if self._window:
             if self._window.is_open:
                 self.get_logger().info('opening RViz again, so that the whole map is in view')
-            self._window.show(fitted(self._config, view, self._near_frame, self._map.topic_name))
+            topics = {'Map': self._map.topic_name, 'Coverage grid': self._depths.topic_name}
+            self._window.show(fitted(self._config, view, self._near_frame, topics))
 
 
 def main() -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import signal
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +22,11 @@ _ARROW = {  # pixels; long enough to reach out from under a sensor's disc
 _PATIENCE = 3.0  # seconds for RViz to close
 
 
-def fitted(config: str, view: View, near_frame: str, map_topic: str) -> str:
-    """An RViz config, opened on `view`. Far from its origin, `near_frame` is the fixed frame."""
+def fitted(config: str, view: View, near_frame: str, topics: Mapping[str, str]) -> str:
+    """An RViz config, opened on `view`. Far from its origin, `near_frame` is the fixed frame.
+
+    `topics` replace those of the displays that they name.
+    """
     document: dict[str, Any] = yaml.safe_load(config)
     manager, (x, y) = document['Visualization Manager'], view.camera
     if view.is_far:
@@ -31,8 +34,8 @@ def fitted(config: str, view: View, near_frame: str, map_topic: str) -> str:
     manager['Global Options']['Fixed Frame'] = near_frame if view.is_far else view.frame
     manager['Views']['Current'].update(Scale=1 / view.pixel, X=x, Y=y)
     for display in manager['Displays']:
-        if display['Name'] == 'Map':
-            display['Topic']['Value'] = map_topic
+        if display['Name'] in topics:
+            display['Topic']['Value'] = topics[display['Name']]
         elif display['Class'].endswith('PoseArray'):
             display.update({name: pixels * view.pixel for name, pixels in _ARROW.items()})
     return yaml.safe_dump(document)

@@ -26,7 +26,8 @@ UTM_HALL = shapely.transform(HALL, lambda xy: np.add(xy, (355_000, 6_689_000)))
 
 class Viewer:
     def __init__(self, client, folder):
-        self.client, self.folder, self.cards, self.maps = client, folder, [], []
+        self.client, self.folder, self.cards = client, folder, []
+        self.maps, self.depths = [], []
         program = folder / 'rviz2'
         program.write_text(
             f'#!/bin/sh\ncd "{folder}"\ncp "$2" new\necho $$ "$@" > started\nmv new opened\n'
@@ -36,6 +37,7 @@ class Viewer:
         for kind, name, heard in (
             (MarkerArray, 'card', self.cards),
             (OccupancyGrid, 'map', self.maps),
+            (OccupancyGrid, 'coverage', self.depths),
         ):
             client.create_subscription(kind, f'landmark_cover_view/{name}', heard.append, LATCHED)
         client.start('view_node', rviz=str(program), rviz_config=str(CONFIG))
@@ -101,6 +103,8 @@ def test_a_window_that_was_closed_stays_closed(client, tmp_path):
     client.start('planner_node', map='demo')
     viewer = Viewer(client, tmp_path)
     _, process = viewer.opens_in('map')
+    colours = set(client.wait('the coverage', lambda: viewer.depths)[0].data)
+    assert colours == {0, 99, 1, 50, 98}  # clear, cyan, blue, purple and red
     os.kill(process, signal.SIGTERM)
     viewer.says('Target met')
     client.create_publisher(String, 'map_geometry', LATCHED).publish(String(data=UTM_HALL.wkt))
