@@ -10,9 +10,11 @@ from ..maps.grid import Grid
 from ..result import Plan
 from . import style
 from .discs import is_crowd
-from .legend import Entry, legend
-from .summary import asked_for, headline
+from .legend import BLANK, Entry, legend
+from .summary import headline, remarks
 from .view import Box, box_of
+
+_NOTICEABLE = 0.002  # of the area
 
 
 class Caption(NamedTuple):
@@ -39,8 +41,10 @@ def caption_of(plan: Plan, grid: Grid | None, has_routes: bool) -> Caption:
     box = picture.box
     if grid:
         box = box_of(dataclasses.replace(grid, values=grid.as_read(picture.scene.settings)))
-    notes = [note for note in (plan.reason, asked_for(plan)) if note]
+    notes = [plan.reason, *remarks(plan)] if plan.reason else remarks(plan)
     entries = [*legend(plan, has_routes), Entry('area', style.UNKNOWN, 'blocked or unknown')]
+    if grid and plan.area_left_out > _NOTICEABLE * plan.area and BLANK not in entries:
+        entries.append(BLANK)
     if is_crowd(plan):
-        entries.insert(1, Entry('dot', style.SENSOR, 'zoom in for its number'))
+        entries.insert(1, Entry('dot', style.SENSOR, 'sensor; zoom in for its number'))
     return Caption(plan.frame, box, grid is not None, plan.met, headline(plan), notes, entries)

@@ -67,6 +67,11 @@ class Drawing:
     def has_cones(self) -> bool:
         return self.scene.problem.world.fov < TURN
 
+    @property
+    def has_blank_floor(self) -> bool:
+        """Whether some of the region has no weight, and so is no gap where nobody sees it."""
+        return bool((self.scene.problem.demand.mass == 0).any())
+
     def cones(self) -> list[Array]:
         """A short fan for each camera, like those of `views`."""
         half = self.scene.problem.world.fov / 2

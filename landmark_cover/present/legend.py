@@ -11,8 +11,10 @@ from .links import drawn_links
 from .style import Colour
 
 Symbol = Literal[
-    'area', 'keepout', 'line', 'route', 'zone', 'disc', 'dot', 'square', 'ring', 'base'
-]
+    'area', 'blank', 'keepout', 'zone',
+    'line', 'dashes', 'route',
+    'disc', 'dot', 'square', 'ring', 'base', 'badge', 'cone',
+]  # fmt: skip
 
 _SHADES = 3
 
@@ -21,6 +23,9 @@ class Entry(NamedTuple):
     symbol: Symbol
     colour: Colour
     label: str
+
+
+BLANK = Entry('blank', style.QUIET, 'floor that does not count')
 
 
 def sensor_groups(plan: Plan) -> list[tuple[Entry, Sequence[int]]]:
@@ -35,13 +40,17 @@ def sensor_groups(plan: Plan) -> list[tuple[Entry, Sequence[int]]]:
 def legend(plan: Plan, has_routes: bool = False) -> list[Entry]:
     """An entry for each kind of thing that the picture of this plan holds."""
     picture = plan.picture()
-    links, drawn = len(plan.links), len(drawn_links(plan))
+    sound, fragile = drawn_links(plan)
+    links, drawn = len(plan.links), len(sound) + len(fragile)
     thinned = f' ({drawn:,} of {links:,} drawn)' if drawn < links else ''
     optional = [
+        (picture.has_cones, Entry('cone', style.CONE, 'where a camera points')),
         (plan.relays, Entry('square', style.RELAY, 'relay')),
         (picture.base() is not None, Entry('base', style.INK, 'base station')),
         (plan.critical, Entry('ring', style.CRITICAL, 'its loss splits the network')),
+        (plan.field and plan.field.blocking, Entry('badge', style.BLOCKING, 'blocks a passage')),
         (links or plan.base_links, Entry('line', style.LINK, f'link{thinned}')),
+        (fragile, Entry('dashes', style.FRAGILE, 'fragile link')),
         (has_routes, Entry('route', style.ROUTE, "a robot's route")),
         (picture.zones(hot=False), Entry('zone', style.ZONE, 'zone')),
         (picture.zones(hot=True), Entry('zone', style.ZONE, 'hot spot')),
@@ -51,6 +60,7 @@ def legend(plan: Plan, has_routes: bool = False) -> list[Entry]:
         *(entry for entry, _ in sensor_groups(plan)),
         *(entry for is_there, entry in optional if is_there),
         *_ground(plan),
+        *([BLANK] if picture.has_blank_floor else []),
     ]
 
 

@@ -37,7 +37,7 @@ _WIDTHS = {
 
 def drawable(text: str) -> str:
     """One line of ASCII, which is all that RViz draws. Accents are dropped."""
-    letters = unicodedata.normalize('NFKD', ' '.join(text.replace('°', ' degree').split()))
+    letters = unicodedata.normalize('NFKD', ' '.join(text.replace('°', ' deg').split()))
     return ''.join(
         letter if letter in _WIDTHS else '?'
         for letter in letters

@@ -13,10 +13,12 @@ from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from ..arrays import Array
 from ..errors import InputError
@@ -26,13 +28,18 @@ from . import style
 from .drawing import top_left
 from .legend import Entry, legend, sensor_groups
 from .links import link_lines
-from .summary import asked_for, headline
+from .summary import headline, remarks
 
 _HALO = [patheffects.withStroke(linewidth=2.2, foreground='white')]
 _BLOCKED = (0.79, 0.80, 0.82)
 _MOST_NUMBERED = 60
-_MARKERS = {'disc': 'o', 'square': 's', 'ring': 'o', 'base': '*'}
-_LINES: dict[str, Any] = {'line': '-', 'route': ':', 'zone': '--'}
+_TITLE: tuple[float, dict[str, Any]] = 15, {'fontweight': 'bold'}
+_NOTE: tuple[float, dict[str, Any]] = 9.5, {'color': '0.25'}
+_LETTER_WIDTH, _LINE_SPACING = 0.62, 1.45  # of a font's size
+_BELOW_THE_HEADING = 0.12  # inches
+_POINTS_TO_AN_INCH = 72
+_MARKERS = {'disc': 'o', 'square': 's', 'ring': 'o', 'base': '*', 'badge': '^', 'cone': '<'}
+_LINES: dict[str, Any] = {'line': '-', 'dashes': (0, (3, 2)), 'route': ':', 'zone': '--'}
 _HATCHED: dict[str, Any] = {'facecolor': 'none', 'edgecolor': style.BARRED, 'hatch': '////'}
 
 
@@ -49,7 +56,7 @@ def save_plot(plan: Plan, path: str | Path, routes: Mapping[str, Array] | None =
     walls = picture.walls()
     low, high = walls.min((0, 1)), walls.max((0, 1))
     width, height = 9 * (high - low) / (high - low).max()
-    figure = Figure((max(width, 5.5) + 3.6, max(height, 5.6) + 1.3), layout='constrained')
+    figure = _titled_figure(plan, max(width, 5.5) + 3.6, max(height, 5.6) + 0.6)
     axes = figure.subplot_mosaic(
         [['map', 'key'], ['map', 'curve']],
         height_ratios=[3, 2],
@@ -74,16 +81,25 @@ def save_plot(plan: Plan, path: str | Path, routes: Mapping[str, Array] | None =
         handles=list(map(_handle, key)), loc='upper left', frameon=False, borderaxespad=0
     )
     _draw_curve(axes['curve'], plan)
-    figure.suptitle(headline(plan), x=0.01, ha='left', fontsize=15, fontweight='bold')
-    axes['map'].set_title(_subtitle(plan), loc='left', fontsize=9.5, color='0.25', parse_math=False)
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=130)
     write_atomically(path, buffer.getvalue())
 
 
-def _subtitle(plan: Plan) -> str:
-    lines = [asked_for(plan), f'Partial: {plan.reason}' if plan.reason else '']
-    return '\n'.join(part for line in lines for part in textwrap.wrap(line, 85))
+def _titled_figure(plan: Plan, width: float, height: float) -> Figure:
+    """With that many inches left below its heading."""
+    notes = [f'Partial: {plan.reason}' if plan.reason else '', *remarks(plan)]
+    lines = [
+        (line, size, looks)
+        for text, size, looks in [(headline(plan), *_TITLE), *((note, *_NOTE) for note in notes)]
+        for line in textwrap.wrap(text, int(width * _POINTS_TO_AN_INCH / (_LETTER_WIDTH * size)))
+    ]
+    depths = np.cumsum([_LINE_SPACING * size / _POINTS_TO_AN_INCH for _, size, _ in lines])
+    whole = height + depths[-1] + _BELOW_THE_HEADING
+    figure = Figure((width, whole), layout=ConstrainedLayoutEngine(rect=(0, 0, 1, height / whole)))
+    for (line, size, looks), depth in zip(lines, depths, strict=True):
+        figure.text(0.01, 1 - depth / whole, line, fontsize=size, parse_math=False, **looks)
+    return figure
 
 
 def _handle(entry: Entry) -> Any:
@@ -94,6 +110,8 @@ def _handle(entry: Entry) -> Any:
         looks: dict[str, Any] = {'marker': _MARKERS[symbol], 'markersize': 9, 'linestyle': ''}
         face = 'none' if symbol == 'ring' else colour
         return Line2D([], [], color=colour, markerfacecolor=face, label=label, **looks)
+    if symbol == 'blank':
+        return Patch(label=label, facecolor='white', edgecolor=colour)
     return Patch(label=label, **(_HATCHED if symbol == 'keepout' else {'color': colour}))
 
 
@@ -132,9 +150,11 @@ def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> None:
 
 
 def _draw_lines(axes: Axes, plan: Plan, routes: Mapping[str, Array]) -> None:
+    sound, fragile = link_lines(plan)
     for symbol, lines, colour in (
         ('route', routes.values(), style.ROUTE),
-        ('line', link_lines(plan), style.LINK),
+        ('dashes', fragile, style.FRAGILE),
+        ('line', sound, style.LINK),
     ):
         axes.add_collection(
             LineCollection(list(lines), colors=[colour], linewidths=1, linestyles=_LINES[symbol])
@@ -152,12 +172,17 @@ def _draw_nodes(axes: Axes, plan: Plan) -> None:
 
     if picture.has_cones:
         axes.add_collection(
-            PolyCollection(picture.cones(), color=style.SENSOR, alpha=0.45, linewidths=0)
+            PolyCollection(picture.cones(), color=style.CONE, alpha=0.8, linewidths=0)
         )
     mark('ring', nodes[list(plan.critical)], 1.5 * dot, color='none', edgecolors=[style.CRITICAL])
     for entry, members in sensor_groups(plan):
         mark(entry.symbol, nodes[list(members)], dot, color=entry.colour, linewidths=0)
     mark('square', nodes[count:], dot / 2, color=style.RELAY, linewidths=0)
+    if plan.field:
+        aside = float(np.sqrt(dot) / 2 / _POINTS_TO_AN_INCH)
+        corner = axes.transData + ScaledTranslation(aside, aside, axes.figure.dpi_scale_trans)
+        badge: dict[str, Any] = {'color': style.BLOCKING, 'edgecolors': 'white', 'linewidths': 0.5}
+        mark('badge', nodes[list(plan.field.blocking)], dot / 2.5, transform=corner, **badge)
     if (base := picture.base()) is not None:
         mark('base', base, 220, color=style.INK)
     for number, pose in enumerate(plan.sensors if is_numbered else ()):

@@ -10,14 +10,17 @@ QUIET: Colour = (0.36, 0.38, 0.42)
 UNKNOWN: Colour = (0.44, 0.54, 0.53)  # as RViz draws unknown cells
 
 SENSOR: Colour = (0.05, 0.22, 0.55)
+CONE: Colour = (0.33, 0.47, 0.74)
 FIXED: Colour = (0.25, 0.25, 0.28)
 RELAY: Colour = (0.93, 0.50, 0.0)
 LINK: Colour = (0.0, 0.45, 0.30)
+FRAGILE: Colour = (0.30, 0.42, 0.40)
+BLOCKING: Colour = (0.55, 0.0, 0.0)
 CRITICAL: Colour = (0.80, 0.0, 0.50)
 ROUTE: Colour = (0.55, 0.27, 0.05)
 GAP: Colour = (0.98, 0.55, 0.48)
 ZONE: Colour = (0.45, 0.20, 0.70)
-BARRED: Colour = (0.85, 0.65, 0.0)
+BARRED: Colour = (0.90, 0.75, 0.20)
 VIEW: Colour = (0.25, 0.58, 0.95)
 VIEW_ALPHA = 0.24  # of each sensor's view, so that ground is darker the more sensors see it
 

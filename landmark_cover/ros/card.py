@@ -84,17 +84,24 @@ class _Card:
 
 def _draw_symbol(sheet: Sheet, at: Array, entry: Entry) -> None:
     symbol, colour, _ = entry
+    left, right, up = np.array([(-1, 0), (1, 0), (0, 1)]) * _SYMBOL / 2 * sheet.pixel
     if symbol in ('disc', 'ring', 'dot'):
         sheet.disc('legend', at, colour, _SYMBOL / 2 if symbol == 'dot' else _SYMBOL, layers.RINGS)
     elif symbol in ('square', 'base'):
         sheet.disc('legend', at, colour, 0.85 * _SYMBOL, layers.RINGS, Marker.CUBE)
+    elif symbol == 'badge':
+        sheet.badge('legend', at, colour, 0.8 * _SYMBOL)
+    elif symbol == 'cone':
+        sheet.area('legend', at + np.array([left, right - up, right + up]), colour, layers.RINGS)
+    elif symbol == 'dashes':
+        sheet.dashes('legend', at + np.array([(left, right)]), colour, 1.5)
     else:
         height = {'line': 2.5, 'route': 1.5}.get(symbol, _SYMBOL)
         sheet.plate('legend', at, (_SYMBOL, height), colour, layers.RINGS)
-    hollow = 0.65 * _SYMBOL
+    hollow = _SYMBOL - (2 if symbol == 'blank' else 5)
     if symbol == 'ring':
         sheet.disc('legend', at, style.WHITE, hollow, layers.NODES)
-    elif symbol == 'zone':
+    elif symbol in ('zone', 'blank'):
         sheet.plate('legend', at, (hollow, hollow), style.WHITE, layers.NODES)
     elif symbol == 'base':
         sheet.text('legend', at, 'B', style.WHITE, 0.8 * _SYMBOL)

@@ -45,7 +45,9 @@ def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> M
     picture = plan.picture()
     sheet = Sheet(plan.frame, picture.box.pixel)
     _draw_ground(sheet, picture, with_floor)
-    sheet.lines('links', link_lines(plan), style.LINK, 2.0)
+    sound, fragile = link_lines(plan)
+    sheet.lines('links', sound, style.LINK, 2.0)
+    sheet.dashes('links', fragile, style.FRAGILE, 1.4)
     _draw_nodes(sheet, plan)
     _draw_zones(sheet, picture)
     clearance = plain_width(plan) / 2 + _ROUND_A_NODE
@@ -80,6 +82,9 @@ def _draw_nodes(sheet: Sheet, plan: Plan) -> None:
     for node in plan.critical:
         width = widths[node] + _ROUND_A_NODE
         sheet.disc('critical', nodes[node], style.CRITICAL, width, layers.RINGS)
+    for node in plan.field.blocking if plan.field else ():
+        corner = nodes[node] + widths[node] / 2 * sheet.pixel
+        sheet.badge('blocking', corner, style.BLOCKING, max(widths[node], LEGIBLE) / 2)
     if (base := plan.picture().base()) is not None:
         sheet.disc('base_station', base, style.INK, LEGIBLE, layers.NODES, Marker.CUBE)
         sheet.text('base_station', base, 'B', style.WHITE, _NAME_HEIGHT)
@@ -97,8 +102,8 @@ def _draw_ground(sheet: Sheet, picture: Drawing, with_floor: bool) -> None:
     sheet.area('gaps', _largest(picture.gaps()), style.GAP, layers.GAPS)
     if picture.has_cones and views:
         cones = np.concatenate([fan(cone) for cone in picture.cones()])
-        sheet.area('cones', cones, style.SENSOR, layers.AREAS, 0.55)
-    sheet.area('keepout', picture.barred(), style.BARRED, layers.AREAS, 0.5)
+        sheet.area('cones', cones, style.CONE, layers.AREAS, 0.85)
+    sheet.area('keepout', picture.barred(), style.BARRED, layers.AREAS, 0.7)
     landmarks = picture.landmarks(1500)
     sheet.shape('landmarks', Marker.POINTS, landmarks, style.INK, 1.5, layers.AREAS, 0.35)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -19,6 +20,8 @@ MOST_POINTS = 300_000  # in one marker; RViz and DDS both stall on more
 FLOOR, VIEWS, GAPS, AREAS, LINES, ROBOTS, RINGS, NODES, PLATES, TEXT = -1, *range(1, 10)
 _LAYER_HEIGHT = 0.5  # pixels
 _CAMERA_ROOM = 40.0  # metres to a layer at most, as RViz's top-down camera is 500 m up
+_DASH = 5.0  # pixels
+_TRIANGLE = np.array([(-1, -0.58), (1, -0.58), (0, 1.15)])
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 
@@ -96,6 +99,18 @@ class Sheet:
         self, name: str, segments: Array, colour: Colour, width: float, layer: float = LINES
     ) -> None:
         self.shape(name, Marker.LINE_LIST, segments, colour, width, layer)
+
+    def dashes(self, name: str, segments: Array, colour: Colour, width: float) -> None:
+        pieces = [np.empty((0, 2))]
+        for start, end in segments:
+            count = math.ceil(math.dist(start, end) / self.pixel / (2 * _DASH))
+            pieces.append(np.linspace(start, end, 2 * count))
+        self.lines(name, np.concatenate(pieces), colour, width, LINES - 0.5)
+
+    def badge(self, name: str, at: Array, colour: Colour, width: float) -> None:
+        """A triangle with a white edge."""
+        for scale, shade, layer in ((0.75, style.WHITE, PLATES - 0.6), (0.5, colour, PLATES - 0.3)):
+            self.area(name, at + _TRIANGLE * scale * width * self.pixel, shade, layer)
 
     def disc(
         self,

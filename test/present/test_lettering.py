@@ -4,7 +4,7 @@ from landmark_cover.present.lettering import drawable, width, wrapped
 def test_any_text_becomes_ascii_that_rviz_can_draw():
     ascii_letters = ''.join(map(chr, range(33, 127)))
     assert drawable(ascii_letters) == ascii_letters
-    assert drawable('café\n 3 m², 90° view, 倉\0') == 'cafe 3 m2, 90 degree view, ??'
+    assert drawable('café\n 3 m², 90° view, 倉\0') == 'cafe 3 m2, 90 deg view, ??'
 
 
 def test_wrapping_keeps_every_letter_inside_the_room_and_a_unit_by_its_number():

@@ -1,3 +1,4 @@
+import dataclasses
 import itertools
 import math
 
@@ -7,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from landmark_cover import Plan, Pose
 from landmark_cover.present.links import drawn_links
+from landmark_cover.result import Field
 
 
 def network(count, reach):
@@ -23,13 +25,25 @@ def pieces(links, count):
 
 def test_a_few_links_are_all_drawn():
     plan = network(6, math.inf)
-    assert drawn_links(plan) == list(plan.links)
+    sound, fragile = drawn_links(plan)
+    assert (set(sound), fragile) == (set(plan.links), [])
 
 
 def test_a_thicket_is_thinned_and_joins_the_same_nodes():
     for reach in (1, 3, math.inf):
         plan = network(120, reach)
-        drawn = drawn_links(plan)
+        drawn, _ = drawn_links(plan)
         assert set(drawn) < set(plan.links)
         assert len(drawn) < 1.5 * 120
         assert pieces(drawn, 120) == pieces(plan.links, 120)
+
+
+def test_what_sound_links_join_is_drawn_joined_by_sound_links():
+    plan = network(120, 2)
+    weak, strong = plan.links[::2], plan.links[1::2]
+    field = Field(0.25, 15, 10, 1, 1, 1, 1, fragile_links=weak)
+    sound, fragile = drawn_links(dataclasses.replace(plan, field=field))
+    assert set(sound) < set(strong)
+    assert set(fragile) < set(weak)
+    assert pieces(sound, 120) == pieces(strong, 120)
+    assert pieces(sound + fragile, 120) == pieces(plan.links, 120)
