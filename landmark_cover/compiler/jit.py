@@ -110,6 +110,10 @@ def _compiled(function: Function, **options: bool) -> Function:
     return cast(Function, dispatcher)
 
 
+def is_on() -> bool:
+    return not numba.config.DISABLE_JIT
+
+
 def cache_is_empty() -> bool:
     """Whether the next plan has to compile its kernels."""
     return CACHE_FOLDER is None or not any(Path(CACHE_FOLDER).rglob('*.nbi'))

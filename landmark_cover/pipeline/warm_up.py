@@ -6,7 +6,7 @@ import functools
 
 import numpy as np
 
-from ..compiler.jit import cache_is_empty
+from ..compiler.jit import cache_is_empty, is_on
 from ..maps.grid import Grid
 from ..problem.inputs import Inputs
 from ..progress import Progress, quiet
@@ -21,6 +21,8 @@ COMPILING = 'compiling kernels (only the first time, under a minute)'
 
 
 def warm_up(progress: Progress = quiet, paper: bool = True) -> None:
+    if not is_on():
+        return
     if not rehearsal.cache_info().currsize and cache_is_empty():
         progress(COMPILING, 0.0)
     rehearsal('refine')
