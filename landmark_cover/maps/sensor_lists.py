@@ -25,7 +25,7 @@ from .gis import GIS_FORMATS, read_gis
 from .region import Region
 from .sensor_records import (
     NUMBERS,
-    Optics,
+    GivenOptics,
     Sensor,
     fields_of,
     key_of,
@@ -37,7 +37,7 @@ from .shapes import Shapes, from_geojson
 from .table import Numbers, read_table
 from .text import about, is_legacy, parse_json, read_text, readings
 
-__all__ = ['Optics', 'Sensor', 'read_sensors']
+__all__ = ['GivenOptics', 'Sensor', 'read_sensors']
 
 _PLAN_FORMAT = 1
 _XY, _DEGREES = ('x', 'y'), ('lon', 'lat')

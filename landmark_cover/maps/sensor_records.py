@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 from .. import limits
 from ..errors import InputError
-from ..settings import Settings, Spec, specs
+from ..settings import Settings, specs
 from .text import printable
 
 
-class Optics(NamedTuple):
+class GivenOptics(NamedTuple):
     """What a sensor can see. Whatever is None was not given."""
 
     sensing_radius: float | None = None
@@ -35,14 +35,15 @@ class Sensor:
     fov_deg: float | None = None
     min_range: float | None = None
     is_relay: bool = False
-    file_optics: Optics = Optics()  # the `settings` of the plan that it comes from
+    file_optics: GivenOptics = GivenOptics()  # the `settings` of the plan that it comes from
+
+    def __post_init__(self) -> None:
+        for key, spec in _OPTICS.items():
+            if getattr(self, key) is not None:
+                object.__setattr__(self, key, spec.read(key, getattr(self, key)))
 
 
-_OPTICS = {
-    'sensing_radius': specs(Settings)['sensing_radius'],
-    'fov_deg': specs(Settings)['fov_deg'],
-    'min_range': Spec('number', None, '', 0, limits.MAX_EXTENT),
-}
+_OPTICS = {name: specs(Settings)[name] for name in GivenOptics._fields}
 NUMBERS = ('x', 'y', 'lon', 'lat', 'yaw', 'yaw_deg', *_OPTICS)
 _KEYS = (*NUMBERS, 'name', 'type', 'role')
 _EXPORTED = ('node', 'fixed', 'critical', 'layer')  # ours, and no concern of the reader
@@ -98,8 +99,8 @@ def fields_of(pairs: Any) -> dict[str, Any]:
     return fields
 
 
-def optics_of(fields: dict[str, Any]) -> Optics:
-    optics = Optics(
+def optics_of(fields: dict[str, Any]) -> GivenOptics:
+    optics = GivenOptics(
         *(spec.read(key, fields[key]) if key in fields else None for key, spec in _OPTICS.items())
     )
     if (optics.min_range or 0) >= (optics.sensing_radius or math.inf):
@@ -107,7 +108,7 @@ def optics_of(fields: dict[str, Any]) -> Optics:
     return optics
 
 
-def sensor_of(fields: dict[str, Any], axes: tuple[str, str], file_optics: Optics) -> Sensor:
+def sensor_of(fields: dict[str, Any], axes: tuple[str, str], file_optics: GivenOptics) -> Sensor:
     """The sensor, still in its file's coordinates."""
     x, y = (_finite(axis, fields.get(axis)) for axis in axes)
     yaw = _finite('yaw', fields.get('yaw', 0))

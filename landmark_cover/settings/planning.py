@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ..limits import MAX_EXTENT
 from .derived import Derived, derive, derived
 from .reading import MapSettings
 from .spec import Point, setting, specs
@@ -26,6 +27,15 @@ class Settings(MapSettings):
         'Field of view in degrees; below 360 the planner also picks each yaw.',
         1,
         360,
+    )
+    min_range: float = setting(
+        'number', 0.0, 'A sensor does not see points nearer than this, in metres.', 0, MAX_EXTENT
+    )
+    sensor_types: str | None = setting(
+        'path', None, 'YAML list of sensors to choose the cheapest mix from.'
+    )
+    target_radius: float = setting(
+        'number', 0.0, 'Only points this far from every wall count, in metres.', 0, 1000
     )
     epsilon: float = setting(
         'number', 0.05, 'Share of the weighted area that may stay uncovered.', 0.0001, 0.99

@@ -11,7 +11,7 @@ from vector import geojson, region, write_layer
 
 from landmark_cover import InputError, Settings, parse_shapes, plan, to_geojson
 from landmark_cover.cli import main
-from landmark_cover.maps.sensor_lists import Optics, Sensor, read_sensors
+from landmark_cover.maps.sensor_lists import GivenOptics, Sensor, read_sensors
 
 TWO = (
     Sensor(1.5, 2, math.pi / 2, 'Café', 'dome', 12.5, 90, 0.5),
@@ -84,7 +84,7 @@ def test_a_plan_keeps_its_settings_apart_and_fixed_leaves_out_its_relays(read, t
         'settings': {'sensing_radius': 'inf', 'fov_deg': 90, 'seed': 3},
     }
     (sensor, relay), notes = read(json.dumps(saved))
-    assert sensor == Sensor(1, 1, fov_deg=60, file_optics=Optics(math.inf, 90))
+    assert sensor == Sensor(1, 1, fov_deg=60, file_optics=GivenOptics(math.inf, 90))
     assert (relay.is_relay, notes) == (True, [])
     inputs = scene_of(HALL, fixed=tmp_path / 'sensors.txt').inputs
     assert (inputs.mounted, inputs.fixed.tolist()) == ((sensor,), [[1, 1, 0]])
