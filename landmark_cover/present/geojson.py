@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import re
 from typing import Any
 
 from ..maps.crs import LONLAT, Coordinates
 from ..maps.frame import Projection
-from ..result import Plan
+from ..result import Optics, Plan
 
 
 def to_geojson(plan: Plan) -> dict[str, Any]:
@@ -33,6 +34,7 @@ def to_geojson(plan: Plan) -> dict[str, Any]:
             yaw=float(nodes[node, 2]),
             fixed=node < plan.fixed,
             critical=node in critical,
+            **(_own(plan.optics[node]) if node < len(plan.sensors) else {}),
         )
         for node, point in enumerate(points)
     ]
@@ -46,6 +48,14 @@ def to_geojson(plan: Plan) -> dict[str, Any]:
         'status': plan.status,
         'coverage': plan.coverage,
         'features': features,
+    }
+
+
+def _own(optics: Optics) -> dict[str, Any]:
+    return {
+        key: 'inf' if value == math.inf else value
+        for key, value in optics._asdict().items()
+        if value != ''
     }
 
 

@@ -1,4 +1,4 @@
-"""A finished plan, and its file."""
+"""The plan, and how it is written and read."""
 
 from __future__ import annotations
 
@@ -7,52 +7,21 @@ import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .arrays import Array
-from .errors import InputError
-from .files import write_atomically
-from .maps.text import about, parse_json, read_text
+from ..arrays import Array
+from ..errors import InputError
+from ..files import write_atomically
+from ..maps.sensor_types import SensorType
+from ..maps.text import about, parse_json, read_text
+from ..settings import Settings, specs
+from .parts import BillRow, Field, Optics, Pose, ZoneCoverage, ZoneShape
 
 FORMAT = 1
 
-
-class Pose(NamedTuple):
-    x: float
-    y: float
-    yaw: float = 0.0
-
-
-class ZoneCoverage(NamedTuple):
-    name: str
-    coverage: float  # the share of its free area that enough sensors see
-    area: float
-
-
-class ZoneShape(NamedTuple):
-    """A zone as it was given, in the map's frame."""
-
-    name: str
-    wkt: str
-    weight: float | None = None
-    redundancy: int | None = None
-    keepout: bool | None = None
-
-
-class Field(NamedTuple):
-    """How a plan fares where robots really stop. Shares and coverage are estimates, from trials."""
-
-    pose_error: float
-    yaw_error_deg: float
-    trials: int
-    coverage: float  # the mean
-    worst: float
-    met: float  # the share of the trials that reach the target
-    whole: float  # the share in which the network is one piece, and links to the base station
-    fragile_links: tuple[tuple[int, int], ...] = ()  # those that the errors can break
-    blocking: tuple[int, ...] = ()  # nodes that close a doorway or neck
+_NUMBERS = ('sensing_radius', 'fov_deg', 'min_range')
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +33,7 @@ class Plan:
     reason: str = ''
     coverage: float
     sensors: tuple[Pose, ...]
+    optics: tuple[Optics, ...] = ()  # one for each sensor; by default, those of the settings
     relays: tuple[Pose, ...] = ()
     links: tuple[tuple[int, int], ...] = ()
     landmarks: int = 0
@@ -87,10 +57,21 @@ class Plan:
     crs: str = ''  # of the coordinates in which the map came, if it named one
     warnings: tuple[str, ...] = ()
     field: Field | None = None  # None where no errors are assumed
+    area_ignored: float = 0.0  # the part of `area` that target_radius leaves out
+    idle: tuple[int, ...] = ()  # given sensors that add next to nothing, even if all of them go
+    sensor_types: tuple[SensorType, ...] = ()
+    bill: tuple[BillRow, ...] = ()  # for the sensors that are not fixed
+    lower_bound: int | None = None  # no plan can do with fewer sensors
     zone_shapes: tuple[ZoneShape, ...] = ()
     hot_spots: tuple[tuple[float, float], ...] = ()
     # No part of the plan: whoever draws it leaves the drawing here, for `picture`.
     drawing: Any = dataclasses.field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        count = len(self.sensors)
+        if len(self.optics) != count:
+            optics = (*self.optics, *[_usual_optics(self.settings)] * count)
+            object.__setattr__(self, 'optics', optics[:count])
 
     @property
     def met(self) -> bool:
@@ -113,12 +94,14 @@ class Plan:
     def to_json(self) -> str:
         """Strict JSON, a key to a line. An unlimited setting is the string "inf"."""
         data = {'format': FORMAT, **{name: getattr(self, name) for name in _saved()}}
-        for name in ('sensors', 'relays', 'zones', 'zone_shapes'):
+        for name in ('sensors', 'relays', 'zones', 'zone_shapes', 'bill'):
             data[name] = [item._asdict() for item in data[name]]
+        usual = _usual_optics(self.settings)._asdict()
+        for sensor, optics in zip(data['sensors'], self.optics, strict=True):
+            sensor.update(_strict({k: v for k, v in optics._asdict().items() if v != usual[k]}))
+        data['sensor_types'] = [_strict(dataclasses.asdict(one)) for one in self.sensor_types]
         data['field'] = self.field and self.field._asdict()
-        data['settings'] = {
-            name: 'inf' if value == math.inf else value for name, value in self.settings.items()
-        }
+        data['settings'] = _strict(self.settings)
         lines = (f' "{name}": {json.dumps(value, allow_nan=False)}' for name, value in data.items())
         return '{\n' + ',\n'.join(lines) + '\n}\n'
 
@@ -136,6 +119,10 @@ class Plan:
                 name: math.inf if value == 'inf' else _frozen(value)
                 for name, value in data.get('settings', {}).items()
             }
+            usual = _usual_optics(known['settings'])
+            known['optics'] = tuple(_own_optics(sensor, usual) for sensor in data['sensors'])
+            known['bill'] = tuple(BillRow(**row) for row in data.get('bill', ()))
+            known['sensor_types'] = tuple(SensorType(**one) for one in data.get('sensor_types', ()))
             return _checked(cls(**known))
         except (TypeError, ValueError, AttributeError) as error:
             raise InputError(f'not a whole plan ({error}); plan again to rewrite it') from None
@@ -144,7 +131,7 @@ class Plan:
         write_atomically(path, self.to_json().encode())
 
 
-_OPTIONAL: dict[str, type] = {'area_coverage': float, 'field': Field}
+_OPTIONAL: dict[str, type] = {'area_coverage': float, 'field': Field, 'lower_bound': int}
 
 
 def load_plan(path: str | Path) -> Plan:
@@ -153,7 +140,9 @@ def load_plan(path: str | Path) -> Plan:
 
 
 def _saved() -> list[str]:
-    return [entry.name for entry in dataclasses.fields(Plan) if entry.name != 'drawing']
+    return [
+        entry.name for entry in dataclasses.fields(Plan) if entry.name not in ('drawing', 'optics')
+    ]
 
 
 def _checked(plan: Plan) -> Plan:
@@ -173,6 +162,24 @@ def _checked(plan: Plan) -> Plan:
     if not all(a in nodes and b in nodes for a, b in links):
         raise ValueError('a link names a node that is not there')
     return plan
+
+
+def _strict(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: 'inf' if value == math.inf else value for name, value in values.items()}
+
+
+def _usual_optics(settings: dict[str, Any]) -> Optics:
+    table = specs(Settings)
+    return Optics(*(settings.get(name, table[name].default) for name in _NUMBERS))
+
+
+def _own_optics(sensor: dict[str, Any], usual: Optics) -> Optics:
+    own = {
+        name: specs(Settings)[name].read(name, sensor[name]) for name in _NUMBERS if name in sensor
+    }
+    return usual._replace(
+        **own, type=str(sensor.get('type') or ''), name=str(sensor.get('name') or '')
+    )
 
 
 def _field(data: dict[str, Any] | None) -> Field | None:

@@ -1,0 +1,57 @@
+"""The records of which a plan is made."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Pose(NamedTuple):
+    x: float
+    y: float
+    yaw: float = 0.0
+
+
+class ZoneCoverage(NamedTuple):
+    name: str
+    coverage: float  # the share of its free area that enough sensors see
+    area: float
+
+
+class ZoneShape(NamedTuple):
+    """A zone as it was given, in the map's frame."""
+
+    name: str
+    wkt: str
+    weight: float | None = None
+    redundancy: int | None = None
+    keepout: bool | None = None
+
+
+class Field(NamedTuple):
+    """How a plan fares where robots really stop. Shares and coverage are estimates, from trials."""
+
+    pose_error: float
+    yaw_error_deg: float
+    trials: int
+    coverage: float  # the mean
+    worst: float
+    met: float  # the share of the trials that reach the target
+    whole: float  # the share in which the network is one piece, and links to the base station
+    fragile_links: tuple[tuple[int, int], ...] = ()  # those that the errors can break
+    blocking: tuple[int, ...] = ()  # nodes that close a doorway or neck
+
+
+class Optics(NamedTuple):
+    """What one sensor can see, and what it is called."""
+
+    sensing_radius: float
+    fov_deg: float
+    min_range: float = 0.0
+    type: str = ''
+    name: str = ''
+
+
+class BillRow(NamedTuple):
+    type: str
+    count: int  # type: ignore[assignment]  # it hides tuple.count, which nobody needs here
+    cost: float  # of them all
