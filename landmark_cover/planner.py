@@ -10,6 +10,7 @@ from collections.abc import Callable
 import shapely
 
 from .maps.load import Map
+from .pipeline.mix import cheapest_mix
 from .pipeline.report import report
 from .pipeline.solve import solve
 from .pipeline.warm_up import warm_up
@@ -54,7 +55,11 @@ def plan_with_scene(
     began = time.perf_counter()
     progress('meshing', 0.0)
     scene = set_scene(source, settings, inputs)
-    solutions = solve(scene, progress, began + (settings.time_limit or math.inf))
+    deadline = began + (settings.time_limit or math.inf)
+    if len(scene.problem.catalogue.offered) > 1 and inputs.standing is None:
+        solutions = cheapest_mix(source, inputs, scene, progress, deadline)
+    else:
+        solutions = solve(scene, progress, deadline)
 
     def timed(result: Plan) -> Plan:
         return dataclasses.replace(result, seconds=round(time.perf_counter() - began, 4))

@@ -35,10 +35,11 @@ def in_sight(polygon, eye, points):
     return shapely.covers(polygon, shapely.linestrings(ends))
 
 
-def sees(polygon, pose, points, radius=np.inf, fov_deg=360):
+def sees(polygon, pose, points, radius=np.inf, fov_deg=360, min_range=0):
     offset = points - pose[:2]
     turn = np.angle(np.exp(1j * (np.arctan2(offset[:, 1], offset[:, 0]) - pose[2])))
     seen = (np.hypot(*offset.T) <= radius) & (np.abs(turn) <= np.radians(fov_deg) / 2)
+    seen &= np.hypot(*offset.T) >= min_range
     seen[seen] = in_sight(polygon, np.asarray(pose), points[seen])
     return seen
 
@@ -73,7 +74,15 @@ def check(plan, source, weight=None, need=None):
     """Assert everything that a plan promises. `weight` and `need` are functions of the points."""
     polygon, given, nodes = polygon_of(source), plan.settings, plan.nodes
     points = points_in(polygon, 12_000)
-    seen = depth(polygon, plan.sensors, points, given['sensing_radius'], given['fov_deg'])
+    points = (
+        points[shapely.distance(polygon.boundary, shapely.points(points)) >= given['target_radius']]
+        if given['target_radius']
+        else points
+    )
+    seen = sum(
+        sees(polygon, np.array(pose), points, *optics[:3]).astype(int)
+        for pose, optics in zip(plan.sensors, plan.optics, strict=True)
+    )
     covered = seen >= (need(points) if need else given['redundancy'])
     measured = np.average(covered, weights=weight(points) if weight else None)
     assert abs(plan.coverage - measured) < 0.008

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..compiler.intrinsics import popcount, wedge_bits
+from ..compiler.intrinsics import popcount
 from ..compiler.jit import at, inner, kernel, wide
 from ..compiler.threads import Scratch
 from ..geometry.mesh import owner
 from .lattice import Landmarks
-from .views import FULL, Views, range_bits
+from .views import FULL, Views, range_bits, seen_bits
 
 _PLANES = 9  # a surplus of 256 or more wraps round, which can mislead a search but not break it
 SHORT = _PLANES - 1  # the sign: too few sensors see it
@@ -50,6 +50,7 @@ def marginal_gain(
     x: float,
     y: float,
     reach: float,
+    blind: float,
     wedges: int,
     work: Scratch,
     own: Array,
@@ -72,7 +73,7 @@ def marginal_gain(
         work.entries[at(busy)] = code
         busy += wide(code >= 0)
     for i in range(busy):
-        triangle, n = work.entries[at(i)] >> 32, at(work.entries[at(i)] & 0xFFFFFFFF)
+        triangle, n = work.entries[at(i)] >> 32, work.entries[at(i)] & 0xFFFFFFFF
         begin, end = wide(marks.starts[at(triangle)]), wide(marks.starts[at(triangle + 1)])
         for word in range(begin >> 5, (end + 31) >> 5):
             mine = wide(own[at(word)])
@@ -81,17 +82,7 @@ def marginal_gain(
                 | wide(planes[at(word), JUST_ENOUGH]) & mine
             )
             if bits:
-                bits &= wedge_bits(
-                    marks.points,
-                    word,
-                    x,
-                    y,
-                    rays[n, 0],
-                    rays[n, 1],
-                    rays[n, 2],
-                    rays[n, 3],
-                    reach * reach,
-                )
+                bits &= seen_bits(marks.points, word, x, y, rays, n, reach, blind)
                 total += popcount(bits)
                 heavy += popcount(bits & wide(planes[at(word), _HEAVY]))
     return (total - heavy) * marks.light_mass + heavy * marks.heavy_mass

@@ -35,7 +35,9 @@ def out_of_reach(problem: Problem, zones: list[Zone], rng: np.random.Generator) 
     def outcomes(points: Array, need: Array) -> Array:
         found = np.full(len(points), COVERABLE)
         missing = need - depth_at(world, problem.fixed, points)
-        found[missing > 0] = _search(world, points[missing > 0], missing[missing > 0], rng)
+        found[missing > 0] = _search(
+            world, problem.blind, points[missing > 0], missing[missing > 0], rng
+        )
         return found
 
     short = []
@@ -72,18 +74,21 @@ def _cause(found: Array, need: int) -> str:
             'redundancy or robot_radius'
         )
     return (
-        'no place where a robot may stand sees it; lower robot_radius, raise sensing_radius, '
-        'or open keep-out areas'
+        'no place where a robot may stand sees it; lower robot_radius or min_range, raise '
+        'sensing_radius, or open keep-out areas'
     )
 
 
-def _search(world: World, points: Array, need: Array, rng: np.random.Generator) -> Array:
+def _search(
+    world: World, blind: float, points: Array, need: Array, rng: np.random.Generator
+) -> Array:
     """For each point, whether a random search finds enough sites, well apart, that see it."""
     points, need = np.ascontiguousarray(points), need.astype(np.int64)
     seeds, found = rng.integers(1, MODULUS, len(points)), np.empty(len(points), np.int64)
     on_all_cores(
         lambda tickets: _search_all(
             world,
+            blind,
             points,
             need,
             seeds,
@@ -100,6 +105,7 @@ def _search(world: World, points: Array, need: Array, rng: np.random.Generator) 
 @kernel
 def _search_all(
     world: World,
+    blind: float,
     points: Array,
     need: Array,
     seeds: Array,
@@ -114,19 +120,29 @@ def _search_all(
             return
         for i in range(batch, min(batch + 64, len(points))):
             work.random[0] = seeds[i]
-            found[i] = _find_sites(world, points[i, 0], points[i, 1], need[i], chosen, work)
+            found[i] = _find_sites(world, blind, points[i, 0], points[i, 1], need[i], chosen, work)
 
 
 @inner
-def _find_sites(world: World, x: float, y: float, need: int, chosen: Array, work: Scratch) -> int:
-    on_floor = is_site(world.floor, x, y, work)
+def _find_sites(
+    world: World, blind: float, x: float, y: float, need: int, chosen: Array, work: Scratch
+) -> int:
+    on_floor = blind == 0 and is_site(world.floor, x, y, work)
     if on_floor and need == 1:
         return COVERABLE
-    wedges = look_around(world, x, y, work)
+    wedges = look_around(world, x, y, world.reach, work)
     count = misfits = 0
     for attempt in range(200 * need):
         sx, sy = site_that_sees(
-            world, x, y, wedges, min(6 * wedges, 600) + 30, work, beyond(work, wedges)
+            world,
+            x,
+            y,
+            world.reach,
+            blind,
+            wedges,
+            min(6 * wedges, 600) + 30,
+            work,
+            beyond(work, wedges),
         )
         if math.isnan(sx):
             return CRAMPED if attempt or on_floor else HIDDEN

@@ -1,4 +1,4 @@
-"""Orders sensors so that every prefix is a good smaller plan."""
+"""Orders sensors by their use, so that every prefix is a good smaller plan."""
 
 from __future__ import annotations
 
@@ -6,10 +6,22 @@ import numpy as np
 
 from ..arrays import Array
 from ..compiler.jit import inner, kernel
-from ..problem.model import Problem
-from .counts import ONE_SHORT, SHORT, Counts, count, mass_in, new_counts
+from ..problem.model import KIND, Problem, with_kinds
+from .counts import (
+    JUST_ENOUGH,
+    ONE_SHORT,
+    SHORT,
+    Counts,
+    count,
+    count_all,
+    fill_masses,
+    mass_in,
+    new_counts,
+)
 from .lattice import Landmarks
 from .views import Views, views_from
+
+_NEXT_TO_NOTHING, _OF_A_FAIR_SHARE = 0.002, 0.05  # of the mass; of an equal share of it
 
 
 def best_first(problem: Problem, marks: Landmarks, poses: Array) -> Array:
@@ -22,6 +34,7 @@ def best_first(problem: Problem, marks: Landmarks, poses: Array) -> Array:
         views,
         len(problem.fixed),
         int(problem.demand.need.max()) > 1,
+        problem.catalogue.costs[with_kinds(poses)[:, KIND].astype(int)],
         order,
         np.empty(len(poses)),
     )
@@ -37,19 +50,46 @@ def _gain(counts: Counts, views: Views, sensor: int) -> float:
 
 @kernel
 def _sort(
-    counts: Counts, views: Views, fixed: int, gains_can_rise: bool, order: Array, gains: Array
+    counts: Counts,
+    views: Views,
+    fixed: int,
+    gains_can_rise: bool,
+    costs: Array,
+    order: Array,
+    gains: Array,
 ) -> None:
     """Lazy greedy. With redundancy a gain can rise, so all are taken afresh now and then."""
     for place in range(len(order)):
         if place == 0 or (gains_can_rise and place % (len(order) // 100 + 1) == 0):
             for sensor in order[place:]:
-                gains[sensor] = _gain(counts, views, sensor)
+                gains[sensor] = _gain(counts, views, sensor) / costs[sensor]
         best = place
         while place >= fixed:
             for i in range(place, len(order)):
                 best = i if gains[order[i]] > gains[order[best]] else best
-            stale, gains[order[best]] = gains[order[best]], _gain(counts, views, order[best])
+            stale, gains[order[best]] = (
+                gains[order[best]],
+                _gain(counts, views, order[best]) / costs[order[best]],
+            )
             if gains[order[best]] >= stale:
                 break
         order[place], order[best] = order[best], order[place]
         count(counts, views.entries[order[place]], views.sizes[order[place]], 1)
+
+
+def idle_among(problem: Problem, marks: Landmarks, poses: Array, given: int) -> list[int]:
+    """Those of the first `given` sensors that add next to nothing, even if all of them go."""
+    counts, views = new_counts(marks), views_from(problem.world, marks, poses)
+    count_all(counts, views)
+    least, losses, idle = (
+        min(_NEXT_TO_NOTHING, _OF_A_FAIR_SHARE / len(poses)),
+        np.empty(len(poses)),
+        [],
+    )
+    fill_masses(counts, views, JUST_ENOUGH, losses)
+    for sensor in np.lexsort((-np.arange(given), losses[:given])).tolist():
+        view, size = views.entries[sensor], views.sizes[sensor]
+        if mass_in(counts, view, size, JUST_ENOUGH) < least:
+            count(counts, view, size, -1)
+            idle.append(sensor)
+    return sorted(idle)

@@ -23,19 +23,20 @@ def uniform(work: Scratch) -> float:
 
 
 @inner
-def look_around(world: World, x: float, y: float, work: Scratch) -> int:
+def look_around(world: World, x: float, y: float, reach: float, work: Scratch) -> int:
     """Cast in all directions. Sight is mutual, so the wedges hold all that can see the point."""
     triangle = locate(world.mesh, x, y)
-    return cast(world.mesh, x, y, triangle, world.reach, 0.0, TURN, work) if triangle >= 0 else 0
+    return cast(world.mesh, x, y, triangle, reach, 0.0, TURN, work) if triangle >= 0 else 0
 
 
 @inner
 def _point_in_wedge(
-    xy: Array, x: float, y: float, reach: float, wedge: int, work: Scratch
+    xy: Array, x: float, y: float, reach: float, blind: float, wedge: int, work: Scratch
 ) -> tuple[float, float]:
     ray, share = work.rays[wedge], uniform(work)
     dx, dy = ray[0] + share * (ray[2] - ray[0]), ray[1] + share * (ray[3] - ray[1])
-    near, far, first = 0.0, reach / math.sqrt(dx * dx + dy * dy), 3 * owner(work.entries[wedge])
+    length = math.sqrt(dx * dx + dy * dy)
+    near, far, first = blind / length, reach / length, 3 * owner(work.entries[wedge])
     for edge in range(first, first + 3):
         ax, ay, bx, by = edge_from(xy, edge, x, y)
         outward = dx * (by - ay) - dy * (bx - ax)
@@ -49,12 +50,20 @@ def _point_in_wedge(
 
 @inner
 def site_that_sees(
-    world: World, x: float, y: float, wedges: int, tries: int, around: Scratch, work: Scratch
+    world: World,
+    x: float,
+    y: float,
+    reach: float,
+    blind: float,
+    wedges: int,
+    tries: int,
+    around: Scratch,
+    work: Scratch,
 ) -> tuple[float, float]:
     """A random site within the wedges that `look_around` left in `around`, or NaN."""
     for _ in range(tries if wedges else 0):
         sx, sy = _point_in_wedge(
-            world.mesh.xy, x, y, world.reach, int(uniform(work) * wedges), around
+            world.mesh.xy, x, y, reach, blind, int(uniform(work) * wedges), around
         )
         if is_site(world.floor, sx, sy, work):
             return sx, sy

@@ -12,7 +12,7 @@ from ..compiler.jit import at, inner, kernel, wide
 from ..compiler.threads import Scratch, on_all_cores, scratch
 from ..geometry.mesh import locate, owner
 from ..geometry.sight import TURN, cast
-from ..problem.model import World
+from ..problem.model import KIND, World, with_kinds
 from ..problem.straying import stray
 from .lattice import Landmarks, from_points
 
@@ -35,7 +35,7 @@ def views_from(
     world: World, marks: Landmarks, poses: Array, room: int = 64, phases: Array | None = None
 ) -> Views:
     """What each pose sees, in rows of at least `room` entries. `phases` are as in `eye_in`."""
-    poses = np.ascontiguousarray(poses)
+    poses = with_kinds(poses)
     phases = np.full(len(poses), EXACT) if phases is None else phases
     if len(poses) > 200:  # a sample shows how much room is needed, and saves a second pass
         room = views_from(world, marks, poses[::16], room, phases[::16].copy()).entries.shape[1]
@@ -88,6 +88,31 @@ def range_bits(word: int, begin: int, end: int) -> int:
 
 
 @inner
+def optics_of(world: World, kind: int) -> tuple[float, float, float]:
+    return world.optics[kind, 0], world.optics[kind, 1], world.optics[kind, 2]
+
+
+@inner
+def seen_bits(
+    points: Array,
+    word: int,
+    x: float,
+    y: float,
+    rays: Array,
+    wedge: int,
+    reach: float,
+    blind: float,
+) -> int:
+    """A bit for each landmark of the word in the wedge, from `blind` to `reach` away."""
+    n = at(wedge)
+    rx, ry, lx, ly = rays[n, 0], rays[n, 1], rays[n, 2], rays[n, 3]
+    bits = wedge_bits(points, word, x, y, rx, ry, lx, ly, reach * reach)
+    if blind > 0:
+        bits &= ~wedge_bits(points, word, x, y, rx, ry, lx, ly, blind * blind)
+    return bits
+
+
+@inner
 def eye_in(
     world: World,
     trial: int,
@@ -115,6 +140,7 @@ def look(
     x: float,
     y: float,
     yaw: float,
+    kind: int,
     phase: float,
     view: Array,
     blank: Array,
@@ -124,26 +150,16 @@ def look(
 
     `blank` is a zero for each word, and is left so.
     """
-    size, rays, reach = 0, work.rays, world.reach
-    for trial in range(marks.trials):
+    size, (reach, fov, blind) = 0, optics_of(world, kind)
+    for trial in range(marks.trials if reach > 0 else 0):
         ex, ey, heading = eye_in(world, trial, marks.trials, x, y, yaw, phase, work)
         eye = locate(world.mesh, ex, ey)
-        for i in range(
-            cast(world.mesh, ex, ey, eye, reach, heading, world.fov, work) if eye >= 0 else 0
-        ):
+        for i in range(cast(world.mesh, ex, ey, eye, reach, heading, fov, work) if eye >= 0 else 0):
             cell = trial * world.mesh.free + owner(work.entries[i])
             begin, end = wide(marks.starts[at(cell)]), wide(marks.starts[at(cell + 1)])
             for word in range(begin >> 5, (end + 31) >> 5 if end > begin else 0):
-                bits = range_bits(word, begin, end) & wedge_bits(
-                    marks.points,
-                    word,
-                    ex,
-                    ey,
-                    rays[i, 0],
-                    rays[i, 1],
-                    rays[i, 2],
-                    rays[i, 3],
-                    reach * reach,
+                bits = range_bits(word, begin, end) & seen_bits(
+                    marks.points, word, ex, ey, work.rays, i, reach, blind
                 )
                 if bits and size < len(view):
                     view[at(size), 0] = word
@@ -179,6 +195,7 @@ def _look_all(
             poses[i, 0],
             poses[i, 1],
             poses[i, 2],
+            int(poses[i, KIND]),
             phases[i],
             views.entries[i],
             blank,

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..geometry.floor import are_sites
 from ..geometry.necks import DEAD_END
-from ..problem.model import Problem, World
+from ..problem.model import COLUMNS, Problem, World, with_kinds
 from ..problem.parking import blocking
 from ..problem.straying import strayed
 from ..progress import Progress
@@ -62,7 +62,7 @@ def _backup(
 ) -> tuple[Array, int, Array] | None:
     """The best site for a relay, the node that it links to soundly, and those over the gap."""
     world, ends = problem.world, np.unique(across)
-    stops = _stops(problem, points, ends, _TRIALS, rng)
+    stops = _stops(world, points[ends], _TRIALS, rng)
     failed = ~_holds(world, stops, np.searchsorted(ends, across)).any(1)
     if failed.sum() <= _FAILURES_TOLERATED:
         return None
@@ -80,7 +80,7 @@ def _backup(
     site, node = site[crosses], node[crosses]
     others = np.setdiff1d(node, ends)
     everyone = np.concatenate([ends, others, len(points) + tried])
-    rest = _stops(problem, np.vstack([points, sites]), everyone[len(ends) :], len(stops), rng)
+    rest = _stops(world, np.vstack([points, sites])[everyone[len(ends) :]], len(stops), rng)
     column = np.zeros(len(points) + len(sites), int)
     column[everyone] = np.arange(len(everyone))
     holds = _holds(
@@ -93,17 +93,13 @@ def _backup(
     )
 
 
-def _stops(
-    problem: Problem, points: Array, chosen: Array, trials: int, rng: np.random.Generator
-) -> Array:
-    """Where the chosen ones, in rising order, stop in each trial."""
-    poses = np.column_stack([points[chosen], np.zeros(len(chosen))])
-    return strayed(problem.world, poses, int((chosen < len(problem.fixed)).sum()), trials, rng)
+def _stops(world: World, points: Array, trials: int, rng: np.random.Generator) -> Array:
+    return strayed(world, with_kinds(points), trials, rng)
 
 
 def _holds(world: World, stops: Array, links: Array) -> Array:
     """(trial, link) bool."""
-    these, those = (stops[:, end].reshape(-1, 3) for end in links.T)
+    these, those = (stops[:, end].reshape(-1, COLUMNS) for end in links.T)
     return confirmed(world, these, those).reshape(len(stops), len(links))
 
 

@@ -10,7 +10,7 @@ from ..compiler.jit import kernel, wide
 from ..compiler.threads import Scratch, scratch
 from ..landmarks.lattice import Landmarks, from_points
 from ..landmarks.views import EXACT, look, pairs_in, views_from
-from ..problem.model import World
+from ..problem.model import COLUMNS, World, with_kinds
 from ..problem.spacing import SpatialHash, enter, has_room, spatial_hash
 from ..progress import Progress
 from .graph import pieces_of, unite
@@ -27,7 +27,7 @@ class Joiner:
         self.world, self.count = world._replace(comm_range=reach).all_round(reach), len(nodes)
         self.marks, order = from_points(sites, world.mesh)
         self.sites = sites[order]
-        self._all = np.vstack([nodes, np.zeros((len(sites), 3))])
+        self._all = np.vstack([with_kinds(nodes), np.zeros((len(sites), COLUMNS))])
         self._taken = spatial_hash(self._all, self.count, world.spacing)
         self._seen, self._seen_by = np.empty((2, 0), np.int64), 0
         self.links = find_links(world, nodes, reach)
@@ -204,7 +204,7 @@ def _search(
         x, y = nodes[members[min(head, -1)], 0], nodes[members[min(head, -1)], 1]
         if head >= 0:
             x, y = sites[origin, 0], sites[origin, 1]
-        for i in range(look(world, marks, x, y, 0.0, EXACT, view, blank, work)):
+        for i in range(look(world, marks, x, y, 0.0, 0, EXACT, view, blank, work)):
             word, bits = wide(view[i, 0]), wide(view[i, 1] & unvisited[view[i, 0]])
             while bits:
                 bit, bits = bits & -bits, bits & (bits - 1)

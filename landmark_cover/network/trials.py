@@ -21,7 +21,7 @@ def whole_in_trials(
 ) -> Array:
     """For each trial, whether the nodes are one network. Links of `tree` are tried first."""
     world, whole = problem.world, np.zeros(trials, bool)
-    for trial, moved in enumerate(strayed(world, nodes, len(problem.fixed), trials, rng)):
+    for trial, moved in enumerate(strayed(world, nodes, trials, rng)):
         progress('testing links', trial / trials)
         holds = len(tree) == len(nodes) - 1 and bool(confirmed(world, *moved[tree.T]).all())
         if holds and problem.base is not None:

@@ -13,7 +13,7 @@ from ..compiler.jit import kernel, wide
 from ..geometry.sight import TURN
 from ..landmarks.lattice import Landmarks, from_points
 from ..landmarks.views import Views, new_views, pairs_in, views_from
-from ..problem.model import Problem
+from ..problem.model import COLUMNS, Problem
 from ..problem.spacing import enter, has_room, spatial_hash
 from ..progress import Progress
 
@@ -43,6 +43,7 @@ class GreedyCover:
         self, problem: Problem, pixels: Pixels, points: Array, need: Array, rng: np.random.Generator
     ) -> None:
         self.world, self.pixels, self.rng, self.tests = problem.world, pixels, rng, 0
+        self._blind = problem.blind
         self.marks, order = from_points(points, self.world.mesh)
         self.points, self.missing = points[order], need[order].astype(np.int64)
         self._regions, self._known = new_views(len(points), 1), np.zeros(len(points), bool)
@@ -50,7 +51,7 @@ class GreedyCover:
         self._guess = math.inf  # the Monte Carlo search's q; depth never grows, so neither does it
         self._count = len(problem.fixed)
         room = min(problem.budget, self._count + int(self.missing.sum()))
-        poses = np.vstack([problem.fixed, np.zeros((room - self._count, 3))])
+        poses = np.vstack([problem.fixed, np.zeros((room - self._count, COLUMNS))])
         self._taken = spatial_hash(poses, self._count, self.world.spacing)
         for pose in problem.fixed:
             self._cover_from(pose)
@@ -97,7 +98,7 @@ class GreedyCover:
                 break
             x, y = self.pixels.sites[pixel]
             if has_room(self._taken, -1, x, y, self.world.spacing):
-                return np.array([x, y, self.pixels.yaws[yaw]])
+                return np.array([x, y, self.pixels.yaws[yaw], 0])
             self._depth[pixel] -= 2**30
         return None
 
@@ -113,7 +114,7 @@ class GreedyCover:
         new, old = landmarks[~self._known[landmarks]], self._regions
         if len(new):
             eyes = np.column_stack([self.points[new], np.zeros(len(new))])
-            eye = self.world.all_round(self.world.reach)
+            eye = self.world.all_round(self.world.reach, self._blind)
             found = views_from(eye, self.pixels.marks, eyes, old.entries.shape[1])
             if found.entries.shape[1] > old.entries.shape[1]:
                 self._regions = Views(

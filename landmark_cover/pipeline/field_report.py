@@ -35,10 +35,9 @@ def try_in_the_field(
     margins = margins_of(problem.world, *ends)
     tree = backbone(len(nodes), links, margins, lengths(*ends), survive_loss=False)
     whole = whole_in_trials(problem, nodes, links[tree], trials, rng, progress)
-    robots = nodes[len(problem.fixed) :]
-    blocked = np.flatnonzero(blocking(problem.world, scene.necks, robots, robots)) + len(
-        problem.fixed
-    )
+    mounted = set(map(tuple, problem.world.mounted.tolist()))
+    robots = np.flatnonzero([point not in mounted for point in map(tuple, nodes[:, :2].tolist())])
+    blocked = robots[blocking(problem.world, scene.necks, nodes[robots], nodes[robots]) > 0]
     field = Field(
         float(settings.pose_error),
         float(settings.yaw_error_deg),

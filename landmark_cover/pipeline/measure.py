@@ -25,9 +25,9 @@ class Measurement(NamedTuple):
 def measure(plan: Plan, scene: Scene) -> Measurement:
     """The exact coverage of the plan's sensors, and the pieces of its network.
 
-    Only its poses are read. A node in an obstacle or off the region counts for nothing.
+    Only its poses and optics are read. A node in an obstacle or off the region counts for nothing.
     """
-    problem, nodes, count = scene.problem, scene.local_nodes(plan), len(plan.sensors)
+    problem, nodes, count = scene.problem, scene.placed_nodes(plan), len(plan.sensors)
     sensors, relays = (_in_the_open(problem.world.mesh, some) for some in np.split(nodes, [count]))
     nodes = np.vstack([sensors, relays])
     links = find_links(problem.world, nodes, working_range(problem, len(nodes)))

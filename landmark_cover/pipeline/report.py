@@ -8,21 +8,30 @@ import math
 import numpy as np
 import shapely
 
-from ..arrays import Array
 from ..geometry.mesh import areas, centroids
+from ..landmarks.lattice import lay, new_lattice
+from ..landmarks.order import idle_among
 from ..network.graph import cut_nodes, pieces_of
 from ..network.links import all_links, base_links
+from ..problem.model import KIND
 from ..problem.solution import Solution
 from ..progress import Progress, quiet
 from ..result import Plan, Pose, ZoneCoverage, ZoneShape
-from ..scene.model import Scene
-from ..settings import Settings
+from ..scene.model import Scene, random_stream
 from ..verification.coverage import Verdict, verify
+from .advice import advice
 from .field_report import try_in_the_field
-from .wording import listed
+from .mix import bill_of
+from .reasons import why_apart, why_critical, why_short
+
+_SHORT = 'the sensors miss the target; to add the fewest more, plan with them as fixed'
+_LANDMARKS_EACH, _FEWEST_LANDMARKS, _MOST_LANDMARKS = 1000, 50_000, 2_000_000
 
 
-def report(scene: Scene, solution: Solution, progress: Progress = quiet) -> Plan:
+def report(
+    scene: Scene, solution: Solution, progress: Progress = quiet, audit: bool = False
+) -> Plan:
+    """In an `audit` the sensors were all given, so no solver is to blame for what they lack."""
     settings, inputs, region, problem = scene.settings, scene.inputs, scene.region, scene.problem
     verdict = verify(problem, solution.sensors, thorough=True)
     coverage = rounded_down(1 - verdict.gap)
@@ -32,14 +41,18 @@ def report(scene: Scene, solution: Solution, progress: Progress = quiet) -> Plan
     to_base = (
         [] if problem.base is None else base_links(problem.world, nodes, problem.base).tolist()
     )
-    reasons = [] if coverage >= 1 - settings.epsilon else _why_short(scene, settings, len(nodes))
+    reasons = []
+    if coverage < 1 - settings.epsilon:
+        reasons = [_SHORT] if audit else why_short(scene, solution)
     if settings.connect:
-        reasons += _why_apart(scene, settings, piece, to_base)
-    placed = region.origin.to_map(nodes)
-    if settings.fov_deg == 360:
-        placed[:, 2] = 0
+        reasons += why_apart(scene, piece, to_base, audit)
+    kinds = solution.sensors[len(problem.fixed) :, KIND].astype(int)
+    optics = (*scene.kinds.fixed, *(scene.kinds.optics[kind] for kind in kinds))
+    placed = region.origin.to_map(nodes[:, :KIND])
+    placed[problem.world.optics[nodes[:, KIND].astype(int), 1] == math.tau, 2] = 0
     if inputs.fixed is not None:
         placed[: len(inputs.fixed)] = inputs.fixed
+    watched = float(areas(problem.demand.cells).sum())
     poses = tuple(Pose(*pose) for pose in placed.tolist())
     weighted = problem.demand.is_weighted
     zones = _zone_coverage(scene, verdict)
@@ -48,20 +61,20 @@ def report(scene: Scene, solution: Solution, progress: Progress = quiet) -> Plan
     )
     field, fragile = try_in_the_field(scene, solution, links, coverage, progress)
     if settings.survive_loss and critical:
-        fragile.append(_why_critical(critical, len(nodes) >= problem.budget))
+        fragile.append(why_critical(scene, critical, len(nodes), audit))
     return Plan(
-        field=field,
         frame=region.frame,
         status='partial' if reasons else 'met',
         reason='; '.join(reasons),
         coverage=coverage,
         sensors=poses[: len(solution.sensors)],
+        optics=optics,
         relays=poses[len(solution.sensors) :],
         links=tuple(sorted(map(tuple, links.tolist()))),
         landmarks=len(solution.landmarks),
         settings=settings.as_dict(),
         weighted=weighted,
-        area_coverage=rounded_down(1 - float(verdict.cell_gaps.sum()) / region.area)
+        area_coverage=rounded_down(1 - float(verdict.cell_gaps.sum()) / watched)
         if weighted
         else coverage,
         fixed=len(problem.fixed),
@@ -78,7 +91,12 @@ def report(scene: Scene, solution: Solution, progress: Progress = quiet) -> Plan
         visibility_tests=solution.tests,
         projection=dataclasses.astuple(region.projection) if region.projection else (),
         crs=region.crs,
-        warnings=(*scene.notes, *_advice(scene, settings, zones, len(nodes)), *fragile),
+        warnings=(*scene.notes, *advice(scene, solution, zones, audit), *fragile),
+        field=field,
+        area_ignored=round(region.area - watched, 4) if settings.target_radius else 0.0,
+        idle=_idle(scene, solution),
+        sensor_types=inputs.sensor_types,
+        bill=bill_of(scene, solution),
         zone_shapes=tuple(
             ZoneShape(
                 zone.name,
@@ -108,83 +126,13 @@ def _zone_coverage(scene: Scene, verdict: Verdict) -> tuple[ZoneCoverage, ...]:
     return tuple(found)
 
 
-def _why_short(scene: Scene, settings: Settings, nodes: int) -> list[str]:
-    problem, reasons = scene.problem, []
-    if nodes >= problem.budget:
-        by_setting = problem.budget == settings.max_sensors
-        reasons.append(
-            f'the budget of {problem.budget} (max_sensors) is spent'
-            if by_setting
-            else f'there are only {problem.budget - len(problem.fixed)} robots to place'
-        )
-    if problem.allowed > problem.epsilon:
-        if problem.hidden > problem.unseen / 10:
-            reasons.append(
-                f'about {problem.hidden:.1%} cannot be seen from anywhere that a robot may stand'
-            )
-        if problem.cramped > problem.unseen / 10:
-            reasons.append(
-                f'for about {problem.cramped:.1%}, fewer robots fit within sight than its '
-                'redundancy needs'
-            )
-        reasons += scene.short_zones
-    return reasons or [
-        f'{settings.solver} found no room for a sensor that would add coverage; '
-        'raise epsilon, or lower redundancy or robot_radius'
-    ]
-
-
-def _why_apart(scene: Scene, settings: Settings, piece: Array, to_base: list[int]) -> list[str]:
-    cause = (
-        'the budget leaves no robot to relay'
-        if len(piece) >= scene.problem.budget
-        else f'no chain of allowed sites, each in sight of the next within comm_range '
-        f'{settings.comm_range:g} m, was found'
+def _idle(scene: Scene, solution: Solution) -> tuple[int, ...]:
+    problem, sensors = scene.problem, solution.sensors
+    if not len(problem.fixed):
+        return ()
+    lattice = new_lattice(
+        min(max(_LANDMARKS_EACH * len(sensors), _FEWEST_LANDMARKS), _MOST_LANDMARKS),
+        random_stream(scene.settings, 'report'),
     )
-    reasons = []
-    if piece.any():
-        groups = sorted(
-            (np.flatnonzero(piece == name).tolist() for name in np.unique(piece)), key=len
-        )
-        named = ', '.join(f'[{listed(group)}]' for group in groups[:-1][:6])
-        reasons.append(
-            f'the network is in {len(groups)} pieces: nodes {named} are cut off, because {cause}'
-        )
-    if scene.problem.base is not None and not to_base:
-        reasons.append(f'no node links to the base station, because {cause}')
-    return reasons
-
-
-def _why_critical(critical: tuple[int, ...], is_spent: bool) -> str:
-    cause = (
-        'no robot is left over; allow more'
-        if is_spent
-        else 'the map leaves no room for a second way'
-    )
-    return f'nodes {listed(critical)} remain critical despite survive_loss, because {cause}'
-
-
-def _advice(
-    scene: Scene, settings: Settings, zones: tuple[ZoneCoverage, ...], nodes: int
-) -> list[str]:
-    region, advice = scene.region, list(scene.short_zones)
-    wanted = {zone.name for zone in scene.zones if zone.weight or zone.redundancy}
-    advice += [
-        f'zone "{zone.name}" is only {zone.coverage:.0%} covered; raise its weight, or lower '
-        'epsilon'
-        for zone in zones
-        if zone.name in wanted
-        and zone.coverage < min(0.8, 1 - 2 * settings.epsilon)
-        and not any(f'"{zone.name}"' in line for line in scene.short_zones)
-    ]
-    if region.left_out > region.area / 4:
-        advice.append(
-            f'{region.left_out:,.0f} m² of free space is not joined to the planned region; '
-            'set start to plan for another piece'
-        )
-    if not settings.despeckle and region.specks > max(nodes, 20):
-        advice.append(
-            f'{region.specks:,} lone specks cast shadows that cost sensors; if they are '
-            'noise, set despeckle to 4'
-        )
-    return advice
+    marks = lay(lattice, problem.demand, problem.world.mesh.free)
+    return tuple(idle_among(problem, marks, sensors, len(problem.fixed)))

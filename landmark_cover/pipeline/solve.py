@@ -27,14 +27,16 @@ from ..settings import Settings
 from ..verification.coverage import verify
 
 
-def solve(scene: Scene, progress: Progress, deadline: float = math.inf) -> Iterator[Solution]:
+def solve(
+    scene: Scene, progress: Progress, deadline: float = math.inf, start: Array | None = None
+) -> Iterator[Solution]:
     """Yield a solution and, if a deadline leaves time, a better one. The last is the best.
 
     Margins never cost what the plain plan achieves. Where a search for them falls short of it,
     the plain plan stands, and is topped up with any robots that are left over.
     """
     problem, settings = scene.problem, scene.settings
-    plain = _run(scene, problem, random_stream(settings, 'solver'), progress, deadline)
+    plain = _run(scene, problem, random_stream(settings, 'solver'), progress, deadline, start)
     margins = wanted_margins(scene)
     if not margins.any:
         yield from plain
@@ -42,22 +44,20 @@ def solve(scene: Scene, progress: Progress, deadline: float = math.inf) -> Itera
     rng, careful = random_stream(settings, 'margins'), dataclasses.replace(problem, margins=margins)
     by_the_paper = settings.solver != 'refine' and scene.inputs.standing is None
     if not by_the_paper:
-        solutions = _run(scene, careful, rng, progress, deadline)
+        solutions = _run(scene, careful, rng, progress, deadline, start)
         first = next(solutions)
         if first.margin_ran_out and len(first.nodes) < problem.budget:
             careful = dataclasses.replace(problem, margins=margins._replace(coverage=False))
-            solutions = _run(scene, careful, rng, progress, deadline)
+            solutions = _run(scene, careful, rng, progress, deadline, start)
             first = next(solutions)
-        worst = _shortfall(scene, first)
+        worst = shortfall(scene, first)
         if worst.any():
             plain = itertools.chain([usual := next(plain)], plain)
         if not worst.any() or (
-            len(usual.nodes) < problem.budget and (worst <= _shortfall(scene, usual)).all()
+            len(usual.nodes) < problem.budget and (worst <= shortfall(scene, usual)).all()
         ):
             yield first
-            yield from (
-                better for better in solutions if (_shortfall(scene, better) <= worst).all()
-            )
+            yield from (better for better in solutions if (shortfall(scene, better) <= worst).all())
             return
     for solution in plain:
         yield top_up(careful, solution, settings.connect, by_the_paper, rng, progress)
@@ -73,7 +73,7 @@ def wanted_margins(scene: Scene) -> Margins:
     )
 
 
-def _shortfall(scene: Scene, solution: Solution) -> Array:
+def shortfall(scene: Scene, solution: Solution) -> Array:
     """By how much it misses the target, the budget, one network and the base station."""
     problem, nodes = scene.problem, solution.nodes
     short = [verify(problem, solution.sensors).gap - problem.allowed, len(nodes) - problem.budget]
@@ -86,15 +86,23 @@ def _shortfall(scene: Scene, solution: Solution) -> Array:
 
 
 def _run(
-    scene: Scene, problem: Problem, rng: np.random.Generator, progress: Progress, deadline: float
+    scene: Scene,
+    problem: Problem,
+    rng: np.random.Generator,
+    progress: Progress,
+    deadline: float,
+    start: Array | None,
 ) -> Iterator[Solution]:
     settings, standing = scene.settings, scene.inputs.standing
     if standing is not None:
-        standing = Standing(*map(scene.region.origin.to_local, standing))
+        poses = scene.region.origin.to_local(np.vstack([standing.held, standing.vacated]))
+        types = (*standing.types, *[''] * len(poses))[: len(poses)]
+        placed = np.column_stack([poses, [scene.kinds.named(name) for name in types]])
+        standing = Standing(placed[: len(standing.held)], placed[len(standing.held) :])
         refiner = Refiner(problem, rng, progress)
         yield solution_of(refiner, repair(refiner, standing, settings.connect), settings.connect)
     elif settings.solver == 'refine':
-        yield from refine(problem, settings, rng, progress, deadline)
+        yield from refine(problem, settings, rng, progress, deadline, start)
     else:
         yield _by_the_paper(problem, settings, rng, progress)
 

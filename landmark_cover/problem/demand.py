@@ -41,12 +41,16 @@ def build_demand(
     hot_share: float,
     weight_map: WeightMap,
     redundancy: int,
+    target: shapely.Geometry | None = None,
 ) -> Demand:
     """Zones override the weight map, and each hot spot weighs `hot_share` of all the rest.
 
-    Zones are in the local frame here.
+    Zones are in the local frame here. What is outside a `target` area has no cells.
     """
-    cells, triangle = _cut(mesh, zones + hot_spots)
+    cells, triangle = _cut(
+        mesh,
+        [*(zone.geometry for zone in zones + hot_spots), *([] if target is None else [target])],
+    )
     centres, area = centroids(cells), areas(cells)
     for zone in zones + hot_spots:
         if not zone.keepout and area[zone.holds(centres)].sum() < 1e-9:
@@ -54,6 +58,10 @@ def build_demand(
                 f'zone "{zone.name}" holds no free space of the region: it is inside '
                 'a wall, cut off, or not in map coordinates; move or remove it'
             )
+    if target is not None:
+        kept = shapely.contains_xy(target, *centres.T)
+        cells, triangle, centres, area = cells[kept], triangle[kept], centres[kept], area[kept]
+        hot_spots = [zone for zone in hot_spots if zone.holds(centres).any()]
     weight = resolve(zones, 'weight', centres, np.full(len(cells), np.nan))
     mapped = np.isnan(weight) & (len(weight_map.sums) > 0)
     weight = np.nan_to_num(weight, nan=1.0)
@@ -79,11 +87,11 @@ def build_demand(
     return Demand(cells, triangle, weight / mass.sum(), mapped, need, mass / mass.sum(), weight_map)
 
 
-def _cut(mesh: Mesh, zones: list[Zone]) -> tuple[Array, Array]:
+def _cut(mesh: Mesh, outlines: list[shapely.Geometry]) -> tuple[Array, Array]:
     cells, triangle = corners(mesh), np.arange(mesh.free)
-    if not zones:
+    if not outlines:
         return cells, triangle
-    borders = segments_in(shapely.get_rings(shapely.get_parts([zone.geometry for zone in zones])))
+    borders = segments_in(shapely.get_rings(shapely.get_parts(outlines)))
     tree = shapely.STRtree(shapely.linestrings(borders))
     crossed, touching = tree.query(shapely.polygons(cells), 'intersects')
     if not len(crossed):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,7 +18,9 @@ from ..maps.keepout import KEEP_OUT
 from ..maps.placing import extent_of, miss_warning
 from ..maps.region import Region
 from ..maps.sensor_records import Sensor
+from ..maps.sensor_types import SensorType, load_sensor_types
 from ..maps.zones import Zone, load_zones
+from ..result import Optics
 from ..settings import Point, Settings
 
 
@@ -26,6 +29,7 @@ class Standing(NamedTuple):
 
     held: Array
     vacated: Array
+    types: tuple[str, ...] = ()  # of sensor, for each held and then each vacated pose; '' for any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +44,10 @@ class Inputs:
     weight_map: Grid | None = None
     keepout: Grid | None = None
     fixed: Array | None = None  # (n, 3): x, y, and yaw in radians
-    mounted: tuple[Sensor, ...] = ()  # what the `fixed` file says of the first rows of `fixed`
+    mounted: tuple[Sensor, ...] = ()  # fixed sensors with optics; beside `fixed`, its first rows
+    sensor_types: tuple[SensorType, ...] = ()  # in place of the file
+    stock: Mapping[str, int] | None = None  # the most of each type, where robots carry them
+    other_optics: tuple[Optics, ...] = ()  # of a saved plan's sensors, which the scene must know
     hot_spots: tuple[Point, ...] = ()
     robots: int | None = None  # how many there are to place, relays included
     standing: Standing | None = None  # repair this placement instead of starting afresh
@@ -60,12 +67,16 @@ def with_files(inputs: Inputs, settings: Settings, region: Region, notes: list[s
     from_file = load_zones(settings.zones, region, notes) if settings.zones else []
     mounted = _mounted(settings.fixed, region, notes) if settings.fixed else ()
     given = np.asarray(() if inputs.fixed is None else inputs.fixed, float).reshape(-1, 3)
+    if inputs.fixed is None:
+        given = np.reshape([(one.x, one.y, one.yaw) for one in inputs.mounted], (-1, 3))
     notes += yaw_warning(given[:, 2].tolist())
     joined = dataclasses.replace(
         inputs,
         zones=(*from_file, *inputs.zones),
         fixed=np.vstack([*((sensor.x, sensor.y, sensor.yaw) for sensor in mounted), given]),
-        mounted=mounted if settings.fixed else inputs.mounted,
+        mounted=(*mounted, *inputs.mounted),
+        sensor_types=inputs.sensor_types
+        or (load_sensor_types(settings.sensor_types) if settings.sensor_types else ()),
         weight_map=grids['weight_map'],
         keepout=grids['keepout'],
     )

@@ -8,20 +8,29 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from ..arrays import Array
 from ..geometry.floor import Floor
 from ..geometry.mesh import Mesh, areas
 from ..geometry.necks import NO_NECKS, Necks
 from .demand import Demand
 
+KIND, COLUMNS = 3, 4
+NO_SENSOR = -1  # the last kind sees nothing: it is that of a relay when the stock has run out
+
 
 class World(NamedTuple):
-    """The geometry and the sensor model, in the form that kernels take."""
+    """The geometry and the sensor model, in the form that kernels take.
+
+    A placed sensor is a row of x, y, yaw and kind.
+    """
 
     mesh: Mesh
     floor: Floor
-    reach: float  # finite: an unlimited radius is the span of the region
-    fov: float  # radians
+    reach: float  # the greatest of any sensor that may be placed; at most the span of the region
+    fov: float  # likewise, in radians
+    optics: Array  # (kind, 3): the reach, field of view and least range of each kind of sensor
     spacing: float  # least distance between two robots
     comm_range: float  # finite too
     pose_error: float
@@ -33,9 +42,28 @@ class World(NamedTuple):
     def has_errors(self) -> bool:
         return self.pose_error > 0 or self.yaw_error > 0
 
-    def all_round(self, reach: float) -> World:
-        """The world of an eye that sees this far in every direction, as a radio does."""
-        return self._replace(reach=float(reach), fov=math.tau)
+    def all_round(self, reach: float, blind: float = 0.0) -> World:
+        """The world in which every eye sees this far in every direction, as a radio does."""
+        optics = np.tile([float(reach), math.tau, blind], (len(self.optics), 1))
+        return self._replace(reach=float(reach), fov=math.tau, optics=optics)
+
+
+def with_kinds(poses: Array) -> Array:
+    """Points or poses as placed sensors. What is missing is 0: the first kind."""
+    if poses.shape[1] == COLUMNS:
+        return np.ascontiguousarray(poses)
+    return np.hstack([poses, np.zeros((len(poses), COLUMNS - poses.shape[1]))])
+
+
+class Catalogue(NamedTuple):
+    """For each kind of sensor, what it costs a search and how many may be placed."""
+
+    costs: Array  # 1 for the cheapest on offer
+    stock: Array  # 0 for the kinds that only fixed sensors have
+
+    @property
+    def offered(self) -> Array:
+        return np.flatnonzero(self.stock > 0)
 
 
 class Margins(NamedTuple):
@@ -55,9 +83,10 @@ class Margins(NamedTuple):
 class Problem:
     world: World
     demand: Demand
+    catalogue: Catalogue
     epsilon: float
     budget: int  # most nodes in all
-    fixed: Array  # (n, 3) poses that stay
+    fixed: Array  # the placed sensors that stay
     base: Array | None  # (2,)
     hidden: float = 0.0  # mass that no site sees
     cramped: float = 0.0  # mass that sites see, but at which too few robots fit
@@ -66,6 +95,14 @@ class Problem:
     def with_link_margin(self, share: float) -> Problem:
         """The problem in which a link counts only if it survives this share of the pose error."""
         return dataclasses.replace(self, world=self.world._replace(link_margin=float(share)))
+
+    def cost_of(self, placed: Array) -> float:
+        return float(self.catalogue.costs[placed[:, KIND].astype(int)].sum())
+
+    @property
+    def blind(self) -> float:
+        """No sensor that may be placed sees nearer than this."""
+        return float(self.world.optics[self.catalogue.offered, 2].min(initial=self.world.reach))
 
     @property
     def unseen(self) -> float:

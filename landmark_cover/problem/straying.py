@@ -14,17 +14,17 @@ from ..geometry.floor import Floor, is_site
 from ..geometry.mesh import locate
 from ..geometry.sight import TURN, travel
 from .model import World
+from .parking import is_mounted
 
 _TRIES = 16  # directions at the full distance; as many again are tried ever nearer
 
 
-def strayed(world: World, poses: Array, fixed: int, trials: int, rng: np.random.Generator) -> Array:
-    """The poses as they turn out in each trial: (trial, node, 3). The first `fixed` stay."""
+def strayed(world: World, poses: Array, trials: int, rng: np.random.Generator) -> Array:
+    """The poses as they turn out in each trial: (trial, node, column). Mounted ones stay."""
     found = np.tile(poses, (trials, 1, 1))
     # Node by node, so that adding a node leaves the others' errors as they were.
     draws = np.ascontiguousarray(rng.random((len(poses), trials, 3)).transpose(1, 0, 2))
-    on_all_cores(lambda tickets: _stray_all(world, found, fixed, draws, scratch(), tickets), trials)
-    found[:, fixed:, 2] += world.yaw_error * (2 * draws[:, fixed:, 2] - 1)
+    on_all_cores(lambda tickets: _stray_all(world, found, draws, scratch(), tickets), trials)
     return found
 
 
@@ -53,17 +53,15 @@ def _fits(floor: Floor, x: float, y: float, dx: float, dy: float, work: Scratch)
 
 
 @kernel
-def _stray_all(
-    world: World, poses: Array, fixed: int, draws: Array, work: Scratch, tickets: Array
-) -> None:
+def _stray_all(world: World, poses: Array, draws: Array, work: Scratch, tickets: Array) -> None:
     while True:
         trial = take_ticket(tickets)
         if trial >= len(poses):
             return
-        for i in range(fixed, poses.shape[1]):
-            pose, angle, step = (
-                poses[trial, i],
-                TURN * draws[trial, i, 0],
-                TURN * draws[trial, i, 1],
-            )
-            pose[0], pose[1] = stray(world, pose[0], pose[1], angle, step, work)
+        for i in range(poses.shape[1]):
+            pose, draw = poses[trial, i], draws[trial, i]
+            if not is_mounted(world, pose[0], pose[1]):
+                pose[0], pose[1] = stray(
+                    world, pose[0], pose[1], TURN * draw[0], TURN * draw[1], work
+                )
+                pose[2] += world.yaw_error * (2 * draw[2] - 1)

@@ -22,7 +22,7 @@ from ..network.links import (
 from ..network.reinforcing import reinforcements
 from ..network.relays import Joiner
 from ..network.sites import relay_sites, sites_along_the_floor
-from ..problem.model import Problem
+from ..problem.model import NO_SENSOR, Problem
 from ..problem.parking import blocking
 from ..problem.spacing import has_room, spatial_hash
 from ..progress import Progress
@@ -138,7 +138,7 @@ def _slide_to_link(problem: Problem, search: Search, joiner: Joiner, price: floa
     bridges = joiner.bridges()
     sites = np.repeat(np.array(list(bridges), int), [len(near) for near in bridges.values()])
     movers = np.concatenate([sites[:0], *bridges.values()])
-    ends = np.column_stack([joiner.sites[sites], poses[movers, 2]])
+    ends = np.column_stack([joiner.sites[sites], poses[movers, 2:]])
     distance = lengths(ends, poses[movers])
     order = np.lexsort((distance, movers))
     nearest = np.arange(len(order)) - np.searchsorted(movers[order], movers[order]) < 3
@@ -174,4 +174,6 @@ def _slide_to_link(problem: Problem, search: Search, joiner: Joiner, price: floa
 
 
 def _facing_anywhere(search: Search, points: Array) -> Array:
-    return np.column_stack([points[:, :2], search.rng.uniform(-np.pi, np.pi, len(points))])
+    """Relays at these points. They sense too, with the cheapest sensor that is left."""
+    yaws = search.rng.uniform(-np.pi, np.pi, len(points))
+    return search.equipped(np.column_stack([points[:, :2], yaws, np.full(len(points), NO_SENSOR)]))

@@ -25,6 +25,7 @@ class Placement:
     """Poses whose gap has been verified."""
 
     poses: Array
+    cost: float
     exact_gap: float  # with every robot on its goal
     margin: float = 0.0  # what errors may add
 
@@ -32,9 +33,9 @@ class Placement:
     def gap(self) -> float:
         return self.exact_gap + self.margin
 
-    def rank(self, allowed: float) -> tuple[float, int, float]:
-        """Smaller is better: reach the target, then use few robots, then cover more."""
-        return max(self.gap, allowed), len(self.poses), self.gap
+    def rank(self, allowed: float) -> tuple[float, float, float]:
+        """Smaller is better: reach the target, then cost little, then cover more."""
+        return max(self.gap, allowed), self.cost, self.gap
 
 
 class Judge:
@@ -48,7 +49,9 @@ class Judge:
         return self._memo.get('verdict', poses.tobytes(), lambda: verify(self._problem, poses))
 
     def placement(self, poses: Array) -> Placement:
-        return Placement(poses.copy(), self.verdict(poses).gap, self.margin(poses))
+        return Placement(
+            poses.copy(), self._problem.cost_of(poses), self.verdict(poses).gap, self.margin(poses)
+        )
 
     def margin(self, poses: Array) -> float:
         if not self._problem.margins.coverage or len(poses) == len(self._problem.fixed):

@@ -19,7 +19,7 @@ from ..landmarks.counts import (
 )
 from ..landmarks.lattice import Landmarks
 from ..landmarks.views import EXACT, Views, new_views, views_from
-from ..problem.model import Problem
+from ..problem.model import COLUMNS, KIND, NO_SENSOR, Problem, with_kinds
 from .moves import Sensors
 
 PINNED = math.inf  # the move cost of a sensor that never moves
@@ -30,8 +30,8 @@ class Layout:
 
     def __init__(self, problem: Problem, marks: Landmarks, size: float) -> None:
         """`size` is the typical radius of a view, which sets the length of steps."""
-        self.world, self.size = problem.world, size
-        self.sensors = Sensors(np.empty((0, 3)), np.empty(0), np.empty(0), new_views(0, 64))
+        self.world, self.catalogue, self.size = problem.world, problem.catalogue, size
+        self.sensors = Sensors(np.empty((0, COLUMNS)), np.empty(0), np.empty(0), new_views(0, 64))
         self._fixed, self._phases = len(problem.fixed), np.random.default_rng(0)
         self.move_costs = np.empty(0)  # the mass that each must gain before it leaves its place
         self.counts = new_counts(marks)
@@ -43,6 +43,26 @@ class Layout:
     @property
     def poses(self) -> Array:
         return self.sensors.poses
+
+    @property
+    def costs(self) -> Array:
+        return self.catalogue.costs[self.poses[:, KIND].astype(int)]
+
+    def stock_left(self, present: int) -> Array:
+        """Of each kind, after the first `present` sensors."""
+        stock, kinds = self.catalogue.stock, self.poses[self._fixed : present, KIND].astype(int)
+        return stock - np.bincount(kinds % len(stock), minlength=len(stock))
+
+    def equipped(self, poses: Array) -> Array:
+        """Newcomers with the kinds that they ask for, else the cheapest that is left, else none."""
+        poses, stock = with_kinds(poses).copy(), self.stock_left(len(self))
+        by_cost = self.catalogue.offered[
+            np.argsort(self.catalogue.costs[self.catalogue.offered], kind='stable')
+        ].tolist()
+        for pose in poses:
+            kind = next((k for k in (int(pose[KIND]), *by_cost) if stock[k] > 0), NO_SENSOR)
+            pose[KIND], stock[kind] = kind, stock[kind] - 1
+        return poses
 
     @property
     def gap(self) -> float:
@@ -86,7 +106,7 @@ class Layout:
         views = self.views_of(poses, phases)
         count_all(self.counts, views)
         self._resize(present + len(poses), views.entries.shape[1])
-        self.poses[present:], self.move_costs[present:] = poses, move_cost
+        self.poses[present:], self.move_costs[present:] = with_kinds(poses), move_cost
         self.sensors.phases[present:] = phases
         self.sensors.views.entries[present:], self.sensors.views.sizes[present:] = views
 
@@ -117,7 +137,7 @@ class Layout:
             return
         old, kept = self.sensors, min(size, len(self))
         new = Sensors(
-            np.zeros((size, 3)),
+            np.zeros((size, COLUMNS)),
             np.full(size, self.size / 16),
             np.zeros(size),
             new_views(size, room),

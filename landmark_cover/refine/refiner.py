@@ -51,7 +51,7 @@ class Refiner:
         """Search freely from these poses, of which the first are the fixed sensors."""
         search = self.search
         self.search = Search(self.problem, search.counts.marks, search.rng, search.size)
-        self.search.add(poses[len(self.problem.fixed) :])
+        self.search.add(self.search.equipped(poses[len(self.problem.fixed) :]))
 
     def stay_connected(self) -> None:
         """From here on, no move may split the network."""
@@ -61,10 +61,12 @@ class Refiner:
         join(self.problem, self.search, self.progress, slide_for)
 
     def price(self) -> float:
-        """About the mass that one sensor less would uncover, once its neighbours had adapted."""
-        losses = np.sort(self.search.losses()[self.search.move_costs < PINNED])
+        """About the mass that a unit of cost less would uncover, once the rest had adapted."""
+        losses = np.sort(
+            (self.search.losses() / self.search.costs)[self.search.move_costs < PINNED]
+        )
         weakest = losses[: max(len(losses) // 5, 2)].mean() if len(losses) else 0.0
-        fair = self._room() / max(len(self.search), 1)
+        fair = self._room() / max(self.search.costs.sum(), 1)
         return min(max(weakest, fair / 10), 5 * fair)
 
     def verified(self) -> Placement:
@@ -86,7 +88,7 @@ class Refiner:
     def _fill(self) -> bool:
         """False if it ended because no sensor helps."""
         search, sampler, budget, idle = self.search, self.sampler, self.problem.budget, 0
-        while search.gap > self.target and len(search) < budget and idle < _PATIENCE:
+        while search.gap > self.target and not search.is_full and idle < _PATIENCE:
             self.progress('placing', (1 - search.gap) / max(1 - self.target, 1e-9))
             to_go = min(4 * (search.gap - self.target) / self.allowed, 1)
             tries = int(min(max(len(search), sampler.expected) / 2, 8 * budget) * to_go) + 16
@@ -129,6 +131,8 @@ class Refiner:
                 if self.problem.margins.any:
                     search.penalty = _PENALTY * schedule.price
             temperature = schedule.temperature
+            is_spent = len(search) >= self.problem.budget and search.gap > self.target
+            search.price = 0.0 if is_spent else schedule.price  # then only coverage counts
             search.slide(temperature)
             if schedule.exchanges:
                 search.exchange(*schedule.exchange(len(search)))
@@ -163,7 +167,7 @@ class Refiner:
         for attempt in range(50):
             self.progress('verifying', 0.0)
             placement = self.verified()
-            if placement.gap <= self.allowed or (len(search) >= budget and attempt >= 2):
+            if placement.gap <= self.allowed or (search.is_full and attempt >= 2):
                 return placement
             self.learn()
             excess = (attempt + 1) * (placement.gap - self.allowed)
@@ -213,7 +217,10 @@ class Refiner:
 
     def _is_near(self, fallback: tuple[Array, Array] | None) -> bool:
         """Whether going back to the last placement that reached the target costs one at most."""
-        return fallback is not None and len(fallback[0]) <= len(self.search) + 1
+        return (
+            fallback is not None
+            and self.problem.cost_of(fallback[0]) <= self.search.costs.sum() + 1
+        )
 
     def _room(self) -> float:
         """The gap that there is to play with. Under a tight budget that is more than `allowed`."""

@@ -8,6 +8,7 @@ from ..arrays import Array
 from ..geometry.floor import are_sites, nearest_site
 from ..network.links import is_connected, lengths
 from ..problem.inputs import Standing
+from ..problem.model import COLUMNS
 from .judge import Placement
 from .layout import PINNED
 from .refiner import Refiner
@@ -34,11 +35,11 @@ def repair(refiner: Refiner, standing: Standing, connect: bool) -> Placement:
         return placement
     held = search.poses[len(problem.fixed) :].copy()
     gaps = [
-        np.append(spot, pose[2])
+        np.append(spot, pose[2:])
         for pose in (*standing.held[~stays], *standing.vacated)
         if (spot := nearest_site(problem.world.floor, pose)) is not None
     ]
-    search.add(_well_apart(refiner, np.array(gaps).reshape(-1, 3)))
+    search.add(_well_apart(refiner, np.array(gaps).reshape(-1, COLUMNS)))
     if connect:
         refiner.join()
     placement = refiner.verified()
@@ -57,7 +58,7 @@ def _well_apart(refiner: Refiner, poses: Array) -> Array:
     for pose in poses:
         if lengths(taken, pose).min(initial=np.inf) >= refiner.problem.world.spacing * (1 - 1e-9):
             taken = np.vstack([taken, pose])
-    return taken[len(refiner.search) :]
+    return refiner.search.equipped(taken[len(refiner.search) :])
 
 
 def _make_do(refiner: Refiner) -> Placement:

@@ -1,4 +1,4 @@
-"""What a moving sensor must respect besides the floor: spacing, necks, and its links."""
+"""What a moving sensor must respect besides the floor: spacing, necks, links and stock."""
 
 from __future__ import annotations
 
@@ -29,6 +29,9 @@ class Rules(NamedTuple):
     taken: SpatialHash
     tethers: Tethers
     necks: Necks
+    prices: Array  # (kind,): the mass that one must cover to pay its way
+    stock: Array  # (kind,): how many are left
+    offered: Array  # the kinds of which some were left
     penalty: float  # the mass that it is worth to make a link sound, or to leave a neck open
 
 

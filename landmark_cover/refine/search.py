@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,7 +17,7 @@ from ..landmarks.counts import (
 from ..landmarks.lattice import Landmarks
 from ..landmarks.random_sites import MODULUS
 from ..landmarks.views import new_views
-from ..problem.model import Problem
+from ..problem.model import COLUMNS, KIND, Problem
 from ..problem.spacing import spatial_hash
 from . import moves
 from .layout import PINNED, Layout
@@ -25,6 +26,7 @@ from .rules import Rules, Tethers, no_tethers
 
 _STEPS = 8  # in one walk; longer walks act on staler news of their neighbours
 _DEAR_STEPS = 6  # when each takes a cast for every trial
+_ROUNDING = 1e-9
 _ROUND = 0.4  # a round of additions ends when gains have fallen to this share of its best
 
 
@@ -52,9 +54,15 @@ class Search(Layout):
     ) -> None:
         super().__init__(problem, marks, size)
         self.rng, self.constraint = rng, Constraint()
-        self.necks = problem.margins.necks
+        self.necks, self.budget = problem.margins.necks, problem.budget
         self.penalty = 0.0  # see Rules
+        self.price = 0.0  # the mass that a unit of cost should cover
         self.effort = 0  # about the number of wedges cast so far
+
+    @property
+    def is_full(self) -> bool:
+        """Whether the budget or the stock is used up."""
+        return len(self) >= self.budget or not self._has_stock
 
     @contextlib.contextmanager
     def unconstrained(self) -> Iterator[None]:
@@ -67,33 +75,35 @@ class Search(Layout):
     def shed(
         self,
         allowance: float,
-        at_least: int = 0,
-        at_most: int = -1,
+        at_least: float = 0,
+        at_most: float = math.inf,
         spare: int = -1,
         draws: int = 1,
     ) -> int:
-        """Remove the least useful sensors, as many as lose `allowance` of mass in all.
+        """Remove the sensors of least use for their cost, as many as lose `allowance` of mass.
 
-        Their use is the mean over several `draws` of their errors.
+        `at_least` and `at_most` are the cost to save. Use is the mean over `draws` of the errors.
         """
         losses = latest = self.losses()
         for _ in range(draws - 1):
             self.redraw()
             latest = self.losses()
             losses = losses + latest
-        losses, views = losses / draws, self.sensors.views
-        gone: list[int] = []
+        losses, views, costs = losses / draws, self.sensors.views, self.costs
+        gone, saved = list[int](), 0.0
         movable = self.constraint.may_go(self, losses) & (np.arange(len(self)) != spare)
-        for sensor in np.flatnonzero(movable)[np.argsort(losses[movable], kind='stable')]:
-            if len(gone) == at_most or (losses[sensor] > allowance and len(gone) >= at_least):
-                break
-            # A loss that has grown means that a neighbour has just gone.
-            if (
-                mass_in(self.counts, views.entries[sensor], views.sizes[sensor], JUST_ENOUGH)
-                <= latest[sensor] * 1.05
+        for sensor in np.flatnonzero(movable)[np.argsort((losses / costs)[movable], kind='stable')]:
+            if saved >= at_most or (
+                losses[sensor] / costs[sensor] > allowance and saved >= at_least
             ):
+                break
+            if losses[sensor] > allowance and saved >= at_least:
+                continue
+            # A loss that has grown means that a neighbour has just gone.
+            now = mass_in(self.counts, views.entries[sensor], views.sizes[sensor], JUST_ENOUGH)
+            if now <= latest[sensor] * 1.05:
                 self._count(sensor, -1)
-                allowance -= losses[sensor]
+                allowance, saved = allowance - losses[sensor], saved + costs[sensor]
                 gone.append(sensor)
         self._forget(np.array(gone, int))
         return len(gone)
@@ -101,11 +111,12 @@ class Search(Layout):
     def grow(self, allowed: float, most: int, tries: int) -> int:
         """One round of greedy additions towards a gap of `allowed`. Returns how many it made."""
         running, present = self._running_gap(), len(self)
-        if running[-1] <= allowed or present >= most:
+        if running[-1] <= allowed or present >= most or not self._has_stock:
             return 0
         shares = (np.arange(tries) + self.rng.random(tries)) / tries
         words = np.searchsorted(running[:-1], shares * running[-1], 'right')
         walks = self._walk(words, 0, 0.0, self._rules(no_tethers(present), present))
+        walks.gains[:] /= self.catalogue.costs[walks.ends.poses[:, KIND].astype(int)]
         order = self.constraint.may_join(self, walks.ends.poses, np.flatnonzero(walks.gains > 0))
         if len(order):
             order = order[np.argsort(-walks.gains[order], kind='stable')]
@@ -117,6 +128,7 @@ class Search(Layout):
                     self.sensors,
                     present,
                     self._rules(no_tethers(present), present),
+                    self.catalogue.costs,
                     walks,
                     order,
                     running[-1] - allowed,
@@ -129,15 +141,20 @@ class Search(Layout):
         return len(self) - present
 
     def exchange(self, most: int, tries: int, forced: bool = False) -> None:
-        """Add up to `most` sensors at gaps, then remove as many of the least useful.
+        """Add up to `most` sensors at gaps, then remove the least useful, for the same cost.
 
         If `forced`, the best newcomer stays at any cost, which shakes a search out of a rut.
         """
-        size = len(self)
+        size, cost = len(self), self.costs.sum()
         self.grow(0.0, size + most, tries)
         if forced and len(self) > size:
-            self.shed(0.0, len(self) - size, len(self) - size, spare=size)
-        self.trim(size)
+            self.shed(0.0, self.costs.sum() - cost, self.costs.sum() - cost, spare=size)
+        if len(self.catalogue.offered) == 1:
+            self.trim(size)
+            return
+        while (excess := self.costs.sum() - cost) > _ROUNDING and self.shed(0.0, excess, excess):
+            pass
+        self.trim(self.budget)
 
     def trim(self, size: int) -> None:
         """Remove the least useful sensors until `size` are left, or none may go.
@@ -169,13 +186,25 @@ class Search(Layout):
         )
         self._make_room(walks)
 
+    @property
+    def _has_stock(self) -> bool:
+        return bool((self.stock_left(len(self)) > 0).any())
+
     def _shed_down_to(self, size: int) -> None:
         while len(self) > size and self.shed(0.0, len(self) - size, len(self) - size):
             pass
 
     def _rules(self, tethers: Tethers, present: int) -> Rules:
+        stock = self.stock_left(present)
+        offered = np.flatnonzero(stock > 0)
         return Rules(
-            spatial_hash(self.poses, present, self.world.spacing), tethers, self.necks, self.penalty
+            spatial_hash(self.poses, present, self.world.spacing),
+            tethers,
+            self.necks,
+            self.price * self.catalogue.costs,
+            stock,
+            offered,
+            self.penalty,
         )
 
     def _walk(self, subjects: Array, steps: int, temperature: float, rules: Rules) -> Walks:
@@ -185,7 +214,7 @@ class Search(Layout):
             subjects,
             self.rng.integers(1, MODULUS, n),
             self.size,
-            Sensors(np.zeros((n, 3)), np.empty(n), phases, new_views(n, self._room)),
+            Sensors(np.zeros((n, COLUMNS)), np.empty(n), phases, new_views(n, self._room)),
             np.full(n, np.nan),
             np.zeros(n, np.int64),
         )

@@ -9,9 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..arrays import Array
 from ..landmarks.order import best_first
 from ..network.links import is_connected
-from ..problem.model import Problem
+from ..problem.model import KIND, NO_SENSOR, Problem
 from ..problem.solution import Solution
 from ..progress import Progress
 from ..settings import Settings
@@ -34,12 +35,18 @@ def refine(
     rng: np.random.Generator,
     progress: Progress,
     deadline: float,
+    start: Array | None = None,
 ) -> Iterator[Solution]:
-    """Yield a solution and, if a deadline leaves time, a better one."""
+    """Yield a solution and, if time is left, a better one. It may `start` from a cover."""
     began, effort = time.perf_counter(), 1.0 if deadline == math.inf else _DRAFT_EFFORT
     rough = effort * _ROUGH_EFFORT if problem.margins.any else effort
-    refiner = _cover(problem, rng, progress, rough, _part_way(deadline, 0.5))
-    best, had_to_join = _finish(refiner, settings.connect, effort, _part_way(deadline, 0.5))
+    if start is None:
+        refiner = _cover(problem, rng, progress, rough, part_way(deadline, 0.5))
+    else:
+        refiner = Refiner(problem, rng, progress)
+        refiner.restart(start)
+        refiner.anneal(rough, part_way(deadline, 0.5))
+    best, had_to_join = _finish(refiner, settings.connect, effort, part_way(deadline, 0.5))
     yield solution_of(refiner, best, had_to_join)
     deadline -= 0.5 * (time.perf_counter() - began) + 0.01 * settings.time_limit  # to finish in
     refiner.sampler.sharpness, first = 3.0, best
@@ -49,9 +56,9 @@ def refine(
             or len(best.poses) <= problem.least_sensors
         ):
             break
-        end = _part_way(deadline, share)
+        end = part_way(deadline, share)
         refiner.restart(best.poses)
-        refiner.anneal(math.inf, _part_way(end, 0.5 if had_to_join else 0.97))
+        refiner.anneal(math.inf, part_way(end, 0.5 if had_to_join else 0.97))
         placement, joined = _finish(refiner, settings.connect, math.inf, end)
         if placement.rank(refiner.allowed) < best.rank(refiner.allowed):
             best, had_to_join = placement, had_to_join or joined
@@ -59,7 +66,8 @@ def refine(
         yield solution_of(refiner, best, had_to_join)
 
 
-def _part_way(deadline: float, share: float) -> float:
+def part_way(deadline: float, share: float) -> float:
+    """The time by which this share of what is left has passed."""
     now = time.perf_counter()
     return now + share * (deadline - now)
 
@@ -71,7 +79,7 @@ def _cover(
     layers, options = int(problem.demand.need[problem.demand.mass > 0].min()), []
     if layers > 1 and problem.budget // layers > len(problem.fixed):
         single = _cover(
-            single_layer(problem, layers), rng, progress, effort, _part_way(deadline, 0.5)
+            single_layer(problem, layers), rng, progress, effort, part_way(deadline, 0.5)
         )
         options.append(Refiner(problem, rng, progress))
         options[0].restart(stacked(problem, single.settle().poses, layers, rng))
@@ -127,7 +135,8 @@ def solution_of(refiner: Refiner, placement: Placement, has_relays: bool) -> Sol
     """Order the nodes. Those at the end that coverage can do without are the relays."""
     problem, allowed = refiner.problem, refiner.allowed
     poses = best_first(problem, refiner.sampler.coarse(), placement.poses)
-    sensors = len(poses)
+    poses = poses[np.argsort(poses[:, KIND] == NO_SENSOR, kind='stable')]
+    sensors = equipped = int((poses[:, KIND] != NO_SENSOR).sum())
     if has_relays and placement.gap <= allowed:
         curve = verify(problem, poses, thorough=True).curve
         enough = curve >= 1 - allowed + placement.margin
@@ -137,7 +146,7 @@ def solution_of(refiner: Refiner, placement: Placement, has_relays: bool) -> Sol
             def will_do(count: int) -> bool:
                 return bool(curve[count - 1] >= 1 - allowed + refiner.judge.margin(poses[:count]))
 
-            sensors = bisect.bisect_left(range(len(poses)), True, sensors, key=will_do)
+            sensors = bisect.bisect_left(range(equipped), True, sensors, key=will_do)
     return Solution(
         poses[:sensors],
         poses[sensors:],

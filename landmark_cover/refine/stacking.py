@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..geometry.floor import are_sites, rings
-from ..problem.model import Problem
+from ..problem.model import COLUMNS, Problem
 from ..problem.spacing import enter, has_room, spatial_hash
 
 
@@ -22,6 +22,7 @@ def single_layer(problem: Problem, layers: int) -> Problem:
     return dataclasses.replace(
         problem,
         demand=problem.demand._replace(need=need),
+        catalogue=problem.catalogue._replace(stock=-(-problem.catalogue.stock // layers)),
         cramped=0.0,
         budget=problem.budget // layers,
     )
@@ -30,7 +31,7 @@ def single_layer(problem: Problem, layers: int) -> Problem:
 def stacked(problem: Problem, poses: Array, layers: int, rng: np.random.Generator) -> Array:
     """The poses, then `layers - 1` more as near to each as there is room."""
     world, count = problem.world, len(poses)
-    robots = np.vstack([poses, np.zeros(((layers - 1) * count, 3))])
+    robots = np.vstack([poses, np.zeros(((layers - 1) * count, COLUMNS))])
     taken = spatial_hash(robots, count, world.spacing)
     radii = 1.01 * world.spacing * np.arange(1, np.sqrt(layers) + 1)
     for pose in poses:
@@ -38,7 +39,7 @@ def stacked(problem: Problem, poses: Array, layers: int, rng: np.random.Generato
         near, wanted = rings(pose, radii)[near], count + layers - 1
         for x, y in near[are_sites(world.floor, near)]:
             if count < wanted and has_room(taken, -1, x, y, world.spacing):
-                robots[count] = x, y, pose[2]
+                robots[count] = x, y, *pose[2:]
                 enter(taken, count, world.spacing)
                 count += 1
     return robots[:count]

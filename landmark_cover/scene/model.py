@@ -12,11 +12,12 @@ from ..geometry.necks import NO_NECKS, Necks, find_necks
 from ..maps.region import Region
 from ..maps.zones import Zone
 from ..problem.inputs import Inputs
-from ..problem.model import Problem
+from ..problem.model import KIND, NO_SENSOR, Problem
 from ..result import Plan
 from ..settings import Settings
+from .kinds import Kinds
 
-_STREAMS = ('scene', 'solver', 'margins', 'field')
+_STREAMS = ('scene', 'solver', 'margins', 'field', 'report', 'bound')
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Scene:
     settings: Settings
     inputs: Inputs  # with what the files that the settings name hold
     region: Region
+    kinds: Kinds
     problem: Problem
     zones: tuple[Zone, ...]
     hot_spots: tuple[Zone, ...]
@@ -41,9 +43,14 @@ class Scene:
         return NO_NECKS
 
     def local_nodes(self, plan: Plan) -> Array:
-        """The nodes of a plan for this scene. Fixed sensors stand a hair off their walls."""
-        fixed = self.problem.fixed
+        """The poses of a plan for this scene. Fixed sensors stand a hair off their walls."""
+        fixed = self.problem.fixed[:, :KIND]
         return np.vstack([fixed, self.region.origin.to_local(plan.nodes[len(fixed) :])])
+
+    def placed_nodes(self, plan: Plan) -> Array:
+        """Those poses, each with its kind of sensor."""
+        kinds = [*map(self.kinds.number, plan.optics), *[NO_SENSOR] * len(plan.relays)]
+        return np.column_stack([self.local_nodes(plan), kinds])
 
 
 def random_stream(settings: Settings, purpose: str) -> np.random.Generator:

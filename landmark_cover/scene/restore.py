@@ -9,6 +9,7 @@ import shapely
 
 from ..errors import InputError
 from ..maps.load import Map
+from ..maps.sensor_records import Sensor
 from ..maps.zones import Zone
 from ..problem.inputs import Inputs
 from ..result import Plan, ZoneShape
@@ -20,12 +21,12 @@ from .setting_up import set_scene
 def scene_of(plan: Plan, source: Map | shapely.Geometry, inputs: Inputs | None = None) -> Scene:
     """The scene in which to draw and measure a plan, from the plan and its map.
 
-    A plan holds its settings, zones, hot spots and fixed sensors. Masks are maps of their own:
+    A plan holds its settings, zones, hot spots and sensors. Masks are maps of their own:
     they are read from the files that its settings name, unless `inputs` brings them.
     """
     inputs = inputs or Inputs()
     given = {name: plan.settings[name] for name in specs(Settings) if name in plan.settings}
-    given['fixed'] = None
+    given['fixed'] = given['sensor_types'] = None
     if plan.zone_shapes:
         given['zones'] = None
     scene = set_scene(
@@ -36,6 +37,12 @@ def scene_of(plan: Plan, source: Map | shapely.Geometry, inputs: Inputs | None =
             zones=tuple(map(_zone, plan.zone_shapes)) or inputs.zones,
             hot_spots=plan.hot_spots or inputs.hot_spots,
             fixed=plan.nodes[: plan.fixed],
+            mounted=tuple(
+                Sensor(*pose, **optics._asdict())
+                for pose, optics in zip(plan.sensors[: plan.fixed], plan.optics, strict=False)
+            ),
+            sensor_types=plan.sensor_types,
+            other_optics=plan.optics,
         ),
     )
     return _checked(scene, plan)

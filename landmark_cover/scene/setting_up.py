@@ -23,8 +23,10 @@ from ..maps.zones import Zone
 from ..problem.demand import build_demand
 from ..problem.inputs import Inputs, with_files
 from ..problem.model import Problem, World
+from ..problem.target import target_area
 from ..problem.weight_map import weight_map_of
 from ..settings import Settings
+from .kinds import kinds_of
 from .model import Scene, random_stream
 from .too_many import refuse_if_too_many
 
@@ -55,19 +57,27 @@ def set_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inputs
     ]
     hot_spots, walled_in = _split_by_floor(region, hot_spots)
     floor, barred = _floor(region, settings, zones, inputs)
-    reach = min(settings.sensing_radius, region.span)
+    fixed, base = in_the_open(region, inputs.fixed, 'fixed sensor'), _base(region, settings)
+    kinds = kinds_of(settings, inputs, len(fixed), notes)
+    fixed = np.column_stack([fixed, [kinds.number(optics) for optics in kinds.fixed]])
+    optics = kinds.table(region.span)
+    reach, fov, _ = optics[kinds.catalogue.offered].max(0).tolist()
+    has_cameras = any(
+        one.fov_deg < 360
+        for one in (*kinds.fixed, *(kinds.optics[k] for k in kinds.catalogue.offered))
+    )
     largest = 4.0 ** math.ceil(math.log(max(reach**2 / 8, region.area / 2e5), 4))
     mesh = region.memo.get('sight', largest, lambda: with_small_triangles(region.mesh, largest))
-    fixed, base = _fixed(region, inputs.fixed), _base(region, settings)
     world = World(
         mesh,
         floor,
         reach,
-        math.radians(settings.fov_deg),
+        fov,
+        optics,
         max(2 * settings.robot_radius, _POINT_SPACING),
         min(settings.comm_range, region.span),
         float(settings.pose_error),
-        math.radians(settings.yaw_error_deg) if settings.fov_deg < 360 else 0.0,
+        math.radians(settings.yaw_error_deg) if has_cameras else 0.0,
         np.ascontiguousarray(fixed[:, :2] if base is None else np.vstack([fixed[:, :2], base])),
     )
     demand = build_demand(
@@ -77,10 +87,12 @@ def set_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inputs
         _HOT_SPOT_SHARE * settings.epsilon,
         weight_map_of(inputs.weight_map, region.origin),
         settings.redundancy,
+        _target_area(region, settings.target_radius),
     )
     problem = Problem(
         world,
         demand,
+        kinds.catalogue,
         settings.epsilon,
         _budget(settings, inputs, len(fixed)),
         fixed,
@@ -88,12 +100,13 @@ def set_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inputs
     )
     refuse_if_too_many(problem, settings)
     found = OutOfReach()
-    if settings.robot_radius > 0 or len(barred):
+    if settings.robot_radius > 0 or len(barred) or problem.blind:
         found = out_of_reach(problem, zones + hot_spots, random_stream(settings, 'scene'))
     return Scene(
         settings,
         inputs,
         region,
+        kinds,
         dataclasses.replace(problem, hidden=found.hidden, cramped=found.cramped),
         tuple(zones),
         tuple(hot_spots),
@@ -114,6 +127,14 @@ def _split_by_floor(region: Region, hot_spots: list[Zone]) -> tuple[list[Zone], 
         else:
             remarks.append(f'{zone.name} is not on free space, and is ignored')
     return kept, remarks
+
+
+def _target_area(region: Region, radius: float) -> shapely.Geometry | None:
+    return (
+        region.memo.get('target', radius, lambda: target_area(region.mesh, radius))
+        if radius
+        else None
+    )
 
 
 def _floor(
@@ -146,14 +167,15 @@ def _floor(
     return floor, barred
 
 
-def _fixed(region: Region, poses: Array | None) -> Array:
+def in_the_open(region: Region, poses: Array | None, noun: str) -> Array:
+    """Given poses in the local frame, a hair off the wall if they are on one."""
     placed = np.empty((0, 3)) if poses is None else poses
     local = region.origin.to_local(placed)
     for number, pose in enumerate(local):
         spot = off_the_wall(region.mesh, pose) if np.isfinite(pose).all() else None
         if spot is None:
             raise InputError(
-                f'fixed sensor {number} at ({placed[number, 0]:g}, '
+                f'{noun} {number} at ({placed[number, 0]:g}, '
                 f'{placed[number, 1]:g}) is in an obstacle or outside the region; '
                 'move it into free space or onto a wall'
             )

@@ -1,7 +1,7 @@
 """Exact coverage: each cell is cut along the edges of the wedges that see it.
 
-No landmark enters here. Straight edges are exact. An arc is followed by chords that lie inside
-it, by at most `ARC_ERROR * sqrt(epsilon)` of the radius, so a figure can only err low.
+No landmark enters here. Straight edges are exact. An arc is followed by chords on its seen
+side, by at most `ARC_ERROR * sqrt(epsilon)` of the radius, so a figure can only err low.
 """
 
 from __future__ import annotations
@@ -19,8 +19,9 @@ from ..compiler.threads import MAX_WEDGES, Scratch, on_all_cores, scratch
 from ..errors import InputError
 from ..geometry.mesh import locate, locate_all, owner
 from ..geometry.sight import cast, squared_distance
+from ..landmarks.views import optics_of
 from ..problem.demand import Demand
-from ..problem.model import Problem, World
+from ..problem.model import KIND, Problem, World, with_kinds
 from ..problem.weight_map import excess_within
 
 ARC_ERROR = 0.002
@@ -28,7 +29,10 @@ ARC_ERROR = 0.002
 _UNIT = 2.0**52  # masses add up as integers, so the order of the threads cannot change a sum
 _THIN = 1e-9  # metres; a sliver thinner than this counts as unseen
 _CORNERS, _DEPTH, _BATCH = 10, 4096, 32
-_OUT, _ALL, _RIGHT, _LEFT, _ARC = range(5)
+_OUT, _ALL, _RIGHT, _LEFT, _ARC, _BLIND_ARC = range(6)
+# Chords lie between the circles _INNER and _REACH. Those round the blind disc lie outside it,
+# between _BLIND and _OUTER.
+_REACH, _INNER, _BLIND, _OUTER = range(4)
 
 
 @dataclass(frozen=True)
@@ -49,8 +53,7 @@ class _Wedges(NamedTuple):
     rays: Array  # (wedge, 4): unit directions
     sensor: Array
     poses: Array
-    reach: float
-    inner: float  # chords touch the circle of this radius
+    circles: Array  # (sensor, 4): the radii below
 
 
 class _Ledger(NamedTuple):
@@ -71,7 +74,7 @@ def verify(problem: Problem, poses: Array, thorough: bool = False) -> Verdict:
     demand, world = problem.demand, problem.world
     if not thorough:  # order does not matter, and neighbours in turn are kinder to the cache
         poses = poses[np.argsort(locate_all(world.mesh, poses), kind='stable')]
-    wedges = _wedges_by_triangle(world, np.ascontiguousarray(poses), problem.epsilon)
+    wedges = _wedges_by_triangle(world, with_kinds(poses), problem.epsilon)
     room = 4 * len(wedges.sensor) + len(demand.cells) + 200 * len(poses)
 
     def work(tickets: Array) -> _Ledger:
@@ -109,14 +112,14 @@ def verify(problem: Problem, poses: Array, thorough: bool = False) -> Verdict:
 
 
 def _wedges_by_triangle(world: World, poses: Array, epsilon: float) -> _Wedges:
-    inner = world.reach * (1 - ARC_ERROR * math.sqrt(epsilon))
+    reach, _, blind = world.optics[poses[:, KIND].astype(int)].T
+    error = ARC_ERROR * math.sqrt(epsilon)
     wedges = _Wedges(
         np.zeros(world.mesh.free + 2, np.int64),
         np.empty((0, 4)),
         np.empty(0, np.int32),
         poses,
-        world.reach,
-        inner,
+        np.column_stack([reach, reach * (1 - error), blind * (1 + 1e-6), blind * (1 + error)]),
     )
     work = scratch()
     work.overflows[0] = 0
@@ -139,7 +142,8 @@ def _file_wedges(world: World, wedges: _Wedges, work: Scratch) -> None:
     for sensor in range(len(wedges.poses)):
         x, y, yaw = wedges.poses[sensor, 0], wedges.poses[sensor, 1], wedges.poses[sensor, 2]
         eye = locate(world.mesh, x, y)
-        count = cast(world.mesh, x, y, eye, world.reach, yaw, world.fov, work) if eye >= 0 else 0
+        reach, fov, _ = optics_of(world, int(wedges.poses[sensor, KIND]))
+        count = cast(world.mesh, x, y, eye, reach, yaw, fov, work) if eye >= 0 and reach > 0 else 0
         for i in range(count):
             triangle = owner(work.entries[i])
             if not len(wedges.sensor):
@@ -176,26 +180,31 @@ def _classify(wedges: _Wedges, wedge: int, piece: Array, corners: int) -> tuple[
         farthest, mx, my = max(farthest, x * x + y * y), mx + x, my + y
     if right_high <= _THIN or left_high <= _THIN:
         return _OUT, False
-    within_reach = farthest <= wedges.reach**2
-    if not within_reach:
+    sensor = wedges.sensor[wedge]
+    reach, blind = wedges.circles[sensor, _REACH], wedges.circles[sensor, _BLIND]
+    kind = _ALL if farthest <= reach**2 else _ARC
+    if kind == _ARC or blind > 0:
         nearest, surrounds = np.inf, True
         ax, ay = piece[corners - 1, 0] - ex, piece[corners - 1, 1] - ey
         for i in range(corners):
             bx, by = piece[i, 0] - ex, piece[i, 1] - ey
             nearest = min(nearest, squared_distance(ax, ay, bx, by))
             surrounds, ax, ay = surrounds and ax * by >= ay * bx, bx, by
-        if not surrounds and nearest >= wedges.inner**2 * (1 - 1e-7):
+        nearest = 0.0 if surrounds else nearest
+        if kind == _ARC and nearest >= wedges.circles[sensor, _INNER] ** 2 * (1 - 1e-7):
             return _OUT, False
+        if farthest <= (wedges.circles[sensor, _OUTER] + _THIN) ** 2:
+            return _OUT, False
+        if kind == _ALL and math.sqrt(nearest) < blind * (1 - 1e-7) - _THIN:
+            kind = _BLIND_ARC
     central = (
-        rx * my >= ry * mx
-        and mx * ly >= my * lx
-        and mx * mx + my * my <= (corners * wedges.reach) ** 2
+        rx * my >= ry * mx and mx * ly >= my * lx and mx * mx + my * my <= (corners * reach) ** 2
     )
     if right_low < -_THIN:
         return _RIGHT, central
     if left_low < -_THIN:
         return _LEFT, central
-    return _ALL if within_reach else _ARC, central
+    return kind, central
 
 
 @inner
@@ -208,7 +217,7 @@ def _cutting_line(
         a, b = piece[0, 1] - piece[corners // 2, 1], piece[corners // 2, 0] - piece[0, 0]
         a, b = a / math.hypot(a, b), b / math.hypot(a, b)
         return a, b, a * piece[0, 0] + b * piece[0, 1]
-    if kind != _ARC:
+    if kind in (_RIGHT, _LEFT):
         side = 0 if kind == _RIGHT else 2
         a, b = -wedges.rays[wedge, side + 1], wedges.rays[wedge, side]
         return a, b, a * ex + b * ey
@@ -217,7 +226,8 @@ def _cutting_line(
         if (piece[i, 0] - ex) ** 2 + (piece[i, 1] - ey) ** 2 > a * a + b * b:
             a, b = piece[i, 0] - ex, piece[i, 1] - ey
     length = math.sqrt(a * a + b * b)
-    return a / length, b / length, (a * ex + b * ey) / length + wedges.inner
+    radius = wedges.circles[wedges.sensor[wedge], _INNER if kind == _ARC else _BLIND]
+    return a / length, b / length, (a * ex + b * ey) / length + radius
 
 
 @inner

@@ -32,9 +32,7 @@ class CoverageTrials:
     def losses(self, sensors: Array, trials: int, progress: Progress) -> Array:
         """The gap in each trial, less that of the sensors on their goals."""
         world, count, rng = self._problem.world, len(sensors), np.random.default_rng(self._seed)
-        poses = np.concatenate(
-            [sensors[None], strayed(world, sensors, len(self._problem.fixed), trials, rng)]
-        )
+        poses = np.concatenate([sensors[None], strayed(world, sensors, trials, rng)])
         gaps: list[float] = []
         for batch in np.array_split(poses, min(len(poses) * count // _BATCH + 1, len(poses))):
             progress('testing margins', len(gaps) / len(poses))

@@ -14,7 +14,7 @@ def test_dealt_landmarks_estimate_the_mean_gap_under_errors():
         np.array([(10, 10, turn) for turn in np.arange(4) * np.pi / 2]),
         np.random.default_rng(0),
     )
-    true = np.mean([verify(problem, at).gap for at in strayed(problem.world, poses, 0, 300, rng)])
+    true = np.mean([verify(problem, at).gap for at in strayed(problem.world, poses, 300, rng)])
     layout = Layout(
         problem,
         dealt(lay(new_lattice(20_000, rng), problem.demand, problem.world.mesh.free), 5),

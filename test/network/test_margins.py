@@ -61,7 +61,7 @@ def test_a_gap_too_narrow_for_a_sound_link_gets_several():
 
     def whole(poses):
         return np.mean(
-            [is_connected(problem, at) for at in strayed(problem.world, poses, 0, 300, rng)]
+            [is_connected(problem, at) for at in strayed(problem.world, poses, 300, rng)]
         )
 
     relays, ends = reinforcements(problem, nodes, rng, quiet)

@@ -48,7 +48,9 @@ def test_robots_stray_to_sites_that_see_their_goals(seed):
     polygon = shapely.transform(naive.polygon_of(awkward(seed)), scene.region.origin.to_local)
     goals = np.pad(naive.points_in(polygon, 60, seed), ((0, 0), (0, 1)))
     goals = goals[are_sites(world.floor, goals)]
-    stops = strayed(world, goals, 1, 20, np.random.default_rng(seed))
+    stops = strayed(
+        world._replace(mounted=goals[:1, :2].copy()), goals, 20, np.random.default_rng(seed)
+    )
     off = np.hypot(*(stops - goals)[:, 1:, :2].T)
     assert (stops[:, 0] == goals[0]).all()
     assert np.median(off) == pytest.approx(off.max()) == 0.4
