@@ -14,10 +14,13 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .checker import check
     from .errors import Cancelled, InputError
     from .maps.frame import Origin
     from .maps.grid import Grid
     from .maps.load import load_map
+    from .maps.sensor_records import Sensor
+    from .maps.sensor_types import SensorType
     from .maps.shapes import parse_shapes
     from .maps.zones import Zone
     from .pipeline.measure import measure
@@ -26,7 +29,7 @@ if TYPE_CHECKING:
     from .present.geojson import to_geojson
     from .present.plot import save_plot
     from .problem.inputs import Inputs
-    from .result import Plan, Pose, load_plan
+    from .result import Optics, Plan, Pose, load_plan
     from .scene.model import Scene
     from .scene.restore import scene_of
     from .settings import Settings
@@ -37,12 +40,16 @@ __all__ = [
     'Grid',
     'InputError',
     'Inputs',
+    'Optics',
     'Origin',
     'Plan',
     'Pose',
     'Scene',
+    'Sensor',
+    'SensorType',
     'Settings',
     'Zone',
+    'check',
     'draw',
     'load_map',
     'load_plan',
@@ -59,12 +66,16 @@ _HOMES = {
     'Grid': 'maps.grid',
     'InputError': 'errors',
     'Inputs': 'problem.inputs',
+    'Optics': 'result',
     'Origin': 'maps.frame',
     'Plan': 'result',
     'Pose': 'result',
     'Scene': 'scene.model',
+    'Sensor': 'maps.sensor_records',
+    'SensorType': 'maps.sensor_types',
     'Settings': 'settings',
     'Zone': 'maps.zones',
+    'check': 'checker',
     'draw': 'present.drawing',
     'load_map': 'maps.load',
     'load_plan': 'result',

@@ -9,7 +9,7 @@ import os
 import sys
 import time
 from collections.abc import Sequence
-from typing import NoReturn, TextIO
+from typing import Any, NoReturn, TextIO
 
 from . import __version__
 from .errors import InputError
@@ -49,17 +49,28 @@ class _ProgressLine:
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog='landmark-cover', description='Place few sensors that see nearly all.')
     parser.add_argument('--version', action='version', version=__version__)
-    command = parser.add_subparsers(dest='command', required=True).add_parser(
-        'plan',
-        help='plan sensors for a map',
+    commands = parser.add_subparsers(dest='command', required=True)
+    _add_command(commands, 'plan', 'plan sensors for a map')
+    _add_command(commands, 'check', 'report what given sensors achieve, adding and moving none')
+    return parser
+
+
+def _add_command(commands: Any, verb: str, summary: str) -> None:
+    command = commands.add_parser(
+        verb,
+        help=summary,
         allow_abbrev=False,
-        epilog='Exit status: 0 met, 3 partial (the best plan is still written), 2 bad input.',
+        epilog='Exit status: 0 met, 3 partial (the result is still written), 2 bad input.',
     )
     command.add_argument(
         'map',
         metavar='MAP',
         help='map_server YAML, image, GeoJSON, WKT, Shapefile, GeoPackage or DXF; or demo',
     )
+    if verb == 'check':
+        command.add_argument(
+            'sensors', metavar='SENSORS', help='a plan file, GeoJSON points or CSV'
+        )
     command.add_argument('--out', metavar='FILE', help='write the plan as JSON')
     command.add_argument('--plot', metavar='FILE', help='draw it as PNG, SVG or PDF')
     command.add_argument('--geojson', metavar='FILE', help="export it in the map's own coordinates")
@@ -74,13 +85,13 @@ def _parser() -> argparse.ArgumentParser:
         else:
             metavar = '|'.join(spec.choices) or _METAVARS.get(spec.kind, 'N')
             group.add_argument(flag, metavar=metavar, help=text)
-    return parser
 
 
 def _check_outputs(args: argparse.Namespace, settings: Settings) -> None:
     """No output may replace another, or an input, except that --out may update a fixed plan."""
     paths = [name for name, spec in specs(Settings).items() if spec.kind == 'path']
     taken = {'map': args.map, **{name: getattr(settings, name) for name in paths}}
+    taken['sensors'] = getattr(args, 'sensors', None)
     for output in ('out', 'plot', 'geojson'):
         if path := getattr(args, output):
             check_writable(path)
@@ -119,7 +130,12 @@ def _plan(args: argparse.Namespace, progress: _ProgressLine) -> int:
 
     source = load_map(args.map)
     _check_outputs(args, settings)  # again, as reading shows which other files an input names
-    result = plan(source, settings, progress=progress)
+    if args.command == 'check':
+        from . import check
+
+        result = check(source, args.sensors, settings, progress=progress)
+    else:
+        result = plan(source, settings, progress=progress)
     _check_outputs(args, settings)
     if args.out:
         result.save(args.out)

@@ -180,6 +180,7 @@ def test_it_runs_as_a_module_with_the_compiler_off(tmp_path):
             'landmark_cover',
             'plan',
             tmp_path / 'room.wkt',
+            '--pose-error=0',
         ],
         env={**os.environ, 'NUMBA_DISABLE_JIT': '1'},
         capture_output=True,
@@ -187,3 +188,15 @@ def test_it_runs_as_a_module_with_the_compiler_off(tmp_path):
         check=False,
     )
     assert done.stdout.startswith('met: 1 sensor covers'), done.stderr
+
+
+def test_check_takes_the_outputs_and_statuses_of_plan(tmp_path, capsys):
+    room, cams, out = tmp_path / 'room.wkt', tmp_path / 'cams.csv', tmp_path / 'audit.json'
+    room.write_text('POLYGON ((0 0, 10 0, 10 10, 0 10, 0 0))')
+    cams.write_text('Cameras\nx,y,range\n5,5,3\n')
+    assert main(['check', str(room), str(cams), '--out', str(out)]) == 0
+    assert 'did you mean "sensing_radius"' in capsys.readouterr().err
+    assert len(landmark_cover.load_plan(out).nodes) == 1
+    assert main(['check', str(room), str(cams), '--sensing-radius', '2']) == 3
+    assert main(['check', str(room), str(out), '--out', str(out)]) == 2
+    assert 'overwrite' in capsys.readouterr().err
