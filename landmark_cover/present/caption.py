@@ -11,7 +11,8 @@ from ..result import Plan
 from . import style
 from .discs import is_crowd
 from .legend import BLANK, Entry, legend
-from .summary import headline, remarks
+from .remarks import remarks
+from .summary import headline
 from .view import Box, box_of
 
 _NOTICEABLE = 0.002  # of the area

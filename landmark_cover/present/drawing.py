@@ -15,9 +15,11 @@ from ..geometry.raster import ring_segments, winding
 from ..geometry.sight import TURN, outline
 from ..maps.frame import Origin
 from ..maps.grid import Grid
-from ..result import Plan
+from ..problem.model import KIND
+from ..result import Optics, Plan
 from ..scene.model import Scene
 from ..verification.coverage import verify
+from .sights import Sight
 from .view import Box
 
 MOST_DEPTH, GAP_VALUE = 98, 100  # RViz's costmap scheme: 0 clear, 1 to 98 blue to red, 100 magenta
@@ -30,6 +32,7 @@ class Drawing:
     scene: Scene
     sensors: Array
     all_landmarks: Array
+    optics: tuple[Optics, ...]
 
     @cached_property
     def holes(self) -> Array:
@@ -48,38 +51,48 @@ class Drawing:
         return Box.round(self.walls())
 
     @cached_property
-    def _rims(self) -> list[Array]:
-        world = self.scene.problem.world
-        return [outline(world.mesh, pose, world.reach, world.fov) for pose in self.sensors]
+    def _sights(self) -> list[Sight]:
+        mesh, span = self.scene.region.mesh, self.scene.region.span
+        return [
+            Sight(
+                pose[:2],
+                outline(mesh, pose, min(optics.sensing_radius, span), math.radians(optics.fov_deg)),
+                optics.min_range,
+            )
+            for pose, optics in zip(self.sensors[:, :KIND], self.optics, strict=True)
+        ]
+
+    def sights(self) -> list[Sight]:
+        """What each sensor sees, without detail that no picture shows."""
+        simple = (sight.simplified(self.size / 50) for sight in self._sights)
+        return [Sight(self._placed(eye), self._placed(rim), blind) for eye, rim, blind in simple]
 
     def views(self) -> list[Array]:
-        """Each sensor's visible region as a fan: the sensor, then points anticlockwise round it."""
-        rims = (
-            shapely.simplify(shapely.linestrings(rim), self.size / 50, preserve_topology=False)
-            for rim in self._rims
-        )
-        return [
-            self._placed(np.vstack([pose[:2], shapely.get_coordinates(rim)]))
-            for pose, rim in zip(self.sensors, rims, strict=True)
-        ]
+        """The outlines of `sights`: the sensor or its blind disc, then the far edge."""
+        return [sight.ring() for sight in self.sights()]
 
     @property
     def has_cones(self) -> bool:
-        return self.scene.problem.world.fov < TURN
+        return bool((self._half_views < TURN / 2).any())
+
+    @property
+    def _half_views(self) -> Array:
+        return np.radians([optics.fov_deg for optics in self.optics]) / 2
 
     @property
     def has_blank_floor(self) -> bool:
         """Whether some of the region has no weight, and so is no gap where nobody sees it."""
-        return bool((self.scene.problem.demand.mass == 0).any())
+        return bool(
+            self.scene.settings.target_radius or (self.scene.problem.demand.mass == 0).any()
+        )
 
     def cones(self) -> list[Array]:
-        """A short fan for each camera, like those of `views`."""
-        half = self.scene.problem.world.fov / 2
-        angles = self.sensors[:, 2:] + np.linspace(-half, half, 13)
+        """A short fan for each camera: the sensor, then points anticlockwise round it."""
+        is_camera = self._half_views < TURN / 2
+        poses, halves = self.sensors[is_camera], self._half_views[is_camera]
+        angles = poses[:, 2:3] + halves[:, None] * np.linspace(-1, 1, 13)
         arcs = 2.5 * self.size * np.stack([np.cos(angles), np.sin(angles)], -1)
-        return list(
-            self._placed(self.sensors[:, None, :2] + np.pad(arcs, ((0, 0), (1, 0), (0, 0))))
-        )
+        return list(self._placed(poses[:, None, :2] + np.pad(arcs, ((0, 0), (1, 0), (0, 0)))))
 
     def floor(self) -> Array:
         return self.scene.region.triangles()
@@ -135,12 +148,7 @@ class Drawing:
                 (np.concatenate([np.empty((0, 2, 2)), *segments]) - corner) / pitch, rows, columns
             )
 
-        depth = counted(
-            [
-                ring_segments(np.vstack([pose[:2], rim]))
-                for pose, rim in zip(self.sensors, self._rims, strict=True)
-            ]
-        )
+        depth = counted([ring_segments(sight.ring()) for sight in self._sights])
         values = np.minimum(depth, MOST_DEPTH).astype(np.int8)
         values[counted([ring_segments(self.holes)]) > 0] = GAP_VALUE
         x, y = self._placed(corner).tolist()
@@ -152,9 +160,9 @@ class Drawing:
 
 def draw(plan: Plan, scene: Scene, landmarks: Array | None = None) -> Plan:
     """The same plan, with a `picture`. Only a solver has `landmarks` to show."""
-    sensors = scene.local_nodes(plan)[: len(plan.sensors)]
+    sensors = scene.placed_nodes(plan)[: len(plan.sensors)]
     shown = np.empty((0, 2)) if landmarks is None else landmarks
-    return dataclasses.replace(plan, drawing=Drawing(scene, sensors, shown))
+    return dataclasses.replace(plan, drawing=Drawing(scene, sensors, shown, plan.optics))
 
 
 def top_left(ring: Array) -> Array:

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from ..result import Plan
 from . import style
 from .links import drawn_links
+from .remarks import sight
 from .style import Colour
 
 Symbol = Literal[
@@ -16,7 +17,9 @@ Symbol = Literal[
     'disc', 'dot', 'square', 'ring', 'base', 'badge', 'cone',
 ]  # fmt: skip
 
+MOST_NAMED = 40  # more names would hide the map
 _SHADES = 3
+_IDLE = 'adds next to nothing'
 
 
 class Entry(NamedTuple):
@@ -29,12 +32,28 @@ BLANK = Entry('blank', style.QUIET, 'floor that does not count')
 
 
 def sensor_groups(plan: Plan) -> list[tuple[Entry, Sequence[int]]]:
-    """The numbers of the sensors that are drawn alike."""
-    groups: list[tuple[Entry, Sequence[int]]] = [
-        (Entry('disc', style.SENSOR, 'sensor'), range(plan.fixed, len(plan.sensors))),
-        (Entry('disc', style.FIXED, 'fixed sensor'), range(plan.fixed)),
-    ]
-    return [(entry, members) for entry, members in groups if members]
+    """The numbers of the sensors that are drawn alike. Each type has a colour while they last."""
+    idle, groups = set(plan.idle), dict[str, list[int]]()
+    for number in sorted(range(len(plan.sensors)), key=lambda n: (n < plan.fixed, plan.optics[n])):
+        optics, fixed = plan.optics[number], 'fixed ' if number < plan.fixed else ''
+        kind = f'{optics.type}: {sight(optics)}' if optics.type else 'sensor'
+        groups.setdefault(_IDLE if number in idle else fixed + kind, []).append(number)
+    usual = {'sensor': style.SENSOR, 'fixed sensor': style.FIXED, _IDLE: style.IDLE}
+    spare = iter(
+        style.OTHER_SENSORS if 'sensor' in groups else (style.SENSOR, *style.OTHER_SENSORS)
+    )
+    entries: dict[Entry, list[int]] = {}
+    for label, members in groups.items():
+        colour = usual.get(label) or next(spare, None)
+        entry = Entry('disc', colour, label) if colour else Entry('disc', style.INK, 'other types')
+        entries.setdefault(entry, []).extend(members)
+    return list(entries.items())
+
+
+def sensor_names(plan: Plan) -> dict[int, str]:
+    """Those that a picture has room for: all, or none."""
+    names = {number: optics.name for number, optics in enumerate(plan.optics) if optics.name}
+    return names if len(names) <= MOST_NAMED else {}
 
 
 def legend(plan: Plan, has_routes: bool = False) -> list[Entry]:

@@ -26,9 +26,11 @@ from ..files import write_atomically
 from ..result import Plan
 from . import style
 from .drawing import top_left
-from .legend import Entry, legend, sensor_groups
+from .legend import Entry, legend, sensor_groups, sensor_names
 from .links import link_lines
-from .summary import headline, remarks
+from .remarks import remarks
+from .style import Colour
+from .summary import headline
 
 _HALO = [patheffects.withStroke(linewidth=2.2, foreground='white')]
 _BLOCKED = (0.79, 0.80, 0.82)
@@ -77,9 +79,10 @@ def save_plot(plan: Plan, path: str | Path, routes: Mapping[str, Array] | None =
     axes['map'].ticklabel_format(useOffset=False, style='plain')
     axes['key'].axis('off')
     key = [*legend(plan, bool(routes)), Entry('area', _BLOCKED, 'blocked or unknown')]
-    axes['key'].legend(
-        handles=list(map(_handle, key)), loc='upper left', frameon=False, borderaxespad=0
-    )
+    handles = list(map(_handle, key))
+    shown = axes['key'].legend(handles=handles, loc='upper left', frameon=False, borderaxespad=0)
+    for text in shown.get_texts():
+        text.set_parse_math(False)
     _draw_curve(axes['curve'], plan)
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=130)
@@ -122,6 +125,14 @@ def _fill(axes: Axes, triangles: Array, **looks: Any) -> None:
         axes.add_artist(PathPatch(path, linewidth=0, **looks))
 
 
+def _label(axes: Axes, at: Array, text: str, colour: Colour, shift: tuple[float, float]) -> None:
+    """`shift` is in points."""
+    looks: dict[str, Any] = {'path_effects': _HALO, 'parse_math': False, 'clip_on': True}
+    axes.annotate(
+        text, tuple(at), shift, textcoords='offset points', color=colour, zorder=6, **looks
+    )
+
+
 def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> None:
     picture = plan.picture()
     _fill(axes, picture.floor(), facecolor='white')
@@ -134,19 +145,8 @@ def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> None:
     )
     _fill(axes, picture.barred(), **_HATCHED)
     for name, rings in picture.zones(hot=False) + picture.zones(hot=True):
-        x, y = top_left(rings[0])
         axes.add_collection(LineCollection(rings, colors=[style.ZONE], linestyles=_LINES['zone']))
-        axes.text(
-            x,
-            y,
-            f' {name}',
-            color=style.ZONE,
-            va='bottom',
-            zorder=6,
-            path_effects=_HALO,
-            parse_math=False,
-            clip_on=True,
-        )
+        _label(axes, top_left(rings[0]), name, style.ZONE, (3, 3))
 
 
 def _draw_lines(axes: Axes, plan: Plan, routes: Mapping[str, Array]) -> None:
@@ -185,6 +185,8 @@ def _draw_nodes(axes: Axes, plan: Plan) -> None:
         mark('badge', nodes[list(plan.field.blocking)], dot / 2.5, transform=corner, **badge)
     if (base := picture.base()) is not None:
         mark('base', base, 220, color=style.INK)
+    for number, name in sensor_names(plan).items():
+        _label(axes, nodes[number], name, style.INK, (np.sqrt(dot) / 2 + 2, 0))
     for number, pose in enumerate(plan.sensors if is_numbered else ()):
         axes.text(
             pose.x,

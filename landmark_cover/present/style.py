@@ -10,6 +10,14 @@ QUIET: Colour = (0.36, 0.38, 0.42)
 UNKNOWN: Colour = (0.44, 0.54, 0.53)  # as RViz draws unknown cells
 
 SENSOR: Colour = (0.05, 0.22, 0.55)
+OTHER_SENSORS: tuple[Colour, ...] = (
+    (0.0, 0.48, 0.52),
+    (0.50, 0.15, 0.60),
+    (0.42, 0.42, 0.0),
+    (0.55, 0.25, 0.15),
+    (0.15, 0.40, 0.95),
+)
+IDLE: Colour = (0.60, 0.60, 0.64)
 CONE: Colour = (0.33, 0.47, 0.74)
 FIXED: Colour = (0.25, 0.25, 0.28)
 RELAY: Colour = (0.93, 0.50, 0.0)

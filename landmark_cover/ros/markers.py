@@ -14,12 +14,13 @@ from ..geometry.raster import ring_segments
 from ..present import style
 from ..present.discs import LEGIBLE, disc_widths, plain_width
 from ..present.drawing import Drawing
-from ..present.legend import Entry, sensor_groups
+from ..present.legend import MOST_NAMED, Entry, sensor_groups, sensor_names
 from ..present.links import link_lines
+from ..present.sights import fan
 from ..present.view import Box
 from ..result import Plan
 from . import sheet as layers
-from .sheet import MOST_POINTS, Sheet, fan
+from .sheet import MOST_POINTS, Sheet
 
 ROBOT_LEGEND = [
     Entry('ring', style.GOOD, 'robot in place'),
@@ -37,7 +38,6 @@ _STATES = {
 _NAME_HEIGHT = 15.0
 _ROBOT, _ROUND_A_NODE = 14.0, 5.0
 
-_MOST_NAMED = 40  # robots; more names of that height would hide the map
 _NUMBER_HEIGHT, _ZOOMED_NUMBER_HEIGHT = 0.72, 0.42  # of a disc's width
 
 
@@ -51,7 +51,7 @@ def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> M
     _draw_nodes(sheet, plan)
     _draw_zones(sheet, picture)
     clearance = plain_width(plan) / 2 + _ROUND_A_NODE
-    height = _NAME_HEIGHT if len(routes) <= _MOST_NAMED else plain_width(plan) / 2
+    height = _NAME_HEIGHT if len(routes) <= MOST_NAMED else plain_width(plan) / 2
     for name, route in routes.items():
         sheet.lines('routes', ring_segments(route)[:-1], style.ROUTE, 1.2)
         sheet.tag('assignment', route[-1], clearance, name, style.ROUTE, height)
@@ -72,10 +72,12 @@ def _draw_nodes(sheet: Sheet, plan: Plan) -> None:
     nodes, widths = plan.nodes[:, :2], disc_widths(plan)
     for at, width in zip(nodes, widths, strict=True):
         sheet.keep_clear(at, (width, width))
-    for entry, members in sensor_groups(plan):
-        for node in members:
-            sheet.disc('sensors', nodes[node], entry.colour, widths[node], layers.NODES)
+    colours = {node: entry.colour for entry, members in sensor_groups(plan) for node in members}
+    for node, colour in sorted(colours.items()):
+        sheet.disc('sensors', nodes[node], colour, widths[node], layers.NODES)
     _draw_numbers(sheet, nodes[: len(plan.sensors)], widths[: len(plan.sensors)])
+    for node, name in sensor_names(plan).items():
+        sheet.tag('names', nodes[node], widths[node] / 2, name, style.INK, _NAME_HEIGHT)
     for node in range(len(plan.sensors), len(nodes)):
         width = 0.7 * widths[node]
         sheet.disc('relays', nodes[node], style.RELAY, width, layers.NODES, Marker.CUBE)
@@ -94,13 +96,14 @@ def _draw_ground(sheet: Sheet, picture: Drawing, with_floor: bool) -> None:
     if with_floor:  # a polygon map has no Map display, and a click needs something to land on
         sheet.area('floor', _largest(picture.floor()), style.WHITE, layers.FLOOR)
         sheet.lines('walls', picture.walls(), style.INK, 1.2)
-    views = picture.views()
-    stride = 3 * sum(map(len, views)) // MOST_POINTS + 1  # only huge plans lose detail
-    for ring in views:
-        ring = np.vstack([ring[0], ring[1:-1:stride], ring[-1]])
-        sheet.area('coverage', fan(ring), style.VIEW, layers.VIEWS, style.VIEW_ALPHA)
+    sights = picture.sights()
+    stride = 3 * sum(len(sight.rim) for sight in sights) // MOST_POINTS + 1
+    for sight in sights:
+        rim = np.vstack([sight.rim[:-1:stride], sight.rim[-1:]])  # only huge plans lose detail
+        seen = sight._replace(rim=rim).triangles()
+        sheet.area('coverage', seen, style.VIEW, layers.VIEWS, style.VIEW_ALPHA)
     sheet.area('gaps', _largest(picture.gaps()), style.GAP, layers.GAPS)
-    if picture.has_cones and views:
+    if picture.has_cones:
         cones = np.concatenate([fan(cone) for cone in picture.cones()])
         sheet.area('cones', cones, style.CONE, layers.AREAS, 0.85)
     sheet.area('keepout', picture.barred(), style.BARRED, layers.AREAS, 0.7)

@@ -12,6 +12,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ..arrays import Array
 from ..present import lettering, style
+from ..present.sights import fan
 from ..present.style import Colour
 from ..present.view import FAR
 
@@ -23,11 +24,6 @@ _CAMERA_ROOM = 40.0  # metres to a layer at most, as RViz's top-down camera is 5
 _DASH = 5.0  # pixels
 _TRIANGLE = np.array([(-1, -0.58), (1, -0.58), (0, 1.15)])
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
-
-
-def fan(ring: Array) -> Array:
-    """The triangles from a ring's first point to each of its other edges."""
-    return np.stack([np.broadcast_to(ring[0], ring[2:].shape), ring[1:-1], ring[2:]], 1)
 
 
 class Sheet:

@@ -1,8 +1,9 @@
 import dataclasses
 
 from landmark_cover import Plan, Pose
-from landmark_cover.present.summary import headline, in_the_field, summary
-from landmark_cover.result import Field
+from landmark_cover.present.remarks import in_the_field
+from landmark_cover.present.summary import headline, summary
+from landmark_cover.result import BillRow, Field, Optics
 
 PLAN = Plan(
     status='met',
@@ -29,3 +30,24 @@ def test_how_a_plan_fares_in_the_field_is_never_rounded_up():
     assert in_the_field(plan).endswith('0.25 m: target met in 99% of trials, network whole in 50%')
     for words in ('95.50% on average, 94.00% at worst', '1 of 1 link can break', 'by node 1'):
         assert words in summary(plan)
+
+
+def test_the_bill_the_bound_and_what_is_idle_or_ignored_are_stated():
+    plan = dataclasses.replace(
+        PLAN,
+        settings={'target_radius': 0.2},
+        optics=(Optics(8, 360), Optics(8, 90, name='door')),
+        bill=(BillRow('lidar', 1, 1200000), BillRow('camera', 3, 0.1 * 3)),
+        lower_bound=2,
+        idle=(1,),
+        area_ignored=50,
+    )
+    for words in (
+        '96.00% of 150 m²',
+        '1 x lidar, 3 x camera: cost 1,200,000.3\n',
+        '2 sensors; no plan can do with fewer than 2',
+        'next to nothing is lost without sensor 1 (door)',
+        '50 m² within 0.2 m of a wall does not count',
+    ):
+        assert words in summary(plan)
+        assert words not in summary(PLAN)
