@@ -35,7 +35,7 @@ def plan_mission(
     standing = _standing(ground)
     if earlier and not _still_holds(earlier, ground):
         earlier = None
-    if earlier and (standing is None or earlier.plan is not earlier.ideal):
+    if earlier and (standing is None or not (earlier.plan is earlier.ideal or earlier.plan.met)):
         ideal = earlier.ideal  # a swarm that was too small takes this up once it is large enough
     else:
         ideal = ground.plan(standing, None, progress, on_draft)

@@ -115,3 +115,14 @@ def test_a_robot_that_breaks_down_in_a_doorway_leaves_those_beyond_it_in_place(s
     assert mission.orders[beyond].goal == goals[beyond]
     assert (mission.orders['spare'].goal.x < 6) == (spare.x < 6)
     assert (mission.plan.fixed, mission.plan.settings['start'], mission.off_floor) == (0, None, ())
+
+
+def test_a_swarm_that_meets_its_target_is_not_reshuffled_when_more_robots_come():
+    poses = parked(40).poses
+    ideal = plan_mission(GRID, SETTINGS, Inputs(), Swarm(poses)).ideal
+    few = dict(list(poses.items())[: len(ideal.nodes) - 1])
+    first = plan_mission(GRID, SETTINGS, Inputs(), Swarm(few))
+    assert first.plan.met
+    goals = first.placement
+    second = plan_mission(GRID, SETTINGS, Inputs(), Swarm(poses | goals, goals), first)
+    assert goals.items() <= second.placement.items()
