@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import numpy as np
+
 from ..maps.load import Map
+from ..network.links import lengths
 from ..planner import plan_with_scene
 from ..problem.inputs import Inputs, Standing
 from ..progress import Progress, quiet
@@ -13,8 +16,10 @@ from ..scene.model import Scene
 from ..scene.setting_up import set_scene
 from ..settings import Settings
 from .ground import Ground
-from .orders import give_orders
+from .orders import SAME, give_orders
 from .swarm import Mission, Swarm, as_array
+
+_MOST_TRIES = 3  # at a repair with fewer spares
 
 
 def plan_mission(
@@ -39,6 +44,8 @@ def plan_mission(
         ideal = earlier.ideal  # a swarm that was too small takes this up once it is large enough
     else:
         ideal = ground.plan(standing, None, progress, on_draft)
+        if standing is not None and len(standing.vacated):
+            ideal = _sparing(ground, standing, ideal, progress)
     chosen, robots = ideal, len(ground.free)
     if 0 < robots < len(ideal.nodes) - ideal.fixed - len(ground.cut_off):
         if earlier and standing is None and earlier.robots == robots:
@@ -50,6 +57,26 @@ def plan_mission(
     return Mission(
         chosen, ideal, scene, orders, routes, off_floor, robots, frozenset(swarm.obstacles)
     )
+
+
+def _sparing(ground: Ground, standing: Standing, ideal: Plan, progress: Progress) -> Plan:
+    """A repair that takes one spare for each robot that is gone, and more only for the target.
+
+    Spares that bought margins would be missing at the next loss. Mending buys what proves needed.
+    """
+    placed = len(ideal.nodes) - ideal.fixed - len(ground.cut_off)
+    before = len(standing.held) + len(standing.vacated)
+    if ideal.met and not ground.scene.settings.survive_loss:
+        for robots in range(before, min(placed, before + _MOST_TRIES)):
+            if (lean := ground.plan(standing, robots, progress)).met and _keeps(lean, standing):
+                return lean
+    return ideal
+
+
+def _keeps(plan: Plan, standing: Standing) -> bool:
+    """Whether nobody has to leave a place."""
+    apart = lengths(standing.held[:, None], plan.nodes[None])
+    return bool((apart.min(1, initial=np.inf) < SAME).all())
 
 
 def _standing(ground: Ground) -> Standing | None:

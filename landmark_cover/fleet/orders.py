@@ -14,7 +14,7 @@ from .assignment import assign
 from .ground import Ground
 from .robot import Order, turn
 
-_SAME = 1e-6  # metres or radians
+SAME = 1e-6  # metres or radians
 
 
 def give_orders(
@@ -28,7 +28,7 @@ def give_orders(
     for robot, name in enumerate(names):
         if name in swarm.goals and name not in swarm.barred and robot not in kept:
             apart = lengths(goals, np.array(swarm.goals[name]))
-            if apart.min() < _SAME and apart.argmin() not in kept.values():
+            if apart.min() < SAME and apart.argmin() not in kept.values():
                 kept[robot] = int(apart.argmin())
     parked = [robot for robot in kept if names[robot] in (*swarm.arrived, *taken_up)]
     sites, needs_yaw = np.array(list(ground.sites.values())), ground.scene.settings.fov_deg < 360
@@ -36,7 +36,7 @@ def give_orders(
     for trip in assign(ground.floor, sites, ground.local(goals), kept, progress, parked):
         name, goal = names[trip.robot], Pose(*goals[trip.goal].tolist())
         held = swarm.goals.get(name)
-        if held and lengths(np.array(held), np.array(goal)) + turn(held, goal) < _SAME:
+        if held and lengths(np.array(held), np.array(goal)) + turn(held, goal) < SAME:
             goal = held  # the very same numbers, so that it is not sent again
         after = tuple(names[other] for other in trip.after)
         orders[name] = Order(goal, after, needs_yaw, in_place=taken_up.get(name) == trip.goal)

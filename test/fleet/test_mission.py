@@ -4,7 +4,7 @@ import pytest
 import shapely
 from samples import office, two_rooms
 
-from landmark_cover import Grid, Inputs, Origin, Pose, Settings
+from landmark_cover import Grid, Inputs, Origin, Pose, Settings, load_map
 from landmark_cover.fleet.mission import plan_mission
 from landmark_cover.fleet.simulation import Simulation
 from landmark_cover.fleet.swarm import Swarm
@@ -126,3 +126,16 @@ def test_a_swarm_that_meets_its_target_is_not_reshuffled_when_more_robots_come()
     goals = first.placement
     second = plan_mission(GRID, SETTINGS, Inputs(), Swarm(poses | goals, goals), first)
     assert goals.items() <= second.placement.items()
+
+
+def test_a_repair_does_not_spend_the_spares_on_margins():
+    demo = load_map('demo')
+    simulation = Simulation(region_of(demo, Settings()), 0.22, 2.0)
+    simulation.park([f'r{number}' for number in range(25)], None)
+    first = plan_mission(demo, Settings(), Inputs(), Swarm(simulation.poses))
+    for lost in list(first.placement)[:4]:
+        goals, poses = first.placement, simulation.poses | first.placement
+        swarm = Swarm(poses, goals, (goals.pop(lost),), obstacles={lost: poses.pop(lost)})
+        repaired = plan_mission(demo, Settings(), Inputs(), swarm, first)
+        assert repaired.plan.met
+        assert len(repaired.orders) <= len(first.orders) + 1
