@@ -36,6 +36,7 @@ class News(NamedTuple):
     progress: float = 0.0
     is_error: bool = False
     swarm: str = ''
+    seconds: int = 0  # for which it has been planning
 
 
 class _Card:
@@ -116,7 +117,8 @@ def card_markers(view: View, news: News, caption: Caption | None) -> MarkerArray
         card.paragraph(news.message, style.TROUBLE, _BODY)
     elif has_news:
         card.paragraph(_TITLES.get(news.state, 'Planning'), style.INK, _TITLE)
-        card.paragraph(news.message, style.QUIET, _BODY)
+        so_far = f' ({news.seconds} s)' if news.seconds else ''
+        card.paragraph(news.message + so_far, style.QUIET, _BODY)
     if news.state == 'planning':
         card.bar(news.progress)
     if caption:

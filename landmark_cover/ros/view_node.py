@@ -57,7 +57,7 @@ class ViewNode(Node):
         self._view: View | None = None
         self._drawn: object = None
         self._backdrop: object = None
-        self._began = time.monotonic()
+        self._began = self._planning_since = time.monotonic()
 
         self._card = self.create_publisher(MarkerArray, '~/card', LATCHED)
         self._map = self.create_publisher(OccupancyGrid, '~/map', LATCHED)
@@ -119,12 +119,15 @@ class ViewNode(Node):
         parts = {s.name.rpartition(': ')[2]: s for s in message.status if s.hardware_id == planner}
         if status := parts.get('planner'):
             values = {pair.key: pair.value for pair in status.values}
+            if not values['state'] == self._news.state == 'planning':
+                self._planning_since = time.monotonic()
             self._news = News(
                 values['state'],
                 status.message,
                 float(values['progress']),
                 status.level == DiagnosticStatus.ERROR,
                 parts['swarm'].message if 'swarm' in parts else '',
+                int(time.monotonic() - self._planning_since),
             )
 
     def _ask_for_the_map_topic(self) -> None:
