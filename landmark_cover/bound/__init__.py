@@ -1,0 +1,1 @@
+"""How few sensors any plan could have. Nothing here is imported until a bound is asked for."""
