@@ -6,13 +6,12 @@ import dataclasses
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from ..network.links import base_links
 from ..pipeline.measure import measure
 from ..present.summary import percent
-from ..result import Pose
-from .swarm import Mission, as_array
+from .equipment import Post
+from .robot import apart, turn
+from .swarm import Mission
 
 _PARTIAL_SLACK = 0.01  # of coverage, which robots may lose on a plan that is itself short
 _STILL = 0.005  # metres or radians; poses that differ by less are not measured again
@@ -43,9 +42,14 @@ class Achievement(NamedTuple):
         return ', and '.join(faults)
 
 
-def achieved(mission: Mission, poses: Sequence[Pose]) -> Achievement:
+def achieved(mission: Mission, posts: Sequence[Post]) -> Achievement:
     plan, scene = mission.plan, mission.scene
-    actual = dataclasses.replace(plan, sensors=(*plan.sensors[: plan.fixed], *poses), relays=())
+    actual = dataclasses.replace(
+        plan,
+        sensors=(*plan.sensors[: plan.fixed], *(post.pose for post in posts if post.optics)),
+        optics=(*plan.optics[: plan.fixed], *(post.optics for post in posts if post.optics)),
+        relays=tuple(post.pose for post in posts if not post.optics),
+    )
     found, connect, problem = measure(actual, scene), scene.settings.connect, scene.problem
     target = 1 - scene.settings.epsilon
     lacks_base = False
@@ -65,15 +69,17 @@ class Survey:
     """Measures again only when the mission has changed, or a robot has moved."""
 
     def __init__(self) -> None:
-        self._last: tuple[Mission, Sequence[Pose], Achievement] | None = None
+        self._last: tuple[Mission, Sequence[Post], Achievement] | None = None
 
-    def of(self, mission: Mission, poses: Sequence[Pose]) -> Achievement:
+    def of(self, mission: Mission, posts: Sequence[Post]) -> Achievement:
         last = self._last
-        if (
-            last is None
-            or last[0] is not mission
-            or len(last[1]) != len(poses)
-            or not np.allclose(as_array(last[1]), as_array(poses), rtol=0, atol=_STILL)
-        ):
-            last = self._last = mission, poses, achieved(mission, poses)
+        if last is None or last[0] is not mission or not _alike(last[1], posts):
+            last = self._last = mission, posts, achieved(mission, posts)
         return last[2]
+
+
+def _alike(these: Sequence[Post], those: Sequence[Post]) -> bool:
+    return len(these) == len(those) and all(
+        a.optics == b.optics and max(apart(a.pose, b.pose), turn(a.pose, b.pose)) < _STILL
+        for a, b in zip(these, those, strict=True)
+    )

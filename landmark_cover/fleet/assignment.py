@@ -56,24 +56,29 @@ def assign(
     kept: dict[int, int] | None = None,
     progress: Progress = quiet,
     parked: Collection[int] = (),
+    allowed: Array | None = None,
 ) -> list[Trip]:
     """Send robots to goals, both on the floor.
 
     `kept` maps a robot to a goal that stays its own, unless it would bar another's only way. Those
-    that are `parked` have got there.
+    that are `parked` have got there. `allowed` says which robot may take which goal.
     """
+    if allowed is None:
+        allowed = np.ones((len(robots), len(goals)), bool)
     roadmap, pairs, routes = Roadmap(floor), {}, {}
     for robot, goal in (kept or {}).items():
-        if len(route := roadmap.route(robots[robot], goals[goal])):
+        if allowed[robot, goal] and len(route := roadmap.route(robots[robot], goals[goal])):
             pairs[robot], routes[robot] = goal, route
     in_the_way = Parked(
         floor, {robot: robots[robot] if robot in parked else goals[pairs[robot]] for robot in pairs}
     )
-    matched = _match_the_rest(roadmap, robots, goals, pairs, progress)
+    matched = _match_the_rest(roadmap, robots, goals, pairs, allowed, progress)
     for done, (robot, goal) in enumerate(matched.items()):
         progress('routing', done / len(matched))
         routes[robot], barring = in_the_way.get_past(roadmap.route(robots[robot], goals[goal]))
         ends = [*(pairs[other] for other in barring), goal]
+        if not allowed[[robot, *barring], ends].all():  # then it is left to Nav2 to squeeze past
+            barring, ends = [], [goal]
         pairs.update(zip([robot, *barring], ends, strict=True))
         for mover in [robot, *barring] if barring else ():
             routes[mover] = roadmap.route(robots[mover], goals[pairs[mover]])
@@ -81,9 +86,13 @@ def assign(
 
 
 def _match_the_rest(
-    roadmap: Roadmap, robots: Array, goals: Array, taken: dict[int, int], progress: Progress
+    roadmap: Roadmap,
+    robots: Array,
+    goals: Array,
+    taken: dict[int, int],
+    allowed: Array,
+    progress: Progress,
 ) -> dict[int, int]:
-    """An infinite cost rules a pair out."""
     free = np.setdiff1d(np.arange(len(robots)), list(taken)).astype(int)
     open_goals = np.setdiff1d(np.arange(len(goals)), list(taken.values())).astype(int)
     if not len(free) or not len(open_goals):
@@ -92,7 +101,7 @@ def _match_the_rest(
     for first in range(0, len(free), _BATCH):
         progress('assigning', first / len(free))
         costs.append(roadmap.distances(robots[free[first : first + _BATCH]], goals[open_goals]))
-    rows, columns = match(np.vstack(costs))
+    rows, columns = match(np.where(allowed[np.ix_(free, open_goals)], np.vstack(costs), np.inf))
     return dict(zip(free[rows].tolist(), open_goals[columns].tolist(), strict=True))
 
 

@@ -11,10 +11,10 @@ from ..problem.inputs import Inputs
 from ..settings import Settings
 from .achievement import Achievement, Survey
 from .deployment import AT_REST, Deployment
+from .equipment import Post, optics_of
 from .jobs import Job, Outcome
 from .replies import Reply, Stop, deploy_text
-from .robot import State
-from .swarm import Mission, Swarm
+from .swarm import Mission, Swarm, swarm_of
 
 SETTLE = 0.4  # seconds for which a change to the swarm waits for others
 
@@ -71,11 +71,16 @@ class Coordinator:
 
     def achievement(self) -> Achievement | None:
         """From the robots' poses. Once robots are sent, spares are no part of the network."""
-        goals, poses = self.deployment.goals(), self.deployment.candidates()
-        mission = self.deployed if goals else self.mission
+        orders, poses = self.deployment.orders(), self.deployment.candidates()
+        mission = self.deployed if orders else self.mission
+        carried = self.deployment.settings.carried
         if mission is None:
             return None
-        return self._survey.of(mission, [poses[name] for name in goals or poses])
+        posts = [Post(poses[name], order.optics) for name, order in orders.items()] or [
+            Post(pose, optics_of(mission.scene, carried.get(name, '')))
+            for name, pose in poses.items()
+        ]
+        return self._survey.of(mission, posts)
 
     def plan(self, request: Request, afresh: bool = False) -> None:
         """While robots follow, a change is a repair, unless a person asks for a fresh plan."""
@@ -178,21 +183,8 @@ class Coordinator:
 
     def _swarm(self) -> Swarm:
         deployment, self._planned_for = self.deployment, self._swarm_state()
-        swarm = Swarm(
-            deployment.candidates(),
-            obstacles=deployment.obstacles(),
-            tolerance=deployment.settings.goal_tolerance,
-        )
-        if not self.following or self._wants_fresh:
-            return swarm
-        return dataclasses.replace(
-            swarm,
-            goals=deployment.goals(),
-            vacated=tuple(deployment.vacated),
-            arrived=tuple(deployment.in_state(State.ARRIVED)),
-            barred=tuple(deployment.in_state(State.RETRYING)),
-            aims={name: order.aim for name, order in deployment.orders().items() if order.aim},
-        )
+        is_repair = self.following and not self._wants_fresh
+        return swarm_of(deployment, self.deployed if is_repair else None)
 
     def _dispatch(self, mission: Mission, now: float, is_mend: bool) -> None:
         deployment, before = self.deployment, self.deployed

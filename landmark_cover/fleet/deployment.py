@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 
 from ..result import Pose
 from ..settings import NodeSettings
-from .driving import Driver
+from .driving import Driver, halt_by_goal
 from .robot import BROKEN, UNDER_WAY, UNUSABLE, Order, Robot, State, Trip
 
 AT_REST = 1.5  # seconds without movement
@@ -45,6 +45,8 @@ class Deployment:
         for name in list(self.removed)[:-_MOST_REMOVED]:
             if not self._may_be_driving(self.removed[name]):
                 del self.removed[name]
+        if settings.robot_types != self.settings.robot_types:
+            self.revision += 1
         self.settings = settings
 
     def observe(self, name: str, pose: Pose, now: float) -> None:
@@ -169,7 +171,7 @@ class Deployment:
             if robot.has_strayed and now - robot.since >= AT_REST:
                 robot.has_strayed, self.revision = False, self.revision + 1
             goal = self._drive(robot, robot.order, name in listening) if robot.order else None
-            if goal := goal or _halt_by_goal(robot):
+            if goal := goal or halt_by_goal(robot):
                 sends.append((name, goal))
         return sends
 
@@ -232,7 +234,7 @@ class Deployment:
             if other.order and other.trip.began >= since and other.state is not State.ARRIVED:
                 self._release(other, State.SPARE)
         self._enlist(robot)
-        robot.order, robot.trip = Order(order.goal, (), order.needs_yaw, in_place=True), Trip()
+        robot.order, robot.trip = dataclasses.replace(order, aim=None, in_place=True), Trip()
         self.vacated = [goal for goal in self.vacated if goal != order.goal]
 
     def _enlist(self, robot: Robot) -> None:
@@ -244,12 +246,3 @@ class Deployment:
             self.vacated.append(robot.order.goal)
         robot.become(state, cause)
         robot.order, robot.is_in_the_way, self.revision = None, True, self.revision + 1
-
-
-def _halt_by_goal(robot: Robot) -> Pose | None:
-    """Where it stands, if it has to stop and has no action to cancel. That is then its goal."""
-    if not robot.is_driving or (robot.order and robot.trip.is_out) or robot.state is State.LOST:
-        return None  # the pose of a lost robot is old, so it is halted when it is heard again
-    robot.is_driving = False
-    ignores_goals = robot.state is State.STUCK and not robot.trip.ground
-    return None if robot.navigation.ever_present or ignores_goals else robot.pose

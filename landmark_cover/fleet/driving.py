@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..present.summary import counted
+from ..result import Pose
 from ..settings import NodeSettings
 from .navigation import ANSWER_TIME, Answer
 from .robot import Order, Robot, State
 
 # Times goal_timeout, for a robot whose server is at work. Nav2's recoveries take over a minute.
-PATIENCE = 12
+_PATIENCE = 12
 _ON_THE_SPOT = 0.1  # times the tolerances: so near its goal, a robot is not sent at all
 _DISPLACED = 2  # times the tolerances: so far from its goal, one that had arrived is sent again
 
@@ -94,8 +95,8 @@ class Driver:
                 State.STUCK if robot.trip.failures > self.settings.goal_retries else State.RETRYING,
                 f'Nav2 aborted its goal {counted(robot.trip.failures, "time")}',
             )
-        elif self._idle > PATIENCE * timeout:
-            robot.become(State.STUCK, f'it has not moved for {PATIENCE * timeout:g} s')
+        elif self._idle > _PATIENCE * timeout:
+            robot.become(State.STUCK, f'it has not moved for {_PATIENCE * timeout:g} s')
         else:
             robot.become(State.MOVING, 'Nav2 is held up' if self._idle > timeout else '')
         return False
@@ -110,7 +111,7 @@ class Driver:
         elif robot.trip.answered is None:
             robot.become(State.UNHEARD, 'Nav2 does not accept its goal; it may not be active yet')
             return True
-        elif self.now - robot.trip.answered > PATIENCE * timeout + ANSWER_TIME:
+        elif self.now - robot.trip.answered > _PATIENCE * timeout + ANSWER_TIME:
             robot.become(State.STUCK, 'Nav2 no longer accepts its goal')
         else:
             robot.become(State.RETRYING, robot.cause or 'Nav2 has lost its goal')
@@ -138,3 +139,12 @@ class Driver:
         robot.trip.is_out, robot.trip.failures, robot.is_driving = False, 0, False
         robot.since = self.now
         robot.become(State.ARRIVED)
+
+
+def halt_by_goal(robot: Robot) -> Pose | None:
+    """Where it stands, if it has to stop and has no action to cancel. That is then its goal."""
+    if not robot.is_driving or (robot.order and robot.trip.is_out) or robot.state is State.LOST:
+        return None  # the pose of a lost robot is old, so it is halted when it is heard again
+    robot.is_driving = False
+    ignores_goals = robot.state is State.STUCK and not robot.trip.ground
+    return None if robot.navigation.ever_present or ignores_goals else robot.pose

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import numpy as np
 import shapely
@@ -14,6 +14,7 @@ from ..geometry.floor import are_sites, nearest_site, rings
 from ..geometry.mesh import areas, corners, locate_all
 from ..geometry.sight import free_runs
 from ..maps.load import Map
+from ..maps.sensor_records import Sensor
 from ..maps.zones import Zone
 from ..network.links import lengths
 from ..planner import plan_with_scene
@@ -22,11 +23,13 @@ from ..progress import Progress
 from ..result import Plan, Pose
 from ..scene.model import Scene
 from ..settings import Settings
+from .equipment import Post, check_types, most_of_each, optics_of, posts_of, shared_out
 from .obstacles import discs, floor_pieces, floor_without
 from .swarm import Swarm, as_array
 
 _BERTH = 2  # robot radii round the centre of a broken robot, which no other's body enters
 _BESIDE = np.linspace(0.25, 6, 24)  # robot radii at which a site beside a goal is looked for
+_BLIND = 0.001  # metres that a pinned relay is taken to see: the least that a sensor can
 _CLEARLY_LARGEST = 2 / 3  # of the floor: the planner chooses such a piece unasked
 
 
@@ -35,6 +38,7 @@ class Ground:
 
     def __init__(self, source: Map, inputs: Inputs, scene: Scene, swarm: Swarm) -> None:
         self.scene, self.swarm, self._source, self._inputs = scene, swarm, source, inputs
+        check_types(scene, swarm.carried)
         self._open_floor = scene.problem.world.floor
         self._berths = self._berths_of(swarm)
         floor = floor_without(self._open_floor, np.array(list(self._berths.values())))
@@ -60,6 +64,18 @@ class Ground:
 
     def local(self, poses: Pose | Array) -> Array:
         return self.scene.region.origin.to_local(np.array(poses))
+
+    def stock(self, pinned: Collection[str] = ()) -> dict[str, int] | None:
+        return most_of_each(self.scene, self._carried(pinned))
+
+    def standing(self, extra: Sequence[Post] = (), vacated: Sequence[Pose] = ()) -> Standing:
+        """The goals of the robots that are not cut off, and `extra` ones as if they were held."""
+        swarm = self.swarm
+        names = [name for name in swarm.goals if name not in self.cut_off]
+        held = [*(swarm.goals[name] for name in names), *(post.pose for post in extra)]
+        types = [*map(swarm.type_of, names), *(post.type for post in extra)]
+        types += [swarm.goal_types.get(goal, '') for goal in vacated]
+        return Standing(as_array(held), as_array(vacated), tuple(types))
 
     def can_reach(self, goals: Array) -> bool:
         """Whether broken robots leave the way open to all these goals."""
@@ -98,11 +114,20 @@ class Ground:
             Zone(f'{name} (broken)', shapely.transform(berth, to_map), keepout=True)
             for name, berth in self._berths.items()
         )
-        fixed = as_array((self.cut_off if pinned is None else pinned).values())
-        if inputs.fixed is not None:
-            fixed = np.vstack([np.reshape(inputs.fixed, (-1, 3)), fixed])
+        pinned = self.cut_off if pinned is None else pinned
+        given = as_array(() if inputs.fixed is None else inputs.fixed)[len(inputs.mounted) :]
+        mounted = (
+            *inputs.mounted,
+            *(Sensor(*pose) for pose in given.tolist()),
+            *(self._as_mounted(name, pose) for name, pose in pinned.items()),
+        )
         inputs = dataclasses.replace(
-            inputs, zones=inputs.zones + zones, fixed=fixed, robots=robots, standing=standing
+            inputs,
+            zones=inputs.zones + zones,
+            fixed=None,
+            mounted=mounted,
+            robots=robots,
+            standing=standing,
         )
         names = {zone.name for zone in zones}
 
@@ -110,7 +135,7 @@ class Ground:
             return dataclasses.replace(
                 result,
                 fixed=len(self.scene.problem.fixed),
-                settings=dataclasses.asdict(self.scene.settings),
+                settings=self.scene.settings.as_dict(),
                 zones=tuple(zone for zone in result.zones if zone.name not in names),
                 zone_shapes=tuple(zone for zone in result.zone_shapes if zone.name not in names),
             )
@@ -119,7 +144,25 @@ class Ground:
             if on_draft:
                 on_draft(plain(draft), self.scene)
 
-        return plain(plan_with_scene(self._source, self._settings(), inputs, progress, tell)[0])
+        def within(stock: Mapping[str, int] | None) -> Plan:
+            stocked = dataclasses.replace(inputs, stock=stock or inputs.stock)
+            return plain(
+                plan_with_scene(self._source, self._settings(), stocked, progress, tell)[0]
+            )
+
+        result = within(stock := self.stock(pinned))
+        posts = posts_of(result, self.scene)[len(pinned) :]
+        tighter = stock and shared_out(self._carried(pinned), posts)
+        return within(tighter) if tighter else result
+
+    def _carried(self, pinned: Collection[str]) -> list[str]:
+        return [self.swarm.carried.get(name, '') for name in self.free if name not in pinned]
+
+    def _as_mounted(self, name: str, pose: Pose) -> Sensor:
+        optics = optics_of(self.scene, self.swarm.type_of(name))
+        if optics is None:
+            return Sensor(*pose, sensing_radius=_BLIND, min_range=0)
+        return Sensor(*pose, **optics._asdict())
 
     def _settings(self) -> Settings:
         """With a `start` on the chosen piece, where the planner might not choose that itself."""

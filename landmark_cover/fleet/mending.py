@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 
 from ..geometry.floor import off_the_wall
 from ..maps.load import Map
@@ -12,6 +12,7 @@ from ..problem.inputs import Inputs, Standing
 from ..progress import Progress
 from ..result import Pose
 from .achievement import Achievement, achieved
+from .equipment import Post, posts_of
 from .ground import Ground
 from .orders import give_orders
 from .robot import apart, turn
@@ -37,8 +38,14 @@ def mend(
             return _with_goals(ground, mission, extra, progress)
     orders = {name: dataclasses.replace(order, aim=None) for name, order in mission.orders.items()}
     for name in movers:
-        orders[name] = dataclasses.replace(orders[name], aim=_aim(ground, name))
+        orders[name] = dataclasses.replace(
+            orders[name], aim=_aim(ground, name, orders[name].needs_yaw)
+        )
     return dataclasses.replace(mission, orders=orders)
+
+
+def _posts(mission: Mission, poses: Mapping[str, Pose]) -> list[Post]:
+    return [Post(poses[name], order.optics) for name, order in mission.orders.items()]
 
 
 def _fewest_movers(mission: Mission, swarm: Swarm, progress: Progress) -> list[str]:
@@ -46,8 +53,8 @@ def _fewest_movers(mission: Mission, swarm: Swarm, progress: Progress) -> list[s
 
     def with_moved(names: Collection[str]) -> Achievement:
         progress('mending', 0.0)
-        poses = [goal if name in names else swarm.poses[name] for name, goal in swarm.goals.items()]
-        return achieved(mission, poses)
+        poses = {**swarm.poses, **{name: swarm.goals[name] for name in names}}
+        return achieved(mission, _posts(mission, poses))
 
     untried = [name for name in swarm.goals if name not in swarm.aims]
     for pool in (untried, list(swarm.goals)):
@@ -67,7 +74,7 @@ def _fewest_movers(mission: Mission, swarm: Swarm, progress: Progress) -> list[s
     return movers
 
 
-def _aim(ground: Ground, name: str) -> Pose:
+def _aim(ground: Ground, name: str, needs_yaw: bool) -> Pose:
     """As far past the goal as the robot stopped short of its last aim, on its way and in yaw.
 
     The goal itself would not move it: it is within its own tolerance of that already.
@@ -86,7 +93,7 @@ def _aim(ground: Ground, name: str) -> Pose:
         past = Pose(goal.x + beyond * math.cos(heading), goal.y + beyond * math.sin(heading))
         aim = ground.beside(past) or goal
     yaw = _heading(pose, aim) if apart(pose, aim) > beyond + _ON_THE_SPOT else pose.yaw
-    swing = min(short_by(turn), _MOST_TURN) if ground.scene.settings.fov_deg < 360 else 0.0
+    swing = min(short_by(turn), _MOST_TURN) if needs_yaw else 0.0
     return aim._replace(
         yaw=goal.yaw + math.copysign(swing, math.remainder(goal.yaw - yaw, math.tau))
     )
@@ -96,7 +103,7 @@ def _heading(start: Pose, end: Pose) -> float:
     return math.atan2(end.y - start.y, end.x - start.x)
 
 
-def _goals_for_spares(ground: Ground, mission: Mission, progress: Progress) -> list[Pose]:
+def _goals_for_spares(ground: Ground, mission: Mission, progress: Progress) -> list[Post]:
     """The fewest that make up the loss while everyone else stays where it really is."""
     swarm, mesh = ground.swarm, ground.scene.region.mesh
     spares = [name for name in ground.free if name not in swarm.goals]
@@ -109,16 +116,15 @@ def _goals_for_spares(ground: Ground, mission: Mission, progress: Progress) -> l
     }
     nobody = Standing(as_array(()), as_array(()))
     plan = ground.plan(nobody, len(spares), progress, pinned=pinned)
-    extra = [Pose(*node) for node in plan.nodes[plan.fixed + len(pinned) :].tolist()]
+    extra = posts_of(plan, ground.scene)[len(pinned) :]
     for count in range(1, len(extra) + 1):
-        if not achieved(mission, [*pinned.values(), *extra[:count]]).shortfall:
+        if not achieved(mission, [*_posts(mission, swarm.poses), *extra[:count]]).shortfall:
             return extra[:count]
     return []
 
 
-def _with_goals(ground: Ground, mission: Mission, extra: list[Pose], progress: Progress) -> Mission:
-    held = [goal for name, goal in ground.swarm.goals.items() if name not in ground.cut_off]
-    standing = Standing(as_array([*held, *extra]), as_array(()))
-    plan = ground.plan(standing, len(held) + len(extra), progress)
-    orders, routes = give_orders(ground, plan.nodes[plan.fixed :], progress)
+def _with_goals(ground: Ground, mission: Mission, extra: list[Post], progress: Progress) -> Mission:
+    standing = ground.standing(extra)
+    plan = ground.plan(standing, len(standing.held), progress)
+    orders, routes = give_orders(ground, posts_of(plan, ground.scene), progress)
     return dataclasses.replace(mission, plan=plan, ideal=plan, orders=orders, routes=routes)

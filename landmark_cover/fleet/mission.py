@@ -15,9 +15,10 @@ from ..result import Plan
 from ..scene.model import Scene
 from ..scene.setting_up import set_scene
 from ..settings import Settings
+from .equipment import posts_of
 from .ground import Ground
 from .orders import SAME, give_orders
-from .swarm import Mission, Swarm, as_array
+from .swarm import Mission, Swarm
 
 _MOST_TRIES = 3  # at a repair with fewer spares
 
@@ -37,7 +38,7 @@ def plan_mission(
         return Mission(ideal, ideal, scene)
     scene = earlier.scene if earlier else set_scene(source, settings, inputs)
     ground = Ground(source, inputs, scene, swarm)
-    standing = _standing(ground)
+    standing = ground.standing(vacated=swarm.vacated) if swarm.goals or swarm.vacated else None
     if earlier and not _still_holds(earlier, ground):
         earlier = None
     if earlier and (standing is None or not (earlier.plan is earlier.ideal or earlier.plan.met)):
@@ -52,10 +53,11 @@ def plan_mission(
             chosen = earlier.plan
         else:
             chosen = ground.plan(standing, robots, progress)
-    orders, routes = give_orders(ground, chosen.nodes[chosen.fixed :], progress)
+    orders, routes = give_orders(ground, posts_of(chosen, scene), progress)
     off_floor = tuple(name for name in swarm.poses if name not in (*ground.free, *orders))
+    obstacles = frozenset(swarm.obstacles)
     return Mission(
-        chosen, ideal, scene, orders, routes, off_floor, robots, frozenset(swarm.obstacles)
+        chosen, ideal, scene, orders, routes, off_floor, robots, obstacles, ground.stock()
     )
 
 
@@ -79,16 +81,12 @@ def _keeps(plan: Plan, standing: Standing) -> bool:
     return bool((apart.min(1, initial=np.inf) < SAME).all())
 
 
-def _standing(ground: Ground) -> Standing | None:
-    swarm = ground.swarm
-    if not (swarm.goals or swarm.vacated):
-        return None
-    held = [goal for name, goal in swarm.goals.items() if name not in ground.cut_off]
-    return Standing(as_array(held), as_array(swarm.vacated))
-
-
 def _still_holds(earlier: Mission, ground: Ground) -> bool:
-    """Whether no broken robot has got in the way of its plans, and none has left."""
-    return earlier.obstacles <= ground.swarm.obstacles.keys() and all(
-        ground.can_reach(plan.nodes[plan.fixed :]) for plan in (earlier.ideal, earlier.plan)
+    """Whether no broken robot has got in the way or left, and the same sensors are there."""
+    return (
+        earlier.stock == ground.stock()
+        and earlier.obstacles <= ground.swarm.obstacles.keys()
+        and all(
+            ground.can_reach(plan.nodes[plan.fixed :]) for plan in (earlier.ideal, earlier.plan)
+        )
     )

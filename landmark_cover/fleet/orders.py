@@ -2,28 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ..arrays import Array
 from ..network.links import lengths
 from ..progress import Progress
-from ..result import Pose
 from .assignment import assign
+from .equipment import Post, may_take, optics_of
 from .ground import Ground
 from .robot import Order, turn
+from .swarm import as_array
 
 SAME = 1e-6  # metres or radians
 
 
 def give_orders(
-    ground: Ground, goals: Array, progress: Progress, taken_up: Mapping[str, int] | None = None
+    ground: Ground,
+    posts: Sequence[Post],
+    progress: Progress,
+    taken_up: Mapping[str, int] | None = None,
 ) -> tuple[dict[str, Order], dict[str, Array]]:
     """Robots keep their goals unless they are barred. `taken_up` says who stands at which goal."""
     names, swarm, taken_up = list(ground.sites), ground.swarm, taken_up or {}
-    if not names or not len(goals):
+    if not names or not posts:
         return {}, {}
+    goals = as_array(post.pose for post in posts)
     kept = {names.index(name): goal for name, goal in taken_up.items()}
     for robot, name in enumerate(names):
         if name in swarm.goals and name not in swarm.barred and robot not in kept:
@@ -31,14 +36,17 @@ def give_orders(
             if apart.min() < SAME and apart.argmin() not in kept.values():
                 kept[robot] = int(apart.argmin())
     parked = [robot for robot in kept if names[robot] in (*swarm.arrived, *taken_up)]
-    sites, needs_yaw = np.array(list(ground.sites.values())), ground.scene.settings.fov_deg < 360
+    sites = np.array(list(ground.sites.values()))
+    allowed = may_take([swarm.carried.get(name, '') for name in names], posts)
     orders, routes = {}, {}
-    for trip in assign(ground.floor, sites, ground.local(goals), kept, progress, parked):
-        name, goal = names[trip.robot], Pose(*goals[trip.goal].tolist())
+    for trip in assign(ground.floor, sites, ground.local(goals), kept, progress, parked, allowed):
+        name, goal = names[trip.robot], posts[trip.goal].pose
         held = swarm.goals.get(name)
         if held and lengths(np.array(held), np.array(goal)) + turn(held, goal) < SAME:
             goal = held  # the very same numbers, so that it is not sent again
         after = tuple(names[other] for other in trip.after)
-        orders[name] = Order(goal, after, needs_yaw, in_place=taken_up.get(name) == trip.goal)
+        optics = posts[trip.goal].optics or optics_of(ground.scene, swarm.carried.get(name, ''))
+        needs_yaw, in_place = bool(optics and optics.fov_deg < 360), taken_up.get(name) == trip.goal
+        orders[name] = Order(goal, after, needs_yaw, in_place=in_place, optics=optics)
         routes[name] = ground.scene.region.origin.to_map(trip.route)
     return orders, routes

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field
 from enum import Enum
 
-from ..result import Pose
+from ..result import Optics, Pose
 from .navigation import Navigation
 
 _MOVED = 0.1  # metres; less is taken for noise in the pose
@@ -44,6 +44,7 @@ class Order:
     needs_yaw: bool = False
     aim: Pose | None = None  # sent in place of the goal, to a robot that stops short
     in_place: bool = False  # it stands there already, and `goal_tolerance` is near enough
+    optics: Optics | None = None  # what it sees with there
 
 
 @dataclass

@@ -5,6 +5,8 @@ from __future__ import annotations
 import dataclasses
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from ..arrays import Array
 from ..errors import InputError
@@ -17,10 +19,11 @@ from ..present.drawing import draw
 from ..present.summary import percent
 from ..problem.inputs import Inputs
 from ..progress import Progress
-from ..result import Plan, Pose, load_plan
+from ..result import Plan, load_plan
 from ..scene.model import Scene
 from ..scene.restore import scene_of
 from .assignment import match
+from .equipment import Post, may_take, posts_of
 from .ground import Ground
 from .orders import give_orders
 from .swarm import Mission, Swarm, as_array
@@ -41,20 +44,31 @@ def saved_mission(
     """Robots that stand at its goals keep them. Too few robots take its first goals."""
     plan, scene = (earlier.plan, earlier.scene) if earlier else _load(path, source, inputs)
     ground = Ground(source, inputs, scene, swarm)
-    goals = [Pose(*goal) for goal in plan.nodes[plan.fixed :].tolist()]
+    posts = posts_of(plan, scene)
     if swarm.obstacles:
-        goals = [spot for goal in goals if (spot := ground.beside(goal))]
-    holders = _at_goals(ground, as_array(goals))
+        posts = [Post(spot, post.optics) for post in posts if (spot := ground.beside(post.pose))]
+    allowed = may_take([swarm.carried.get(name, '') for name in ground.sites], posts)
+    holders = _at_goals(ground, as_array(post.pose for post in posts), allowed)
     wanted = list(holders.values())
-    others = [number for number in range(len(goals)) if number not in wanted]
-    wanted += others[: len(ground.sites) - len(holders)]
+    others = allowed[[name not in holders for name in ground.sites]]
+    wanted += _first_that_can_be_filled(others, [n for n in range(len(posts)) if n not in wanted])
     taken_up = {name: place for place, name in enumerate(holders)}
-    orders, routes = give_orders(ground, as_array(goals)[wanted], progress, taken_up)
+    orders, routes = give_orders(ground, [posts[number] for number in wanted], progress, taken_up)
     off_floor = tuple(name for name in swarm.poses if name not in ground.sites)
     return Mission(plan, plan, scene, orders, routes, off_floor, len(ground.sites), is_saved=True)
 
 
-def _at_goals(ground: Ground, goals: Array) -> dict[str, int]:
+def _first_that_can_be_filled(allowed: Array, goals: list[int]) -> list[int]:
+    chosen: list[int] = []
+    for goal in goals:
+        if len(chosen) < len(allowed) and (
+            maximum_bipartite_matching(csr_matrix(allowed[:, [*chosen, goal]])).min() >= 0
+        ):
+            chosen.append(goal)
+    return chosen
+
+
+def _at_goals(ground: Ground, goals: Array, allowed: Array) -> dict[str, int]:
     """The goal at which each robot stands. One that was sent to a goal stands at no other."""
     swarm, names = ground.swarm, list(ground.sites)
     if not names or not len(goals):
@@ -64,7 +78,7 @@ def _at_goals(ground: Ground, goals: Array) -> dict[str, int]:
     for row, name in enumerate(names):
         if name in swarm.goals:
             apart[row, lengths(goals, np.array(swarm.goals[name])) > swarm.tolerance] = np.inf
-    rows, columns = match(np.where(apart <= swarm.tolerance, apart, np.inf))
+    rows, columns = match(np.where(allowed & (apart <= swarm.tolerance), apart, np.inf))
     return {names[row]: int(column) for row, column in zip(rows, columns, strict=True)}
 
 

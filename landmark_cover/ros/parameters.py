@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from ..errors import InputError
-from ..settings import Checked, specs
+from ..settings import Checked, NodeSettings, specs
 
 Table = TypeVar('Table', bound=Checked)
 
@@ -56,6 +56,8 @@ class Parameters(Generic[Table]):
                     raise InputError(f'{parameter.name} cannot be deleted; set it to its default')
                 value = table[parameter.name].read(parameter.name, parameter.value)
                 _check_topic_parts(parameter.name, value)
+                if parameter.name == 'robot_types':
+                    NodeSettings(robot_types=value)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)

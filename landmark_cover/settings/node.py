@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..errors import InputError
 from .spec import Checked, setting
 
 DEMO_ROBOTS = tuple(f'robot{number}' for number in range(1, 19))
@@ -24,6 +25,9 @@ class NodeSettings(Checked):
         'path', None, 'A saved plan to publish and deploy unchanged, in place of planning.'
     )
     robots: tuple[str, ...] = setting('names', (), 'The namespace of each robot.')
+    robot_types: tuple[str, ...] = setting(
+        'names', (), 'The type of sensor that robots carry, such as robot1=lidar,robot2=camera.'
+    )
     pose_topic: str = setting('text', 'amcl_pose', "Each robot's pose topic, under its namespace.")
     base_frame: str = setting(
         'text', 'base_link', "Each robot's frame in TF; empty to take no poses from TF."
@@ -47,3 +51,16 @@ class NodeSettings(Checked):
     mend_attempts: int = setting(
         'integer', 3, 'How often robots that are in place but fall short are moved again.', 0, 1000
     )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for entry in self.robot_types:
+            robot, _, name = entry.partition('=')
+            if not robot or not name or self.carried[robot] != name:
+                raise InputError(
+                    f'robot_types has "{entry}"; give each robot once, as robot1=lidar'
+                )
+
+    @property
+    def carried(self) -> dict[str, str]:
+        return dict(entry.partition('=')[::2] for entry in self.robot_types)

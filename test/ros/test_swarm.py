@@ -1,5 +1,6 @@
 import naive
 import pytest
+from samples import HALL
 
 pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
 
@@ -10,7 +11,7 @@ from visualization_msgs.msg import MarkerArray
 from landmark_cover import load_map
 from landmark_cover.ros.convert import LATCHED
 
-ROBOTS = [f'r{number}' for number in range(24)]
+ROBOTS = [f'r{number}' for number in range(20)]
 
 
 def in_state(client, state):
@@ -26,7 +27,7 @@ def test_a_swarm_deploys_loses_two_robots_and_recovers(client):
         heartbeat_topic='heartbeat',
         heartbeat_timeout=3,
     )
-    client.start('simulator_node', robots=ROBOTS, speed=25, late=ROBOTS[:12], late_by=5)
+    client.start('simulator_node', robots=ROBOTS, speed=25, late=ROBOTS[:10], late_by=5)
     client.wait(
         'poses and a plan', lambda: client.plans and in_state(client, 'spare') == set(ROBOTS)
     )
@@ -35,7 +36,7 @@ def test_a_swarm_deploys_loses_two_robots_and_recovers(client):
     assert answer.success
     assert 'left out: absent (no pose)' in answer.message
     client.wait(
-        'a late robot', lambda: in_state(client, 'waiting for a listener') & set(ROBOTS[:12])
+        'a late robot', lambda: in_state(client, 'waiting for a listener') & set(ROBOTS[:10])
     )
     client.wait('arrival', client.swarm_is_in_place)
     placed = in_state(client, 'arrived')
@@ -43,11 +44,12 @@ def test_a_swarm_deploys_loses_two_robots_and_recovers(client):
 
     def recover(gone):
         client.wait(
-            'a spare in place',
-            lambda: in_state(client, 'arrived') - placed and client.swarm_is_in_place(),
+            'the repair',
+            lambda: (
+                gone in client.value('swarm', 'obstacles').split() and client.swarm_is_in_place()
+            ),
         )
         assert placed - {gone} <= in_state(client, 'arrived')
-        assert gone in client.value('swarm', 'obstacles').split()
         assert float(client.value('swarm', 'actual_coverage')) >= 0.95
         assert client.value('swarm', 'network_pieces') == '1'
 
@@ -98,3 +100,34 @@ def test_a_robot_that_never_moves_is_replaced_and_one_in_another_frame_is_not_us
     assert (len(goals['near']), goals['odd']) == (3, [])
     assert goals['far'][0] == goals['near'][0]
     assert (goals['far'][0].header.frame_id, goals['far'][0].header.stamp.sec) == ('map', 0)
+
+
+def test_robots_get_only_goals_for_the_sensor_that_they_carry(client, tmp_path):
+    (tmp_path / 'types.yaml').write_text(
+        '- {name: lidar, sensing_radius: 7, cost: 3}\n'
+        '- {name: camera, sensing_radius: 9, fov_deg: 120}\n'
+    )
+    carried = {'r0': 'lidar', **dict.fromkeys(ROBOTS[1:10], 'camera')}
+    client.create_publisher(String, 'map_geometry', LATCHED).publish(String(data=HALL.wkt))
+    client.start('simulator_node', robots=list(carried), speed=25)
+    client.start(
+        'planner_node',
+        robots=list(carried),
+        robot_types=[f'{robot}={name}' for robot, name in carried.items()],
+        sensor_types=str(tmp_path / 'types.yaml'),
+        min_range=0.3,
+        target_radius=0.2,
+        epsilon=0.1,
+    )
+    client.wait('poses', lambda: client.plans and in_state(client, 'spare') == set(carried))
+    assert 'as robot1=lidar' in client.set('robot_types', ['r0']).reason
+    assert client.call('deploy').success
+    client.wait('arrival', client.swarm_is_in_place)
+    result = client.plans[-1]
+    holders = {client.value(robot, 'goal'): name for robot, name in carried.items()}
+    assert [holders[f'{at.x:.2f} {at.y:.2f}'] for at in result.sensors] == [
+        optics.type for optics in result.optics
+    ]
+    assert {optics.min_range for optics in result.optics} == {0.3}
+    assert result.area_ignored > 0
+    assert float(client.value('swarm', 'actual_coverage')) >= 0.9
