@@ -16,7 +16,7 @@ from .pipeline.solve import solve
 from .pipeline.warm_up import warm_up
 from .present.drawing import draw
 from .problem.inputs import Inputs
-from .progress import Progress, quiet
+from .progress import Progress, pulsing, quiet
 from .result import Plan
 from .scene.model import Scene
 from .scene.setting_up import set_scene
@@ -52,6 +52,17 @@ def plan_with_scene(
     on_draft: Callable[[Plan, Scene], None] | None = None,
 ) -> tuple[Plan, Scene]:
     warm_up(progress, paper=settings.solver != 'refine')
+    with pulsing(progress) as watched:
+        return _plan(source, settings, inputs, watched, on_draft)
+
+
+def _plan(
+    source: Map | shapely.Geometry,
+    settings: Settings,
+    inputs: Inputs,
+    progress: Progress,
+    on_draft: Callable[[Plan, Scene], None] | None,
+) -> tuple[Plan, Scene]:
     began = time.perf_counter()
     progress('meshing', 0.0)
     scene = set_scene(source, settings, inputs)

@@ -10,17 +10,22 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import NamedTuple, TypeVar
 
 import numba
 import numpy as np
 
 from ..arrays import Array
+from ..progress import pulse
 
 Result = TypeVar('Result')
 
 MAX_WEDGES = 2**21
+
+_MANY_TASKS = 256
+_PULSE = 0.1  # seconds
+_NO_MORE = 2**40
 
 
 class Scratch(NamedTuple):
@@ -54,7 +59,23 @@ def on_all_cores(work: Callable[[Array], Result], tasks: int) -> list[Result]:
     """Call `work(tickets)` on up to NUMBA_NUM_THREADS threads, and return what each gave."""
     cores, tickets = numba.config.NUMBA_NUM_THREADS, np.zeros(1, np.int64)
     if os.getpid() not in _pools:  # threads do not survive a fork
-        _pools[os.getpid()] = ThreadPoolExecutor(max(cores - 1, 1), 'landmark_cover')
-    helpers = [_pools[os.getpid()].submit(work, tickets) for _ in range(min(cores, tasks) - 1)]
+        _pools[os.getpid()] = ThreadPoolExecutor(cores, 'landmark_cover')
+    pool = _pools[os.getpid()]
+    pulse()
+    if tasks >= _MANY_TASKS:
+        return _watched([pool.submit(work, tickets) for _ in range(cores)], tickets)
+    helpers = [pool.submit(work, tickets) for _ in range(min(cores, tasks) - 1)]
     results = [work(tickets)]
     return results + [helper.result() for helper in helpers if not helper.cancel()]
+
+
+def _watched(helpers: list[Future[Result]], tickets: Array) -> list[Result]:
+    """Wait without working, so as to hear of a cancel. It ends the helpers' supply of tickets."""
+    try:
+        while wait(helpers, _PULSE).not_done:
+            pulse()
+    except BaseException:
+        while wait(helpers, _PULSE / 100).not_done:
+            tickets[0] = _NO_MORE
+        raise
+    return [helper.result() for helper in helpers]

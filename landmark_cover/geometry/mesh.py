@@ -10,6 +10,7 @@ import pythoncdt
 
 from ..arrays import Array
 from ..compiler.jit import at, inner, kernel, wide
+from ..progress import pulse
 
 
 class Mesh(NamedTuple):
@@ -46,7 +47,9 @@ def triangulate(segments: Array) -> Triangles:
         pythoncdt.VertexInsertionOrder.AUTO, pythoncdt.IntersectingConstraintEdges.TRY_RESOLVE, 0.0
     )
     cdt.insert_vertices(points.view(np.float64).reshape(-1, 2))
+    pulse()
     cdt.insert_edges(np.ascontiguousarray(edges[edges[:, 0] != edges[:, 1]]))
+    pulse()
     found = cdt.triangles_array()
     xy = cdt.vertices_array().view(np.float64).reshape(-1, 2)[found['vertices'].ravel()]
     twin = np.empty(len(xy), np.int32)
@@ -56,6 +59,7 @@ def triangulate(segments: Array) -> Triangles:
 
 def arrange(triangles: Triangles) -> Mesh:
     """Sort the triangles and index them for `locate`. At least one must be free."""
+    pulse()
     xy, twin, free = triangles
     inside = xy[np.repeat(free, 3)]
     x0, y0 = inside[:, 0].min(), inside[:, 1].min()

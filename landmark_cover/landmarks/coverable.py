@@ -20,6 +20,7 @@ from .lattice import lay, new_lattice
 from .random_sites import MODULUS, beyond, look_around, site_that_sees
 from .views import depth_at
 
+_BATCH = 8
 COVERABLE, HIDDEN, CRAMPED = range(3)  # HIDDEN from all sites; CRAMPED: too few robots fit there
 
 
@@ -97,7 +98,7 @@ def _search(
             scratch(),
             tickets,
         ),
-        len(points) // 256 + 1,
+        len(points) // _BATCH + 1,
     )
     return found
 
@@ -115,10 +116,10 @@ def _search_all(
     tickets: Array,
 ) -> None:
     while True:
-        batch = 64 * take_ticket(tickets)
+        batch = _BATCH * take_ticket(tickets)
         if batch >= len(points):
             return
-        for i in range(batch, min(batch + 64, len(points))):
+        for i in range(batch, min(batch + _BATCH, len(points))):
             work.random[0] = seeds[i]
             found[i] = _find_sites(world, blind, points[i, 0], points[i, 1], need[i], chosen, work)
 

@@ -18,6 +18,7 @@ from ..compiler.jit import at, double, inner, kernel, wide
 from ..geometry.mesh import Mesh, locate_all
 from ..problem.demand import Demand
 from ..problem.weight_map import WeightMap, weight_at
+from ..progress import pulse
 
 _COS, _SIN = math.cos(0.5536), math.sin(0.5536)  # the golden slope: no row follows a wall
 
@@ -59,6 +60,7 @@ def touch(lattice: Lattice, demand: Demand, holes: Array, cells: Array) -> None:
 
 
 def lay(lattice: Lattice, demand: Demand, triangles: int, split: int = 1) -> Landmarks:
+    pulse()
     room = int(1.1 * (lattice.squares + np.count_nonzero(lattice.touched) * split**2)) + 256
     while True:
         words = room // WORD + 1

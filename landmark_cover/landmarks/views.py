@@ -52,7 +52,7 @@ def views_from(
                 scratch(),
                 tickets,
             ),
-            len(poses) // 16 + 1,
+            len(poses) // 4 + 1 if len(poses) > 16 else 1,
         )
         if views.sizes.max(initial=0) <= room:
             return views
