@@ -22,12 +22,12 @@ from .pipeline.warm_up import warm_up
 from .present.drawing import draw
 from .problem.inputs import Inputs
 from .problem.model import with_kinds
-from .problem.solution import Solution
 from .progress import Progress, quiet
 from .result import Plan, Pose
 from .scene.model import Scene
 from .scene.setting_up import in_the_open, set_scene
 from .settings import Settings
+from .verification.solution import Solution
 
 Given = str | os.PathLike[str] | Plan | Sequence[Sensor | Sequence[float]]
 

@@ -10,9 +10,9 @@ from ..landmarks.lattice import Landmarks, lay, new_lattice
 from ..landmarks.order import best_first
 from ..landmarks.views import pairs_in, views_from
 from ..problem.model import Problem
-from ..problem.solution import Solution
 from ..result import ZoneCoverage
 from ..scene.model import Scene, random_stream
+from ..verification.solution import Solution
 
 _TARGET_RADIUS = 0.2  # metres: about a person
 _FEWEST_SENSORS, _MOST_SENSORS = 10, 2000  # for which it is tried

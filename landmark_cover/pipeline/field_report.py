@@ -9,11 +9,11 @@ from ..network.backbone import backbone
 from ..network.links import lengths, margins_of
 from ..network.trials import whole_in_trials
 from ..problem.parking import blocking
-from ..problem.solution import Solution
 from ..progress import Progress
 from ..result import Field
 from ..scene.model import Scene, random_stream
 from ..verification.field import CoverageTrials
+from ..verification.solution import Solution
 from .wording import listed
 
 _CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 4000, 20, 100

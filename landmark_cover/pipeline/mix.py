@@ -13,12 +13,12 @@ from ..errors import InputError
 from ..maps.load import Map
 from ..problem.inputs import Inputs
 from ..problem.model import KIND
-from ..problem.solution import Solution
 from ..progress import Progress
 from ..refine.solver import part_way
 from ..result import BillRow
 from ..scene.model import Scene
 from ..scene.setting_up import set_scene
+from ..verification.solution import Solution
 from .solve import shortfall, solve
 
 _MIXED_STARTS = 2  # the cheapest plans of one type, from which a mix is sought
@@ -47,9 +47,9 @@ def cheapest_mix(
             *_, solution = solve(alone, progress, end)
         except InputError:  # this type cannot do the job by itself
             continue
-        found.append(solution)
+        found.append(dataclasses.replace(solution, verdict=None))  # that was of another scene
         if len(found) == 1:
-            yield solution
+            yield found[0]
     starts = [None, *(one.sensors for one in sorted(found, key=rank)[:_MIXED_STARTS])]
     for done, start in enumerate(starts):
         *_, solution = solve(scene, progress, part_way(deadline, 1 / (len(starts) - done)), start)

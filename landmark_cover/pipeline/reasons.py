@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..problem.solution import Solution
 from ..scene.model import Scene
+from ..verification.solution import Solution
 from .wording import listed
 
 _NO_RELAYS = 'a check adds no relays'

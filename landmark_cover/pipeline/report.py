@@ -14,11 +14,11 @@ from ..landmarks.order import idle_among
 from ..network.graph import cut_nodes, pieces_of
 from ..network.links import all_links, base_links
 from ..problem.model import KIND
-from ..problem.solution import Solution
 from ..progress import Progress, quiet
 from ..result import Plan, Pose, ZoneCoverage, ZoneShape
 from ..scene.model import Scene, random_stream
-from ..verification.coverage import Verdict, verify
+from ..verification.coverage import Verdict
+from ..verification.solution import Solution
 from .advice import advice
 from .field_report import try_in_the_field
 from .mix import bill_of
@@ -33,7 +33,7 @@ def report(
 ) -> Plan:
     """In an `audit` the sensors were all given, so no solver is to blame for what they lack."""
     settings, inputs, region, problem = scene.settings, scene.inputs, scene.region, scene.problem
-    verdict = verify(problem, solution.sensors, thorough=True)
+    verdict = solution.verified(problem)
     coverage = rounded_down(1 - verdict.gap)
     nodes = solution.nodes
     links = all_links(problem.world, nodes)

@@ -16,7 +16,6 @@ from ..network.links import base_links, find_links, is_connected, working_range
 from ..paper.place_sensors import place_sensors
 from ..problem.inputs import Standing
 from ..problem.model import Margins, Problem
-from ..problem.solution import Solution
 from ..progress import Progress
 from ..refine.refiner import Refiner
 from ..refine.repair import repair
@@ -25,6 +24,7 @@ from ..refine.top_up import top_up
 from ..scene.model import Scene, random_stream
 from ..settings import Settings
 from ..verification.coverage import verify
+from ..verification.solution import Solution
 
 
 def solve(
@@ -76,7 +76,10 @@ def wanted_margins(scene: Scene) -> Margins:
 def shortfall(scene: Scene, solution: Solution) -> Array:
     """By how much it misses the target, the budget, one network and the base station."""
     problem, nodes = scene.problem, solution.nodes
-    short = [verify(problem, solution.sensors).gap - problem.allowed, len(nodes) - problem.budget]
+    short = [
+        (solution.verdict or verify(problem, solution.sensors)).gap - problem.allowed,
+        len(nodes) - problem.budget,
+    ]
     if scene.settings.connect:
         links = find_links(problem.world, nodes, working_range(problem, len(nodes)))
         short.append(len(np.unique(pieces_of(len(nodes), links))) - 1)

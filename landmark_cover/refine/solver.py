@@ -13,10 +13,10 @@ from ..arrays import Array
 from ..landmarks.order import best_first
 from ..network.links import is_connected
 from ..problem.model import KIND, NO_SENSOR, Problem
-from ..problem.solution import Solution
 from ..progress import Progress
 from ..settings import Settings
 from ..verification.coverage import verify
+from ..verification.solution import Solution
 from .joining import reinforce
 from .judge import Placement
 from .refiner import MANY, Refiner
@@ -26,6 +26,7 @@ _DRAFT_EFFORT = 0.4  # of the first plan, when a time limit leaves room for bett
 _LINKED_EFFORT = 0.35  # of the search that keeps the network whole, beside the one before it
 _ROUGH_EFFORT = 0.3  # of the first search, when one with margins follows
 _MARGIN_EFFORT, _FEW_SENSORS = 0.52, 7  # of that one; it adds this number over the count of sensors
+_COUNTS_TRIED = 7  # of the sensors that would do, the rest being relays
 _TRIALS = 5  # ways of missing their goals that sensors are fitted to at once
 
 
@@ -137,8 +138,10 @@ def solution_of(refiner: Refiner, placement: Placement, has_relays: bool) -> Sol
     poses = best_first(problem, refiner.sampler.coarse(), placement.poses)
     poses = poses[np.argsort(poses[:, KIND] == NO_SENSOR, kind='stable')]
     sensors = equipped = int((poses[:, KIND] != NO_SENSOR).sum())
+    verdict = None
     if has_relays and placement.gap <= allowed:
-        curve = verify(problem, poses, thorough=True).curve
+        verdict = verify(problem, poses, thorough=True)
+        curve = verdict.curve
         enough = curve >= 1 - allowed + placement.margin
         sensors = max(min(int((~enough).sum()) + 1, sensors), len(problem.fixed))
         if problem.margins.coverage:  # fewer sensors need a wider margin
@@ -146,10 +149,15 @@ def solution_of(refiner: Refiner, placement: Placement, has_relays: bool) -> Sol
             def will_do(count: int) -> bool:
                 return bool(curve[count - 1] >= 1 - allowed + refiner.judge.margin(poses[:count]))
 
-            sensors = bisect.bisect_left(range(equipped), True, sensors, key=will_do)
+            counts = [
+                *range(sensors, equipped, (equipped - sensors) // _COUNTS_TRIED + 1),
+                equipped,
+            ]
+            sensors = counts[bisect.bisect_left(counts, True, hi=len(counts) - 1, key=will_do)]
     return Solution(
         poses[:sensors],
         poses[sensors:],
         refiner.search.counts.marks.xy(),
+        verdict=verdict if sensors == len(poses) else None,
         margin_ran_out=placement.margin >= refiner.judge.most_margin,
     )

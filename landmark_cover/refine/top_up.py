@@ -8,8 +8,8 @@ import numpy as np
 
 from ..network.links import is_connected
 from ..problem.model import Problem
-from ..problem.solution import Solution
 from ..progress import Progress
+from ..verification.solution import Solution
 from .layout import PINNED
 from .refiner import Refiner
 from .solver import solution_of

@@ -15,24 +15,18 @@ import numpy as np
 from ..arrays import Array
 from ..compiler.intrinsics import take_ticket
 from ..compiler.jit import inner, kernel, wide
-from ..compiler.threads import MAX_WEDGES, Scratch, on_all_cores, scratch
-from ..errors import InputError
-from ..geometry.mesh import locate, locate_all, owner
-from ..geometry.sight import cast, squared_distance
-from ..landmarks.views import optics_of
+from ..compiler.threads import on_all_cores
+from ..geometry.mesh import locate_all
+from ..geometry.sight import squared_distance
 from ..problem.demand import Demand
-from ..problem.model import KIND, Problem, World, with_kinds
+from ..problem.model import Problem, with_kinds
 from ..problem.weight_map import excess_within
-
-ARC_ERROR = 0.002
+from .wedges import BLIND, INNER, OUTER, REACH, Wedges, wedges_by_triangle
 
 _UNIT = 2.0**52  # masses add up as integers, so the order of the threads cannot change a sum
 _THIN = 1e-9  # metres; a sliver thinner than this counts as unseen
 _CORNERS, _DEPTH, _BATCH = 10, 4096, 32
 _OUT, _ALL, _RIGHT, _LEFT, _ARC, _BLIND_ARC = range(6)
-# Chords lie between the circles _INNER and _REACH. Those round the blind disc lie outside it,
-# between _BLIND and _OUTER.
-_REACH, _INNER, _BLIND, _OUTER = range(4)
 
 
 @dataclass(frozen=True)
@@ -46,14 +40,6 @@ class Verdict:
     curve: Array  # coverage of the first 1, 2, ... sensors; only when `thorough`
     after_failure: float  # share that some sensor still sees without the worst one; likewise
     worst_sensor: int
-
-
-class _Wedges(NamedTuple):
-    starts: Array  # (triangle + 2,): where each triangle's wedges begin, in sensor order
-    rays: Array  # (wedge, 4): unit directions
-    sensor: Array
-    poses: Array
-    circles: Array  # (sensor, 4): the radii below
 
 
 class _Ledger(NamedTuple):
@@ -74,7 +60,7 @@ def verify(problem: Problem, poses: Array, thorough: bool = False) -> Verdict:
     demand, world = problem.demand, problem.world
     if not thorough:  # order does not matter, and neighbours in turn are kinder to the cache
         poses = poses[np.argsort(locate_all(world.mesh, poses), kind='stable')]
-    wedges = _wedges_by_triangle(world, with_kinds(poses), problem.epsilon)
+    wedges = wedges_by_triangle(world, with_kinds(poses), problem.epsilon)
     room = 4 * len(wedges.sensor) + len(demand.cells) + 200 * len(poses)
 
     def work(tickets: Array) -> _Ledger:
@@ -111,54 +97,8 @@ def verify(problem: Problem, poses: Array, thorough: bool = False) -> Verdict:
     )
 
 
-def _wedges_by_triangle(world: World, poses: Array, epsilon: float) -> _Wedges:
-    reach, _, blind = world.optics[poses[:, KIND].astype(int)].T
-    error = ARC_ERROR * math.sqrt(epsilon)
-    wedges = _Wedges(
-        np.zeros(world.mesh.free + 2, np.int64),
-        np.empty((0, 4)),
-        np.empty(0, np.int32),
-        poses,
-        np.column_stack([reach, reach * (1 - error), blind * (1 + 1e-6), blind * (1 + error)]),
-    )
-    work = scratch()
-    work.overflows[0] = 0
-    _file_wedges(world, wedges, work)
-    if work.overflows[0]:
-        raise InputError(
-            f'one sensor sees more than {MAX_WEDGES:,} pieces of the map; '
-            'lower sensing_radius, or set despeckle'
-        )
-    np.cumsum(wedges.starts, out=wedges.starts)
-    count = wedges.starts[-1]
-    wedges = wedges._replace(rays=np.empty((count, 4)), sensor=np.empty(count, np.int32))
-    _file_wedges(world, wedges, work)
-    return wedges
-
-
-@kernel
-def _file_wedges(world: World, wedges: _Wedges, work: Scratch) -> None:
-    """Either pass of a counting sort: it counts while there is no room to store."""
-    for sensor in range(len(wedges.poses)):
-        x, y, yaw = wedges.poses[sensor, 0], wedges.poses[sensor, 1], wedges.poses[sensor, 2]
-        eye = locate(world.mesh, x, y)
-        reach, fov, _ = optics_of(world, int(wedges.poses[sensor, KIND]))
-        count = cast(world.mesh, x, y, eye, reach, yaw, fov, work) if eye >= 0 and reach > 0 else 0
-        for i in range(count):
-            triangle = owner(work.entries[i])
-            if not len(wedges.sensor):
-                wedges.starts[triangle + 2] += 1
-                continue
-            slot = wedges.starts[triangle + 1]
-            wedges.starts[triangle + 1], wedges.sensor[slot] = slot + 1, sensor
-            for j in range(0, 4, 2):
-                dx, dy = work.rays[i, j], work.rays[i, j + 1]
-                scale = 1 / math.sqrt(dx * dx + dy * dy + 1e-300)
-                wedges.rays[slot, j], wedges.rays[slot, j + 1] = dx * scale, dy * scale
-
-
 @inner
-def _classify(wedges: _Wedges, wedge: int, piece: Array, corners: int) -> tuple[int, bool]:
+def _classify(wedges: Wedges, wedge: int, piece: Array, corners: int) -> tuple[int, bool]:
     """Whether the wedge holds none or all of the piece, else which of its edges crosses it.
 
     The flag says that it holds the middle of the piece, which makes it a good one to cut along.
@@ -181,7 +121,7 @@ def _classify(wedges: _Wedges, wedge: int, piece: Array, corners: int) -> tuple[
     if right_high <= _THIN or left_high <= _THIN:
         return _OUT, False
     sensor = wedges.sensor[wedge]
-    reach, blind = wedges.circles[sensor, _REACH], wedges.circles[sensor, _BLIND]
+    reach, blind = wedges.circles[sensor, REACH], wedges.circles[sensor, BLIND]
     kind = _ALL if farthest <= reach**2 else _ARC
     if kind == _ARC or blind > 0:
         nearest, surrounds = np.inf, True
@@ -191,9 +131,9 @@ def _classify(wedges: _Wedges, wedge: int, piece: Array, corners: int) -> tuple[
             nearest = min(nearest, squared_distance(ax, ay, bx, by))
             surrounds, ax, ay = surrounds and ax * by >= ay * bx, bx, by
         nearest = 0.0 if surrounds else nearest
-        if kind == _ARC and nearest >= wedges.circles[sensor, _INNER] ** 2 * (1 - 1e-7):
+        if kind == _ARC and nearest >= wedges.circles[sensor, INNER] ** 2 * (1 - 1e-7):
             return _OUT, False
-        if farthest <= (wedges.circles[sensor, _OUTER] + _THIN) ** 2:
+        if farthest <= (wedges.circles[sensor, OUTER] + _THIN) ** 2:
             return _OUT, False
         if kind == _ALL and math.sqrt(nearest) < blind * (1 - 1e-7) - _THIN:
             kind = _BLIND_ARC
@@ -209,7 +149,7 @@ def _classify(wedges: _Wedges, wedge: int, piece: Array, corners: int) -> tuple[
 
 @inner
 def _cutting_line(
-    wedges: _Wedges, wedge: int, kind: int, piece: Array, corners: int
+    wedges: Wedges, wedge: int, kind: int, piece: Array, corners: int
 ) -> tuple[float, float, float]:
     """The line a x + b y = c along which to cut the piece."""
     ex, ey = wedges.poses[wedges.sensor[wedge], 0], wedges.poses[wedges.sensor[wedge], 1]
@@ -226,7 +166,7 @@ def _cutting_line(
         if (piece[i, 0] - ex) ** 2 + (piece[i, 1] - ey) ** 2 > a * a + b * b:
             a, b = piece[i, 0] - ex, piece[i, 1] - ey
     length = math.sqrt(a * a + b * b)
-    radius = wedges.circles[wedges.sensor[wedge], _INNER if kind == _ARC else _BLIND]
+    radius = wedges.circles[wedges.sensor[wedge], INNER if kind == _ARC else BLIND]
     return a / length, b / length, (a * ex + b * ey) / length + radius
 
 
@@ -251,7 +191,7 @@ def _clip(piece: Array, corners: int, a: float, b: float, c: float, out: Array) 
 
 @kernel
 def _cut_cells(
-    demand: Demand, wedges: _Wedges, thorough: bool, ledger: _Ledger, tickets: Array
+    demand: Demand, wedges: Wedges, thorough: bool, ledger: _Ledger, tickets: Array
 ) -> None:
     while True:
         batch = take_ticket(tickets) * _BATCH
@@ -270,7 +210,7 @@ def _cut_cells(
 
 
 @inner
-def _cut_cell(demand: Demand, cell: int, wedges: _Wedges, thorough: bool, ledger: _Ledger) -> None:
+def _cut_cell(demand: Demand, cell: int, wedges: Wedges, thorough: bool, ledger: _Ledger) -> None:
     """Split pieces until each is seen whole, or not at all, by every wedge that matters."""
     pieces, frames, lists = ledger.pieces, ledger.frames, ledger.lists
     need, top, piece = demand.need[cell], 1, ledger.pieces[0]

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..problem.model import Problem
+from .coverage import Verdict, verify
 
 
 @dataclass(frozen=True)
@@ -15,8 +17,12 @@ class Solution:
     relays: Array
     landmarks: Array
     tests: int = 0
+    verdict: Verdict | None = None  # the thorough one on these sensors, if it is at hand
     margin_ran_out: bool = False  # errors cost more coverage than any margin is allowed to be
 
     @property
     def nodes(self) -> Array:
         return np.vstack([self.sensors, self.relays])
+
+    def verified(self, problem: Problem) -> Verdict:
+        return self.verdict or verify(problem, self.sensors, thorough=True)
