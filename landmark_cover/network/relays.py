@@ -17,6 +17,7 @@ from .graph import pieces_of, unite
 from .links import base_links, confirmed, find_links, is_link, lengths
 
 _TOUCHES = 6
+_MOST_MISFITS = 3000  # sites that a search for a sound chain may try in vain; specks spoil most
 
 
 class Joiner:
@@ -196,9 +197,9 @@ def _search(
     work: Scratch,
 ) -> tuple[int, int]:
     """Breadth first over sites from one piece, to a site and another piece's node; else -1."""
-    nodes, tail = taken.poses, 0
+    nodes, tail, misfits = taken.poses, 0, 0
     for head in range(-len(members), len(queue)):
-        if head >= tail:
+        if head >= tail or (world.link_margin > 0 and misfits > _MOST_MISFITS):
             break
         origin = queue[head] if head >= 0 else -1
         x, y = nodes[members[min(head, -1)], 0], nodes[members[min(head, -1)], 1]
@@ -221,6 +222,7 @@ def _search(
                         ) ** 2 >= world.spacing**2
                         earlier = parent[earlier]
                 if not fits:
+                    misfits += 1
                     continue
                 unvisited[word] &= ~bit
                 parent[site], queue[tail], tail = origin, site, tail + 1

@@ -9,6 +9,7 @@ from ..arrays import Array
 from ..geometry.floor import Floor, are_sites, passable, rings
 from ..geometry.mesh import areas, corners, scatter, segments_of
 from ..geometry.routes import Roadmap
+from ..geometry.sight import clearances
 from ..problem.model import World
 from .links import lengths
 
@@ -33,6 +34,8 @@ def relay_sites(world: World, nodes: int, density: int, rng: np.random.Generator
         points = np.concatenate([points, gates[:, 0] * 0.5001 + gates[:, 1] * 0.4999])
     if world.link_margin:
         points = np.concatenate([points, _facing_doors(world, count, rng)])
+        needed = world.link_margin * world.pose_error
+        points = points[clearances(world.mesh, points, needed) >= needed]
     return points[are_sites(floor, points)]
 
 

@@ -17,7 +17,7 @@ from ..verification.field import CoverageTrials
 # all of the rest miss it by less than this share of epsilon.
 _MOSTLY, _NEARLY_ALWAYS, _NEAR_MISS = 1.3, 2.5, 0.04
 _MOST_MARGIN = 0.8  # of the gap that is allowed; chasing more would take robots without end
-_CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 3000, 16, 64  # many sensors average their errors out
+_CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 4000, 8, 64  # many sensors average their errors out
 
 
 @dataclass(frozen=True)

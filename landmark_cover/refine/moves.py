@@ -250,7 +250,7 @@ def commit(
         old, new = int(sensors.poses[sensor, KIND]), int(ends.poses[walk, KIND])
         if math.isnan(walks.gains[walk]) or (new != old and rules.stock[new] <= 0):
             continue
-        may_close = closure_excused(world, rules, sensor, work)
+        may_close = closure_excused(world, rules, sensor, work) if len(rules.necks.door) else 0.0
         if flaws_at(world, rules, sensor, x, y, may_close, work) == np.inf:
             continue
         work.random[0] = walks.seeds[-1 - walk]

@@ -70,6 +70,8 @@ def flaws_at(
         if margin < least:
             return np.inf
         flaws += 1 - margin
+    if not len(rules.necks.door):
+        return flaws
     closed = blocks(world, rules.necks, rules.taken, sensor, x, y, work)
     return flaws + closed if closed <= may_close else np.inf
 
