@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 RUN = env -u PYTHONPATH -u AMENT_PREFIX_PATH -u LD_LIBRARY_PATH -u ROS_DISTRO -u RMW_IMPLEMENTATION $(VENV)/bin/python
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint signatures clean
 
 demo: $(VENV)/ready
 	$(RUN) -m landmark_cover.ros.demo demo.png
@@ -16,6 +16,11 @@ lint: $(VENV)/ready
 	$(RUN) -m ruff format --check .
 	$(RUN) -m mypy
 	$(RUN) $(VENV)/bin/lint-imports --no-cache
+
+signatures: $(VENV)/ready
+	$(RUN) test/compiler/record_signatures.py > /dev/null  # fills the cache
+	$(RUN) test/compiler/record_signatures.py > signatures.part
+	mv signatures.part landmark_cover/compiler/signatures.json
 
 clean:
 	rm -rf $(VENV) build dist results demo.png *.egg-info

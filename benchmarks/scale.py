@@ -84,7 +84,7 @@ def main() -> None:
         starts = [_wall_seconds('-m', 'landmark_cover', 'plan', 'demo') for _ in range(9)]
         row('command line on the demo map, kernels cached', f'{statistics.median(starts):.2f}')
         with tempfile.TemporaryDirectory() as empty:
-            compile_all = f'from {warm_up.__module__} import warm_up; warm_up_for_robots()'
+            compile_all = 'from landmark_cover.cli import main; main(["compile"])'
             row(
                 'compiling every kernel',
                 f'{_wall_seconds("-c", compile_all, NUMBA_CACHE_DIR=empty):.0f}',

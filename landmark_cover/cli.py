@@ -33,7 +33,7 @@ class _ProgressLine:
         self._next = time.monotonic() + (1 if self._live else 5)
 
     def __call__(self, stage: str, done: float) -> None:
-        if time.monotonic() >= self._next or stage.startswith('compiling'):
+        if time.monotonic() >= self._next or (stage.startswith('compiling') and not self._shown):
             self._next, self._shown = time.monotonic() + (0.1 if self._live else 5), True
             text = f'{stage} [{"#" * round(20 * min(done, 1)):20}]' if done > 0 else f'{stage} ...'
             if self._live:
@@ -52,6 +52,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest='command', required=True)
     _add_command(commands, 'plan', 'plan sensors for a map')
     _add_command(commands, 'check', 'report what given sensors achieve, adding and moving none')
+    commands.add_parser('compile', help='compile all kernels now, so that no plan has to wait')
     return parser
 
 
@@ -153,10 +154,23 @@ def _plan(args: argparse.Namespace, progress: _ProgressLine) -> int:
     return MET if result.met else PARTIAL
 
 
+def _compile(progress: _ProgressLine) -> int:
+    from .compiler.ahead import get_ready
+    from .compiler.jit import CACHE_FOLDER
+
+    if CACHE_FOLDER is None:
+        raise InputError('no folder for compiled kernels is writable; set NUMBA_CACHE_DIR to one')
+    get_ready(progress=progress)
+    progress.clear()
+    _say(f'the kernels are ready, in {CACHE_FOLDER}', sys.stdout)
+    return MET
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     progress = _ProgressLine()
     try:
-        return _plan(_parser().parse_args(argv), progress)
+        args = _parser().parse_args(argv)
+        return _compile(progress) if args.command == 'compile' else _plan(args, progress)
     except InputError as error:
         progress.clear()
         _say(f'error: {error}', sys.stderr)

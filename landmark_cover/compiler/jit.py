@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import pickle
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite.binding import get_host_cpu_name
 
 Function = TypeVar('Function', bound=Callable[..., Any])
 
@@ -21,20 +23,27 @@ at: Callable[[Any], int] = cast(Any, np.uint64)
 wide: Callable[[Any], int] = cast(Any, np.int64)
 double: Callable[[Any], float] = cast(Any, np.float64)
 
-# The private parts of numba that are patched, for speed alone. One that is not found is left alone.
-PRIVATE = {'cache': '_cache', 'loader': '_load_overload', 'template': 'get_call_template'}
-
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
-def _source_digest() -> str:
+def _digests() -> tuple[str, str]:
+    """Of the kernels' sources; and of whatever else makes numba compile them again."""
     digest = hashlib.sha1(usedforsecurity=False)
+    stamp: list[object] = [
+        sys.version,
+        numba.__version__,
+        numba.config.CPU_NAME or get_host_cpu_name(),
+    ]
     for path in sorted(_PACKAGE.rglob('*.py')):
         source = path.read_bytes()
         if any(mark in source for mark in (b'@kernel', b'@inner', b'import numba')):
             digest.update(source)
+            stamp += [str(path), path.stat().st_mtime]
     digest.update(str(numba.config.BOUNDSCHECK).encode())
-    return digest.hexdigest()[:12]
+    return digest.hexdigest()[:12], hashlib.sha256(repr(stamp).encode()).hexdigest()[:12]
+
+
+_SOURCES, STAMP = _digests()
 
 
 def _cache_folder() -> str | None:
@@ -44,7 +53,7 @@ def _cache_folder() -> str | None:
     cached kernel calls one in another file that has changed.
     """
     user = os.environ.get('XDG_CACHE_HOME') or os.path.expanduser('~/.cache')
-    name = f'kernels-{_source_digest()}'
+    name = f'kernels-{_SOURCES}'
     for root in (numba.config.CACHE_DIR, _PACKAGE / '__pycache__', Path(user, 'landmark_cover')):
         if not root:
             continue
@@ -61,6 +70,11 @@ def _cache_folder() -> str | None:
 CACHE_FOLDER = _cache_folder()
 
 
+def private(owner: Any, name: str) -> Any:
+    """A private part of numba, which is patched for speed alone; None if it has moved."""
+    return None if os.environ.get('LANDMARK_COVER_PLAIN_NUMBA') else getattr(owner, name, None)
+
+
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, to be called from Python and to run without the GIL.
 
@@ -72,7 +86,7 @@ def kernel(function: Function) -> Function:
         dispatcher = _compiled(function, cache=CACHE_FOLDER is not None, nogil=True)
     finally:
         numba.config.CACHE_DIR = usual
-    _load_directly(getattr(dispatcher, PRIVATE['cache'], None))
+    _load_directly(private(dispatcher, '_cache'))
     return dispatcher
 
 
@@ -85,11 +99,11 @@ def _load_directly(cache: Any) -> None:
 
     def load(signature: Any, context: Any) -> Any:
         try:
-            return getattr(cache, PRIVATE['loader'])(signature, context)
+            return read(signature, context)
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
 
-    if hasattr(cache, PRIVATE['loader']):
+    if read := private(cache, '_load_overload'):
         cache.load_overload = load
 
 
@@ -102,7 +116,7 @@ def _compiled(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(_nrt=False, error_model='numpy', no_cfunc_wrapper=True, **options)(
         function
     )
-    if template := getattr(dispatcher, PRIVATE['template'], None):
+    if template := private(dispatcher, 'get_call_template'):
         # One version serves all integers; numba would compile one for each width and constant.
         dispatcher.get_call_template = lambda args, keywords: template(
             tuple(numba.int64 if isinstance(a, numba.types.Integer) else a for a in args), keywords
@@ -116,4 +130,4 @@ def is_on() -> bool:
 
 def cache_is_empty() -> bool:
     """Whether the next plan has to compile its kernels."""
-    return CACHE_FOLDER is None or not any(Path(CACHE_FOLDER).rglob('*.nbi'))
+    return is_on() and (CACHE_FOLDER is None or not any(Path(CACHE_FOLDER).glob(f'*.{STAMP}.done')))

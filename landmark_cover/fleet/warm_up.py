@@ -1,15 +1,12 @@
-"""Compiles, or loads, the kernels that only a node needs: routes and the coverage grid."""
+"""Compiles, or loads, the kernels that only robots need."""
 
 from __future__ import annotations
 
-from ..pipeline.warm_up import rehearsal, warm_up
-from ..present.drawing import draw
-from .assignment import assign
+from ..compiler.ahead import get_ready
+from ..pipeline.warm_up import warm_up
+from ..progress import Progress, quiet
 
 
-def warm_up_for_robots() -> None:
-    warm_up()
-    plan, scene = rehearsal('refine')
-    sites = scene.local_nodes(plan)
-    assign(scene.problem.world.floor, sites, sites)
-    draw(plan, scene).picture().depth_grid(None, most_cells=800)
+def warm_up_for_robots(progress: Progress = quiet) -> None:
+    get_ready('plan', 'routes', progress=progress)
+    warm_up(paper=False)

@@ -1,8 +1,12 @@
+import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+
+from landmark_cover.compiler import signatures
 
 PLAN = """
 from landmark_cover import Settings, load_map, plan
@@ -10,17 +14,38 @@ from landmark_cover.geometry.mesh import locate
 print(plan(load_map('demo'), Settings(comm_range=6)).nodes.tolist())
 print(sorted({'get_call_template', 'load_overload'} & {*vars(locate), *vars(locate._cache)}))
 """
-HIDE = """
-from landmark_cover.compiler import jit
-jit.PRIVATE = dict.fromkeys(jit.PRIVATE, 'moved_elsewhere')
-"""
+
+pytestmark = pytest.mark.skipif(os.environ.get('NUMBA_DISABLE_JIT') == '1', reason='no compiler')
 
 
-@pytest.mark.skipif(os.environ.get('NUMBA_DISABLE_JIT') == '1', reason='the compiler is off')
+def run(*arguments, **environment):
+    return subprocess.check_output(
+        [sys.executable, *arguments], env=os.environ | environment, text=True
+    )
+
+
 def test_the_plan_is_the_same_when_numba_has_moved_the_parts_that_we_patch(tmp_path):
-    def run(code, **environment):
-        output = subprocess.check_output([sys.executable, '-c', code], env=os.environ | environment)
-        return output.decode().splitlines()
+    plain = {'NUMBA_CACHE_DIR': str(tmp_path), 'LANDMARK_COVER_PLAIN_NUMBA': '1'}
+    compiled, cached = (run('-c', PLAN, **plain).splitlines() for _ in range(2))
+    assert compiled == cached == [run('-c', PLAN).splitlines()[0], '[]']
+    receipts = {path.name.rsplit('.', 2)[0] for path in tmp_path.rglob('*.done')}
+    assert receipts == set(signatures.kernels_of('plan'))
 
-    compiled, cached = (run(HIDE + PLAN, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
-    assert compiled == cached == [run(PLAN)[0], '[]']
+
+def test_the_recorded_signatures_are_those_in_use():
+    assert 'the kernels are ready' in run('-m', 'landmark_cover', 'compile')
+    found = run(Path(__file__).with_name('record_signatures.py'))
+    assert json.loads(found) == json.loads(signatures.FILE.read_text()), 'run make signatures'
+
+
+def test_compiling_can_be_cancelled(tmp_path):
+    code = """
+import pytest
+from landmark_cover import Cancelled, load_map, plan
+def stop(stage, done):
+    if done > 0:
+        raise Cancelled(stage)
+print(pytest.raises(Cancelled, plan, load_map('demo'), progress=stop).value)
+"""
+    assert run('-c', code, NUMBA_CACHE_DIR=str(tmp_path)).startswith('compiling kernels')
+    assert 0 < len(list(tmp_path.rglob('*.done'))) < len(signatures.kernels_of('plan'))
