@@ -22,7 +22,7 @@ from std_srvs.srv import Trigger
 
 from ..fleet.condition import IN_PLACE, Level
 from ..result import Plan
-from .convert import LATCHED
+from .convert import CALLS, LATCHED
 
 Value = TypeVar('Value')
 
@@ -94,7 +94,7 @@ class Client(Node):
         """Call a service of the planner or, given a name with a slash, of another node."""
         service = service if '/' in service else f'landmark_cover/{service}'
         if service not in self._by_name:
-            self._by_name[service] = self.create_client(kind, service)
+            self._by_name[service] = self.create_client(kind, service, qos_profile=CALLS)
         self.wait(f'the service {service}', self._by_name[service].service_is_ready)
         return self._by_name[service].call_async(request or kind.Request())
 

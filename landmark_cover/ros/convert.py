@@ -21,6 +21,8 @@ from ..maps.shapes import Shapes, from_geojson
 from ..result import Pose
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# All who wait for a plan are answered at once, and the usual depth of 10 would drop answers.
+CALLS = QoSProfile(depth=1000)
 
 
 def frame_of(header: Header, default: str = 'map') -> str:

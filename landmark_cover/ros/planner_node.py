@@ -16,6 +16,7 @@ from ..fleet.replies import Reply
 from ..fleet.worker import Worker
 from ..present.summary import counted, one_line
 from ..settings import NodeSettings, Settings
+from .convert import CALLS
 from .fleet import Fleet
 from .frames import Frames
 from .outputs import Outputs, plan_messages
@@ -84,7 +85,9 @@ class PlannerNode(Node):
             response.success, response.message = await answer
             return response
 
-        self.create_service(Trigger, name, respond, callback_group=ReentrantCallbackGroup())
+        self.create_service(
+            Trigger, name, respond, qos_profile=CALLS, callback_group=ReentrantCallbackGroup()
+        )
 
     def _request(self) -> Request | None:
         if self._source.map is None:

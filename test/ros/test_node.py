@@ -164,8 +164,9 @@ def test_long_work_shows_a_draft_answers_meanwhile_and_can_be_stopped(client):
     client.start('planner_node', map='demo', time_limit=600)
     assert plan_where(client).met
     client.wait('progress', lambda: client.value('planner') == 'planning')
-    waiting = [client.ask('replan') for _ in range(3)]
-    assert client.set('seed', 1).successful
+    waiting = [client.ask('replan') for _ in range(30)]  # more than a queue holds by default
+    for _ in waiting:  # the node takes one call from each service in turn
+        assert client.set('seed', 1).successful
     assert not any(call.done() for call in waiting)
     assert client.call('cancel').success
     client.wait('their answers', lambda: all(call.done() for call in waiting))
