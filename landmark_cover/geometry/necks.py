@@ -23,7 +23,7 @@ from .sight import TURN, cast, edge_from
 _REACH = 3  # radii
 _SMALL = 16  # radii of boundary, round an island or a nook
 _LARGE = 400  # radii, round what is as bad to close off as anything
-DEAD_END = 0.15  # the closure of one that is 60 radii round
+DEAD_END = 0.1  # the closure of one that is 40 radii round
 
 
 class Necks(NamedTuple):

@@ -6,6 +6,8 @@ fail together, so relays are added for as long as they mend many of the trials t
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from ..arrays import Array
@@ -23,7 +25,8 @@ _TRIALS, _FAILURES_TOLERATED = 600, 1
 _FAILURES_STUDIED = 24
 _LEAST_MENDED = 0.3  # the share of the failures that a relay must mend, to be worth a robot
 _MOST_RELAYS = 4  # for one link
-_SITES_DRAWN, _SITES_TRIED = 600, 60
+_CLOSURES = (0, DEAD_END, 2 * DEAD_END)  # allowed in turn: a split is worse than a shut closet
+_SITES_DRAWN, _SITES_TRIED = 1000, 60
 _SPREAD = 4  # pose errors or robot radii; how far from the link sites are drawn
 _LINKS_STUDIED = 12  # across one gap
 
@@ -47,7 +50,10 @@ def reinforcements(
             :_LINKS_STUDIED
         ]
         for _ in range(min(_MOST_RELAYS, problem.budget - len(points))):
-            found = _backup(problem, points, beyond[holders], across, rng)
+            stops = _failures(world, points, across, rng)
+            if len(stops) <= _FAILURES_TOLERATED:
+                break
+            found = _backup(problem, points, beyond[holders], across, stops, rng)
             if found is None:
                 break
             site, holder, partners = found
@@ -57,17 +63,44 @@ def reinforcements(
     return points[count:], np.unique(np.concatenate(ends))
 
 
+def _failures(world: World, points: Array, across: Array, rng: np.random.Generator) -> Array:
+    """Where the ends of these links stop, in those trials in which every one of them fails."""
+    ends = np.unique(across)
+    stops = _stops(world, points[ends], _TRIALS, rng)
+    return stops[~_holds(world, stops, np.searchsorted(ends, across)).any(1)]
+
+
 def _backup(
-    problem: Problem, points: Array, beyond: Array, across: Array, rng: np.random.Generator
+    problem: Problem,
+    points: Array,
+    beyond: Array,
+    across: Array,
+    stops: Array,
+    rng: np.random.Generator,
 ) -> tuple[Array, int, Array] | None:
     """The best site for a relay, the node that it links to soundly, and those over the gap."""
     world, ends = problem.world, np.unique(across)
-    stops = _stops(world, points[ends], _TRIALS, rng)
-    failed = ~_holds(world, stops, np.searchsorted(ends, across)).any(1)
-    if failed.sum() <= _FAILURES_TOLERATED:
+    sites = _sites_near(world, points, points[across[0]], rng)
+    closures = blocking(world, problem.margins.necks, points, sites)
+    for low, high in itertools.pairwise((-1, *_CLOSURES)):
+        some = sites[(low < closures) & (closures <= high)]
+        if found := _best_of(world, some, points, beyond, ends, stops[:_FAILURES_STUDIED], rng):
+            return found
+    return None
+
+
+def _best_of(
+    world: World,
+    sites: Array,
+    points: Array,
+    beyond: Array,
+    ends: Array,
+    stops: Array,
+    rng: np.random.Generator,
+) -> tuple[Array, int, Array] | None:
+    """The site that mends most of the trials in which the `ends` came to these `stops`."""
+    if not len(sites):
         return None
-    stops = stops[failed][:_FAILURES_STUDIED]
-    sites = _sites_near(problem, points, points[across[0]], rng)
     site, node = in_sight(world, sites, points, world.comm_range).T
     sound = margins_of(world, sites[site], points[node]) >= 1
     holder = np.full(len(sites), -1)
@@ -103,11 +136,11 @@ def _holds(world: World, stops: Array, links: Array) -> Array:
     return confirmed(world, these, those).reshape(len(stops), len(links))
 
 
-def _sites_near(problem: Problem, points: Array, link: Array, rng: np.random.Generator) -> Array:
-    world = problem.world
+def _sites_near(world: World, points: Array, link: Array, rng: np.random.Generator) -> Array:
     spread = _SPREAD * max(world.pose_error, world.floor.radius)
-    sites = link[0] + rng.random((_SITES_DRAWN, 1)) * (link[1] - link[0])
+    sites = link[0] + rng.beta(0.5, 0.5, (_SITES_DRAWN, 1)) * (
+        link[1] - link[0]
+    )  # most at its ends
     sites += rng.normal(0, spread, sites.shape)
     sites = sites[are_sites(world.floor, sites)]
-    sites = sites[lengths(sites[:, None], points[None]).min(1) >= world.spacing]
-    return sites[blocking(world, problem.margins.necks, points, sites) <= DEAD_END]
+    return sites[lengths(sites[:, None], points[None]).min(1) >= world.spacing]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +74,7 @@ def flaws_at(
     if not len(rules.necks.door):
         return flaws
     closed = blocks(world, rules.necks, rules.taken, sensor, x, y, work)
-    return flaws + closed if closed <= may_close else np.inf
+    return flaws + math.sqrt(closed) if closed <= may_close else np.inf  # even a little counts
 
 
 @inner
