@@ -17,6 +17,7 @@ from .maps.region import region_of
 from .maps.sensor_lists import read_sensors
 from .maps.sensor_records import Sensor
 from .maps.shapes import from_geometry
+from .pipeline.bounding import with_lower_bound
 from .pipeline.report import report
 from .pipeline.warm_up import warm_up
 from .present.drawing import draw
@@ -60,6 +61,9 @@ def check(
     scene = _with_robots(dataclasses.replace(scene, notes=(*scene.notes, *notes)))
     solution = Solution(scene.problem.fixed, with_kinds(relays), np.empty((0, 2)))
     result = draw(report(scene, solution, progress, audit=True), scene)
+    if settings.bound:  # for placing sensors afresh, with the optics of the settings
+        afresh = dataclasses.replace(scene.problem, fixed=scene.problem.fixed[:0])
+        result = with_lower_bound(result, afresh, settings.epsilon, settings, progress)
     return dataclasses.replace(
         result,
         warnings=tuple(dict.fromkeys(result.warnings)),

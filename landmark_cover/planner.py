@@ -10,6 +10,7 @@ from collections.abc import Callable
 import shapely
 
 from .maps.load import Map
+from .pipeline.bounding import with_lower_bound
 from .pipeline.mix import cheapest_mix
 from .pipeline.report import report
 from .pipeline.solve import solve
@@ -33,7 +34,7 @@ def plan(
 ) -> Plan:
     """Place sensors on a map. Planning again on the same map object reuses its geometry.
 
-    Under a `time_limit`, `on_draft` gets the first valid plan while better ones are sought.
+    With a `time_limit` or `bound`, `on_draft` gets the first valid plan while the work goes on.
     Raises InputError for anything that cannot be planned.
     """
 
@@ -72,11 +73,17 @@ def _plan(
     else:
         solutions = solve(scene, progress, deadline)
 
+    # Robots that wait for a repair must not wait for a bound.
+    bounds = settings.bound and inputs.standing is None and inputs.robots is None
+
     def timed(result: Plan) -> Plan:
         return dataclasses.replace(result, seconds=round(time.perf_counter() - began, 4))
 
     for number, solution in enumerate(solutions):
         result = draw(report(scene, solution, progress), scene, solution.landmarks)
-        if on_draft and number == 0 and settings.time_limit:
+        if on_draft and number == 0 and (settings.time_limit or bounds):
             on_draft(timed(result), scene)
+    if bounds:
+        gap = max(settings.epsilon, 1 - result.coverage)
+        result = with_lower_bound(result, scene.problem, gap, settings, progress)
     return timed(result), scene

@@ -77,6 +77,9 @@ class Settings(MapSettings):
         0,
         86_400,
     )
+    bound: bool = setting(
+        'flag', False, 'Also work out the fewest sensors that any plan could have.'
+    )
     seed: int = setting(
         'integer',
         0,

@@ -13,6 +13,7 @@ from numba.core.dispatcher import Dispatcher
 from landmark_cover import Grid, Inputs, Settings, Zone, planner
 from landmark_cover.compiler.signatures import written
 from landmark_cover.fleet.assignment import assign
+from landmark_cover.pipeline import bounding
 
 called = {}  # in the order of their first calls
 
@@ -44,7 +45,7 @@ def rehearse(**settings):
 
 def main():
     note_calls()
-    planner.warm_up = lambda *_, **__: None
+    planner.warm_up = bounding.get_ready = lambda *_, **__: None
     groups, tuples = {}, {}
 
     def close(group):
@@ -60,6 +61,8 @@ def main():
     close('paper')
     assign(scene.problem.world.floor, scene.local_nodes(plan)[1:], scene.local_nodes(plan)[1:])
     close('routes')
+    planner.plan(shapely.box(0, 0, 9, 3), Settings(sensing_radius=2, fov_deg=200, bound=True))
+    close('bound')
     kernels = {
         name: sorted({' '.join(written(kind, tuples) for kind in one) for one in called[name]})
         for name in sorted(called)
