@@ -1,4 +1,4 @@
-"""Time and memory as maps grow, and the cost of starting. Each case is a process of its own."""
+"""Time and memory as maps grow. Each case is a process of its own."""
 
 from __future__ import annotations
 
@@ -7,11 +7,6 @@ import functools
 import multiprocessing
 import os
 import resource
-import statistics
-import subprocess
-import sys
-import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
@@ -39,20 +34,10 @@ def _measure(make: Any, argument: Any, settings: dict[str, Any]) -> tuple[object
     )
 
 
-def _wall_seconds(*arguments: str, **environment: str) -> float:
-    began = time.perf_counter()
-    subprocess.run(
-        [sys.executable, *arguments],
-        check=True,
-        capture_output=True,
-        env={**os.environ, **environment},
-    )
-    return time.perf_counter() - began
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('maps', nargs='*', metavar='MAP:RADIUS', help='measure these instead')
+    parser.add_argument('--pose-error', default='0', help='by default, no margins')
     args = parser.parse_args()
     cases: list[tuple[str, Any, Any, dict[str, Any]]] = [
         (
@@ -76,18 +61,13 @@ def main() -> None:
             for side in (6, 19, 60)
         ]
     header('map', 'robots', 'status', 'seconds', 'peak MB', 'above idle')
-    for name, *case in cases:
+    for name, make, argument, settings in cases:
         with ProcessPoolExecutor(1, multiprocessing.get_context('spawn')) as pool:
-            row(name, *pool.submit(_measure, *case).result())
-    if not args.maps:
-        header('start', 'seconds')
-        starts = [_wall_seconds('-m', 'landmark_cover', 'plan', 'demo') for _ in range(9)]
-        row('command line on the demo map, kernels cached', f'{statistics.median(starts):.2f}')
-        with tempfile.TemporaryDirectory() as empty:
-            compile_all = 'from landmark_cover.cli import main; main(["compile"])'
             row(
-                'compiling every kernel',
-                f'{_wall_seconds("-c", compile_all, NUMBA_CACHE_DIR=empty):.0f}',
+                name,
+                *pool.submit(
+                    _measure, make, argument, {**settings, 'pose_error': args.pose_error}
+                ).result(),
             )
 
 

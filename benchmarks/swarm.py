@@ -60,7 +60,7 @@ def main() -> None:
     added, times, last = np.zeros(2, int), [], {}
     for name, source, radius in cases:
         for comm_range in (3 * radius, 1.5 * radius, 0.75 * radius):
-            settings = {'sensing_radius': radius, 'comm_range': comm_range}
+            settings = {'sensing_radius': radius, 'comm_range': comm_range, 'pose_error': 0}
             apart, alone = cold_plan(source, 3, connect=False, **settings)
             joined, linked = cold_plan(source, 3, **settings)
             last[name] = scene_of(apart, source)
