@@ -98,7 +98,12 @@ class Plan:
             data[name] = [item._asdict() for item in data[name]]
         usual = _usual_optics(self.settings)._asdict()
         for sensor, optics in zip(data['sensors'], self.optics, strict=True):
-            sensor.update(_strict({k: v for k, v in optics._asdict().items() if v != usual[k]}))
+            own = {
+                k: v
+                for k, v in optics._asdict().items()
+                if v != usual[k] or (optics.type and v != '')
+            }
+            sensor.update(_strict(own))
         data['sensor_types'] = [_strict(dataclasses.asdict(one)) for one in self.sensor_types]
         data['field'] = self.field and self.field._asdict()
         data['settings'] = _strict(self.settings)

@@ -1,4 +1,5 @@
 import dataclasses
+import json
 
 import naive
 import numpy as np
@@ -35,6 +36,9 @@ def test_a_round_hall_gets_a_lidar_and_its_wings_cameras():
     result = plan(WINGS, settings, Inputs(sensor_types=(LIDAR, CAMERA)))
     naive.check(result, WINGS)
     assert result.bill == (('lidar', 1, 5), ('camera', 2, 2))
+    assert {'sensing_radius', 'fov_deg', 'min_range', 'type'} < set(
+        json.loads(result.to_json())['sensors'][0]
+    )
     saved = Plan.from_json(result.to_json())
     assert saved == result
     assert measure(saved, scene_of(saved, WINGS)).coverage == pytest.approx(
