@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geometry.floor import POINT_CLEARANCE
-from ..problem.model import Problem
+from ..geometry.sight import TURN
+from ..problem.model import Problem, World
 from ..progress import Progress
 from .pricing import explore, offer
 from .proof import prove
@@ -27,7 +28,7 @@ _MOST_LANDMARKS = 2**20
 _GUESS_MARGIN = 1.03  # by which a proof may beat the pilot's guess
 _SETTLING_STEPS = 60
 _FIRST_ROUNDS, _LATER_ROUNDS = 6, 2
-_PROOFS = 5
+_PROOFS, _CAMERA_PROOFS = 5, 2
 
 
 class Bound(NamedTuple):
@@ -43,13 +44,13 @@ def lower_bound(
     It holds for every site in the plane, with a confidence of 99.9% over the draws of `rng`, which
     must be a stream of its own.
     """
-    world, tick = problem.world, _ticking(progress, 0)
+    world, tick = _with_best_optics(problem.world), _ticking(progress, 0)
     # The pilot only finds sites and sizes the real sample, so it costs no confidence.
     pilot = Relaxation(world, draw_sample(problem, gap, _PILOT_LANDMARKS, rng, tick), tick)
     if _deepest_need(pilot.sample):
         explore(pilot, _PILOT_ROUNDS, rng)
     guess = float(pilot.amounts.sum())
-    sample = draw_sample(problem, gap, _landmarks_for(guess + len(problem.fixed)), rng, tick)
+    sample = draw_sample(problem, gap, _landmarks_for(world, guess + len(problem.fixed)), rng, tick)
     sensors = _deepest_need(sample)
     if sensors and not 0 < guess * _GUESS_MARGIN <= sensors:
         try:
@@ -67,13 +68,14 @@ def _by_prices(
     relaxation = Relaxation(world, sample, tick)
     relaxation.take_over(pilot)
     relaxation.improve(_SETTLING_STEPS)
-    for number in range(_PROOFS):
+    proofs = _PROOFS if world.fov >= TURN else _CAMERA_PROOFS
+    for number in range(proofs):
         tick = relaxation.tick = _ticking(progress, number + 1)
         explore(relaxation, _LATER_ROUNDS if number else _FIRST_ROUNDS, rng)
         relaxation.improve(_SETTLING_STEPS)
         proof = prove(world, sample, relaxation.prices, tick)
         sensors = max(sensors, proof.sensors)
-        if sensors >= proof.hope or number == _PROOFS - 1:
+        if sensors >= proof.hope or number == proofs - 1:
             break
         offer(relaxation, proof.poses, len(proof.poses))
     return sensors
@@ -83,8 +85,15 @@ def _ticking(progress: Progress, step: int) -> Callable[[], None]:
     return lambda: progress(STAGE, step / (_PROOFS + 1))
 
 
-def _landmarks_for(sensors: float) -> int:
-    wanted = max(min(_AMPLE_PER_SENSOR * sensors, _USUAL_LANDMARKS), _FEW_PER_SENSOR * sensors)
+def _with_best_optics(world: World) -> World:
+    """Every sensor gets the longest reach and the widest view on offer, and no blind disc."""
+    return world._replace(optics=np.tile([world.reach, world.fov, 0.0], (len(world.optics), 1)))
+
+
+def _landmarks_for(world: World, sensors: float) -> int:
+    """Cameras get few, because their ceilings take many more pixels for each landmark."""
+    ample = min(_AMPLE_PER_SENSOR * sensors, _USUAL_LANDMARKS) if world.fov >= TURN else 0
+    wanted = max(ample, _FEW_PER_SENSOR * sensors)
     return int(np.clip(wanted, _PILOT_LANDMARKS, _MOST_LANDMARKS))
 
 
@@ -96,6 +105,13 @@ def _deepest_need(sample: Sample) -> int:
 
 def _note(problem: Problem, sample: Sample, sensors: int) -> str:
     notes = []
+    offered = problem.world.optics[problem.catalogue.offered]
+    if len(np.unique(offered[:, :2], axis=0)) > 1:
+        notes.append('it gives every sensor the longest range and the widest view on offer')
+    if offered[:, 2].any():
+        notes.append('it ignores min_range')
+    if problem.world.fov < TURN:
+        notes.append('it is coarser for cameras')
     if sample.need.max(initial=0) > 1 and problem.world.floor.radius > POINT_CLEARANCE:
         notes.append('it lets redundant sensors share one spot')
     if problem.world.has_errors:

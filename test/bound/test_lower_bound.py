@@ -6,7 +6,7 @@ import pytest
 import shapely
 from samples import HALL, awkward, scene_of, write_zones
 
-from landmark_cover import Grid, Inputs, Settings, plan
+from landmark_cover import Grid, Inputs, SensorType, Settings, plan
 from landmark_cover.bound import ceilings, wedges
 from landmark_cover.bound import lower_bound as entry
 from landmark_cover.bound.lower_bound import Bound, lower_bound
@@ -116,6 +116,14 @@ def test_any_prices_give_a_true_bound(scale):
     sample = draw_sample(problem, 0.02, 3000, rng, lambda: None)
     prices = scale * rng.random(len(sample.need)) ** 3
     assert 1 <= prove(problem.world, sample, prices, lambda: None).sensors <= 5
+
+
+def test_mixed_sensors_are_bounded_by_the_best_on_offer():
+    types = SensorType('short', 0.3, 360, 0.1), SensorType('long', 1)
+    found = bound_of(shapely.box(0, 0, 10, 0.1), 0.01, Inputs(sensor_types=types))
+    assert found.sensors == 5
+    assert 'longest range' in found.note
+    assert 'min_range' in found.note
 
 
 def test_what_was_relaxed_is_said():
