@@ -14,6 +14,7 @@ from .equipment import Post, may_take, optics_of
 from .ground import Ground
 from .robot import Order, turn
 from .swarm import as_array
+from .warm_up import warm_up_for_robots
 
 SAME = 1e-6  # metres or radians
 
@@ -28,6 +29,7 @@ def give_orders(
     names, swarm, taken_up = list(ground.sites), ground.swarm, taken_up or {}
     if not names or not posts:
         return {}, {}
+    warm_up_for_robots(progress)
     goals = as_array(post.pose for post in posts)
     kept = {names.index(name): goal for name, goal in taken_up.items()}
     for robot, name in enumerate(names):

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 
 from ..compiler.jit import cache_is_empty
 from ..errors import Cancelled
+from ..pipeline.warm_up import warm_up
 from .jobs import Job, Outcome, Render, run
-from .warm_up import warm_up_for_robots
 
 
 class Worker:
@@ -31,7 +31,7 @@ class Worker:
         self._running = self._cancelled = self._protected = False
         if cache_is_empty():
             self.stage = 'compiling kernels'
-            log('compiling kernels: under a minute the first time, and cached after that')
+            log('compiling kernels: only the first time, as they are cached')
         threading.Thread(target=self._run, name='planner', daemon=True).start()
 
     @property
@@ -54,8 +54,11 @@ class Worker:
             self._outcomes.clear()
             return was_busy
 
-    def _progress(self, stage: str, done: float) -> None:
+    def _show(self, stage: str, done: float) -> None:
         self.stage, self.done = stage, done
+
+    def _progress(self, stage: str, done: float) -> None:
+        self._show(stage, done)
         if self._cancelled or (self._waiting is not None and not self._protected):
             raise Cancelled
 
@@ -69,7 +72,7 @@ class Worker:
 
     def _run(self) -> None:
         with contextlib.suppress(Exception):  # each job will meet the fault again, and report it
-            warm_up_for_robots()
+            warm_up(self._show, paper=False)
         while True:
             with self._lock:
                 self._running, self.stage, self.done = False, '', 0.0

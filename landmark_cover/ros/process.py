@@ -23,9 +23,9 @@ def spin(make_node: Callable[[], Node], wind_down: Callable[[Node], bool] = lamb
 
     After the signal, spin on for a short while, until `wind_down` says that it has finished.
     """
-    stop: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):  # launch may send a second one while we close
-        signal.signal(number, lambda number, _: stop.append(number))
+    _on_signal(
+        lambda _: os._exit(0)
+    )  # a node may compile as it starts, and has nothing to undo yet
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = make_node()
@@ -33,6 +33,8 @@ def spin(make_node: Callable[[], Node], wind_down: Callable[[Node], bool] = lamb
         print(f'error: {error}', file=sys.stderr)
         rclpy.shutdown()
         sys.exit(2)
+    stop: list[int] = []
+    _on_signal(stop.append)  # launch may send a second one while we close
     executor = SingleThreadedExecutor()
     executor.add_node(node)
     while not stop:
@@ -44,3 +46,8 @@ def spin(make_node: Callable[[], Node], wind_down: Callable[[Node], bool] = lamb
     rclpy.shutdown()
     sys.stdout.flush()
     os._exit(0)  # a kernel that is being compiled cannot be interrupted, and need not finish
+
+
+def _on_signal(act: Callable[[int], None]) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, _: act(number))
