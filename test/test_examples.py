@@ -14,8 +14,8 @@ def test_the_worked_examples_do_what_they_say(tmp_path, monkeypatch, capsys):
         Path(name).write_text(text)
     audit, more, mix = map(shlex.split, re.findall(r'^landmark-cover (.*)', PAGE, re.M))
     assert main(audit) == 3
-    assert 'hall spare' in capsys.readouterr().out
+    assert 'corridor spare' in capsys.readouterr().out
     assert main(more) == 0
-    assert load_plan('plan.json').fixed == 3
+    assert load_plan('plan.json').fixed == 4
     assert main(mix) == 0
     assert {row.type for row in load_plan('plan.json').bill} == {'lidar', 'camera'}
