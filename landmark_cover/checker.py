@@ -23,7 +23,7 @@ from .pipeline.warm_up import warm_up
 from .present.drawing import draw
 from .problem.inputs import Inputs
 from .problem.model import with_kinds
-from .progress import Progress, quiet
+from .progress import Progress, pulsing, quiet
 from .result import Plan, Pose
 from .scene.model import Scene
 from .scene.setting_up import in_the_open, set_scene
@@ -50,6 +50,13 @@ def check(
         raise InputError('check takes all its sensors from one list; add the fixed ones to that')
     source = from_geometry(source) if isinstance(source, shapely.Geometry) else source
     warm_up(progress, paper=False)
+    with pulsing(progress) as watched:
+        return _check(source, sensors, settings, inputs, watched)
+
+
+def _check(
+    source: Map, sensors: Given, settings: Settings, inputs: Inputs, progress: Progress
+) -> Plan:
     began, notes = time.perf_counter(), list[str]()
     nodes = _listed(sensors, source, settings, notes)
     mounted = tuple(node for node in nodes if not node.is_relay)

@@ -17,14 +17,13 @@ import numba
 import numpy as np
 
 from ..arrays import Array
-from ..progress import pulse
+from ..progress import PULSE, pulse
 
 Result = TypeVar('Result')
 
 MAX_WEDGES = 2**21
 
 _MANY_TASKS = 256
-_PULSE = 0.1  # seconds
 _NO_MORE = 2**40
 
 
@@ -72,10 +71,10 @@ def on_all_cores(work: Callable[[Array], Result], tasks: int) -> list[Result]:
 def _watched(helpers: list[Future[Result]], tickets: Array) -> list[Result]:
     """Wait without working, so as to hear of a cancel. It ends the helpers' supply of tickets."""
     try:
-        while wait(helpers, _PULSE).not_done:
+        while wait(helpers, PULSE).not_done:
             pulse()
     except BaseException:
-        while wait(helpers, _PULSE / 100).not_done:
+        while wait(helpers, PULSE / 100).not_done:
             tickets[0] = _NO_MORE
         raise
     return [helper.result() for helper in helpers]

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Array
+from ..progress import in_background
 from .mesh import Triangles, triangulate
 
 _GRID = 2.0**-26  # metres; snapping to it makes noding robust, and it is exact in binary
@@ -20,4 +21,6 @@ def segments_in(lines: shapely.Geometry | Array) -> Array:
 def overlay(segments: Array) -> Triangles:
     """Triangles that no segment passes through. The caller decides which of them are free."""
     lines = shapely.multilinestrings(shapely.linestrings(segments))
-    return triangulate(segments_in(shapely.union_all(lines, grid_size=_GRID)))
+    return triangulate(
+        segments_in(in_background(lambda: shapely.union_all(lines, grid_size=_GRID)))
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,9 @@ from ..landmarks.lattice import Landmarks, from_points
 from ..landmarks.views import Views, new_views, pairs_in, views_from
 from ..problem.model import COLUMNS, Problem
 from ..problem.spacing import enter, has_room, spatial_hash
-from ..progress import Progress
+from ..progress import Progress, pulse
+
+_PAIRS_AT_ONCE = 10**8  # of a landmark and a pose, between two chances to cancel
 
 
 class Pixels(NamedTuple):
@@ -111,20 +114,30 @@ class GreedyCover:
 
     def _stack(self, landmarks: Array, step: int) -> None:
         """Add the coverage regions of these landmarks to the depths, or take them away."""
-        new, old = landmarks[~self._known[landmarks]], self._regions
-        if len(new):
-            eyes = np.column_stack([self.points[new], np.zeros(len(new))])
-            eye = self.world.all_round(self.world.reach, self._blind)
-            found = views_from(eye, self.pixels.marks, eyes, old.entries.shape[1])
-            if found.entries.shape[1] > old.entries.shape[1]:
-                self._regions = Views(
-                    new_views(len(old.sizes), found.entries.shape[1]).entries, old.sizes
-                )
-                self._regions.entries[:, : old.entries.shape[1]] = old.entries
-            self._regions.entries[new], self._regions.sizes[new] = found
-            self._known[new] = True
-            self.tests += len(new) * len(self.pixels.sites)
-        _stack(self.pixels, self._regions, self.points, landmarks, step, self._depth)
+        for some in self._batches(landmarks):
+            if len(new := some[~self._known[some]]):
+                self._find_regions(new)
+            _stack(self.pixels, self._regions, self.points, some, step, self._depth)
+
+    def _find_regions(self, landmarks: Array) -> None:
+        eye, old = self.world.all_round(self.world.reach, self._blind), self._regions
+        room = old.entries.shape[1]
+        found = views_from(eye, self.pixels.marks, self.points[landmarks], room)
+        if found.entries.shape[1] > room:
+            self._regions = Views(
+                new_views(len(old.sizes), found.entries.shape[1]).entries, old.sizes
+            )
+            for some in self._batches(np.flatnonzero(self._known)):
+                self._regions.entries[some, :room] = old.entries[some]
+        self._regions.entries[landmarks], self._regions.sizes[landmarks] = found
+        self._known[landmarks] = True
+        self.tests += len(landmarks) * len(self.pixels.sites)
+
+    def _batches(self, landmarks: Array) -> Iterator[Array]:
+        size = max(_PAIRS_AT_ONCE // max(self._depth.size, 1), 1)
+        for first in range(0, len(landmarks), size):
+            pulse()
+            yield landmarks[first : first + size]
 
 
 @kernel

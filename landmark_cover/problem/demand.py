@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..geometry.mesh import Mesh, areas, centroids, corners, locate_all, segments_of
 from ..geometry.overlay import overlay, segments_in
 from ..maps.zones import Zone, resolve
+from ..progress import in_background
 from .weight_map import WeightMap, fill_excesses
 
 
@@ -93,7 +94,7 @@ def _cut(mesh: Mesh, outlines: list[shapely.Geometry]) -> tuple[Array, Array]:
         return cells, triangle
     borders = segments_in(shapely.get_rings(shapely.get_parts(outlines)))
     tree = shapely.STRtree(shapely.linestrings(borders))
-    crossed, touching = tree.query(shapely.polygons(cells), 'intersects')
+    crossed, touching = in_background(lambda: tree.query(shapely.polygons(cells), 'intersects'))
     if not len(crossed):
         return cells, triangle
     crossed = np.unique(crossed)

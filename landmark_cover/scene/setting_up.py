@@ -25,6 +25,7 @@ from ..problem.inputs import Inputs, with_files
 from ..problem.model import Problem, World
 from ..problem.target import target_area
 from ..problem.weight_map import weight_map_of
+from ..progress import in_background
 from ..settings import Settings
 from .kinds import kinds_of
 from .model import Scene, random_stream
@@ -131,7 +132,9 @@ def _split_by_floor(region: Region, hot_spots: list[Zone]) -> tuple[list[Zone], 
 
 def _target_area(region: Region, radius: float) -> shapely.Geometry | None:
     return (
-        region.memo.get('target', radius, lambda: target_area(region.mesh, radius))
+        region.memo.get(
+            'target', radius, lambda: in_background(lambda: target_area(region.mesh, radius))
+        )
         if radius
         else None
     )
