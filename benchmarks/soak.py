@@ -59,7 +59,7 @@ def _robots(rng: np.random.Generator, beat: int) -> list[str]:
     return [*(name for name in _ROBOTS if rng.random() < 0.8), f'visitor{beat}']
 
 
-def soak(client: Client, replans: int) -> dict[str, Any]:
+def soak(client: Client, replans: int, beat: float = _BEAT) -> dict[str, Any]:
     """Run until that many calls of replan have been answered with a plan."""
     rng, maps = np.random.default_rng(0), client.create_publisher(OccupancyGrid, 'map', LATCHED)
     maps.publish(grid_message(_map(rng)))
@@ -82,7 +82,7 @@ def soak(client: Client, replans: int) -> dict[str, Any]:
         if rng.random() < 0.05:
             client.set('robots', _robots(rng, len(memory)))
         memory.append(_megabytes(pid))
-        until = time.monotonic() + _BEAT
+        until = time.monotonic() + beat
         client.wait('the next beat', lambda until=until: time.monotonic() > until)  # type: ignore[misc]
         succeeded.update(name for name, call in calls if call.done() and _worked(name, call))
         calls = [(name, call) for name, call in calls if not call.done()]
@@ -117,12 +117,14 @@ def soak(client: Client, replans: int) -> dict[str, Any]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('--replans', type=int, default=800, help='the long soak is 10000')
-    replans = parser.parse_args().replans
+    parser.add_argument('--beat', type=float, default=_BEAT, help='seconds between two maps')
+    args = parser.parse_args()
+    replans = args.replans
     init_on_loopback()
     with tempfile.TemporaryFile() as log:
         client = Client('soak', log)
         try:
-            figures = soak(client, replans)
+            figures = soak(client, replans, args.beat)
         finally:
             client.stop()
     header(*figures)
