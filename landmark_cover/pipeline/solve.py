@@ -26,6 +26,8 @@ from ..settings import Settings
 from ..verification.coverage import verify
 from ..verification.solution import Solution
 
+_WITHIN_LUCK = 1.5  # times epsilon, of what is estimated to be out of reach
+
 
 def solve(
     scene: Scene, progress: Progress, deadline: float = math.inf, start: Array | None = None
@@ -76,10 +78,10 @@ def wanted_margins(scene: Scene) -> Margins:
 def shortfall(scene: Scene, solution: Solution) -> Array:
     """By how much it misses the target, the budget, one network and the base station."""
     problem, nodes = scene.problem, solution.nodes
-    short = [
-        (solution.verdict or verify(problem, solution.sensors)).gap - problem.allowed,
-        len(nodes) - problem.budget,
-    ]
+    gap = (solution.verdict or verify(problem, solution.sensors)).gap
+    short = [gap - problem.allowed, len(nodes) - problem.budget]
+    if problem.unseen < _WITHIN_LUCK * problem.epsilon:  # a plan may be met without aiming to be
+        short.append(float(gap > problem.epsilon))
     if scene.settings.connect:
         links = find_links(problem.world, nodes, working_range(problem, len(nodes)))
         short.append(len(np.unique(pieces_of(len(nodes), links))) - 1)
