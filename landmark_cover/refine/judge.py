@@ -18,6 +18,7 @@ from ..verification.field import CoverageTrials
 _MOSTLY, _NEARLY_ALWAYS, _NEAR_MISS = 1.3, 2.5, 0.04
 _MOST_MARGIN = 0.8  # of the gap that is allowed; chasing more would take robots without end
 _CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 4000, 8, 64  # many sensors average their errors out
+_ROUGHER, _FEWEST_ROUGH_TRIALS = 3, 5  # times fewer trials do to steer a search
 
 
 @dataclass(frozen=True)
@@ -53,14 +54,16 @@ class Judge:
             poses.copy(), self._problem.cost_of(poses), self.verdict(poses).gap, self.margin(poses)
         )
 
-    def margin(self, poses: Array) -> float:
+    def margin(self, poses: Array, rough: bool = False) -> float:
         if not self._problem.margins.coverage or len(poses) == len(self._problem.fixed):
             return 0.0
-        return self._memo.get('margin', poses.tobytes(), lambda: self._try_out(poses))
+        return self._memo.get(f'margin {rough}', poses.tobytes(), lambda: self._try_out(poses, rough))
 
-    def _try_out(self, poses: Array) -> float:
+    def _try_out(self, poses: Array, rough: bool) -> float:
         self._trials = self._trials or CoverageTrials(self._problem, len(poses), self._rng)
         count = min(max(_CASTS // len(poses), _FEWEST_TRIALS), _MOST_TRIALS)
+        if rough:
+            count = max(count // _ROUGHER, _FEWEST_ROUGH_TRIALS)
         losses = self._trials.losses(poses, count, self._progress)
         spread, near = losses.std(ddof=1), _NEAR_MISS * self._problem.epsilon
         margin = losses.mean() + max(_MOSTLY * spread, _NEARLY_ALWAYS * spread - near)

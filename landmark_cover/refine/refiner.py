@@ -104,11 +104,11 @@ class Refiner:
                 search.use(sampler.coarse(), sampler.view_size)
         return idle < _PATIENCE
 
-    def learn(self, renew: bool = False) -> None:
+    def learn(self, renew: bool = False, rough: bool = False) -> None:
         """Verify the placement, and put more landmarks where its true gaps are."""
         search, verdict = self.search, self.judge.verdict(self.search.poses)
         search.use(self.sampler.around(verdict, len(search), renew), self.sampler.view_size)
-        self.bias = verdict.gap + self.judge.margin(search.poses) - search.gap
+        self.bias = verdict.gap + self.judge.margin(search.poses, rough) - search.gap
 
     def anneal(self, effort: float = 1.0, deadline: float = math.inf) -> None:
         """Shed sensors while cooling, for a multiple of the usual effort or until the deadline.
@@ -126,7 +126,7 @@ class Refiner:
         while schedule.is_running and self.has_work:
             self.progress('refining', schedule.done)
             if schedule.learns:
-                self.learn(schedule.renews)
+                self.learn(schedule.renews, rough=True)
                 schedule.room, schedule.price = self._room(), self.price()
                 if self.problem.margins.any:
                     search.penalty = _PENALTY * schedule.price

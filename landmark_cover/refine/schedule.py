@@ -20,7 +20,8 @@ _RENEW_UNTIL = 0.8
 _EXCHANGE_UNTIL = 0.9  # afterwards sensors only slide
 
 _EXCHANGE_ONE_IN = 10  # sensors
-_TRIES_PER_EXCHANGE, _FEWEST_TRIES = 3, 6  # sites tried for the newcomers
+_TRIES_PER_EXCHANGE, _FEWEST_TRIES = 3, 6  # sites tried for the newcomers,
+_MORE_TRIES = 3  # times as many under errors, where most sites lack a sound link or close a way
 
 _GAIN_PER_SENSOR = 0.8  # mass that cooling wins, in temperatures,
 _SENSORS_WITHOUT_GAIN = 10  # for each sensor beyond these,
@@ -45,6 +46,7 @@ class Schedule:
         self.price = self.room = 0.0
         self._cycles = effort * min(_CYCLES, _FEWEST_CYCLES + _CYCLES_PER_SENSOR * sensors)
         self._most_effort = effort * _MOST_EFFORT * trials
+        self._tries = _MORE_TRIES if trials > 1 else 1
         self._began, self._deadline = time.perf_counter(), deadline
 
     def advance(self, effort_spent: int) -> None:
@@ -79,7 +81,7 @@ class Schedule:
         """How many sensors to exchange, how many sites to try, and whether one must move."""
         return (
             max(sensors // _EXCHANGE_ONE_IN, 1),
-            max(_TRIES_PER_EXCHANGE * sensors // _EXCHANGE_ONE_IN, _FEWEST_TRIES),
+            self._tries * max(_TRIES_PER_EXCHANGE * sensors // _EXCHANGE_ONE_IN, _FEWEST_TRIES),
             self.done < _FORCE_UNTIL,
         )
 
