@@ -23,6 +23,7 @@ Result = TypeVar('Result')
 
 MAX_WEDGES = 2**21
 
+_LARGEST_GROUP = 64
 _MANY_TASKS = 256
 _NO_MORE = 2**40
 
@@ -35,6 +36,7 @@ class Scratch(NamedTuple):
     random: Array  # (1,): generator state
     overflows: Array  # (1,): how many casts did not fit
     visited: Array  # a flag for each triangle, by its low bits; clear between uses
+    group: Array  # robots that stand too close together to pass between
 
 
 _local = threading.local()
@@ -50,6 +52,7 @@ def scratch() -> Scratch:
             np.ones(1, np.int64),
             np.zeros(1, np.int64),
             np.zeros(2 * MAX_WEDGES, bool),
+            np.empty(_LARGEST_GROUP, np.int64),
         )
     return _local.scratch
 

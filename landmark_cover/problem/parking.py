@@ -27,23 +27,37 @@ def blocking(world: World, necks: Necks, robots: Array, points: Array) -> Array:
 def blocks(
     world: World, necks: Necks, taken: SpatialHash, robot: int, x: float, y: float, work: Scratch
 ) -> float:
-    """Robots with no room to pass between them count as one. Mounted sensors are not in the way."""
+    """Robots with no room to pass between them count as one, however long their row."""
     if not len(necks.door):
         return 0.0
-    touched, apart = (
-        touch(world.floor, necks, x, y, Touch(-1, 0.0, 0.0, 0.0), work),
-        2 * world.spacing,
-    )
+    touched, done, size = Touch(-1, 0.0, 0.0, 0.0), 0, 0
+    while True:
+        touched = touch(world.floor, necks, x, y, touched, work)
+        size = _enlist_neighbours(world, taken, robot, x, y, work.group, size)
+        if done == size or touched.high == np.inf:
+            return closure(world.floor, touched)
+        x, y = taken.poses[work.group[done], 0], taken.poses[work.group[done], 1]
+        done += 1
+
+
+@inner
+def _enlist_neighbours(
+    world: World, taken: SpatialHash, robot: int, x: float, y: float, group: Array, size: int
+) -> int:
+    """Add those too near the point to pass, and give the new size. Mounted sensors are no bar."""
+    apart = 2 * world.spacing
     column, row = math.floor(x / apart), math.floor(y / apart)
     for square in range(9):
         entry = taken.heads[slot_of(taken, column + square % 3 - 1, row + square // 3 - 1)]
-        while entry:
+        while entry and size < len(group):
             other, entry = taken.entries[entry, 0], taken.entries[entry, 1]
             ox, oy = taken.poses[other, 0], taken.poses[other, 1]
-            near = other != robot and (ox - x) ** 2 + (oy - y) ** 2 < apart * apart
-            if near and not is_mounted(world, ox, oy):
-                touched = touch(world.floor, necks, ox, oy, touched, work)
-    return closure(world.floor, touched)
+            is_new = other != robot and (ox - x) ** 2 + (oy - y) ** 2 < apart * apart
+            for i in range(size if is_new else 0):
+                is_new &= group[i] != other
+            if is_new and not is_mounted(world, ox, oy):
+                group[size], size = other, size + 1
+    return size
 
 
 @inner

@@ -57,7 +57,9 @@ class Judge:
     def margin(self, poses: Array, rough: bool = False) -> float:
         if not self._problem.margins.coverage or len(poses) == len(self._problem.fixed):
             return 0.0
-        return self._memo.get(f'margin {rough}', poses.tobytes(), lambda: self._try_out(poses, rough))
+        return self._memo.get(
+            f'margin {rough}', poses.tobytes(), lambda: self._try_out(poses, rough)
+        )
 
     def _try_out(self, poses: Array, rough: bool) -> float:
         self._trials = self._trials or CoverageTrials(self._problem, len(poses), self._rng)

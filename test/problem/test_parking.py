@@ -36,6 +36,12 @@ def test_two_robots_close_what_neither_would_alone():
     assert closes(corridor, [(10, 1.2), (12, 1.2)], robots=[(10, 0.4)]) == [True, False]
 
 
+def test_a_row_of_robots_closes_a_hall_unless_it_has_a_gap():
+    hall, row = shapely.box(0, 0, 20, 5), [(10, 0.4 + 0.7 * i) for i in range(7)]
+    assert closes(hall, row[:1], robots=row[1:]) == [True]
+    assert closes(hall, row[:1], robots=row[1:4] + row[5:]) == [False]
+
+
 def test_a_pillar_can_be_driven_round_but_a_long_shelf_makes_an_aisle():
     room = shapely.box(0, 0, 20, 6) - shapely.box(2, 1, 2.4, 1.4) - shapely.box(8, 1, 16, 2)
     assert closes(room, [(2.2, 0.5), (12, 0.5), (0.3, 0.3)]) == [False, True, False]
