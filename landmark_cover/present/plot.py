@@ -33,6 +33,7 @@ from .style import Colour
 from .summary import headline
 
 _HALO = [patheffects.withStroke(linewidth=2.2, foreground='white')]
+_LEAST_BADGE = 40  # square points
 _BLOCKED = (0.79, 0.80, 0.82)
 _MOST_NUMBERED = 60
 _TITLE: tuple[float, dict[str, Any]] = 15, {'fontweight': 'bold'}
@@ -179,10 +180,16 @@ def _draw_nodes(axes: Axes, plan: Plan) -> None:
         mark(entry.symbol, nodes[list(members)], dot, color=entry.colour, linewidths=0)
     mark('square', nodes[count:], dot / 2, color=style.RELAY, linewidths=0)
     if plan.field:
-        aside = float(np.sqrt(dot) / 2 / _POINTS_TO_AN_INCH)
+        aside = float(np.sqrt(max(dot, _LEAST_BADGE)) / 2 / _POINTS_TO_AN_INCH)
         corner = axes.transData + ScaledTranslation(aside, aside, axes.figure.dpi_scale_trans)
         badge: dict[str, Any] = {'color': style.BLOCKING, 'edgecolors': 'white', 'linewidths': 0.5}
-        mark('badge', nodes[list(plan.field.blocking)], dot / 2.5, transform=corner, **badge)
+        mark(
+            'badge',
+            nodes[list(plan.field.blocking)],
+            max(dot / 2.5, _LEAST_BADGE),
+            transform=corner,
+            **badge,
+        )
     if (base := picture.base()) is not None:
         mark('base', base, 220, color=style.INK)
     for number, name in sensor_names(plan).items():
