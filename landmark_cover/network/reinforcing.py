@@ -7,6 +7,7 @@ fail together, so relays are added for as long as they mend many of the trials t
 from __future__ import annotations
 
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,25 +23,32 @@ from .graph import pieces_of
 from .links import confirmed, find_links, in_sight, lengths, margins_of, working_range
 
 _TRIALS, _FAILURES_TOLERATED = 600, 1
+_UNRELIABLE = 0.03 * _TRIALS  # failures
 _FAILURES_STUDIED = 24
 _LEAST_MENDED = 0.3  # the share of the failures that a relay must mend, to be worth a robot
 _MOST_RELAYS = 4  # for one link
-_CLOSURES = (0, DEAD_END, 2 * DEAD_END)  # allowed in turn: a split is worse than a shut closet
+# Allowed in turn: a split is worse than a shut closet.
+_CLOSURES = (0, DEAD_END, 2 * DEAD_END, 5 * DEAD_END)
 _SITES_DRAWN, _SITES_TRIED = 1000, 60
 _SPREAD = 4  # pose errors or robot radii; how far from the link sites are drawn
 _LINKS_STUDIED = 12  # across one gap
 
 
+class Reinforcements(NamedTuple):
+    relays: Array  # their sites, within the budget
+    ends: Array  # the nodes whose links cross the narrow gaps
+    pockets: list[Array]  # the nodes on the smaller side of each gap that stays unreliable
+
+
 def reinforcements(
     problem: Problem, nodes: Array, rng: np.random.Generator, progress: Progress
-) -> tuple[Array, Array]:
-    """Sites for relays, within the budget, and the nodes whose links cross the narrow gaps."""
+) -> Reinforcements:
     world, count = problem.world, len(nodes)
     links = find_links(world, nodes, working_range(problem, count))
     margins = margins_of(world, *nodes[links.T])
     tree = backbone(count, links, margins, lengths(*nodes[links.T]), survive_loss=False)
     points, holders = nodes[:, :2], np.arange(count)  # the node that each one is soundly tied to
-    ends = [np.empty(0, int)]
+    ends, pockets = [np.empty(0, int)], []
     for fragile in tree[margins[tree] < 1][::-1]:
         progress('reinforcing', 0.0)
         piece = pieces_of(count, links[tree[tree != fragile]])
@@ -49,8 +57,8 @@ def reinforcements(
         across = across[np.argsort(-margins_of(world, *points[across.T]), kind='stable')][
             :_LINKS_STUDIED
         ]
+        stops = _failures(world, points, across, rng)
         for _ in range(min(_MOST_RELAYS, problem.budget - len(points))):
-            stops = _failures(world, points, across, rng)
             if len(stops) <= _FAILURES_TOLERATED:
                 break
             found = _backup(problem, points, beyond[holders], across, stops, rng)
@@ -59,8 +67,11 @@ def reinforcements(
             site, holder, partners = found
             across = np.vstack([across, [(len(points), other) for other in partners]])
             points, holders = np.vstack([points, site]), np.append(holders, holders[holder])
+            stops = _failures(world, points, across, rng)
         ends.append(across.ravel())
-    return points[count:], np.unique(np.concatenate(ends))
+        if len(stops) > _UNRELIABLE:
+            pockets.append(np.flatnonzero(beyond if beyond.mean() < 0.5 else ~beyond))
+    return Reinforcements(points[count:], np.unique(np.concatenate(ends)), pockets)
 
 
 def _failures(world: World, points: Array, across: Array, rng: np.random.Generator) -> Array:

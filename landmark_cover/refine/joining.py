@@ -32,6 +32,7 @@ from .search import Search
 
 # The margin that links need, the closure that relays may make, and the density of their sites.
 _SOUND_ATTEMPTS = ((1.0, 0.0, 1), (1.0, 0.0, 4), (1.0, DEAD_END, 4), (0.75, DEAD_END, 4))
+_MOST_FOR_POCKETS = 0.1  # the share of robots that may be added to do without unreliable links
 _DENSITIES = (1, 4, 16)  # of relay sites, each tried if the one before was too few
 
 
@@ -52,11 +53,30 @@ def join(problem: Problem, search: Search, progress: Progress, slide_for: float 
         _brace(asked, search, _sites(asked, search, closure, density), progress)
 
 
-def reinforce(problem: Problem, search: Search, progress: Progress) -> None:
+def reinforce(problem: Problem, search: Search, progress: Progress, price: float) -> None:
     """Add relays beside fragile links. Tethers know nothing of that, so all of them are pinned."""
-    relays, ends = reinforcements(problem, search.poses, search.rng, progress)
-    search.add(_facing_anywhere(search, relays), PINNED)
-    search.move_costs[ends] = PINNED
+    found = reinforcements(problem, search.poses, search.rng, progress)
+    if _leave(problem, search, found.pockets, price):
+        found = reinforcements(problem, search.poses, search.rng, progress)
+    search.add(_facing_anywhere(search, found.relays), PINNED)
+    search.move_costs[found.ends] = PINNED
+
+
+def _leave(problem: Problem, search: Search, pockets: list[Array], price: float) -> bool:
+    """Take the robots out of those pockets that a few more elsewhere can make up for."""
+    poses, costs, gap = search.poses.copy(), search.move_costs.copy(), search.gap
+    kept = np.ones(len(poses), bool)
+    spare = min(_MOST_FOR_POCKETS * len(poses), problem.budget - len(poses))
+    for pocket in pockets:
+        rest = kept.copy()
+        rest[pocket] = False
+        if (costs[pocket] < PINNED).all() and is_connected(problem, poses[rest]):
+            search.reset(poses[rest], costs[rest])
+            if search.gap - gap <= price * (np.count_nonzero(~rest) + spare):
+                kept = rest
+    if pockets:
+        search.reset(poses[kept], costs[kept])
+    return not kept.all()
 
 
 def _attempts(problem: Problem) -> list[tuple[Problem, float, int]]:

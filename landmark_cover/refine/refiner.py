@@ -22,7 +22,7 @@ from .search import Search
 
 MANY = 400  # sensors; from here on, a verification is dear and one sensor is cheap
 
-_PENALTY = 3  # prices that it is worth to make a link sound, or to leave a neck open
+_PENALTY = 40  # prices that it is worth to make a link sound, or to leave a neck open
 _TRIMS, _DRAWS = 4, 6  # rounds of shedding by the judge, and draws of errors to rank sensors by
 _PATIENCE = 6  # rounds without a new sensor before a target is taken to be out of reach
 

@@ -128,7 +128,7 @@ def _finish_with_margins(
         effort * (_MARGIN_EFFORT + _FEW_SENSORS / max(len(search), _FEW_SENSORS)), deadline
     )
     if problem.margins.links:
-        reinforce(problem, search, refiner.progress)
+        reinforce(problem, search, refiner.progress, refiner.price())
     return refiner.spend_slack(refiner.settle())
 
 

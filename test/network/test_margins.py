@@ -15,6 +15,8 @@ from landmark_cover.network.relays import Joiner
 from landmark_cover.network.sites import sites_along_the_floor
 from landmark_cover.problem.straying import strayed
 from landmark_cover.progress import quiet
+from landmark_cover.refine.joining import reinforce
+from landmark_cover.refine.refiner import Refiner
 
 
 @pytest.mark.parametrize('seed', range(12))
@@ -64,10 +66,22 @@ def test_a_gap_too_narrow_for_a_sound_link_gets_several():
             [is_connected(problem, at) for at in strayed(problem.world, poses, 300, rng)]
         )
 
-    relays, ends = reinforcements(problem, nodes, rng, quiet)
+    relays, ends, _ = reinforcements(problem, nodes, rng, quiet)
     assert {0, 1} <= set(ends)
     assert whole(nodes) < 0.8
     assert whole(np.vstack([nodes, np.pad(relays, ((0, 0), (0, 1)))])) > 0.95
+
+
+@pytest.mark.parametrize(('price', 'stays'), [(1.0, False), (1e-6, True)])
+def test_a_pocket_that_no_relay_secures_is_left_if_that_is_cheap(price, stays):
+    parts = [(0, 0, 6, 4), (6, 1.99, 8, 2.01), (8, 0, 10, 4)]  # two rooms, and a peephole
+    rooms = shapely.union_all([shapely.box(*part) for part in parts])
+    problem = scene_of(rooms, robot_radius=0, pose_error=0.3).problem
+    refiner = Refiner(problem, np.random.default_rng(0), quiet)
+    refiner.search.add(np.array([(2, 1, 0), (4, 2, 0), (9, 2, 0.0)]))
+    reinforce(problem, refiner.search, quiet, price)
+    assert (refiner.search.poses[:, 0] > 8).any() == stays
+    assert is_connected(problem, refiner.search.poses)
 
 
 def winding_passage(width):
