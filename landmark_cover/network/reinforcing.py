@@ -26,10 +26,12 @@ _TRIALS, _FAILURES_TOLERATED = 600, 1
 _UNRELIABLE = 0.03 * _TRIALS  # failures
 _FAILURES_STUDIED = 24
 _LEAST_MENDED = 0.3  # the share of the failures that a relay must mend, to be worth a robot
+# A robot beside a wall has no sound link, but cannot stray that way. Trials show if a link will do.
+_NEARLY_SOUND, _TIE_TRIALS = 0.8, 200
 _MOST_RELAYS = 4  # for one link
 # Allowed in turn: a split is worse than a shut closet.
 _CLOSURES = (0, DEAD_END, 2 * DEAD_END, 5 * DEAD_END)
-_SITES_DRAWN, _SITES_TRIED = 1000, 60
+_SITES_DRAWN, _SITES_TRIED = 1000, 100
 _SPREAD = 4  # pose errors or robot radii; how far from the link sites are drawn
 _LINKS_STUDIED = 12  # across one gap
 
@@ -47,7 +49,7 @@ def reinforcements(
     links = find_links(world, nodes, working_range(problem, count))
     margins = margins_of(world, *nodes[links.T])
     tree = backbone(count, links, margins, lengths(*nodes[links.T]), survive_loss=False)
-    points, holders = nodes[:, :2], np.arange(count)  # the node that each one is soundly tied to
+    points, holders = nodes[:, :2], np.arange(count)  # the node that each one is safely tied to
     ends, pockets = [np.empty(0, int)], []
     for fragile in tree[margins[tree] < 1][::-1]:
         progress('reinforcing', 0.0)
@@ -89,7 +91,7 @@ def _backup(
     stops: Array,
     rng: np.random.Generator,
 ) -> tuple[Array, int, Array] | None:
-    """The best site for a relay, the node that it links to soundly, and those over the gap."""
+    """The best site for a relay, the node that it is safely tied to, and those over the gap."""
     world, ends = problem.world, np.unique(across)
     sites = _sites_near(world, points, points[across[0]], rng)
     closures = blocking(world, problem.margins.necks, points, sites)
@@ -113,9 +115,9 @@ def _best_of(
     if not len(sites):
         return None
     site, node = in_sight(world, sites, points, world.comm_range).T
-    sound = margins_of(world, sites[site], points[node]) >= 1
-    holder = np.full(len(sites), -1)
-    holder[site[sound]] = node[sound]
+    margins, holder = margins_of(world, sites[site], points[node]), np.full(len(sites), -1)
+    for held in (np.isin(node, ends) & (margins >= _NEARLY_SOUND), margins >= 1):
+        holder[site[held]] = node[held]
     crosses = (holder[site] >= 0) & (beyond[node] != beyond[holder[site]])
     tried = np.unique(site[crosses])[:_SITES_TRIED]
     crosses &= np.isin(site, tried)
@@ -131,6 +133,8 @@ def _best_of(
         world, np.concatenate([stops, rest], 1), column[np.column_stack([len(points) + site, node])]
     )
     mended = np.array([holds[:, site == name].any(1).mean() for name in tried])
+    ties = _stops(world, np.vstack([sites[tried], points[holder[tried]]]), _TIE_TRIALS, rng)
+    mended *= _holds(world, ties, np.arange(2 * len(tried)).reshape(2, -1).T).all(0)
     best = tried[mended.argmax()]
     return (
         (sites[best], holder[best], node[site == best]) if mended.max() >= _LEAST_MENDED else None
