@@ -15,12 +15,13 @@ import numpy as np
 from ..arrays import Array
 from ..compiler.intrinsics import WORD
 from ..compiler.jit import at, double, inner, kernel, wide
+from ..compiler.threads import on_all_cores
 from ..geometry.mesh import Mesh, locate_all
 from ..problem.demand import Demand
 from ..problem.weight_map import WeightMap, weight_at
-from ..progress import pulse
 
 _COS, _SIN = math.cos(0.5536), math.sin(0.5536)  # the golden slope: no row follows a wall
+_RUN, _MOST_RUNS = 40_000, 16  # landmarks that are worth a thread's while
 
 
 class Landmarks(NamedTuple):
@@ -45,6 +46,15 @@ class Lattice(NamedTuple):
     touched: Array  # a hash table of squares; a collision only splits a square needlessly
 
 
+class _Run(NamedTuple):
+    """The landmarks of some consecutive cells."""
+
+    x: Array
+    y: Array
+    need: Array
+    heavy: Array
+
+
 def new_lattice(count: float, rng: np.random.Generator) -> Lattice:
     return Lattice(
         float(count),
@@ -60,27 +70,40 @@ def touch(lattice: Lattice, demand: Demand, holes: Array, cells: Array) -> None:
 
 
 def lay(lattice: Lattice, demand: Demand, triangles: int, split: int = 1) -> Landmarks:
-    pulse()
-    room = int(1.1 * (lattice.squares + np.count_nonzero(lattice.touched) * split**2)) + 256
-    while True:
-        words = room // WORD + 1
-        marks = Landmarks(
-            np.zeros((words, 2, WORD), np.float32),
-            np.zeros(triangles + 1, np.int32),
-            np.zeros(words * WORD, np.uint8),
-            np.zeros(words * WORD, bool),
-            1 / lattice.squares / split**2,
-            1 / lattice.squares,
-        )
-        count = _lay(lattice, demand, split, marks, np.empty((3, 2)))
-        if count <= room:
-            words = count // WORD + 1
-            return marks._replace(
-                points=marks.points[:words],
-                need=marks.need[: words * WORD],
-                heavy=marks.heavy[: words * WORD],
-            )
-        room = count
+    """Runs of cells are laid side by side, and then put in order."""
+    expected = lattice.squares + np.count_nonzero(lattice.touched) * split**2
+    count = min(int(expected // _RUN), _MOST_RUNS) + 1
+    bounds = np.searchsorted(np.cumsum(demand.mass), np.arange(count + 1) / count)
+    bounds[-1] = len(demand.mass)
+    sizes, runs, left = np.zeros(len(demand.mass), np.int64), dict[int, _Run](), iter(range(count))
+
+    def work(_: Array) -> None:
+        for i in left:
+            run, room = _new_run(0), int(2 * expected / count) + 256
+            while room > len(run.need):
+                run = _new_run(room)
+                room = _lay(
+                    lattice, demand, split, *bounds[i : i + 2], run, sizes, np.empty((3, 2))
+                )
+            runs[i] = _Run(*(column[:room] for column in run))
+
+    on_all_cores(work, count)
+    padding = _Run(*(np.zeros(WORD - sizes.sum() % WORD, column.dtype) for column in runs[0]))
+    x, y, need, heavy = map(
+        np.concatenate, zip(*map(runs.__getitem__, range(count)), padding, strict=True)
+    )
+    return Landmarks(
+        np.stack([x.reshape(-1, WORD), y.reshape(-1, WORD)], 1),
+        np.append(0, np.bincount(demand.triangle, sizes, triangles).cumsum()).astype(np.int32),
+        need,
+        heavy,
+        1 / lattice.squares / split**2,
+        1 / lattice.squares,
+    )
+
+
+def _new_run(room: int) -> _Run:
+    return _Run(*(np.empty(room, kind) for kind in (np.float32, np.float32, np.uint8, bool)))
 
 
 def dealt(marks: Landmarks, trials: int) -> Landmarks:
@@ -190,11 +213,20 @@ def _touch(lattice: Lattice, demand: Demand, holes: Array, cells: Array, uv: Arr
 
 
 @kernel
-def _lay(lattice: Lattice, demand: Demand, split: int, marks: Landmarks, uv: Array) -> int:
+def _lay(
+    lattice: Lattice,
+    demand: Demand,
+    split: int,
+    begin: int,
+    end: int,
+    run: _Run,
+    sizes: Array,
+    uv: Array,
+) -> int:
     """Scan each cell along the rows of the fine lattice. Returns how many landmarks there are."""
     count, middle, step, touched = 0, split // 2, 1 / split, lattice.touched
-    for cell in range(len(demand.cells)):
-        scale = _scale(lattice, demand, cell)
+    for cell in range(begin, end):
+        before, scale = count, _scale(lattice, demand, cell)
         mapped, need = demand.mapped[cell], demand.need[cell]
         for i in range(3):
             uv[i, 0], uv[i, 1] = _place(
@@ -215,8 +247,8 @@ def _lay(lattice: Lattice, demand: Demand, split: int, marks: Landmarks, uv: Arr
                 heavy = not touched[at((column + base) & (len(touched) - 1))]
                 if heavy and not centre_row:
                     continue
-                begin = column * split + (middle if heavy else 0)
-                for fine in range(max(begin, first), min(begin + (1 if heavy else split), last)):
+                start = column * split + (middle if heavy else 0)
+                for fine in range(max(start, first), min(start + (1 if heavy else split), last)):
                     u = (fine + 0.5) * step - lattice.shift_u
                     x, y = cos * u - sin * v, sin * u + cos * v
                     if mapped and _thinned(
@@ -227,12 +259,9 @@ def _lay(lattice: Lattice, demand: Demand, split: int, marks: Landmarks, uv: Arr
                         row if heavy else fine_row,
                     ):
                         continue
-                    if count < len(marks.need):
-                        word, bit = at(count >> 5), at(count & 31)
-                        marks.points[word, 0, bit], marks.points[word, 1, bit] = x, y
-                        marks.need[at(count)], marks.heavy[at(count)] = need, heavy
+                    if count < len(run.need):
+                        run.x[at(count)], run.y[at(count)] = x, y
+                        run.need[at(count)], run.heavy[at(count)] = need, heavy
                     count += 1
-        marks.starts[demand.triangle[cell] + 1] = count
-    for triangle in range(1, len(marks.starts)):
-        marks.starts[triangle] = max(marks.starts[triangle], marks.starts[triangle - 1])
+        sizes[cell] = count - before
     return count
