@@ -26,6 +26,7 @@ from .rules import Rules, Tethers, no_tethers
 
 _STEPS = 8  # in one walk; longer walks act on staler news of their neighbours
 _DEAR_STEPS = 6  # when each takes a cast for every trial
+_WORTH_A_THREAD = 10_000  # wedges; fewer are cast in the time that it takes to wake one
 _ROUNDING = 1e-9
 _ROUND = 0.4  # a round of additions ends when gains have fallen to this share of its best
 
@@ -58,6 +59,7 @@ class Search(Layout):
         self.penalty = 0.0  # see Rules
         self.price = 0.0  # the mass that a unit of cost should cover
         self.effort = 0  # about the number of wedges cast so far
+        self._effort_each = _WORTH_A_THREAD / 4  # of the last slide's walks
 
     @property
     def is_full(self) -> bool:
@@ -231,8 +233,10 @@ class Search(Layout):
                 scratch(),
                 tickets,
             ),
-            n // 4 + 1,
+            min(n, int(n * self._effort_each // _WORTH_A_THREAD)) + 1,
         )
+        if steps and n:
+            self._effort_each = float(walks.effort.mean())
         self.effort += int(walks.effort.sum())
         return walks
 
