@@ -10,7 +10,7 @@ import threading
 from typing import Any
 
 from .ahead import receipt
-from .jit import private
+from .patches import private
 from .signatures import compile_kernel
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import os
-import pickle
 import sys
 import tempfile
 from collections.abc import Callable
@@ -14,6 +13,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite.binding import get_host_cpu_name
+
+from .patches import load_quickly, private
 
 Function = TypeVar('Function', bound=Callable[..., Any])
 
@@ -70,11 +71,6 @@ def _cache_folder() -> str | None:
 CACHE_FOLDER = _cache_folder()
 
 
-def private(owner: Any, name: str) -> Any:
-    """A private part of numba, which is patched for speed alone; None if it has moved."""
-    return None if os.environ.get('LANDMARK_COVER_PLAIN_NUMBA') else getattr(owner, name, None)
-
-
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, to be called from Python and to run without the GIL.
 
@@ -86,25 +82,8 @@ def kernel(function: Function) -> Function:
         dispatcher = _compiled(function, cache=CACHE_FOLDER is not None, nogil=True)
     finally:
         numba.config.CACHE_DIR = usual
-    _load_directly(private(dispatcher, '_cache'))
+    load_quickly(dispatcher)
     return dispatcher
-
-
-def _load_directly(cache: Any) -> None:
-    """Skip the 0.4 s in which numba imports its whole compiler before it reads a cached kernel.
-
-    Only code that allocates or calls BLAS needs that, and ours does neither. A file that cannot be
-    read counts as a miss, so the kernel is compiled again.
-    """
-
-    def load(signature: Any, context: Any) -> Any:
-        try:
-            return read(signature, context)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            return None
-
-    if read := private(cache, '_load_overload'):
-        cache.load_overload = load
 
 
 def inner(function: Function) -> Function:

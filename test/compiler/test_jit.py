@@ -32,6 +32,20 @@ def test_the_plan_is_the_same_when_numba_has_moved_the_parts_that_we_patch(tmp_p
     assert receipts == set(signatures.kernels_of('plan'))
 
 
+def test_a_new_kernel_can_call_one_that_came_from_the_cache():
+    code = """
+import numba, numpy as np
+from landmark_cover.compiler.ahead import get_ready
+from landmark_cover.problem.spacing import has_room, spatial_hash
+get_ready('plan', 'paper')
+fits = numba.njit(lambda taken, x: has_room(taken, -1, x, 0.0, 1.0))
+taken = spatial_hash(np.zeros((1, 4)), 1, 1.0)
+print(sum(has_room.stats.cache_hits.values()), fits(taken, 0.5), fits(taken, 1.5))
+"""
+    run('-c', code)
+    assert run('-c', code).split() == ['1', 'False', 'True']
+
+
 def test_the_recorded_signatures_are_those_in_use():
     assert 'the kernels are ready' in run('-m', 'landmark_cover', 'compile')
     found = run(Path(__file__).with_name('record_signatures.py'))
