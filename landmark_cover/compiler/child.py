@@ -13,6 +13,8 @@ from .ahead import receipt
 from .patches import private
 from .signatures import compile_kernel
 
+_WRAPPER = '_ZN7cpython'  # begins the name of the function that unpacks a kernel's arguments
+
 
 def _skip_needless_work() -> None:
     """numba optimises every function, and makes machine code of it, and then again in each caller.
@@ -29,9 +31,7 @@ def _skip_needless_work() -> None:
         return
 
     def is_kernel(self: Any) -> bool:
-        return any(
-            function.name.startswith('_ZN7cpython') for function in self.get_defined_functions()
-        )
+        return any(function.name.startswith(_WRAPPER) for function in self.get_defined_functions())
 
     def optimise_kernel(self: Any) -> None:
         if is_kernel(self):
@@ -46,6 +46,27 @@ def _skip_needless_work() -> None:
     generator.set_env = lambda *_: None
 
 
+def _optimise_bodies_only() -> None:
+    """A wrapper is long, and its time goes to Python's API, so optimising it wins nothing."""
+    from numba.core import codegen
+
+    library = private(codegen, 'JITCodeLibrary')
+    if not (optimise := private(library, '_optimize_functions')):
+        return
+
+    def optimise_body(self: Any, module: Any) -> None:
+        wrappers = [function for function in module.functions if function.name.startswith(_WRAPPER)]
+        for wrapper in wrappers:
+            wrapper.add_function_attribute('noinline')
+            wrapper.add_function_attribute('optnone')
+        if wrappers:
+            module.data_layout = str(self.codegen.target_data)
+        else:
+            optimise(self, module)
+
+    library._optimize_functions = optimise_body
+
+
 def _end_with_parent() -> None:
     os.read(sys.stdin.fileno(), 1)
     os._exit(1)
@@ -55,6 +76,7 @@ def main(names: list[str]) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     gc.disable()
     _skip_needless_work()
+    _optimise_bodies_only()
     for waiting in (fcntl.LOCK_NB, 0):  # first whatever nobody else is at
         for name in names:
             with receipt(name).with_suffix('.lock').open('w') as lock:
