@@ -78,13 +78,12 @@ def lay(lattice: Lattice, demand: Demand, triangles: int, split: int = 1) -> Lan
     sizes, runs, left = np.zeros(len(demand.mass), np.int64), dict[int, _Run](), iter(range(count))
 
     def work(_: Array) -> None:
+        uv = np.empty((3, 2))
         for i in left:
             run, room = _new_run(0), int(2 * expected / count) + 256
             while room > len(run.need):
                 run = _new_run(room)
-                room = _lay(
-                    lattice, demand, split, *bounds[i : i + 2], run, sizes, np.empty((3, 2))
-                )
+                room = _lay(lattice, demand, split, bounds[i], bounds[i + 1], run, sizes, uv)
             runs[i] = _Run(*(column[:room] for column in run))
 
     on_all_cores(work, count)

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,10 +15,10 @@ from ..errors import InputError
 from ..geometry.mesh import areas, locate_all, pieces
 from ..landmarks.lattice import lay, new_lattice
 from ..problem.model import Problem
-from ..progress import Progress
+from ..progress import Progress, in_background
 from ..settings import Settings
 from ..verification.coverage import verify
-from .greedy_cover import GreedyCover, index_pixels
+from .greedy_cover import GreedyCover, Pixels, index_pixels
 from .pixels import pixel_sites
 
 MOST_LANDMARKS = 2**20
@@ -37,11 +38,11 @@ def place_sensors(
     side = math.sqrt(areas(problem.demand.cells).sum())
     finest = side / math.sqrt(_MOST_PIXELS)
     size = max(min(side / 32, problem.world.reach / 4), finest)
-    pixels = index_pixels(problem, pixel_sites(problem.world, size))
+    pixels = _pixels(problem, size)
     room, tests = problem.allowed - problem.unseen, 0
     for count, most_sensors in _schedule(problem, settings):
-        points, need = _random_landmarks(problem, count, rng)
-        cover = GreedyCover(problem, pixels, points, need, rng)
+        points, need = in_background(partial(_random_landmarks, problem, count, rng))
+        cover = in_background(partial(GreedyCover, problem, pixels, points, need, rng))
         poses = cover.run(settings.solver == 'monte_carlo', progress)
         tests += cover.tests
         if len(poses) <= most_sensors and verify(problem, poses).gap <= problem.allowed:
@@ -56,8 +57,12 @@ def place_sensors(
             and size > finest
         ):
             size /= 2
-            pixels = index_pixels(problem, pixel_sites(problem.world, size))
+            pixels = _pixels(problem, size)
     return PaperRun(poses, points, tests)
+
+
+def _pixels(problem: Problem, size: float) -> Pixels:
+    return in_background(lambda: index_pixels(problem, pixel_sites(problem.world, size)))
 
 
 def _schedule(problem: Problem, settings: Settings) -> Iterator[tuple[int, float]]:
