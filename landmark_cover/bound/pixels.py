@@ -13,6 +13,7 @@ from ..compiler.threads import Scratch
 from ..geometry.floor import POINT_CLEARANCE, Floor
 from ..geometry.mesh import Mesh, locate
 from ..geometry.sight import TURN, clearance
+from ..geometry.vectors import cross, dot
 from .sample import squared
 from .wedges import Eyes, Wedges
 
@@ -83,16 +84,6 @@ def standing(ground: Ground, centre: complex, radius: float, work: Scratch) -> i
 
 
 @inner
-def _cross(u: complex, v: complex) -> float:
-    return u.real * v.imag - u.imag * v.real
-
-
-@inner
-def _dot(u: complex, v: complex) -> float:
-    return u.real * v.real + u.imag * v.imag
-
-
-@inner
 def _depth_in_cone(offset: complex, half: complex) -> float:
     """How far inside the cone round the x axis with this half-angle; it errs towards 0.
 
@@ -135,9 +126,9 @@ def credit_of(
         right = complex(double(wedges.rays[n, 0]), double(wedges.rays[n, 1]))
         left = complex(double(wedges.rays[n, 2]), double(wedges.rays[n, 3]))
         a, b, c, middle = pixel.a - eye, pixel.b - eye, pixel.c - eye, centre - eye
-        ra, rb, rc = _cross(right, a), _cross(right, b), _cross(right, c)
-        la, lb, lc = _cross(a, left), _cross(b, left), _cross(c, left)
-        nearest = max(min(_dot(a, middle), _dot(b, middle), _dot(c, middle)), 0.0)
+        ra, rb, rc = cross(right, a), cross(right, b), cross(right, c)
+        la, lb, lc = cross(a, left), cross(b, left), cross(c, left)
+        nearest = max(min(dot(a, middle), dot(b, middle), dot(c, middle)), 0.0)
         some = min(max(ra, rb, rc), max(la, lb, lc)) >= -hair
         some &= nearest * nearest <= beyond2 * squared(middle)
         whole = min(ra, rb, rc, la, lb, lc) > 2 * hair  # clear of any wedge beside this one

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..compiler.jit import inner, kernel, wide
 from .mesh import Mesh, Triangles, after, arrange, unarranged
+from .vectors import cross, dot
 
 _SLANT = 2.718281828  # x + _SLANT * y tells vertices apart
 
@@ -86,20 +87,10 @@ def _is_among(point: complex, keys: Array) -> bool:
 
 
 @inner
-def _cross(u: complex, v: complex) -> float:
-    return u.real * v.imag - u.imag * v.real
-
-
-@inner
-def _dot(u: complex, v: complex) -> float:
-    return u.real * v.real + u.imag * v.imag
-
-
-@inner
 def _is_longest_of_large(xy: Array, edge: int, largest_area: float) -> bool:
     a, b, c = _corner(xy, edge), _corner(xy, after(edge)), _corner(xy, after(after(edge)))
-    return _cross(b - a, c - a) > 2 * largest_area and _dot(b - a, b - a) >= max(
-        _dot(c - b, c - b), _dot(a - c, a - c)
+    return cross(b - a, c - a) > 2 * largest_area and dot(b - a, b - a) >= max(
+        dot(c - b, c - b), dot(a - c, a - c)
     )
 
 
@@ -109,8 +100,8 @@ def _wall_facing(mesh: Triangles, edge: int, width: float) -> tuple[int, float]:
     corner = _corner(mesh.xy, after(after(edge)))
     for _ in range(len(mesh.free)):
         a, b = _corner(mesh.xy, edge) - corner, _corner(mesh.xy, after(edge)) - corner
-        length = np.sqrt(_dot(b - a, b - a))
-        along, away = _dot(-a, b - a) / length, _cross(a, b) / length
+        length = np.sqrt(dot(b - a, b - a))
+        along, away = dot(-a, b - a) / length, cross(a, b) / length
         slack = 1e-3 * width  # a vertex this near the foot marks the narrow well enough
         if not (slack < along < length - slack and slack < away < width):
             break
@@ -118,7 +109,7 @@ def _wall_facing(mesh: Triangles, edge: int, width: float) -> tuple[int, float]:
         if not mesh.free[beyond // 3]:
             return edge, along / length
         apex = _corner(mesh.xy, after(after(beyond))) - corner
-        longer_first = _dot(apex - a, apex - a) > _dot(apex - b, apex - b)
+        longer_first = dot(apex - a, apex - a) > dot(apex - b, apex - b)
         edge = after(beyond) if longer_first else after(after(beyond))
     return -1, 0.5
 
@@ -167,7 +158,7 @@ def _should_flip(mesh: Triangles, edge: int, other: int) -> bool:
     d = _corner(mesh.xy, after(after(other)))
     a, b = _corner(mesh.xy, edge) - d, _corner(mesh.xy, other) - d
     c = _corner(mesh.xy, after(after(edge))) - d
-    aa, bb, cc = _dot(a, a), _dot(b, b), _dot(c, c)
-    in_circle = aa * _cross(b, c) + bb * _cross(c, a) + cc * _cross(a, b)
+    aa, bb, cc = dot(a, a), dot(b, b), dot(c, c)
+    in_circle = aa * cross(b, c) + bb * cross(c, a) + cc * cross(a, b)
     noise = 1e-12 * np.sqrt(aa * bb * cc * (aa + bb + cc))
-    return in_circle > noise and _cross(b, c) > 0 and _cross(c, a) > 0
+    return in_circle > noise and cross(b, c) > 0 and cross(c, a) > 0
