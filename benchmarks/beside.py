@@ -36,7 +36,12 @@ def _run(checkout: Path, *arguments: str, **environment: str) -> tuple[float, st
         check=True,
         capture_output=True,
         text=True,
-        env={**os.environ, 'PYTHONPATH': str(checkout), **environment},
+        env={
+            **os.environ,
+            'PYTHONDONTWRITEBYTECODE': '',
+            'PYTHONPATH': str(checkout),
+            **environment,
+        },
     ).stdout
     return time.perf_counter() - began, output
 
@@ -76,6 +81,11 @@ def _gain_of_plain_arithmetic() -> float:
     return seconds[0] / seconds[1]
 
 
+def _gain_in_planning(source: str, settings: object) -> float:
+    one, two = (_planning(_HERE, source, settings, 3, NUMBA_NUM_THREADS=count) for count in '12')
+    return one / two
+
+
 def _compare(name: str, pairs: list[list[float]]) -> None:
     theirs, ours = map(statistics.median, zip(*pairs, strict=True))
     row(name, f'{theirs:.2f}', f'{ours:.2f}', f'{ours / theirs:.2f}')
@@ -96,20 +106,22 @@ def main() -> None:
         for path, _, radius in (text.rpartition(':') for text in args.maps)
     }
     header('seconds', 'the other', 'this', 'ratio')
-    _compare('first plan, compiling', [list(map(_cold_start, both))])
+    for one in both:
+        _start(one)  # fills the caches
+    _compare('first plan, compiling', [list(map(_cold_start, both)) for _ in range(3)])
     for name, flags in (('', ()), (', point sensors', ('--robot-radius', '0'))):
-        _compare(f'cached start{name}', [[_start(one, *flags) for one in both] for _ in range(7)])
+        _compare(f'cached start{name}', [[_start(one, *flags) for one in both] for _ in range(15)])
     _compare(
         '4,000 cells square, 0.5% speckle',
-        [[_planning(one, 'generated.rooms(4000, 0.005)', {}, 1) for one in both]],
+        [[_planning(one, 'generated.rooms(4000, 0.005)', {}, 1) for one in both] for _ in range(3)],
     )
     for name, case in cases.items():
-        _compare(name, [[_planning(one, *case, 5) for one in both] for _ in range(2)])
+        _compare(name, [[_planning(one, *case, 5) for one in both] for _ in range(5)])
     header('map', 'gain of a second core', 'of plain arithmetic', 'ratio')
     for name, case in cases.items():
-        one, two = (_planning(_HERE, *case, 7, NUMBA_NUM_THREADS=threads) for threads in '12')
-        plain = statistics.median(_gain_of_plain_arithmetic() for _ in range(3))
-        row(name, f'{one / two:.2f}', f'{plain:.2f}', f'{one / two / plain:.2f}')
+        rounds = [(_gain_in_planning(*case), _gain_of_plain_arithmetic()) for _ in range(7)]
+        ours, plain = map(statistics.median, zip(*rounds, strict=True))
+        row(name, f'{ours:.2f}', f'{plain:.2f}', f'{ours / plain:.2f}')
 
 
 if __name__ == '__main__':
