@@ -11,9 +11,8 @@ from typing import Any
 import yaml
 
 from ..errors import InputError
-from ..files import protect
 from ..settings import Settings, Spec, specs
-from .text import about, check_nesting, printable, read_text
+from .text import about, check_nesting, is_legacy, printable, read_input
 
 MOST_TYPES = 16
 
@@ -45,8 +44,9 @@ class SensorType:
 
 def load_sensor_types(path: str | Path) -> tuple[SensorType, ...]:
     with about(path):
-        text = read_text(path)
-        protect(path)
+        text = read_input(path)
+        if is_legacy(text):  # robots are matched to types by name, so no guess will do
+            raise InputError('it has letters in an old code page; save it again as UTF-8')
         check_nesting(text, '[{', ']}')
         try:
             entries = yaml.load(text, yaml.BaseLoader)  # as text, which each setting parses
