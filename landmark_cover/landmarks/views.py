@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..compiler.intrinsics import WORD, take_ticket, wedge_bits
 from ..compiler.jit import at, inner, kernel, wide
 from ..compiler.threads import Scratch, on_all_cores, scratch
-from ..geometry.mesh import locate, owner
+from ..geometry.mesh import locate, locate_all, owner
 from ..geometry.sight import TURN, cast
 from ..problem.model import KIND, World, with_kinds
 from ..problem.straying import stray
@@ -37,7 +37,10 @@ def views_from(
     """What each pose sees, in rows of at least `room` entries. `phases` are as in `eye_in`."""
     poses = with_kinds(poses)
     phases = np.full(len(poses), EXACT) if phases is None else phases
-    if len(poses) > 200:  # a sample shows how much room is needed, and saves a second pass
+    order = np.arange(len(poses))
+    if len(poses) > 200:
+        order = np.argsort(locate_all(world.mesh, poses))  # neighbours in turn suit the cache
+        # A sample shows how much room is needed, and saves a second pass.
         room = views_from(world, marks, poses[::16], room, phases[::16].copy()).entries.shape[1]
     while True:
         views = new_views(len(poses), room)
@@ -47,6 +50,7 @@ def views_from(
                 marks,
                 poses,
                 phases,
+                order,
                 views,
                 np.zeros(len(marks.points), np.uint32),
                 scratch(),
@@ -180,15 +184,17 @@ def _look_all(
     marks: Landmarks,
     poses: Array,
     phases: Array,
+    order: Array,
     views: Views,
     blank: Array,
     work: Scratch,
     tickets: Array,
 ) -> None:
     while True:
-        i = take_ticket(tickets)
-        if i >= len(poses):
+        ticket = take_ticket(tickets)
+        if ticket >= len(poses):
             return
+        i = order[ticket]
         views.sizes[i] = look(
             world,
             marks,
