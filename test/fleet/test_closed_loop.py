@@ -151,7 +151,7 @@ def test_mending_gives_up(tmp_path):
 
 
 def test_a_spare_mends_what_moving_cannot():
-    world = with_spares(OFFICE, SETTINGS, 8)
+    world = with_spares(OFFICE, SETTINGS, 8, mend_attempts=8)  # spares stop far short too
     world.simulation.tolerance = 1.5
     world.deploy()
     world.run(1)
