@@ -26,6 +26,8 @@ from .convert import CALLS, LATCHED
 
 Value = TypeVar('Value')
 
+_DISCOVERY = 20  # seconds until a client is made again; on a busy machine one may never be matched
+
 
 def init_on_loopback() -> None:
     """Start rclpy so that this process and its children reach no robot and no other machine."""
@@ -93,9 +95,18 @@ class Client(Node):
     def ask(self, service: str, request: Any = None, kind: Any = Trigger) -> Future:
         """Call a service of the planner or, given a name with a slash, of another node."""
         service = service if '/' in service else f'landmark_cover/{service}'
-        if service not in self._by_name:
-            self._by_name[service] = self.create_client(kind, service, qos_profile=CALLS)
-        self.wait(f'the service {service}', self._by_name[service].service_is_ready)
+        renewal = time.monotonic() + _DISCOVERY
+
+        def is_ready() -> bool:
+            nonlocal renewal
+            if time.monotonic() > renewal:
+                self.destroy_client(self._by_name.pop(service))
+                renewal = time.monotonic() + _DISCOVERY
+            if service not in self._by_name:
+                self._by_name[service] = self.create_client(kind, service, qos_profile=CALLS)
+            return bool(self._by_name[service].service_is_ready())
+
+        self.wait(f'the service {service}', is_ready)
         return self._by_name[service].call_async(request or kind.Request())
 
     def call(self, service: str, request: Any = None, kind: Any = Trigger) -> Any:
