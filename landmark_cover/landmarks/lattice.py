@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..compiler.intrinsics import WORD
+from ..compiler.intrinsics import WORD, take_ticket
 from ..compiler.jit import at, double, inner, kernel, wide
 from ..compiler.threads import on_all_cores
 from ..geometry.mesh import Mesh, locate_all
@@ -75,11 +75,11 @@ def lay(lattice: Lattice, demand: Demand, triangles: int, split: int = 1) -> Lan
     count = min(int(expected // _RUN), _MOST_RUNS) + 1
     bounds = np.searchsorted(np.cumsum(demand.mass), np.arange(count + 1) / count)
     bounds[-1] = len(demand.mass)
-    sizes, runs, left = np.zeros(len(demand.mass), np.int64), dict[int, _Run](), iter(range(count))
+    sizes, runs = np.zeros(len(demand.mass), np.int64), [_new_run(0)] * count
 
-    def work(_: Array) -> None:
+    def work(tickets: Array) -> None:
         uv = np.empty((3, 2))
-        for i in left:
+        while (i := take_ticket(tickets)) < count:
             run, room = _new_run(0), int(2 * expected / count) + 256
             while room > len(run.need):
                 run = _new_run(room)
@@ -88,9 +88,7 @@ def lay(lattice: Lattice, demand: Demand, triangles: int, split: int = 1) -> Lan
 
     on_all_cores(work, count)
     padding = _Run(*(np.zeros(WORD - sizes.sum() % WORD, column.dtype) for column in runs[0]))
-    x, y, need, heavy = map(
-        np.concatenate, zip(*map(runs.__getitem__, range(count)), padding, strict=True)
-    )
+    x, y, need, heavy = map(np.concatenate, zip(*runs, padding, strict=True))
     return Landmarks(
         np.stack([x.reshape(-1, WORD), y.reshape(-1, WORD)], 1),
         np.append(0, np.bincount(demand.triangle, sizes, triangles).cumsum()).astype(np.int32),
