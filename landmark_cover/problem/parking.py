@@ -27,7 +27,7 @@ def blocking(world: World, necks: Necks, robots: Array, points: Array) -> Array:
 def blocks(
     world: World, necks: Necks, taken: SpatialHash, robot: int, x: float, y: float, work: Scratch
 ) -> float:
-    """Robots with no room to pass between them count as one, however long their row."""
+    """Robots with no room to pass between them count as one, as many as `work.group` holds."""
     if not len(necks.door):
         return 0.0
     touched, done, size = Touch(-1, 0.0, 0.0, 0.0), 0, 0
