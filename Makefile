@@ -9,7 +9,7 @@ demo: $(VENV)/ready
 	$(RUN) -m landmark_cover.ros.demo demo.png
 
 test: $(VENV)/ready
-	$(RUN) -m pytest
+	$(RUN) -m pytest --numprocesses 3 --dist worksteal
 
 lint: $(VENV)/ready
 	$(RUN) -m ruff check .
@@ -18,9 +18,9 @@ lint: $(VENV)/ready
 	$(RUN) $(VENV)/bin/lint-imports --no-cache
 
 signatures: $(VENV)/ready
-	$(RUN) test/compiler/record_signatures.py > /dev/null  # fills the cache
-	$(RUN) test/compiler/record_signatures.py > signatures.part
-	mv signatures.part landmark_cover/compiler/signatures.json
+	$(RUN) test/common/compiler/record_signatures.py > /dev/null  # fills the cache
+	$(RUN) test/common/compiler/record_signatures.py > signatures.part
+	mv signatures.part landmark_cover/common/compiler/signatures.json
 
 clean:
 	rm -rf $(VENV) build dist results demo.png *.egg-info

@@ -15,7 +15,7 @@ setup(
     license='Apache-2.0',
     python_requires='>=3.10',
     packages=find_packages(include=[NAME, f'{NAME}.*']),
-    package_data={NAME: ['py.typed', 'data/*', 'compiler/*.json']},
+    package_data={NAME: ['py.typed', 'maps/demo/*', 'common/compiler/*.json']},
     data_files=[
         ('share/ament_index/resource_index/packages', [f'resource/{NAME}']),
         (f'share/{NAME}', ['package.xml']),
@@ -38,7 +38,7 @@ setup(
             'ros-visualization-msgs',
         ],
         'gis': ['pyogrio>=0.10'],  # Shapefile, GeoPackage and DXF; it brings 100 MB of GDAL
-        'test': ['pytest'],
+        'test': ['pytest', 'pytest-xdist'],
         'lint': ['import-linter>=2.6', 'mypy', 'ruff', 'types-PyYAML'],
     },
     entry_points={

@@ -8,10 +8,10 @@ import sys
 import time
 
 from landmark_cover import Inputs, Settings, load_map, plan
-from landmark_cover.bound.lower_bound import lower_bound
-from landmark_cover.progress import quiet
-from landmark_cover.scene.model import random_stream
-from landmark_cover.scene.setting_up import set_scene
+from landmark_cover.common.progress import quiet
+from landmark_cover.model.scene import random_stream
+from landmark_cover.planning.build_scene import set_scene
+from landmark_cover.solvers.bound.lower_bound import lower_bound
 
 from .common import header, ratio, row
 

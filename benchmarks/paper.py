@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from shapely.plotting import plot_polygon
 
 from landmark_cover import Plan, Settings, plan
-from landmark_cover.maps.shapes import from_geometry
+from landmark_cover.maps.formats.shapes import from_geometry
 
 from . import generated
 from .common import header, row

@@ -11,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 from landmark_cover import load_map
-from landmark_cover.pipeline.warm_up import warm_up
+from landmark_cover.planning.warm_up import warm_up
 
 from . import generated
 from .common import cold_plan, header, row

@@ -19,7 +19,7 @@ from nav_msgs.msg import OccupancyGrid
 
 from landmark_cover import Grid, Settings, plan
 from landmark_cover.ros.client import Client, init_on_loopback
-from landmark_cover.ros.convert import LATCHED, grid_message
+from landmark_cover.ros.common.messages import LATCHED, grid_message
 
 from .common import header, row
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from landmark_cover import Plan, Scene, load_map, scene_of
-from landmark_cover.fleet.assignment import assign
-from landmark_cover.fleet.warm_up import warm_up_for_robots
-from landmark_cover.network.relays import Joiner
-from landmark_cover.network.sites import relay_sites
-from landmark_cover.progress import quiet
+from landmark_cover.common.progress import quiet
+from landmark_cover.fleet.routing.assignment import assign
+from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
+from landmark_cover.solvers.relays.candidate_sites import relay_sites
+from landmark_cover.solvers.relays.placement import Joiner
 
 from . import generated
 from .common import cold_plan, header, ratio, row

@@ -14,25 +14,26 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .checker import check
-    from .errors import Cancelled, InputError
-    from .maps.frame import Origin
-    from .maps.grid import Grid
-    from .maps.load import load_map
-    from .maps.sensor_records import Sensor
-    from .maps.sensor_types import SensorType
-    from .maps.shapes import parse_shapes
-    from .maps.zones import Zone
-    from .pipeline.measure import measure
-    from .planner import plan
-    from .present.drawing import draw
-    from .present.geojson import to_geojson
-    from .present.plot import save_plot
-    from .problem.inputs import Inputs
-    from .result import Optics, Plan, Pose, load_plan
-    from .scene.model import Scene
-    from .scene.restore import scene_of
-    from .settings import Settings
+    from landmark_cover.errors import Cancelled, InputError
+    from landmark_cover.maps.formats.shapes import parse_shapes
+    from landmark_cover.maps.frame import Origin
+    from landmark_cover.maps.grid import Grid
+    from landmark_cover.maps.load import load_map
+    from landmark_cover.maps.sensors.sensor_records import Sensor
+    from landmark_cover.maps.sensors.sensor_types import SensorType
+    from landmark_cover.maps.zones import Zone
+    from landmark_cover.model.inputs import Inputs
+    from landmark_cover.model.plan import Plan, load_plan
+    from landmark_cover.model.plan_parts import Optics, Pose
+    from landmark_cover.model.scene import Scene
+    from landmark_cover.output.drawing.shapes import draw
+    from landmark_cover.output.geojson import to_geojson
+    from landmark_cover.output.plot import save_plot
+    from landmark_cover.planning.checker import check
+    from landmark_cover.planning.measure import measure
+    from landmark_cover.planning.planner import plan
+    from landmark_cover.planning.restore_scene import scene_of
+    from landmark_cover.settings import Settings
 
 __version__ = '0.1.0'
 __all__ = [
@@ -65,26 +66,26 @@ _HOMES = {
     'Cancelled': 'errors',
     'Grid': 'maps.grid',
     'InputError': 'errors',
-    'Inputs': 'problem.inputs',
-    'Optics': 'result',
+    'Inputs': 'model.inputs',
+    'Optics': 'model.plan_parts',
     'Origin': 'maps.frame',
-    'Plan': 'result',
-    'Pose': 'result',
-    'Scene': 'scene.model',
-    'Sensor': 'maps.sensor_records',
-    'SensorType': 'maps.sensor_types',
+    'Plan': 'model.plan',
+    'Pose': 'model.plan_parts',
+    'Scene': 'model.scene',
+    'Sensor': 'maps.sensors.sensor_records',
+    'SensorType': 'maps.sensors.sensor_types',
     'Settings': 'settings',
     'Zone': 'maps.zones',
-    'check': 'checker',
-    'draw': 'present.drawing',
+    'check': 'planning.checker',
+    'draw': 'output.drawing.shapes',
     'load_map': 'maps.load',
-    'load_plan': 'result',
-    'measure': 'pipeline.measure',
-    'parse_shapes': 'maps.shapes',
-    'plan': 'planner',
-    'save_plot': 'present.plot',
-    'scene_of': 'scene.restore',
-    'to_geojson': 'present.geojson',
+    'load_plan': 'model.plan',
+    'measure': 'planning.measure',
+    'parse_shapes': 'maps.formats.shapes',
+    'plan': 'planning.planner',
+    'save_plot': 'output.plot',
+    'scene_of': 'planning.restore_scene',
+    'to_geojson': 'output.geojson',
 }
 
 

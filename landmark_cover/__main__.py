@@ -1,3 +1,3 @@
-from .cli import run
+from landmark_cover.cli import run
 
 run()

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from landmark_cover import Grid, Inputs, Origin, Settings
-from landmark_cover.scene.setting_up import set_scene
+from landmark_cover.planning.build_scene import set_scene
 
 HALL = shapely.box(0, 0, 20, 12).difference(
     shapely.union_all(

@@ -5,16 +5,17 @@ from __future__ import annotations
 import dataclasses
 from typing import NamedTuple, Protocol
 
-from ..maps.load import Map
-from ..present.summary import one_line
-from ..problem.inputs import Inputs
-from ..settings import Settings
-from .achievement import Achievement, Survey
-from .deployment import AT_REST, Deployment
-from .equipment import Post, optics_of
+from landmark_cover.fleet.dispatch.deployment import AT_REST, Deployment
+from landmark_cover.fleet.missions.actual_coverage import Achievement, Survey
+from landmark_cover.fleet.missions.carried_sensors import Post, optics_of
+from landmark_cover.fleet.missions.swarm import Mission, Swarm, swarm_of
+from landmark_cover.maps.load import Map
+from landmark_cover.model.inputs import Inputs
+from landmark_cover.output.summary import one_line
+from landmark_cover.settings import Settings
+
 from .jobs import Job, Outcome
 from .replies import Reply, Stop, deploy_text
-from .swarm import Mission, Swarm, swarm_of
 
 SETTLE = 0.4  # seconds for which a change to the swarm waits for others
 

@@ -7,19 +7,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..arrays import Array
-from ..errors import Cancelled, InputError
-from ..maps.load import Map
-from ..maps.region import region_of
-from ..problem.inputs import Inputs
-from ..progress import Progress
-from ..result import Plan
-from ..scene.model import Scene
-from ..settings import Settings
-from .mending import mend
-from .mission import plan_mission
-from .saved import saved_mission
-from .swarm import Mission, Swarm
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.progress import Progress
+from landmark_cover.errors import Cancelled, InputError
+from landmark_cover.fleet.missions.correction import mend
+from landmark_cover.fleet.missions.plan_mission import plan_mission
+from landmark_cover.fleet.missions.saved_plan import saved_mission
+from landmark_cover.fleet.missions.swarm import Mission, Swarm
+from landmark_cover.maps.load import Map
+from landmark_cover.maps.region import region_of
+from landmark_cover.model.inputs import Inputs
+from landmark_cover.model.plan import Plan
+from landmark_cover.model.scene import Scene
+from landmark_cover.settings import Settings
 
 Render = Callable[[Plan, Map, Mapping[str, Array]], dict[str, Any]]
 """Makes the messages for a plan, its map and its routes. That is slow, so the worker does it."""

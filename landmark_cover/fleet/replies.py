@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..present.summary import counted, one_line
-from .deployment import Deployment
-from .robot import State
-from .swarm import Mission
+from landmark_cover.fleet.dispatch.deployment import Deployment
+from landmark_cover.fleet.dispatch.robot import State
+from landmark_cover.fleet.missions.swarm import Mission
+from landmark_cover.output.summary import counted, one_line
 
 Reply = Callable[[bool, str], None]
 """Answers a caller, once: whether it got what it asked for, and a message."""

@@ -14,17 +14,17 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from ..arrays import Array
-from ..errors import InputError
-from ..geometry.floor import Floor, are_sites, find_floor, nearest_site
-from ..geometry.mesh import areas, centroids, corners
-from ..geometry.routes import Roadmap
-from ..geometry.sight import clearances
-from ..maps.region import Region
-from ..network.links import lengths
-from ..result import Pose
-from ..settings import Point
-from .obstacles import discs, floor_without
+from landmark_cover.common.arrays import Array
+from landmark_cover.errors import InputError
+from landmark_cover.fleet.routing.obstacles import discs, floor_without
+from landmark_cover.geometry.floor import Floor, are_sites, find_floor, nearest_site
+from landmark_cover.geometry.mesh import areas, centroids, corners
+from landmark_cover.geometry.routes import Roadmap
+from landmark_cover.geometry.sight import clearances
+from landmark_cover.maps.region import Region
+from landmark_cover.model.plan_parts import Pose
+from landmark_cover.settings import Point
+from landmark_cover.visibility.network.links import lengths
 
 TOLERANCE, YAW_TOLERANCE = 0.25, 0.25  # metres and radians, as in Nav2
 _PATIENCE = 3.0  # seconds after which a robot with no way gives up

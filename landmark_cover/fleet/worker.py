@@ -7,9 +7,10 @@ import contextlib
 import threading
 from collections.abc import Callable, Iterator
 
-from ..compiler.jit import cache_is_empty
-from ..errors import Cancelled
-from ..pipeline.warm_up import warm_up
+from landmark_cover.common.compiler.jit import cache_is_empty
+from landmark_cover.errors import Cancelled
+from landmark_cover.planning.warm_up import warm_up
+
 from .jobs import Job, Outcome, Render, run
 
 

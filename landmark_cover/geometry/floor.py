@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiler.jit import inner, kernel
-from ..compiler.threads import Scratch, scratch
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.jit import inner, kernel
+from landmark_cover.common.compiler.threads import Scratch, scratch
+
 from .mesh import Mesh, areas, centroids, corners, locate, locate_all, pieces, scatter, segments_of
+from .mesh_refinement import with_marked_narrows
 from .sight import TURN, clearance, clearances, free_runs
-from .splitting import with_marked_narrows
 
 POINT_CLEARANCE = 1e-5  # even a point sensor keeps this far from a wall, so its side is certain
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pythoncdt
 
-from ..arrays import Array
-from ..compiler.jit import at, inner, kernel, wide
-from ..progress import pulse
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.jit import at, inner, kernel, wide
+from landmark_cover.common.progress import pulse
 
 
 class Mesh(NamedTuple):

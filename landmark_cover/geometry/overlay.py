@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..arrays import Array
-from ..progress import in_background
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.progress import in_background
+
 from .mesh import Triangles, triangulate
 
 _GRID = 2.0**-26  # metres; snapping to it makes noding robust, and it is exact in binary

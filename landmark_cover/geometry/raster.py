@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiler.jit import kernel
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.jit import kernel
 
 
 def ring_segments(rings: Array) -> Array:

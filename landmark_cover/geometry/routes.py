@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..arrays import Array
-from ..compiler.intrinsics import take_ticket
-from ..compiler.jit import at, inner, kernel
-from ..compiler.threads import on_all_cores
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.intrinsics import take_ticket
+from landmark_cover.common.compiler.jit import at, inner, kernel
+from landmark_cover.common.compiler.threads import on_all_cores
+
 from .floor import POINT_CLEARANCE, Floor, passable
 from .mesh import after, locate_all, owner, segments_of
 from .sight import clearances

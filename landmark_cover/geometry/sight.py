@@ -6,9 +6,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
-from ..compiler.jit import at, inner, kernel, wide
-from ..compiler.threads import Scratch, scratch
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.jit import at, inner, kernel, wide
+from landmark_cover.common.compiler.threads import Scratch, scratch
+
 from .mesh import Mesh, after, locate, owner
 
 TURN = 2 * math.pi

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..compiler.jit import inner
+from landmark_cover.common.compiler.jit import inner
 
 
 @inner

@@ -1,1 +1,1 @@
-"""From files and grids to the region that is to be covered."""
+"""Reads maps, zones and sensor lists, and finds the region that is to be covered."""

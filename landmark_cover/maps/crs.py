@@ -13,9 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..errors import InputError
-from ..settings.reading import UNITS
+from landmark_cover.common.arrays import Array
+from landmark_cover.errors import InputError
+from landmark_cover.settings.reading import UNITS
+
 from .frame import Projection
 
 Bounds = tuple[float, float, float, float]

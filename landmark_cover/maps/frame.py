@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from transforms3d.euler import euler2mat
 
-from ..arrays import Array
+from landmark_cover.common.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import limits
-from ..arrays import Array
-from ..errors import InputError
-from ..settings import Settings
+from landmark_cover.common import limits
+from landmark_cover.common.arrays import Array
+from landmark_cover.errors import InputError
+from landmark_cover.settings import Settings
+
 from .frame import Origin
 
 

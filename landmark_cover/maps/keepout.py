@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..arrays import Array
-from ..errors import InputError
-from ..geometry.mesh import Mesh, arrange, centroids, locate_all, walls
-from ..geometry.overlay import overlay, segments_in
+from landmark_cover.common.arrays import Array
+from landmark_cover.errors import InputError
+from landmark_cover.geometry.mesh import Mesh, arrange, centroids, locate_all, walls
+from landmark_cover.geometry.overlay import overlay, segments_in
+
 from .grid import Grid, trace
 from .region import Region
 from .zones import Zone, resolve

@@ -5,18 +5,19 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from ..settings import Settings
-from .foreign import refuse_foreign_file
-from .gis import GIS_FORMATS, read_gis
+from landmark_cover.common.text_files import about, read_input
+from landmark_cover.maps.formats.gis import GIS_FORMATS, read_gis
+from landmark_cover.maps.formats.image import IMAGE_SUFFIXES, Picture, read_picture
+from landmark_cover.maps.formats.map_yaml import read_grid
+from landmark_cover.maps.formats.shapes import Shapes, parse_shapes
+from landmark_cover.maps.formats.unsupported import refuse_foreign_file
+from landmark_cover.settings import Settings
+
 from .grid import Grid
-from .grid_file import read_grid
-from .image import IMAGE_SUFFIXES, Picture, read_picture
-from .shapes import Shapes, parse_shapes
-from .text import about, read_input
 
 Map = Grid | Shapes | Picture
 
-_DEMO = Path(__file__).resolve().parents[1] / 'data' / 'demo.yaml'
+_DEMO = Path(__file__).resolve().parent / 'demo' / 'demo.yaml'
 
 
 def load_map(path: str | Path) -> Map:

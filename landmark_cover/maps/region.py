@@ -8,22 +8,23 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from ..arrays import Array
-from ..errors import InputError
-from ..geometry import mesh as meshes
-from ..geometry.floor import off_the_wall
-from ..geometry.mesh import Mesh, Triangles
-from ..geometry.overlay import segments_in
-from ..memo import Memo
-from ..settings import Point, Settings, specs
-from ..settings.reading import MapSettings
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.memo import Memo
+from landmark_cover.errors import InputError
+from landmark_cover.geometry import mesh as meshes
+from landmark_cover.geometry.floor import off_the_wall
+from landmark_cover.geometry.mesh import Mesh, Triangles
+from landmark_cover.geometry.overlay import segments_in
+from landmark_cover.maps.formats.image import Picture
+from landmark_cover.maps.formats.shapes import Shapes
+from landmark_cover.settings import Point, Settings, specs
+from landmark_cover.settings.reading import MapSettings
+
 from .crs import Coordinates
 from .frame import Origin, Projection, yaw_warning
 from .grid import Grid, find_specks, free_cells, trace
-from .image import Picture
 from .load import Map
-from .margin import margin_warning, pieces_by_area
-from .shapes import Shapes
+from .page_border import margin_warning, pieces_by_area
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +119,10 @@ def _from_grid(grid: Grid, settings: Settings, notes: list[str], is_picture: boo
 
 
 def _from_shapes(shapes: Shapes, settings: Settings, notes: list[str]) -> Region:
-    from .free_space import check_extent, free_space  # late, so that a grid starts sooner
+    from landmark_cover.maps.floor_plans.free_space import (  # late, so that a grid starts sooner
+        check_extent,
+        free_space,
+    )
 
     try:
         free, coordinates = free_space(shapes, settings, notes)

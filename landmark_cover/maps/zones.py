@@ -11,14 +11,15 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ..arrays import Array
-from ..errors import InputError
-from ..settings import Settings, Spec, specs
-from . import placing
-from .features import Feature
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.text_files import about, printable
+from landmark_cover.errors import InputError
+from landmark_cover.maps.formats.features import Feature
+from landmark_cover.settings import Settings, Spec, specs
+
+from . import alignment
 from .load import read_shapes
 from .region import Region
-from .text import about, printable
 
 _PROPERTIES = {
     'weight': Spec('number', None, '', 0, 1e9),
@@ -60,15 +61,15 @@ def load_zones(path: str | Path, region: Region, notes: list[str]) -> list[Zone]
         zones = [_zone(feature, number, notes) for number, feature in enumerate(shapes.features, 1)]
         geometries = np.array([zone.geometry for zone in zones], object)
         move = (
-            placing.from_crs(shapes.crs, region, remarks)
+            alignment.from_crs(shapes.crs, region, remarks)
             if shapes.crs
-            else placing.guessed(geometries, region, remarks)
+            else alignment.guessed(geometries, region, remarks)
         )
         moved = (
             shapely.make_valid(
-                shapely.transform(geometries, placing.checked(move)), method='structure'
+                shapely.transform(geometries, alignment.checked(move)), method='structure'
             )
-            if move is not placing.unmoved
+            if move is not alignment.unmoved
             else geometries
         )
         zones = [dataclasses.replace(z, geometry=g) for z, g in zip(zones, moved, strict=True)]

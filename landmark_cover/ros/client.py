@@ -20,9 +20,9 @@ from rclpy.task import Future
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from ..fleet.condition import IN_PLACE, Level
-from ..result import Plan
-from .convert import CALLS, LATCHED
+from landmark_cover.fleet.diagnostics import IN_PLACE, Level
+from landmark_cover.model.plan import Plan
+from landmark_cover.ros.common.messages import CALLS, LATCHED
 
 Value = TypeVar('Value')
 

@@ -8,12 +8,13 @@ import numpy as np
 import rclpy
 from geometry_msgs.msg import PoseWithCovarianceStamped
 
-from .. import draw, load_map, save_plot, scene_of
-from ..present.summary import percent, summary
-from ..result import Pose
-from ..settings import DEMO_ROBOTS
+from landmark_cover import draw, load_map, save_plot, scene_of
+from landmark_cover.model.plan_parts import Pose
+from landmark_cover.output.summary import percent, summary
+from landmark_cover.ros.common.messages import LATCHED, pose_from
+from landmark_cover.settings import DEMO_ROBOTS
+
 from .client import Client, init_on_loopback
-from .convert import LATCHED, pose_from
 
 
 def _call(client: Client, service: str) -> None:

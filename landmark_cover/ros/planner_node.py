@@ -11,21 +11,21 @@ from rclpy.node import Node
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
-from ..fleet.coordinator import Coordinator, Request
-from ..fleet.replies import Reply
-from ..fleet.worker import Worker
-from ..present.summary import counted, one_line
-from ..settings import NodeSettings, Settings
-from .convert import CALLS
-from .fleet import Fleet
-from .frames import Frames
-from .outputs import Outputs, plan_messages
-from .overlays import Overlays
-from .parameters import Parameters
-from .process import spin
-from .robot_link import seconds
-from .sources import MapSource
-from .status import Status, printable
+from landmark_cover.fleet.coordinator import Coordinator, Request
+from landmark_cover.fleet.replies import Reply
+from landmark_cover.fleet.worker import Worker
+from landmark_cover.output.summary import counted, one_line
+from landmark_cover.ros.common.map_source import MapSource
+from landmark_cover.ros.common.messages import CALLS
+from landmark_cover.ros.common.parameters import Parameters
+from landmark_cover.ros.common.process import spin
+from landmark_cover.ros.planner.diagnostics import Status, printable
+from landmark_cover.ros.planner.fleet_link import Fleet
+from landmark_cover.ros.planner.masks_and_clicks import Overlays
+from landmark_cover.ros.planner.publishers import Outputs, plan_messages
+from landmark_cover.ros.planner.robot_link import seconds
+from landmark_cover.ros.planner.tf_frames import Frames
+from landmark_cover.settings import NodeSettings, Settings
 
 _TICK = 0.1  # seconds
 _REPORT_EVERY = 0.5  # seconds

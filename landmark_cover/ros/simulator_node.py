@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 from rclpy.node import Node
 
-from ..errors import InputError
-from ..fleet.simulation import TOLERANCE, YAW_TOLERANCE, Simulation
-from ..fleet.warm_up import warm_up_for_robots
-from ..maps.region import region_of
-from ..settings import Checked, NodeSettings, Point, Settings, setting
-from .parameters import Parameters
-from .process import spin
-from .robot_link import seconds
-from .simulated_robot import SimulatedRobot
-from .sources import MapSource
+from landmark_cover.errors import InputError
+from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
+from landmark_cover.fleet.simulation import TOLERANCE, YAW_TOLERANCE, Simulation
+from landmark_cover.maps.region import region_of
+from landmark_cover.ros.common.map_source import MapSource
+from landmark_cover.ros.common.parameters import Parameters
+from landmark_cover.ros.common.process import spin
+from landmark_cover.ros.planner.robot_link import seconds
+from landmark_cover.ros.simulator.simulated_robot import SimulatedRobot
+from landmark_cover.settings import Checked, NodeSettings, Point, Settings, setting
 
 _STEP, _LONGEST_STEP = 0.05, 0.5  # seconds
 

@@ -19,17 +19,17 @@ from rclpy.task import Future
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
-from ..errors import InputError
-from ..maps.frame import Origin
-from ..maps.grid import Grid
-from ..present.caption import Caption
-from ..present.drawing import GAP_VALUE
-from ..present.view import Box, View, box_of, view_of
-from .card import News, card_markers
-from .convert import LATCHED, grid_from, grid_message
-from .process import spin
-from .sources import Input
-from .window import Window, fitted
+from landmark_cover.errors import InputError
+from landmark_cover.maps.frame import Origin
+from landmark_cover.maps.grid import Grid
+from landmark_cover.output.drawing.framing import Box, View, box_of, view_of
+from landmark_cover.output.drawing.shapes import GAP_VALUE
+from landmark_cover.output.rviz.caption import Caption
+from landmark_cover.ros.common.map_source import Input
+from landmark_cover.ros.common.messages import LATCHED, grid_from, grid_message
+from landmark_cover.ros.common.process import spin
+from landmark_cover.ros.rviz.card import News, card_markers
+from landmark_cover.ros.rviz.window import Window, fitted
 
 try:
     from tf2_msgs.msg import TFMessage

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..errors import InputError
+from landmark_cover.errors import InputError
+
 from .spec import Checked, setting
 
 DEMO_ROBOTS = tuple(f'robot{number}' for number in range(1, 19))

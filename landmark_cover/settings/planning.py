@@ -6,7 +6,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..limits import MAX_EXTENT
+from landmark_cover.common.limits import MAX_EXTENT
+
 from .derived import Derived, derive, derived
 from .reading import MapSettings
 from .spec import Point, setting, specs

@@ -9,8 +9,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import InputError
-from ..limits import MAX_COORDINATE
+from landmark_cover.common.limits import MAX_COORDINATE
+from landmark_cover.errors import InputError
 
 Point = tuple[float, float]
 

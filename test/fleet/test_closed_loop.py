@@ -8,16 +8,16 @@ import shapely
 from samples import HALL, office, two_rooms
 
 from landmark_cover import Grid, Inputs, Pose, Settings, load_map, plan
-from landmark_cover.fleet.condition import IN_PLACE, MENDING, SHORT, Level, of_swarm
+from landmark_cover.common.progress import quiet
 from landmark_cover.fleet.coordinator import Coordinator, Request
-from landmark_cover.fleet.deployment import Deployment
+from landmark_cover.fleet.diagnostics import IN_PLACE, MENDING, SHORT, Level, of_swarm
+from landmark_cover.fleet.dispatch.deployment import Deployment
+from landmark_cover.fleet.dispatch.nav2_goals import Answer
+from landmark_cover.fleet.dispatch.robot import State
 from landmark_cover.fleet.jobs import run
-from landmark_cover.fleet.navigation import Answer
-from landmark_cover.fleet.robot import State
 from landmark_cover.fleet.simulation import Simulation
+from landmark_cover.maps.formats.shapes import from_geometry
 from landmark_cover.maps.region import region_of
-from landmark_cover.maps.shapes import from_geometry
-from landmark_cover.progress import quiet
 from landmark_cover.settings import NodeSettings
 
 STEP = 0.2

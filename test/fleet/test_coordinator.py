@@ -4,10 +4,10 @@ import pytest
 from samples import office
 
 from landmark_cover import Grid, Inputs, Pose, Settings
+from landmark_cover.common.progress import quiet
 from landmark_cover.fleet.coordinator import SETTLE, Coordinator, Request
-from landmark_cover.fleet.deployment import Deployment
+from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.jobs import run
-from landmark_cover.progress import quiet
 from landmark_cover.settings import NodeSettings
 
 REQUEST = Request(office(), Settings(), Inputs())

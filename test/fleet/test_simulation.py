@@ -8,11 +8,11 @@ from samples import office, two_rooms
 from scipy.spatial.distance import pdist
 
 from landmark_cover import Inputs, Origin, Pose, Settings
-from landmark_cover.fleet.mission import plan_mission
+from landmark_cover.fleet.missions.plan_mission import plan_mission
+from landmark_cover.fleet.missions.swarm import Swarm
 from landmark_cover.fleet.simulation import Simulation
-from landmark_cover.fleet.swarm import Swarm
+from landmark_cover.maps.formats.shapes import from_geometry
 from landmark_cover.maps.region import region_of
-from landmark_cover.maps.shapes import from_geometry
 
 RADIUS = 0.22
 

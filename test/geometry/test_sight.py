@@ -6,10 +6,10 @@ from samples import awkward, scene_of
 
 from landmark_cover import Grid, Inputs
 from landmark_cover.geometry.mesh import areas, corners, locate_all, walls
+from landmark_cover.geometry.mesh_refinement import with_marked_narrows, with_small_triangles
 from landmark_cover.geometry.raster import winding
 from landmark_cover.geometry.sight import clearances, free_runs, outline
-from landmark_cover.geometry.splitting import with_marked_narrows, with_small_triangles
-from landmark_cover.landmarks.views import depth_at
+from landmark_cover.visibility.landmarks.views import depth_at
 
 
 def local(source, **settings):

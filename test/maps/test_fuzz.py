@@ -13,7 +13,7 @@ from vector import dxf, geojson, region, write_layer
 
 from landmark_cover import InputError, Settings, load_map
 from landmark_cover.maps.region import region_of
-from landmark_cover.maps.sensor_lists import read_sensors
+from landmark_cover.maps.sensors.sensor_lists import read_sensors
 
 ROUNDS = int(os.environ.get('FUZZ_ROUNDS', 40))
 WORDS = b'0 -1 7 3.01 1e9 1e-9 1e400 NaN null true [] {} "" "x" [[0]] ( ) , ;'.split()

@@ -1,4 +1,5 @@
 import itertools
+import os
 
 import pytest
 
@@ -22,7 +23,7 @@ def client(_ros, tmp_path):
     from landmark_cover.ros.client import Client
 
     with (tmp_path / 'log').open('wb') as log:
-        node = Client(f'test{next(_numbers)}', log, patience=60)
+        node = Client(f'test{os.getpid()}_{next(_numbers)}', log, patience=60)
         yield node
         statuses = node.stop()
         node.destroy_node()

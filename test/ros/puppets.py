@@ -11,7 +11,7 @@ from std_msgs.msg import String
 from test_msgs.action import Fibonacci
 
 from landmark_cover import Pose
-from landmark_cover.ros.convert import LATCHED, pose_from, pose_message
+from landmark_cover.ros.common.messages import LATCHED, pose_from, pose_message
 
 # One sensor sees all of it, from the corner.
 ELBOW = 'POLYGON ((0 0, 20 0, 20 2, 2 2, 2 20, 0 20))'

@@ -18,7 +18,7 @@ from puppets import Puppet, in_state, pause, publish_map
 from std_msgs.msg import Empty
 
 from landmark_cover import Grid, Origin, Pose, Settings, measure, plan, scene_of
-from landmark_cover.ros.convert import LATCHED, grid_message
+from landmark_cover.ros.common.messages import LATCHED, grid_message
 
 CORRIDOR = shapely.box(0, 0, 16, 1.6)
 

@@ -15,7 +15,7 @@ from std_msgs.msg import Header, String
 from visualization_msgs.msg import Marker, MarkerArray
 
 from landmark_cover import Grid, Origin, Settings, load_map, plan
-from landmark_cover.ros.convert import LATCHED, grid_from, grid_message, pose_from
+from landmark_cover.ros.common.messages import LATCHED, grid_from, grid_message, pose_from
 from landmark_cover.settings import specs
 
 

@@ -9,7 +9,7 @@ from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from landmark_cover import load_map
-from landmark_cover.ros.convert import LATCHED
+from landmark_cover.ros.common.messages import LATCHED
 
 ROBOTS = [f'r{number}' for number in range(20)]
 

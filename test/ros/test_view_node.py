@@ -17,8 +17,8 @@ from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from landmark_cover import Grid, Origin
-from landmark_cover.present.view import HEIGHT, WIDTH
-from landmark_cover.ros.convert import LATCHED, grid_from, grid_message
+from landmark_cover.output.drawing.framing import HEIGHT, WIDTH
+from landmark_cover.ros.common.messages import LATCHED, grid_from, grid_message
 
 CONFIG = Path(__file__).parents[2] / 'config' / 'plan.rviz'
 UTM_HALL = shapely.transform(HALL, lambda xy: np.add(xy, (355_000, 6_689_000)))

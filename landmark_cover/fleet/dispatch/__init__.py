@@ -1,0 +1,1 @@
+"""Sends goals to robots, and follows the state of each robot."""

@@ -1,0 +1,86 @@
+"""What robots achieve from where they really stand, beside what their plan promised."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from landmark_cover.fleet.dispatch.robot import apart, turn
+from landmark_cover.output.summary import percent
+from landmark_cover.planning.measure import measure
+from landmark_cover.visibility.network.links import base_links
+
+from .carried_sensors import Post
+from .swarm import Mission
+
+_PARTIAL_SLACK = 0.01  # of coverage, which robots may lose on a plan that is itself short
+_STILL = 0.005  # metres or radians; poses that differ by less are not measured again
+
+
+class Achievement(NamedTuple):
+    coverage: float
+    target: float
+    pieces: int
+    surplus_pieces: int  # beyond the plan's, where a network is wanted
+    lacks_base: bool
+    is_partial: bool  # they fall short of what was asked, even if not of what the plan promised
+
+    @property
+    def breaks(self) -> int:
+        return self.surplus_pieces + self.lacks_base
+
+    @property
+    def shortfall(self) -> str:
+        """What is missing, in words; empty if nothing is."""
+        faults = []
+        if self.coverage < self.target:
+            faults.append(f'they cover {percent(self.coverage)}, short of {percent(self.target)}')
+        if self.surplus_pieces:
+            faults.append(f'their network is in {self.pieces} pieces')
+        if self.lacks_base:
+            faults.append('none links to the base station')
+        return ', and '.join(faults)
+
+
+def achieved(mission: Mission, posts: Sequence[Post]) -> Achievement:
+    plan, scene = mission.plan, mission.scene
+    actual = dataclasses.replace(
+        plan,
+        sensors=(*plan.sensors[: plan.fixed], *(post.pose for post in posts if post.optics)),
+        optics=(*plan.optics[: plan.fixed], *(post.optics for post in posts if post.optics)),
+        relays=tuple(post.pose for post in posts if not post.optics),
+    )
+    found, connect, problem = measure(actual, scene), scene.settings.connect, scene.problem
+    target = 1 - scene.settings.epsilon
+    lacks_base = False
+    if connect and plan.base_links and problem.base is not None:
+        lacks_base = not len(base_links(problem.world, scene.local_nodes(actual), problem.base))
+    return Achievement(
+        found.coverage,
+        target if plan.coverage >= target else max(plan.coverage - _PARTIAL_SLACK, 0.0),
+        found.pieces,
+        max(found.pieces - plan.pieces, 0) if connect else 0,
+        lacks_base,
+        found.coverage < target or (connect and found.pieces > 1),
+    )
+
+
+class Survey:
+    """Measures again only when the mission has changed, or a robot has moved."""
+
+    def __init__(self) -> None:
+        self._last: tuple[Mission, Sequence[Post], Achievement] | None = None
+
+    def of(self, mission: Mission, posts: Sequence[Post]) -> Achievement:
+        last = self._last
+        if last is None or last[0] is not mission or not _alike(last[1], posts):
+            last = self._last = mission, posts, achieved(mission, posts)
+        return last[2]
+
+
+def _alike(these: Sequence[Post], those: Sequence[Post]) -> bool:
+    return len(these) == len(those) and all(
+        a.optics == b.optics and max(apart(a.pose, b.pose), turn(a.pose, b.pose)) < _STILL
+        for a, b in zip(these, those, strict=True)
+    )

@@ -1,0 +1,131 @@
+"""Mends what robots lose by stopping near their goals: by moving the fewest, or with spares."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable, Collection, Mapping
+
+from landmark_cover.common.progress import Progress
+from landmark_cover.fleet.dispatch.robot import apart, turn
+from landmark_cover.geometry.floor import off_the_wall
+from landmark_cover.maps.load import Map
+from landmark_cover.model.inputs import Inputs, Standing
+from landmark_cover.model.plan_parts import Pose
+
+from .actual_coverage import Achievement, achieved
+from .carried_sensors import Post, posts_of
+from .drivable_area import Ground
+from .orders import give_orders
+from .swarm import Mission, Swarm, as_array
+
+_ON_THE_SPOT = 0.02  # metres from its goal, within which a robot only turns
+_MOST_TURN = 0.5  # radians by which an aim may differ from its goal
+
+
+def mend(
+    source: Map, inputs: Inputs, swarm: Swarm, mission: Mission, progress: Progress
+) -> Mission:
+    """The mission, with new aims or more goals. Whichever moves fewer robots is taken.
+
+    A spare is kept back where moving as many others will do, unless those were tried before.
+    """
+    ground = Ground(source, inputs, mission.scene, swarm)
+    movers = _fewest_movers(mission, swarm, progress)
+    is_fresh = bool(movers) and not swarm.aims.keys() & set(movers)
+    if not mission.is_saved and not (is_fresh and len(movers) == 1):
+        extra = _goals_for_spares(ground, mission, progress)
+        if extra and not (is_fresh and len(movers) <= len(extra)):
+            return _with_goals(ground, mission, extra, progress)
+    orders = {name: dataclasses.replace(order, aim=None) for name, order in mission.orders.items()}
+    for name in movers:
+        orders[name] = dataclasses.replace(
+            orders[name], aim=_aim(ground, name, orders[name].needs_yaw)
+        )
+    return dataclasses.replace(mission, orders=orders)
+
+
+def _posts(mission: Mission, poses: Mapping[str, Pose]) -> list[Post]:
+    return [Post(poses[name], order.optics) for name, order in mission.orders.items()]
+
+
+def _fewest_movers(mission: Mission, swarm: Swarm, progress: Progress) -> list[str]:
+    """Robots that make up the loss by standing on their goals, and of which none can be spared."""
+
+    def with_moved(names: Collection[str]) -> Achievement:
+        progress('mending', 0.0)
+        poses = {**swarm.poses, **{name: swarm.goals[name] for name in names}}
+        return achieved(mission, _posts(mission, poses))
+
+    untried = [name for name in swarm.goals if name not in swarm.aims]
+    for pool in (untried, list(swarm.goals)):
+        if not (best := with_moved(pool)).shortfall:
+            break
+    else:
+        return []
+    enough = (best.target + best.coverage) / 2  # they will miss again, if by less
+    if (now := with_moved(())).coverage >= best.target:
+        enough = min(enough, (best.target + now.coverage) / 2)
+    alone = {name: with_moved([name]) for name in pool}
+    movers = sorted(alone, key=lambda name: (-alone[name].breaks, alone[name].coverage))
+    for name in list(movers):
+        fewer = [other for other in movers if other != name]
+        if not (found := with_moved(fewer)).breaks and found.coverage >= enough:
+            movers = fewer
+    return movers
+
+
+def _aim(ground: Ground, name: str, needs_yaw: bool) -> Pose:
+    """As far past the goal as the robot stopped short of its last aim, on its way and in yaw.
+
+    The goal itself would not move it: it is within its own tolerance of that already.
+    """
+    swarm = ground.swarm
+    goal, pose = swarm.goals[name], swarm.poses[name]
+    last = swarm.aims.get(name, goal)
+
+    def short_by(measure: Callable[[Pose, Pose], float]) -> float:
+        """An aim that it did not follow at all must not make the next one wilder."""
+        return min(measure(last, pose), max(measure(goal, pose), measure(last, goal)))
+
+    beyond, aim = min(short_by(apart), swarm.tolerance), pose
+    if apart(pose, goal) > _ON_THE_SPOT:
+        heading = _heading(pose, goal)
+        past = Pose(goal.x + beyond * math.cos(heading), goal.y + beyond * math.sin(heading))
+        aim = ground.beside(past) or goal
+    yaw = _heading(pose, aim) if apart(pose, aim) > beyond + _ON_THE_SPOT else pose.yaw
+    swing = min(short_by(turn), _MOST_TURN) if needs_yaw else 0.0
+    return aim._replace(
+        yaw=goal.yaw + math.copysign(swing, math.remainder(goal.yaw - yaw, math.tau))
+    )
+
+
+def _heading(start: Pose, end: Pose) -> float:
+    return math.atan2(end.y - start.y, end.x - start.x)
+
+
+def _goals_for_spares(ground: Ground, mission: Mission, progress: Progress) -> list[Post]:
+    """The fewest that make up the loss while everyone else stays where it really is."""
+    swarm, mesh = ground.swarm, ground.scene.region.mesh
+    spares = [name for name in ground.free if name not in swarm.goals]
+    if not spares:
+        return []
+    pinned = {
+        name: swarm.poses[name]
+        for name in swarm.goals
+        if off_the_wall(mesh, ground.local(swarm.poses[name])) is not None
+    }
+    nobody = Standing(as_array(()), as_array(()))
+    plan = ground.plan(nobody, len(spares), progress, pinned=pinned)
+    extra = posts_of(plan, ground.scene)[len(pinned) :]
+    for count in range(1, len(extra) + 1):
+        if not achieved(mission, [*_posts(mission, swarm.poses), *extra[:count]]).shortfall:
+            return extra[:count]
+    return []
+
+
+def _with_goals(ground: Ground, mission: Mission, extra: list[Post], progress: Progress) -> Mission:
+    standing = ground.standing(extra)
+    plan = ground.plan(standing, len(standing.held), progress)
+    orders, routes = give_orders(ground, posts_of(plan, ground.scene), progress)
+    return dataclasses.replace(mission, plan=plan, ideal=plan, orders=orders, routes=routes)

@@ -1,0 +1,190 @@
+"""Where robots can go with the broken ones in the way, and plans that keep to that."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Collection, Mapping, Sequence
+
+import numpy as np
+import shapely
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.progress import Progress
+from landmark_cover.errors import InputError
+from landmark_cover.fleet.routing.obstacles import discs, floor_pieces, floor_without
+from landmark_cover.geometry.floor import are_sites, nearest_site, rings
+from landmark_cover.geometry.mesh import areas, corners, locate_all
+from landmark_cover.geometry.sight import free_runs
+from landmark_cover.maps.load import Map
+from landmark_cover.maps.sensors.sensor_records import Sensor
+from landmark_cover.maps.zones import Zone
+from landmark_cover.model.inputs import Inputs, Standing
+from landmark_cover.model.plan import Plan
+from landmark_cover.model.plan_parts import Pose
+from landmark_cover.model.scene import Scene
+from landmark_cover.planning.planner import plan_with_scene
+from landmark_cover.settings import Settings
+from landmark_cover.visibility.network.links import lengths
+
+from .carried_sensors import Post, check_types, most_of_each, optics_of, posts_of, shared_out
+from .swarm import Swarm, as_array
+
+_BERTH = 2  # robot radii round the centre of a broken robot, which no other's body enters
+_BESIDE = np.linspace(0.25, 6, 24)  # robot radii at which a site beside a goal is looked for
+_BLIND = 0.001  # metres that a pinned relay is taken to see: the least that a sensor can
+_CLEARLY_LARGEST = 2 / 3  # of the floor: the planner chooses such a piece unasked
+
+
+class Ground:
+    """A broken robot may cut the floor in pieces. New goals go on the one with the most spares."""
+
+    def __init__(self, source: Map, inputs: Inputs, scene: Scene, swarm: Swarm) -> None:
+        self.scene, self.swarm, self._source, self._inputs = scene, swarm, source, inputs
+        check_types(scene, swarm.carried)
+        self._open_floor = scene.problem.world.floor
+        self._berths = self._berths_of(swarm)
+        floor = floor_without(self._open_floor, np.array(list(self._berths.values())))
+        if floor is None:
+            raise InputError('broken robots take up all of the floor; move them')
+        self.floor, self._pieces = floor, floor_pieces(floor)
+        found = {name: nearest_site(floor, self.local(pose)) for name, pose in swarm.poses.items()}
+        self.sites = {name: site for name, site in found.items() if site is not None}
+        self._areas = np.bincount(self._pieces + 1, areas(corners(floor.mesh)))[1:]
+        piece_of = {name: self._piece_at(site) for name, site in self.sites.items()}
+        spares = [piece for name, piece in piece_of.items() if name not in swarm.goals]
+        self._piece = max(
+            set(piece_of.values()) or {int(self._areas.argmax())},
+            key=lambda piece: (spares.count(piece), self._areas[piece]),
+        )
+        self.free = [name for name, piece in piece_of.items() if piece == self._piece]
+        self.cut_off = {  # these keep the goals that they have, and can be given no other
+            name: goal
+            for name, goal in swarm.goals.items()
+            if piece_of.get(name, self._piece) != self._piece
+            and piece_of[name] == self._piece_at(self.local(goal))
+        }
+
+    def local(self, poses: Pose | Array) -> Array:
+        return self.scene.region.origin.to_local(np.array(poses))
+
+    def stock(self, pinned: Collection[str] = ()) -> dict[str, int] | None:
+        return most_of_each(self.scene, self._carried(pinned))
+
+    def standing(self, extra: Sequence[Post] = (), vacated: Sequence[Pose] = ()) -> Standing:
+        """The goals of the robots that are not cut off, and `extra` ones as if they were held."""
+        swarm = self.swarm
+        names = [name for name in swarm.goals if name not in self.cut_off]
+        held = [*(swarm.goals[name] for name in names), *(post.pose for post in extra)]
+        types = [*map(swarm.type_of, names), *(post.type for post in extra)]
+        types += [swarm.goal_types.get(goal, '') for goal in vacated]
+        return Standing(as_array(held), as_array(vacated), tuple(types))
+
+    def can_reach(self, goals: Array) -> bool:
+        """Whether broken robots leave the way open to all these goals."""
+        spots = self.local(goals)
+        return not self._berths or (
+            bool(are_sites(self.floor, spots).all())
+            and all(self._piece_at(spot) == self._piece for spot in spots)
+        )
+
+    def beside(self, goal: Pose) -> Pose | None:
+        """The goal or, if no robot may stand there, the nearest site that is in sight of it."""
+        at = self.local(goal)
+        near = np.vstack([at[:2], rings(at, _BESIDE * self.floor.radius)])
+        near = near[are_sites(self.floor, near)]
+        near = near[free_runs(self._open_floor.mesh, near, at[:2] - near) >= 1]
+        if not len(near):
+            return None
+        x, y = self.scene.region.origin.to_map(near[0]).tolist()
+        return goal if np.array_equal(near[0], at[:2]) else Pose(x, y, goal.yaw)
+
+    def plan(
+        self,
+        standing: Standing | None,
+        robots: int | None,
+        progress: Progress,
+        on_draft: Callable[[Plan, Scene], None] | None = None,
+        pinned: Mapping[str, Pose] | None = None,
+    ) -> Plan:
+        """Place at most so many robots, besides the pinned: by default, those that are cut off.
+
+        The planner takes broken robots for keep-out zones, and pinned ones for fixed sensors. The
+        plan names neither, because it may be saved and outlive them.
+        """
+        inputs, to_map = self._inputs, self.scene.region.origin.to_map
+        zones = tuple(
+            Zone(f'{name} (broken)', shapely.transform(berth, to_map), keepout=True)
+            for name, berth in self._berths.items()
+        )
+        pinned = self.cut_off if pinned is None else pinned
+        given = as_array(() if inputs.fixed is None else inputs.fixed)[len(inputs.mounted) :]
+        mounted = (
+            *inputs.mounted,
+            *(Sensor(*pose) for pose in given.tolist()),
+            *(self._as_mounted(name, pose) for name, pose in pinned.items()),
+        )
+        inputs = dataclasses.replace(
+            inputs,
+            zones=inputs.zones + zones,
+            fixed=None,
+            mounted=mounted,
+            robots=robots,
+            standing=standing,
+        )
+        names = {zone.name for zone in zones}
+
+        def plain(result: Plan) -> Plan:
+            return dataclasses.replace(
+                result,
+                fixed=len(self.scene.problem.fixed),
+                settings=self.scene.settings.as_dict(),
+                zones=tuple(zone for zone in result.zones if zone.name not in names),
+                zone_shapes=tuple(zone for zone in result.zone_shapes if zone.name not in names),
+            )
+
+        def tell(draft: Plan, _: Scene) -> None:
+            if on_draft:
+                on_draft(plain(draft), self.scene)
+
+        def within(stock: Mapping[str, int] | None) -> Plan:
+            stocked = dataclasses.replace(inputs, stock=stock or inputs.stock)
+            return plain(
+                plan_with_scene(self._source, self._settings(), stocked, progress, tell)[0]
+            )
+
+        result = within(stock := self.stock(pinned))
+        posts = posts_of(result, self.scene)[len(pinned) :]
+        tighter = stock and shared_out(self._carried(pinned), posts)
+        return within(tighter) if tighter else result
+
+    def _carried(self, pinned: Collection[str]) -> list[str]:
+        return [self.swarm.carried.get(name, '') for name in self.free if name not in pinned]
+
+    def _as_mounted(self, name: str, pose: Pose) -> Sensor:
+        optics = optics_of(self.scene, self.swarm.type_of(name))
+        if optics is None:
+            return Sensor(*pose, sensing_radius=_BLIND, min_range=0)
+        return Sensor(*pose, **optics._asdict())
+
+    def _settings(self) -> Settings:
+        """With a `start` on the chosen piece, where the planner might not choose that itself."""
+        settings, share = self.scene.settings, self._areas[self._piece] / self._areas.sum()
+        if self._berths and self.free and (settings.start or share < _CLEARLY_LARGEST):
+            x, y = self.scene.region.origin.to_map(self.sites[self.free[0]]).tolist()
+            return dataclasses.replace(settings, start=(x, y))
+        return settings
+
+    def _berths_of(self, swarm: Swarm) -> dict[str, shapely.Geometry]:
+        """A berth is narrower where a sound robot already stands in it, so that it can stay."""
+        radius = self.scene.settings.robot_radius
+        sound = as_array([*swarm.poses.values(), *(swarm.goals[name] for name in swarm.arrived)])
+        berths = {}
+        for name, pose in swarm.obstacles.items():
+            room = lengths(sound, np.array(pose)).min(initial=np.inf) - 1.001 * radius
+            if (berth := min(_BERTH * radius, room)) > radius / 10:
+                berths[name] = discs(self.local(pose)[None], berth)[0]
+        return berths
+
+    def _piece_at(self, point: Array) -> int:
+        (triangle,) = locate_all(self.floor.mesh, point[None])
+        return int(self._pieces[triangle]) if triangle >= 0 else -1

@@ -1,0 +1,110 @@
+"""A mission for a plan from a file, which is checked against the map and never changed."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.progress import Progress
+from landmark_cover.common.text_files import about
+from landmark_cover.errors import InputError
+from landmark_cover.fleet.routing.assignment import match
+from landmark_cover.geometry.floor import nearest_site
+from landmark_cover.maps.load import Map
+from landmark_cover.model.inputs import Inputs
+from landmark_cover.model.plan import Plan, load_plan
+from landmark_cover.model.scene import Scene
+from landmark_cover.output.drawing.shapes import draw
+from landmark_cover.output.summary import percent
+from landmark_cover.planning.measure import measure
+from landmark_cover.planning.restore_scene import scene_of
+from landmark_cover.visibility.network.links import lengths
+
+from .carried_sensors import Post, may_take, posts_of
+from .drivable_area import Ground
+from .orders import give_orders
+from .swarm import Mission, Swarm, as_array
+
+_COVERAGE_SLACK = 0.005  # by which a map that SLAM has touched up may lower the coverage
+_SITE_SLACK = 0.25  # robot radii, likewise, by which a goal may be too near a wall
+_MEND = 'give the map and masks that it was made for, or clear plan_file to plan anew'
+
+
+def saved_mission(
+    path: str,
+    source: Map,
+    inputs: Inputs,
+    swarm: Swarm,
+    earlier: Mission | None,
+    progress: Progress,
+) -> Mission:
+    """Robots that stand at its goals keep them. Too few robots take its first goals."""
+    plan, scene = (earlier.plan, earlier.scene) if earlier else _load(path, source, inputs)
+    ground = Ground(source, inputs, scene, swarm)
+    posts = posts_of(plan, scene)
+    if swarm.obstacles:
+        posts = [Post(spot, post.optics) for post in posts if (spot := ground.beside(post.pose))]
+    allowed = may_take([swarm.carried.get(name, '') for name in ground.sites], posts)
+    holders = _at_goals(ground, as_array(post.pose for post in posts), allowed)
+    wanted = list(holders.values())
+    others = allowed[[name not in holders for name in ground.sites]]
+    wanted += _first_that_can_be_filled(others, [n for n in range(len(posts)) if n not in wanted])
+    taken_up = {name: place for place, name in enumerate(holders)}
+    orders, routes = give_orders(ground, [posts[number] for number in wanted], progress, taken_up)
+    off_floor = tuple(name for name in swarm.poses if name not in ground.sites)
+    return Mission(plan, plan, scene, orders, routes, off_floor, len(ground.sites), is_saved=True)
+
+
+def _first_that_can_be_filled(allowed: Array, goals: list[int]) -> list[int]:
+    chosen: list[int] = []
+    for goal in goals:
+        if len(chosen) < len(allowed) and (
+            maximum_bipartite_matching(csr_matrix(allowed[:, [*chosen, goal]])).min() >= 0
+        ):
+            chosen.append(goal)
+    return chosen
+
+
+def _at_goals(ground: Ground, goals: Array, allowed: Array) -> dict[str, int]:
+    """The goal at which each robot stands. One that was sent to a goal stands at no other."""
+    swarm, names = ground.swarm, list(ground.sites)
+    if not names or not len(goals):
+        return {}
+    spots = [swarm.goals[name] if name in swarm.arrived else swarm.poses[name] for name in names]
+    apart = lengths(as_array(spots)[:, None], goals[None])
+    for row, name in enumerate(names):
+        if name in swarm.goals:
+            apart[row, lengths(goals, np.array(swarm.goals[name])) > swarm.tolerance] = np.inf
+    rows, columns = match(np.where(allowed & (apart <= swarm.tolerance), apart, np.inf))
+    return {names[row]: int(column) for row, column in zip(rows, columns, strict=True)}
+
+
+def _load(path: str, source: Map, inputs: Inputs) -> tuple[Plan, Scene]:
+    plan = load_plan(path)
+    with about(path):
+        scene = scene_of(plan, source, dataclasses.replace(inputs, hot_spots=()))
+        _check(plan, scene)
+    return draw(plan, scene), scene
+
+
+def _check(plan: Plan, scene: Scene) -> None:
+    floor = scene.problem.world.floor
+    for number, goal in list(enumerate(scene.local_nodes(plan)))[plan.fixed :]:
+        site = nearest_site(floor, goal)
+        if site is None or lengths(site, goal) > _SITE_SLACK * floor.radius:
+            x, y, _ = plan.nodes[number]
+            raise InputError(
+                f'no robot can stand at its node {number}, ({x:.2f}, {y:.2f}); {_MEND}'
+            )
+    found = measure(plan, scene)
+    if found.coverage < plan.coverage - _COVERAGE_SLACK:
+        raise InputError(
+            f'it covers {percent(found.coverage)} of this map, not {percent(plan.coverage)}; '
+            + _MEND
+        )
+    if scene.settings.connect and found.pieces > plan.pieces:
+        raise InputError(f'on this map its network is in {found.pieces} pieces; {_MEND}')

@@ -1,0 +1,1 @@
+"""Which robot drives to which goal, and by which route."""

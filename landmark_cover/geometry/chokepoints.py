@@ -1,0 +1,104 @@
+"""Whether parked robots close a doorway or neck of the floor.
+
+A robot cannot pass between a parked one and a wall that is within three radii of that one's centre.
+So a parked robot joins the walls that are this near, and closes a way if they are far apart when
+measured along the floor's boundary, or are on different rings of it. Small islands, which can be
+driven round, and small nooks do not count.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.jit import inner, kernel, wide
+from landmark_cover.common.compiler.threads import Scratch
+
+from .floor import Floor, passable
+from .mesh import Mesh, after, locate, owner
+from .sight import TURN, cast, edge_from
+
+_REACH = 3  # radii
+_SMALL = 16  # radii of boundary, round an island or a nook
+_LARGE = 400  # radii, round what is as bad to close off as anything
+DEAD_END = 0.1  # the closure of one that is 40 radii round
+
+
+class Necks(NamedTuple):
+    """The floor's boundary: its walls, and the gaps in them that no robot fits through."""
+
+    door: Array  # (half-edge,): as in a Mesh, but only where a robot fits
+    ring: Array  # (half-edge,): the first half-edge of its ring; -1 off the boundary
+    along: Array  # (half-edge, 2): how far round its ring it starts, and the ring's length
+
+
+class Touch(NamedTuple):
+    """The stretch of one ring that robots are too near to, measured from its first point."""
+
+    ring: int  # -1 for none yet
+    first: float
+    low: float
+    high: float  # inf when they are near two rings
+
+
+NO_NECKS = Necks(np.empty(0, np.int32), np.empty(0, np.int32), np.empty((0, 2)))
+
+
+def find_necks(floor: Floor) -> Necks:
+    mesh, edges = floor.mesh, 3 * floor.mesh.free
+    door = np.where(passable(mesh, floor.radius), mesh.door, np.int32(-1))
+    unnumbered = np.repeat(floor.member, 3) & (door[:edges] < 0)
+    necks = Necks(door, np.full(edges, -1, np.int32), np.zeros((edges, 2)))
+    _trace(mesh.xy, np.flatnonzero(unnumbered), necks)
+    on = necks.ring >= 0
+    necks.along[on, 1] = necks.along[necks.ring[on], 1]
+    necks.ring[necks.along[:, 1] < _SMALL * floor.radius] = -1
+    return necks
+
+
+@kernel
+def _trace(xy: Array, boundary: Array, necks: Necks) -> None:
+    for first in boundary:
+        edge, length = first, 0.0
+        while necks.ring[edge] < 0:
+            ax, ay, bx, by = edge_from(xy, edge, 0.0, 0.0)
+            necks.ring[edge], necks.along[edge, 0] = first, length
+            length += math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
+            necks.along[first, 1], edge = length, after(edge)
+            while necks.door[edge] >= 0:
+                edge = after(wide(necks.door[edge]))
+
+
+@inner
+def touch(floor: Floor, necks: Necks, x: float, y: float, so_far: Touch, work: Scratch) -> Touch:
+    """Widen the stretch by what a robot at this point is too near to."""
+    old, reach = floor.mesh, _REACH * floor.radius
+    mesh = Mesh(old.xy, old.twin, necks.door, old.free, old.hints, old.x0, old.y0, old.pitch)
+    ring, first, low, high = so_far
+    triangle = locate(mesh, x, y)
+    for i in range(cast(mesh, x, y, triangle, reach, 0.0, TURN, work) if triangle >= 0 else 0):
+        for edge in range(3 * owner(work.entries[i]), 3 * owner(work.entries[i]) + 3):
+            if necks.ring[edge] < 0:
+                continue
+            ax, ay, bx, by = edge_from(mesh.xy, edge, x, y)
+            length = math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
+            dx, dy = (bx - ax) / length, (by - ay) / length
+            foot = min(max(-(ax * dx + ay * dy), 0.0), length)
+            if (ax + foot * dx) ** 2 + (ay + foot * dy) ** 2 >= reach * reach:
+                continue
+            if ring < 0:
+                ring, first = wide(necks.ring[edge]), necks.along[edge, 0] + foot
+            offset, lap = necks.along[edge, 0] + foot - first, necks.along[edge, 1]
+            offset = offset - lap * math.floor(offset / lap + 0.5)
+            low, high = min(low, offset), max(high, offset if necks.ring[edge] == ring else np.inf)
+    return Touch(ring, first, low, high)
+
+
+@inner
+def closure(floor: Floor, touched: Touch) -> float:
+    """0 if the way stays open; else up to 1, by how much lies behind."""
+    stretch = (touched.high - touched.low) / floor.radius
+    return min(stretch / _LARGE, 1.0) if stretch > _SMALL else 0.0

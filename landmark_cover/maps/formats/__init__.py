@@ -1,0 +1,1 @@
+"""Decodes map files, without interpreting what is in them."""

@@ -1,0 +1,106 @@
+"""Reads images: those that a map YAML names, and bare floor plans."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageOps
+
+from landmark_cover.common import limits
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.files import protect
+from landmark_cover.errors import InputError
+from landmark_cover.maps.grid import Grid, check_size
+
+UNKNOWN_GREY = 205  # what map savers write for unknown cells
+IMAGE_SUFFIXES = (
+    '.pgm',
+    '.png',
+    '.bmp',
+    '.ppm',
+    '.pbm',
+    '.pnm',
+    '.jpg',
+    '.jpeg',
+    '.tif',
+    '.tiff',
+    '.gif',
+    '.webp',
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A floor plan without a scale. Its values are darkness, from 0 to 100, as in a Grid."""
+
+    values: Array
+    frame: str = 'map'
+
+    def to_grid(self, resolution: float | None) -> Grid:
+        if resolution is None:
+            raise InputError(
+                'an image has no scale; set resolution to its metres a pixel, or give the map '
+                'YAML that names it'
+            )
+        return Grid(self.values, resolution, frame=self.frame)
+
+
+def read_picture(path: Path) -> Picture:
+    """The image as a viewer shows it: upright, and on white paper."""
+    with _opened(path) as image:
+        upright = ImageOps.exif_transpose(image)
+        levels, white, opaque = _levels(upright)
+        if opaque is not None and white == 255:
+            paper = Image.new('RGBA', upright.size, 'white')
+            levels, _, _ = _levels(Image.alpha_composite(paper, upright.convert('RGBA')))
+    darkness = np.rint(np.linspace(100, 0, white + 1)).astype(np.int8)
+    darkness[UNKNOWN_GREY * white // 255] = -1
+    return Picture(np.ascontiguousarray(darkness[levels][::-1]))
+
+
+def read_levels(path: Path) -> tuple[Array, int, Array | None]:
+    """Each pixel's brightness, the brightness of white, and which pixels are opaque."""
+    with _opened(path) as image:
+        return _levels(image)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Image.Image]:
+    protect(path)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter('ignore')  # of size, which we limit, and of damaged metadata
+            with Image.open(path) as image:
+                check_size(*image.size)
+                yield image
+    except InputError:
+        raise
+    except Image.DecompressionBombError:
+        raise InputError(
+            f'{path.name} is over the limit of {limits.MAX_CELLS:,} cells; crop it, '
+            'or use a coarser resolution'
+        ) from None
+    except (FileNotFoundError, PermissionError) as error:
+        raise InputError(f'{path.name} cannot be read ({error.strerror}); check the path') from None
+    except (OSError, ValueError, SyntaxError, TypeError) as error:
+        raise InputError(
+            f'{path.name} is cut short or is not an image ({error}); save it again as PGM or PNG'
+        ) from None
+
+
+def _levels(image: Image.Image) -> tuple[Array, int, Array | None]:
+    clear = image.info.get('transparency')
+    if image.mode == 'F':
+        raise ValueError('floating-point pixels')
+    if image.mode.startswith('I') or image.mode == 'L':
+        white = 255 if image.mode == 'L' else 65535
+        levels = np.asarray(image).clip(0, white)
+        return levels, white, None if clear is None else levels != clear
+    pixels = image.convert('RGBA')
+    # Pillow's grey is Rec. 601 luma, as is that of map_server's GraphicsMagick.
+    return np.asarray(pixels.convert('L')), 255, np.asarray(pixels.getchannel('A')) == 255

@@ -1,0 +1,1 @@
+"""Reads lists of mounted sensors, and catalogues of sensor types."""

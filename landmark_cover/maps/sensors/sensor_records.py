@@ -1,0 +1,132 @@
+"""One sensor of a list: its columns or properties, understood and checked."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import re
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from landmark_cover.common import limits
+from landmark_cover.common.text_files import printable
+from landmark_cover.errors import InputError
+from landmark_cover.settings import Settings, specs
+
+
+class GivenOptics(NamedTuple):
+    """What a sensor can see. Whatever is None was not given."""
+
+    sensing_radius: float | None = None
+    fov_deg: float | None = None
+    min_range: float | None = None
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """A sensor in the map's frame, with only what its own row or entry says of it."""
+
+    x: float
+    y: float
+    yaw: float = 0.0  # radians, anticlockwise from x
+    name: str = ''
+    type: str = ''
+    sensing_radius: float | None = None
+    fov_deg: float | None = None
+    min_range: float | None = None
+    is_relay: bool = False
+    file_optics: GivenOptics = GivenOptics()  # the `settings` of the plan that it comes from
+
+    def __post_init__(self) -> None:
+        for key, spec in _OPTICS.items():
+            if getattr(self, key) is not None:
+                object.__setattr__(self, key, spec.read(key, getattr(self, key)))
+
+
+_OPTICS = {name: specs(Settings)[name] for name in GivenOptics._fields}
+NUMBERS = ('x', 'y', 'lon', 'lat', 'yaw', 'yaw_deg', *_OPTICS)
+_KEYS = (*NUMBERS, 'name', 'type', 'role')
+_EXPORTED = ('node', 'fixed', 'critical', 'layer')  # ours, and no concern of the reader
+_SPELLINGS = {
+    'lon': 'longitude lng long lon_deg longitude_deg',
+    'lat': 'latitude lat_deg latitude_deg',
+    'x': 'easting x_m',
+    'y': 'northing y_m',
+    'yaw': 'yaw_rad yaw_radians',
+    'yaw_deg': 'yaw_degrees',
+    'fov_deg': 'fov_degrees fov_deg_deg',
+    'sensing_radius': 'sensing_radius_m sensing_ra',  # a Shapefile keeps ten letters
+    'min_range': 'min_range_m',
+}
+_HINTS = {
+    'sensing_radius': 'range radius max_range reach distance',
+    'fov_deg': 'fov hfov field_of_view',
+    'yaw_deg': 'heading angle bearing azimuth direction orientation rotation theta',
+    'name': 'id label',
+}
+
+
+def _lookup(table: dict[str, str], word: str) -> str | None:
+    return next((key for key, words in table.items() if word in words.split()), None)
+
+
+def key_of(heading: Any) -> str:
+    """A heading as we spell it, so that `Yaw (°)` is yaw_deg."""
+    word = '_'.join(re.findall(r'[^\W_]+', str(heading).lower().replace('°', ' deg')))
+    return _lookup(_SPELLINGS, word) or word
+
+
+def unknown_key_warnings(headings: list[str]) -> list[str]:
+    warnings = []
+    for heading in dict.fromkeys(headings):
+        if (key := key_of(heading)) and key not in (*_KEYS, *_EXPORTED):
+            close = difflib.get_close_matches(key, _KEYS, 1, 0.7)
+            meant = _lookup(_HINTS, key.removesuffix('_m')) or next(iter(close), None)
+            mend = f'did you mean "{meant}"?' if meant else f'those read are {", ".join(_KEYS)}'
+            warnings.append(f'ignored the column "{printable(heading):.40}"; {mend}')
+    return warnings
+
+
+def fields_of(pairs: Any) -> dict[str, Any]:
+    """The values that are given, by our keys."""
+    fields: dict[str, Any] = {}
+    for heading, value in pairs:
+        key = key_of(heading)
+        if key in _KEYS and value not in (None, ''):
+            if key in fields and fields[key] != value:
+                raise InputError(f'{key} is given twice, with different values; remove one')
+            fields[key] = value
+    return fields
+
+
+def optics_of(fields: dict[str, Any]) -> GivenOptics:
+    optics = GivenOptics(
+        *(spec.read(key, fields[key]) if key in fields else None for key, spec in _OPTICS.items())
+    )
+    if (optics.min_range or 0) >= (optics.sensing_radius or math.inf):
+        raise InputError('min_range is not below sensing_radius, so it sees nothing; lower it')
+    return optics
+
+
+def sensor_of(fields: dict[str, Any], axes: tuple[str, str], file_optics: GivenOptics) -> Sensor:
+    """The sensor, still in its file's coordinates."""
+    x, y = (_finite(axis, fields.get(axis)) for axis in axes)
+    yaw = _finite('yaw', fields.get('yaw', 0))
+    if 'yaw_deg' in fields:
+        turned = math.radians(_finite('yaw_deg', fields['yaw_deg']))
+        if 'yaw' in fields and abs(math.remainder(turned - yaw, math.tau)) > math.radians(1):
+            raise InputError('yaw and yaw_deg disagree; remove one')
+        yaw = turned
+    name, kind = (printable(str(fields.get(key, ''))) for key in ('name', 'type'))
+    is_relay = str(fields.get('role')).strip().lower() == 'relay'
+    return Sensor(x, y, yaw, name, kind, *optics_of(fields), is_relay, file_optics)
+
+
+def _finite(key: str, value: Any) -> float:
+    try:
+        if not isinstance(value, bool) and abs(float(value)) <= limits.MAX_COORDINATE:
+            return float(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    shown = 'missing' if value is None else f'{value!r:.40}'
+    raise InputError(f'{key} is {shown}; give a finite number')

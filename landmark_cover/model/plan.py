@@ -1,0 +1,228 @@
+"""The plan, and how it is written and read."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.files import write_atomically
+from landmark_cover.common.text_files import about, parse_json, read_text
+from landmark_cover.errors import InputError
+from landmark_cover.maps.sensors.sensor_types import SensorType
+from landmark_cover.settings import Settings, specs
+
+from .plan_parts import BillRow, Field, Optics, Pose, ZoneCoverage, ZoneShape
+
+FORMAT = 1
+
+_NUMBERS = ('sensing_radius', 'fov_deg', 'min_range')
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Where the robots go, and what that achieves. Node numbers count sensors, then relays."""
+
+    frame: str = 'map'
+    status: str  # 'met' or 'partial'
+    reason: str = ''
+    coverage: float
+    sensors: tuple[Pose, ...]
+    optics: tuple[Optics, ...] = ()  # one for each sensor; by default, those of the settings
+    relays: tuple[Pose, ...] = ()
+    links: tuple[tuple[int, int], ...] = ()
+    landmarks: int = 0
+    seconds: float = dataclasses.field(default=0.0, compare=False)
+    settings: dict[str, Any] = dataclasses.field(default_factory=dict)
+    weighted: bool = False  # whether coverage is by weight rather than by area
+    area_coverage: float | None = None  # the plain share of the area; older plans lack it
+    fixed: int = 0  # the first sensors were mounted already
+    curve: tuple[float, ...] = ()  # coverage of the first 1, 2, ... sensors
+    after_failure: float = 0.0  # share still seen at least once when `worst_sensor` fails
+    worst_sensor: int = -1
+    zones: tuple[ZoneCoverage, ...] = ()
+    unseen: float = 0.0  # estimated share that no placement can cover
+    area: float = 0.0
+    area_left_out: float = 0.0
+    pieces: int = 1  # of the network
+    critical: tuple[int, ...] = ()  # nodes whose loss would split it
+    base_links: tuple[int, ...] = ()
+    visibility_tests: int = 0  # counted by the paper's solvers
+    projection: tuple[float, ...] = ()  # longitude and latitude of (0, 0), for a projected map
+    crs: str = ''  # of the coordinates in which the map came, if it named one
+    warnings: tuple[str, ...] = ()
+    field: Field | None = None  # None where no errors are assumed
+    area_ignored: float = 0.0  # the part of `area` that target_radius leaves out
+    idle: tuple[int, ...] = ()  # given sensors that add next to nothing, even if all of them go
+    sensor_types: tuple[SensorType, ...] = ()
+    bill: tuple[BillRow, ...] = ()  # for the sensors that are not fixed
+    lower_bound: int | None = None  # no plan can do with fewer sensors
+    zone_shapes: tuple[ZoneShape, ...] = ()
+    hot_spots: tuple[tuple[float, float], ...] = ()
+    # No part of the plan: whoever draws it leaves the drawing here, for `picture`.
+    drawing: Any = dataclasses.field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        count = len(self.sensors)
+        if len(self.optics) != count:
+            optics = (*self.optics, *[_usual_optics(self.settings)] * count)
+            object.__setattr__(self, 'optics', optics[:count])
+
+    @property
+    def met(self) -> bool:
+        return self.status == 'met'
+
+    @property
+    def nodes(self) -> Array:
+        """Sensors, then relays, as (n, 3) poses."""
+        return np.array(self.sensors + self.relays, float).reshape(-1, 3)
+
+    def picture(self) -> Any:
+        """The Drawing that `plan` or `draw` made of it."""
+        if self.drawing is None:
+            raise InputError(
+                'a plan from a file has no map to draw on; give it one with '
+                'draw(plan, scene_of(plan, load_map(...)))'
+            )
+        return self.drawing
+
+    def to_json(self) -> str:
+        """Strict JSON, a key to a line. An unlimited setting is the string "inf"."""
+        data = {'format': FORMAT, **{name: getattr(self, name) for name in _saved()}}
+        for name in ('sensors', 'relays', 'zones', 'zone_shapes', 'bill'):
+            data[name] = [item._asdict() for item in data[name]]
+        usual = _usual_optics(self.settings)._asdict()
+        for sensor, optics in zip(data['sensors'], self.optics, strict=True):
+            own = {
+                k: v
+                for k, v in optics._asdict().items()
+                if v != usual[k] or (optics.type and v != '')
+            }
+            sensor.update(_strict(own))
+        data['sensor_types'] = [_strict(dataclasses.asdict(one)) for one in self.sensor_types]
+        data['field'] = self.field and self.field._asdict()
+        data['settings'] = _strict(self.settings)
+        lines = (f' "{name}": {json.dumps(value, allow_nan=False)}' for name, value in data.items())
+        return '{\n' + ',\n'.join(lines) + '\n}\n'
+
+    @classmethod
+    def from_json(cls, text: str) -> Plan:
+        data = _document(text)
+        known: dict[str, Any] = {name: _frozen(data[name]) for name in _saved() if name in data}
+        try:
+            known['sensors'], known['relays'] = _poses(data, 'sensors'), _poses(data, 'relays')
+            known['zones'] = tuple(ZoneCoverage(**zone) for zone in data.get('zones', ()))
+            known['zone_shapes'] = tuple(ZoneShape(**zone) for zone in data.get('zone_shapes', ()))
+            known['field'] = _field(data.get('field'))
+            known['hot_spots'] = tuple((float(x), float(y)) for x, y in data.get('hot_spots', ()))
+            known['settings'] = {
+                name: math.inf if value == 'inf' else _frozen(value)
+                for name, value in data.get('settings', {}).items()
+            }
+            usual = _usual_optics(known['settings'])
+            known['optics'] = tuple(_own_optics(sensor, usual) for sensor in data['sensors'])
+            known['bill'] = tuple(BillRow(**row) for row in data.get('bill', ()))
+            known['sensor_types'] = tuple(SensorType(**one) for one in data.get('sensor_types', ()))
+            return _checked(cls(**known))
+        except (TypeError, ValueError, AttributeError) as error:
+            raise InputError(f'not a whole plan ({error}); plan again to rewrite it') from None
+
+    def save(self, path: str | Path) -> None:
+        write_atomically(path, self.to_json().encode())
+
+
+_OPTIONAL: dict[str, type] = {'area_coverage': float, 'field': Field, 'lower_bound': int}
+
+
+def load_plan(path: str | Path) -> Plan:
+    with about(path):
+        return Plan.from_json(read_text(path))
+
+
+def _saved() -> list[str]:
+    return [
+        entry.name for entry in dataclasses.fields(Plan) if entry.name not in ('drawing', 'optics')
+    ]
+
+
+def _checked(plan: Plan) -> Plan:
+    """The plan, if each field has the type that a saved one has."""
+    model = Plan(status='met', coverage=0.0, sensors=())
+    for name in _saved():
+        value, kind = getattr(plan, name), _OPTIONAL.get(name) or type(getattr(model, name))
+        if value is None and name in _OPTIONAL:
+            continue
+        if not isinstance(value, (int, float) if kind is float else kind):
+            raise TypeError(f'{name} is {value!r:.40}')
+    if plan.status not in ('met', 'partial') or not 0 <= plan.coverage <= 1:
+        raise ValueError(f'status is {plan.status!r:.20} and coverage is {plan.coverage}')
+    nodes, links = range(len(plan.nodes)), plan.links
+    if plan.field:
+        links += (*plan.field.fragile_links, *((node, node) for node in plan.field.blocking))
+    if not all(a in nodes and b in nodes for a, b in links):
+        raise ValueError('a link names a node that is not there')
+    return plan
+
+
+def _strict(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: 'inf' if value == math.inf else value for name, value in values.items()}
+
+
+def _usual_optics(settings: dict[str, Any]) -> Optics:
+    table = specs(Settings)
+    return Optics(*(settings.get(name, table[name].default) for name in _NUMBERS))
+
+
+def _own_optics(sensor: dict[str, Any], usual: Optics) -> Optics:
+    own = {
+        name: specs(Settings)[name].read(name, sensor[name]) for name in _NUMBERS if name in sensor
+    }
+    return usual._replace(
+        **own, type=str(sensor.get('type') or ''), name=str(sensor.get('name') or '')
+    )
+
+
+def _field(data: dict[str, Any] | None) -> Field | None:
+    if data is None:
+        return None
+    field = Field(**{name: _frozen(data[name]) for name in Field._fields if name in data})
+    if not all(0 <= share <= 1 for share in (field.coverage, field.worst, field.met, field.whole)):
+        raise ValueError('a share in field is not from 0 to 1')
+    return field
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(_frozen(item) for item in value) if isinstance(value, list) else value
+
+
+def _document(text: str) -> dict[str, Any]:
+    data = parse_json(text)
+    if not isinstance(data, dict) or not isinstance(data.get('sensors'), list):
+        raise InputError('not a plan file; it needs a list: {"sensors": [{"x": 1, "y": 2}]}')
+    if data.get('format', FORMAT) not in (FORMAT, str(FORMAT)):
+        raise InputError(
+            f'has format {data["format"]!r:.20}, and this version reads format '
+            f'{FORMAT}; upgrade landmark_cover'
+        )
+    return data
+
+
+def _poses(data: dict[str, Any], key: str) -> tuple[Pose, ...]:
+    poses = []
+    for number, item in enumerate(data.get(key, ())):
+        try:
+            pose = Pose(float(item['x']), float(item['y']), float(item.get('yaw', 0.0)))
+        except (TypeError, ValueError, KeyError, OverflowError):
+            pose = Pose(math.nan, math.nan)
+        if not math.isfinite(sum(pose)):
+            raise InputError(
+                f'{key[:-1]} {number} is {item!r:.60}; give finite numbers for x and y'
+            )
+        poses.append(pose)
+    return tuple(poses)

@@ -1,0 +1,140 @@
+"""Numbers the kinds of sensor in a scene: those on offer, then those that only fixed ones have."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.errors import InputError
+from landmark_cover.maps.sensors.sensor_records import GivenOptics, Sensor
+from landmark_cover.maps.sensors.sensor_types import SensorType
+from landmark_cover.settings import Settings
+
+from .inputs import Inputs
+from .plan_parts import Optics
+from .problem import Catalogue
+
+_UNLIMITED = 2**40
+_LEAST_COST = 0.02  # of the dearest type; even a free sensor takes a robot
+
+
+@dataclass(frozen=True)
+class Kinds:
+    types: tuple[SensorType, ...]  # the first kinds; one nameless type if there is no catalogue
+    optics: tuple[Optics, ...]  # of each kind, without names
+    fixed: tuple[Optics, ...]  # of each fixed sensor
+    catalogue: Catalogue
+
+    def table(self, span: float) -> Array:
+        """`World.optics`, which ends with the kind that sees nothing."""
+        rows = [
+            (min(radius, span), math.radians(fov), least) for radius, fov, least, *_ in self.optics
+        ]
+        return np.array([*rows, (0, math.tau, 0)], float)
+
+    def number(self, optics: Optics) -> int:
+        try:
+            return self.optics.index(optics._replace(name=''))
+        except ValueError:
+            raise InputError(
+                'the plan has a sensor that its scene does not know; set the scene with scene_of'
+            ) from None
+
+    def named(self, name: str) -> int:
+        """The kind of this type or, if there is none, the cheapest on offer."""
+        names, offered = [one.name for one in self.types], self.catalogue.offered
+        if name in names:
+            return names.index(name)
+        return int(offered[self.catalogue.costs[offered].argmin()]) if len(offered) else 0
+
+
+def kinds_of(settings: Settings, inputs: Inputs, fixed: int, notes: list[str]) -> Kinds:
+    types = inputs.sensor_types or (SensorType(''),)
+    if inputs.sensor_types and settings.solver != 'refine':
+        raise InputError(
+            f'the solver {settings.solver} places one kind of sensor, and cannot choose among '
+            'sensor_types; use solver refine, or give that one kind by the settings'
+        )
+    by_name = {one.name: one for one in types}
+    if len(by_name) < len(types):
+        raise InputError('two sensor types have the same name; rename one')
+    optics = [
+        _optics(
+            f'sensor type "{one.name}"' if one.name else 'the settings', one.name, '', one, settings
+        )
+        for one in types
+    ]
+    listed = (*inputs.mounted, *[Sensor(0, 0)] * fixed)[:fixed]
+    own = tuple(
+        _optics(
+            f'sensor {n}',
+            one.type,
+            one.name,
+            one,
+            by_name.get(one.type) if one.type else None,
+            one.file_optics,
+            settings,
+        )
+        for n, one in enumerate(listed)
+    )
+    notes += _remarks(listed, settings, inputs)
+    optics = list(
+        dict.fromkeys([*optics, *(one._replace(name='') for one in (*own, *inputs.other_optics))])
+    )
+    return Kinds(types, tuple(optics), own, _catalogue(types, inputs, len(optics) + 1))
+
+
+def _optics(what: str, kind: str, name: str, *sources: object) -> Optics:
+    """Each number from the first source that has it."""
+    radius, fov, least = (
+        next(value for source in sources if (value := getattr(source, key, None)) is not None)
+        for key in GivenOptics._fields
+    )
+    if least >= radius:
+        raise InputError(
+            f'{what}: min_range {least:g} m is not below sensing_radius {radius:g} m, so nothing '
+            'is seen; lower it'
+        )
+    return Optics(radius, fov, least, kind, name)
+
+
+def _catalogue(types: tuple[SensorType, ...], inputs: Inputs, kinds: int) -> Catalogue:
+    costs, stock = np.ones(kinds), np.zeros(kinds, np.int64)
+    for kind, one in enumerate(types):
+        carried = (
+            _UNLIMITED if inputs.stock is None or not one.name else inputs.stock.get(one.name, 0)
+        )
+        stock[kind] = min(_UNLIMITED if one.count is None else one.count, carried)
+    if not stock.any():
+        raise InputError('no sensor type is in stock; give one a count above 0')
+    given = np.array([one.cost for one in types])[stock[: len(types)] > 0]
+    given = np.maximum(given, _LEAST_COST * given.max() or 1.0)
+    costs[stock > 0] = given / given.min()
+    return Catalogue(costs, stock)
+
+
+def _remarks(listed: tuple[Sensor, ...], settings: Settings, inputs: Inputs) -> list[str]:
+    remarks, defaults = [], Settings()
+    for key in GivenOptics._fields:
+        saved = {getattr(one.file_optics, key) for one in listed if getattr(one, key) is None} - {
+            None
+        }
+        if saved - {getattr(settings, key)} and getattr(settings, key) != getattr(defaults, key):
+            remarks.append(
+                f'the given sensors keep the {key} of their own plan, {saved.pop():g}; to change '
+                "that, edit that file's settings"
+            )
+    known = {one.name for one in inputs.sensor_types}
+    unknown = {
+        one.type
+        for one in listed
+        if one.sensing_radius is None and one.file_optics.sensing_radius is None
+    }
+    for name in sorted(unknown - known - {''}):
+        remarks.append(
+            f'the type "{name}" is not in sensor_types, so it has the optics of the settings'
+        )
+    return remarks

@@ -1,1 +1,0 @@
-"""Plans the network: line-of-sight links, their graph, and relays."""

@@ -1,0 +1,1 @@
+"""The shapes, colours and legend that the plot and RViz share."""

@@ -1,0 +1,76 @@
+"""Sentences on a plan, for the summary and for what a picture says below its headline."""
+
+from __future__ import annotations
+
+import math
+
+from landmark_cover.common.wording import counted, percent, square_metres
+from landmark_cover.model.plan import Plan
+from landmark_cover.model.plan_parts import Field, Optics
+
+_ALL_ROUND = 360
+
+
+def remarks(plan: Plan) -> list[str]:
+    said = (_asked_for(plan), ignored(plan), bill(plan), bound(plan), in_the_field(plan))
+    return [remark for remark in said if remark]
+
+
+def sight(optics: Optics) -> str:
+    """Such as "0.5 to 8 m, 90° view"."""
+    radius, blind = optics.sensing_radius, optics.min_range
+    if radius < math.inf:
+        reach = f'{blind:g} to {radius:g} m' if blind else f'{radius:g} m'
+    else:
+        reach = f'from {blind:g} m on' if blind else 'unlimited'
+    return reach + (f', {optics.fov_deg:g}° view' if optics.fov_deg < _ALL_ROUND else '')
+
+
+def _asked_for(plan: Plan) -> str:
+    """The settings without which a picture of the plan cannot be read."""
+    given, sights = plan.settings, set(map(sight, plan.optics))
+    parts = [f'target {100 - 100 * given["epsilon"]:g}%']
+    if len(sights) == 1:
+        parts.append(f'sensing range {sights.pop()}')
+    if given['redundancy'] > 1:
+        parts.append(f'redundancy {given["redundancy"]}')
+    if given['comm_range'] < math.inf:
+        parts.append(f'links up to {given["comm_range"]:g} m')
+    return ', '.join(parts)
+
+
+def ignored(plan: Plan) -> str:
+    if not plan.area_ignored:
+        return ''
+    radius = plan.settings['target_radius']
+    return f'{square_metres(plan.area_ignored)} within {radius:g} m of a wall does not count'
+
+
+def bill(plan: Plan) -> str:
+    if not plan.bill:
+        return ''
+    rows = ', '.join(f'{row.count:,} x {row.type}' for row in plan.bill)
+    return f'{rows}: cost {round(sum(row.cost for row in plan.bill), 6):,.12g}'
+
+
+def bound(plan: Plan) -> str:
+    if plan.lower_bound is None:
+        return ''
+    sensors = counted(len(plan.sensors), 'sensor')
+    return f'{sensors}; no plan can do with fewer than {plan.lower_bound:,}'
+
+
+def misses(plan: Plan, field: Field) -> str:
+    turns = field.yaw_error_deg and any(o.fov_deg < _ALL_ROUND for o in plan.optics)
+    turn = f' and {field.yaw_error_deg:g}°' if turns else ''
+    return f'if robots miss their goals by {field.pose_error:g} m{turn}'
+
+
+def in_the_field(plan: Plan) -> str:
+    """How the plan fares where robots really stop; empty if no errors were assumed."""
+    if (field := plan.field) is None:
+        return ''
+    return (
+        f'{misses(plan, field)}: target met in {percent(field.met, 0)} of trials, '
+        f'network whole in {percent(field.whole, 0)}'
+    )

@@ -1,0 +1,1 @@
+"""The layout of the RViz window, worked out without ROS."""

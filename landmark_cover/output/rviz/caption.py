@@ -1,0 +1,52 @@
+"""What a viewer needs to frame a plan and explain it, without the map or the plan themselves."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from typing import NamedTuple
+
+from landmark_cover.maps.grid import Grid
+from landmark_cover.model.plan import Plan
+from landmark_cover.output.drawing import style
+from landmark_cover.output.drawing.framing import Box, box_of
+from landmark_cover.output.drawing.legend import BLANK, Entry, legend
+from landmark_cover.output.remarks import remarks
+from landmark_cover.output.summary import headline
+
+from .node_sizes import is_crowd
+
+_NOTICEABLE = 0.002  # of the area
+
+
+class Caption(NamedTuple):
+    frame: str
+    box: Box  # round the map
+    on_grid: bool  # if not, the plan's markers hold the map
+    met: bool
+    headline: str
+    notes: list[str]
+    legend: list[Entry]
+
+    def to_json(self) -> str:
+        return json.dumps(self._asdict())
+
+    @classmethod
+    def from_json(cls, text: str) -> Caption:
+        read = cls(**json.loads(text))
+        entries = [Entry(symbol, (r, g, b), label) for symbol, (r, g, b), label in read.legend]
+        return read._replace(box=Box(*read.box), legend=entries)
+
+
+def caption_of(plan: Plan, grid: Grid | None, has_routes: bool) -> Caption:
+    picture = plan.picture()
+    box = picture.box
+    if grid:
+        box = box_of(dataclasses.replace(grid, values=grid.as_read(picture.scene.settings)))
+    notes = [plan.reason, *remarks(plan)] if plan.reason else remarks(plan)
+    entries = [*legend(plan, has_routes), Entry('area', style.UNKNOWN, 'blocked or unknown')]
+    if grid and plan.area_left_out > _NOTICEABLE * plan.area and BLANK not in entries:
+        entries.append(BLANK)
+    if is_crowd(plan):
+        entries.insert(1, Entry('dot', style.SENSOR, 'sensor; zoom in for its number'))
+    return Caption(plan.frame, box, grid is not None, plan.met, headline(plan), notes, entries)

@@ -1,0 +1,92 @@
+"""A plan in a few lines, for people."""
+
+from __future__ import annotations
+
+from landmark_cover.common.wording import counted, named, percent, square_metres
+from landmark_cover.model.plan import Plan
+from landmark_cover.model.plan_parts import Field
+
+from . import remarks
+
+Rows = list[tuple[str, str]]
+
+
+def headline(plan: Plan) -> str:
+    fixed = f' ({plan.fixed} fixed)' if plan.fixed else ''
+    relays = f' and {counted(len(plan.relays), "relay")}' if plan.relays else ''
+    verb = 'covers' if len(plan.nodes) == 1 else 'cover'
+    measure = ' by weight' if plan.weighted else ''
+    if plan.weighted and plan.area_coverage is not None:
+        measure += f', and {percent(plan.area_coverage)} by area'
+    return (
+        f'{counted(len(plan.sensors), "sensor")}{fixed}{relays} {verb} {percent(plan.coverage)} '
+        f'of {square_metres(plan.area - plan.area_ignored)}{measure}'
+    )
+
+
+def one_line(plan: Plan) -> str:
+    return f'{plan.status}: {headline(plan)}' + (f'; {plan.reason}' if plan.reason else '')
+
+
+def summary(plan: Plan) -> str:
+    network = 'one piece' if plan.pieces == 1 else f'{plan.pieces} pieces'
+    links, critical = counted(len(plan.links), 'link'), counted(len(plan.critical), 'critical node')
+    tests = f', {plan.visibility_tests:,} visibility tests' if plan.visibility_tests else ''
+    rows = [
+        ('why', plan.reason),
+        ('bill', remarks.bill(plan)),
+        ('lower bound', remarks.bound(plan)),
+        ('network', f'{network}, {links}, {critical}'),
+        *(_field_rows(plan, plan.field) if plan.field else ()),
+        *_sensor_rows(plan),
+        *_area_rows(plan),
+        ('work', f'{plan.seconds:.2f} s, {plan.landmarks:,} landmarks{tests}'),
+    ]
+    lines = (f'  {label:14} {text}' for label, text in rows if text)
+    return '\n'.join([f'{plan.status}: {headline(plan)}', *lines])
+
+
+def _sensor(plan: Plan, number: int) -> str:
+    name = plan.optics[number].name
+    return f'{number} ({name})' if name else str(number)
+
+
+def _sensor_rows(plan: Plan) -> Rows:
+    rows = []
+    if plan.sensors:
+        worst, left = _sensor(plan, plan.worst_sensor), percent(plan.after_failure)
+        rows.append(('worst failure', f'without sensor {worst}, {left} is still seen'))
+    if plan.idle:
+        idle = named('sensor', [_sensor(plan, number) for number in plan.idle])
+        rows.append(('idle', f'next to nothing is lost without {idle}'))
+    if len(plan.curve) > 3:
+        counts = [len(plan.curve) * quarter // 4 for quarter in (1, 2, 3)]
+        firsts = (f'the first {count}: {percent(plan.curve[count - 1])}' for count in counts)
+        rows.append(('fewer sensors', ', '.join(firsts)))
+    return rows
+
+
+def _field_rows(plan: Plan, field: Field) -> Rows:
+    coverage = f'{percent(field.coverage)} on average, {percent(field.worst)} at worst'
+    fragile = f'{len(field.fragile_links):,} of {counted(len(plan.links), "link")} can break'
+    rows = [
+        ('in the field', f'{remarks.misses(plan, field)}, in {counted(field.trials, "trial")}:'),
+        ('', f'coverage {coverage}; target met in {percent(field.met, 0)}'),
+        ('', f'network whole in {percent(field.whole, 0)}; {fragile}'),
+    ]
+    if field.blocking:
+        nodes = named('node', field.blocking)
+        rows.append(('in the way', f'a doorway or neck is closed by {nodes}'))
+    return rows
+
+
+def _area_rows(plan: Plan) -> Rows:
+    rows = [
+        ('zone', f'{zone.name}: {percent(zone.coverage)} of {zone.area:,.1f} m²')
+        for zone in plan.zones
+    ]
+    if plan.unseen >= 0.001 and plan.met:
+        rows.append(('out of reach', f'about {plan.unseen:.1%}'))
+    if plan.area_left_out:
+        rows.append(('left out', f'{plan.area_left_out:,.2f} m² of free space in other pieces'))
+    return [*rows, ('ignored', remarks.ignored(plan))]

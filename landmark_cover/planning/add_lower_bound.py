@@ -1,0 +1,27 @@
+"""Adds the lower bound to a finished plan."""
+
+from __future__ import annotations
+
+import dataclasses
+
+from landmark_cover.common.compiler.precompile import get_ready
+from landmark_cover.common.progress import Progress
+from landmark_cover.model.plan import Plan
+from landmark_cover.model.problem import Problem
+from landmark_cover.model.scene import random_stream
+from landmark_cover.settings import Settings
+
+
+def with_lower_bound(
+    plan: Plan, problem: Problem, gap: float, settings: Settings, progress: Progress
+) -> Plan:
+    """The bound is for plans that leave at most `gap` uncovered."""
+    from landmark_cover.solvers.bound.lower_bound import (
+        lower_bound,  # late, as few plans need its imports
+    )
+
+    get_ready('bound', progress=progress)
+    sensors, note = lower_bound(problem, gap, random_stream(settings, 'bound'), progress)
+    lead = 'there is no lower bound' if sensors is None else 'the lower bound may be loose'
+    warnings = (*plan.warnings, f'{lead}: {note}') if note else plan.warnings
+    return dataclasses.replace(plan, lower_bound=sensors, warnings=warnings)

@@ -1,0 +1,105 @@
+"""What given sensors achieve. Nothing is added or moved."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+import time
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from landmark_cover.common.progress import Progress, pulsing, quiet
+from landmark_cover.errors import InputError
+from landmark_cover.geometry.floor import are_sites
+from landmark_cover.maps.formats.shapes import from_geometry
+from landmark_cover.maps.load import Map
+from landmark_cover.maps.region import region_of
+from landmark_cover.maps.sensors.sensor_lists import read_sensors
+from landmark_cover.maps.sensors.sensor_records import Sensor
+from landmark_cover.model.inputs import Inputs
+from landmark_cover.model.plan import Plan
+from landmark_cover.model.plan_parts import Pose
+from landmark_cover.model.problem import with_kinds
+from landmark_cover.model.scene import Scene
+from landmark_cover.output.drawing.shapes import draw
+from landmark_cover.planning.report.write_up import report
+from landmark_cover.settings import Settings
+from landmark_cover.solvers.solution import Solution
+
+from .add_lower_bound import with_lower_bound
+from .build_scene import in_the_open, set_scene
+from .warm_up import warm_up
+
+Given = str | os.PathLike[str] | Plan | Sequence[Sensor | Sequence[float]]
+
+
+def check(
+    source: Map | shapely.Geometry,
+    sensors: Given,
+    settings: Settings | None = None,
+    inputs: Inputs | None = None,
+    *,
+    progress: Progress = quiet,
+) -> Plan:
+    """Report on a file of sensors, a Plan, or a list of `Sensor`s or poses, as `plan` would.
+
+    Those that stand where a robot could are taken for robots, which miss their goals in `field`.
+    """
+    settings, inputs = settings or Settings(), inputs or Inputs()
+    if settings.fixed or inputs.fixed is not None:
+        raise InputError('check takes all its sensors from one list; add the fixed ones to that')
+    source = from_geometry(source) if isinstance(source, shapely.Geometry) else source
+    warm_up(progress, paper=False)
+    with pulsing(progress) as watched:
+        return _check(source, sensors, settings, inputs, watched)
+
+
+def _check(
+    source: Map, sensors: Given, settings: Settings, inputs: Inputs, progress: Progress
+) -> Plan:
+    began, notes = time.perf_counter(), list[str]()
+    nodes = _listed(sensors, source, settings, notes)
+    mounted = tuple(node for node in nodes if not node.is_relay)
+    if not mounted:
+        raise InputError('there is no sensor to check; list one or more')
+    given = dataclasses.replace(inputs, fixed=_poses(mounted), mounted=mounted, robots=None)
+    scene = set_scene(source, dataclasses.replace(settings, max_sensors=0), given)
+    relays = in_the_open(scene.region, _poses([node for node in nodes if node.is_relay]), 'relay')
+    scene = _with_robots(dataclasses.replace(scene, notes=(*scene.notes, *notes)))
+    solution = Solution(scene.problem.fixed, with_kinds(relays), np.empty((0, 2)))
+    result = draw(report(scene, solution, progress, audit=True), scene)
+    if settings.bound:  # for placing sensors afresh, with the optics of the settings
+        afresh = dataclasses.replace(scene.problem, fixed=scene.problem.fixed[:0])
+        result = with_lower_bound(result, afresh, settings.epsilon, settings, progress)
+    return dataclasses.replace(
+        result,
+        warnings=tuple(dict.fromkeys(result.warnings)),
+        seconds=round(time.perf_counter() - began, 4),
+    )
+
+
+def _listed(sensors: Given, source: Map, settings: Settings, notes: list[str]) -> Sequence[Sensor]:
+    if isinstance(sensors, str | os.PathLike):
+        return read_sensors(os.fspath(sensors), region_of(source, settings), notes)
+    if isinstance(sensors, Plan):
+        placed = zip(sensors.sensors, sensors.optics, strict=True)
+        return [
+            *(Sensor(*pose, **optics._asdict()) for pose, optics in placed),
+            *(Sensor(*pose, is_relay=True) for pose in sensors.relays),
+        ]
+    return [one if isinstance(one, Sensor) else Sensor(*Pose(*map(float, one))) for one in sensors]
+
+
+def _poses(nodes: Sequence[Sensor]) -> np.ndarray:
+    return np.array([(node.x, node.y, node.yaw) for node in nodes], float).reshape(-1, 3)
+
+
+def _with_robots(scene: Scene) -> Scene:
+    """The scene in which only the base station, and what is off the floor, is mounted."""
+    problem = scene.problem
+    stays = ~are_sites(problem.world.floor, problem.world.mounted)
+    stays[len(problem.fixed) :] = True
+    world = problem.world._replace(mounted=problem.world.mounted[stays])
+    return dataclasses.replace(scene, problem=dataclasses.replace(problem, world=world))

@@ -1,0 +1,81 @@
+"""Tries a finished plan under the errors that it assumes, and names what is fragile."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.progress import Progress
+from landmark_cover.common.wording import listed
+from landmark_cover.model.parking import blocking
+from landmark_cover.model.plan_parts import Field
+from landmark_cover.model.scene import Scene, random_stream
+from landmark_cover.solvers.solution import Solution
+from landmark_cover.visibility.coverage.error_trials import CoverageTrials
+from landmark_cover.visibility.network.backbone import backbone
+from landmark_cover.visibility.network.error_trials import whole_in_trials
+from landmark_cover.visibility.network.links import lengths, margins_of
+
+_CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 4000, 20, 100
+_RELIABLE = 0.7  # a share of trials below this earns a warning
+
+
+def try_in_the_field(
+    scene: Scene, solution: Solution, links: Array, coverage: float, progress: Progress
+) -> tuple[Field | None, list[str]]:
+    """The plan's `field`, and warnings. The trials draw from a stream that no solver has seen."""
+    problem, settings, nodes = scene.problem, scene.settings, solution.nodes
+    if not problem.world.has_errors or not len(nodes):
+        return None, []
+    rng = random_stream(settings, 'field')
+    trials = min(max(_CASTS // len(nodes), _FEWEST_TRIALS), _MOST_TRIALS)
+    losses = CoverageTrials(problem, len(nodes), rng).losses(solution.sensors, trials, progress)
+    shares = np.clip(coverage - losses, 0, 1)
+    ends = nodes[links.T]
+    margins = margins_of(problem.world, *ends)
+    tree = backbone(len(nodes), links, margins, lengths(*ends), survive_loss=False)
+    whole = whole_in_trials(problem, nodes, links[tree], trials, rng, progress)
+    mounted = set(map(tuple, problem.world.mounted.tolist()))
+    robots = np.flatnonzero([point not in mounted for point in map(tuple, nodes[:, :2].tolist())])
+    blocked = robots[blocking(problem.world, scene.necks, nodes[robots], nodes[robots]) > 0]
+    field = Field(
+        float(settings.pose_error),
+        float(settings.yaw_error_deg),
+        trials,
+        round(float(shares.mean()), 4),
+        round(float(shares.min()), 4),
+        round(float(np.mean(shares >= 1 - settings.epsilon)), 4),
+        round(float(whole.mean()), 4),
+        tuple(sorted(map(tuple, links[margins < 1].tolist()))),
+        tuple(blocked.tolist()),
+    )
+    is_whole = settings.connect and len(tree) == len(nodes) - 1
+    weakest = links[tree[margins[tree] < 1][::-1]] if is_whole else None
+    return field, _warnings(scene, field, coverage, weakest, len(nodes))
+
+
+def _warnings(
+    scene: Scene, field: Field, coverage: float, weakest: Array | None, nodes: int
+) -> list[str]:
+    settings, warnings = scene.settings, []
+    off = f'with robots {field.pose_error:g} m off their goals'
+    mend = 'lower pose_error if they stop nearer'
+    if nodes >= scene.problem.budget:
+        mend = f'no robot is left over for margins, so allow more, or {mend}'
+    if weakest is not None and field.whole < 1:
+        names = listed([f'{a}-{b}' for a, b in weakest.tolist()]) or 'to the base station'
+        warnings.append(
+            f'{off}, the network is whole in {field.whole:.0%} of trials: the links {names} '
+            f'are fragile; {mend}'
+        )
+    if coverage >= 1 - settings.epsilon and field.met < _RELIABLE:
+        warnings.append(
+            f'{off}, coverage is fragile: it is {field.coverage:.1%} on average, and meets the '
+            f'target in {field.met:.0%} of trials; {mend}, or raise epsilon'
+        )
+    if field.blocking:
+        warnings.append(
+            f'parked robots close a doorway or neck at nodes {listed(field.blocking)}; keep them '
+            'out with a keepout zone, or see that nothing has to pass'
+        )
+    return warnings

@@ -1,0 +1,69 @@
+"""Says why a plan falls short of what was asked."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.wording import listed
+from landmark_cover.model.scene import Scene
+from landmark_cover.solvers.solution import Solution
+
+_NO_RELAYS = 'a check adds no relays'
+
+
+def why_short(scene: Scene, solution: Solution) -> list[str]:
+    problem, settings, reasons = scene.problem, scene.settings, []
+    if len(solution.sensors) - len(problem.fixed) >= problem.catalogue.stock.sum():
+        reasons.append('the stock of every sensor type is used up')
+    if len(solution.nodes) >= problem.budget:
+        by_setting = problem.budget == settings.max_sensors
+        reasons.append(
+            f'the budget of {problem.budget} (max_sensors) is spent'
+            if by_setting
+            else f'there are only {problem.budget - len(problem.fixed)} robots to place'
+        )
+    if problem.allowed > problem.epsilon:
+        if problem.hidden > problem.unseen / 10:
+            reasons.append(
+                f'about {problem.hidden:.1%} cannot be seen from anywhere that a robot may stand'
+            )
+        if problem.cramped > problem.unseen / 10:
+            reasons.append(
+                f'for about {problem.cramped:.1%}, fewer robots fit within sight than its '
+                'redundancy needs'
+            )
+        reasons += scene.short_zones
+    return reasons or [
+        f'{settings.solver} found no room for a sensor that would add coverage; '
+        'raise epsilon, or lower redundancy or robot_radius'
+    ]
+
+
+def why_apart(scene: Scene, piece: Array, to_base: list[int], audit: bool) -> list[str]:
+    settings = scene.settings
+    cause = (
+        'the budget leaves no robot to relay'
+        if len(piece) >= scene.problem.budget
+        else f'no chain of allowed sites, each in sight of the next within comm_range '
+        f'{settings.comm_range:g} m, was found'
+    )
+    cause, reasons = _NO_RELAYS if audit else cause, []
+    if piece.any():
+        groups = sorted(
+            (np.flatnonzero(piece == name).tolist() for name in np.unique(piece)), key=len
+        )
+        named = ', '.join(f'[{listed(group)}]' for group in groups[:-1][:6])
+        reasons.append(
+            f'the network is in {len(groups)} pieces: nodes {named} are cut off, because {cause}'
+        )
+    if scene.problem.base is not None and not to_base:
+        reasons.append(f'no node links to the base station, because {cause}')
+    return reasons
+
+
+def why_critical(scene: Scene, critical: tuple[int, ...], nodes: int, audit: bool) -> str:
+    cause = _NO_RELAYS if audit else 'the map leaves no room for a second way'
+    if nodes >= scene.problem.budget and not audit:
+        cause = 'no robot is left over; allow more'
+    return f'nodes {listed(critical)} remain critical despite survive_loss, because {cause}'

@@ -1,0 +1,140 @@
+"""Judges a solution exactly, and writes it up as a Plan."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+
+import numpy as np
+import shapely
+
+from landmark_cover.common.progress import Progress, quiet
+from landmark_cover.geometry.mesh import areas, centroids
+from landmark_cover.model.plan import Plan
+from landmark_cover.model.plan_parts import Pose, ZoneCoverage, ZoneShape
+from landmark_cover.model.problem import KIND
+from landmark_cover.model.scene import Scene, random_stream
+from landmark_cover.planning.sensor_mix import bill_of
+from landmark_cover.solvers.solution import Solution
+from landmark_cover.visibility.coverage.exact import Verdict
+from landmark_cover.visibility.landmarks.lattice import lay, new_lattice
+from landmark_cover.visibility.landmarks.sensor_ranking import idle_among
+from landmark_cover.visibility.network.graph import cut_nodes, pieces_of
+from landmark_cover.visibility.network.links import all_links, base_links
+
+from .advice import advice
+from .field_report import try_in_the_field
+from .reasons import why_apart, why_critical, why_short
+
+_SHORT = 'the sensors miss the target; to add the fewest more, plan with them as fixed'
+_LANDMARKS_EACH, _FEWEST_LANDMARKS, _MOST_LANDMARKS = 1000, 50_000, 2_000_000
+
+
+def report(
+    scene: Scene, solution: Solution, progress: Progress = quiet, audit: bool = False
+) -> Plan:
+    """In an `audit` the sensors were all given, so no solver is to blame for what they lack."""
+    settings, inputs, region, problem = scene.settings, scene.inputs, scene.region, scene.problem
+    verdict = solution.verified(problem)
+    coverage = rounded_down(1 - verdict.gap)
+    nodes = solution.nodes
+    links = all_links(problem.world, nodes)
+    piece = pieces_of(len(nodes), links)
+    to_base = (
+        [] if problem.base is None else base_links(problem.world, nodes, problem.base).tolist()
+    )
+    reasons = []
+    if coverage < 1 - settings.epsilon:
+        reasons = [_SHORT] if audit else why_short(scene, solution)
+    if settings.connect:
+        reasons += why_apart(scene, piece, to_base, audit)
+    kinds = solution.sensors[len(problem.fixed) :, KIND].astype(int)
+    optics = (*scene.kinds.fixed, *(scene.kinds.optics[kind] for kind in kinds))
+    placed = region.origin.to_map(nodes[:, :KIND])
+    placed[problem.world.optics[nodes[:, KIND].astype(int), 1] == math.tau, 2] = 0
+    if inputs.fixed is not None:
+        placed[: len(inputs.fixed)] = inputs.fixed
+    watched = float(areas(problem.demand.cells).sum())
+    poses = tuple(Pose(*pose) for pose in placed.tolist())
+    weighted = problem.demand.is_weighted
+    zones = _zone_coverage(scene, verdict)
+    critical = tuple(
+        sorted({*cut_nodes(len(nodes), links), *(to_base if len(to_base) == 1 else ())})
+    )
+    field, fragile = try_in_the_field(scene, solution, links, coverage, progress)
+    if settings.survive_loss and critical:
+        fragile.append(why_critical(scene, critical, len(nodes), audit))
+    return Plan(
+        frame=region.frame,
+        status='partial' if reasons else 'met',
+        reason='; '.join(reasons),
+        coverage=coverage,
+        sensors=poses[: len(solution.sensors)],
+        optics=optics,
+        relays=poses[len(solution.sensors) :],
+        links=tuple(sorted(map(tuple, links.tolist()))),
+        landmarks=len(solution.landmarks),
+        settings=settings.as_dict(),
+        weighted=weighted,
+        area_coverage=rounded_down(1 - float(verdict.cell_gaps.sum()) / watched)
+        if weighted
+        else coverage,
+        fixed=len(problem.fixed),
+        curve=tuple(min(rounded_down(share + 1e-9), coverage) for share in verdict.curve),
+        after_failure=rounded_down(verdict.after_failure),
+        worst_sensor=verdict.worst_sensor,
+        zones=zones,
+        unseen=round(problem.unseen, 4),
+        area=round(region.area, 4),
+        area_left_out=round(region.left_out, 4),
+        pieces=len(np.unique(piece)),
+        critical=critical,
+        base_links=tuple(to_base),
+        visibility_tests=solution.tests,
+        projection=dataclasses.astuple(region.projection) if region.projection else (),
+        crs=region.crs,
+        warnings=(*scene.notes, *advice(scene, solution, zones, audit), *fragile),
+        field=field,
+        area_ignored=round(region.area - watched, 4) if settings.target_radius else 0.0,
+        idle=_idle(scene, solution),
+        sensor_types=inputs.sensor_types,
+        bill=bill_of(scene, solution),
+        zone_shapes=tuple(
+            ZoneShape(
+                zone.name,
+                shapely.to_wkt(zone.geometry, -1),
+                zone.weight,
+                zone.redundancy,
+                zone.keepout,
+            )
+            for zone in inputs.zones
+        ),
+        hot_spots=tuple((float(x), float(y)) for x, y in inputs.hot_spots),
+    )
+
+
+def rounded_down(share: float) -> float:
+    return max(math.floor(share * 1e6) / 1e6, 0.0)
+
+
+def _zone_coverage(scene: Scene, verdict: Verdict) -> tuple[ZoneCoverage, ...]:
+    cells, found = scene.problem.demand.cells, []
+    area, centres = areas(cells), centroids(cells)
+    for zone in scene.zones + scene.hot_spots:
+        inside = zone.holds(centres)
+        if (total := float(area[inside].sum())) > 0:
+            share = rounded_down(1 - float(verdict.cell_gaps[inside].sum()) / total)
+            found.append(ZoneCoverage(zone.name, share, round(total, 4)))
+    return tuple(found)
+
+
+def _idle(scene: Scene, solution: Solution) -> tuple[int, ...]:
+    problem, sensors = scene.problem, solution.sensors
+    if not len(problem.fixed):
+        return ()
+    lattice = new_lattice(
+        min(max(_LANDMARKS_EACH * len(sensors), _FEWEST_LANDMARKS), _MOST_LANDMARKS),
+        random_stream(scene.settings, 'report'),
+    )
+    marks = lay(lattice, problem.demand, problem.world.mesh.free)
+    return tuple(idle_among(problem, marks, sensors, len(problem.fixed)))

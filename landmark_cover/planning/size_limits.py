@@ -1,0 +1,58 @@
+"""Refuses settings that imply absurdly many robots, before any is placed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from landmark_cover.common import limits
+from landmark_cover.errors import InputError
+from landmark_cover.geometry.mesh import areas
+from landmark_cover.model.demand import Demand
+from landmark_cover.model.problem import Problem
+from landmark_cover.settings import Settings
+
+
+def refuse_if_too_many(problem: Problem, settings: Settings) -> None:
+    """Refuse a radius or range so short that it was probably typed in the wrong unit."""
+    world = problem.world
+    if problem.budget > limits.MAX_SENSORS < problem.area / problem.footprint:
+        needed = _least_area(problem.demand, problem.epsilon) / problem.footprint
+        if needed > limits.MAX_SENSORS:
+            raise InputError(
+                f'sensing_radius {settings.sensing_radius:g} m implies at least '
+                f'{needed:,.0f} sensors, over the limit of {limits.MAX_SENSORS:,}; '
+                'check that it and the map are in metres, or set max_sensors'
+            )
+    if settings.connect and world.comm_range < world.spacing:
+        raise InputError(
+            f'comm_range {settings.comm_range:g} m is less than two robots must stand '
+            f'apart ({world.spacing:g} m); raise it, or turn connect off'
+        )
+    strung_out = (
+        _least_area(problem.demand, problem.epsilon) / problem.demand.need.max() - problem.footprint
+    ) / (2 * world.reach * world.comm_range)
+    if (
+        settings.connect
+        and min(
+            strung_out,
+            problem.budget * 2 * world.reach / world.comm_range,
+        )
+        > limits.MAX_SENSORS
+    ):
+        raise InputError(
+            f'comm_range {settings.comm_range:g} m implies more than '
+            f'{limits.MAX_SENSORS:,} relays; check that it is in metres'
+        )
+
+
+def _least_area(demand: Demand, epsilon: float) -> float:
+    """The least area, times its need, that holds all but epsilon of the mass."""
+    area = areas(demand.cells) * demand.need
+    order = np.argsort(area / (demand.mass + 1e-300))
+    return float(
+        np.interp(
+            1 - epsilon,
+            np.append(0, demand.mass[order].cumsum()),
+            np.append(0, area[order].cumsum()),
+        )
+    )

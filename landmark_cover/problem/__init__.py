@@ -1,1 +1,0 @@
-"""States the problem: what must be seen, by what, and where robots may stand."""

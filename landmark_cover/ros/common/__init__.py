@@ -1,0 +1,1 @@
+"""What all the nodes use: messages, parameters, the map, and a clean shutdown."""

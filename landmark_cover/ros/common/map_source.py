@@ -1,0 +1,120 @@
+"""The topics, and the file, from which a node gets its map."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from geometry_msgs.msg import PolygonStamped
+from nav_msgs.msg import OccupancyGrid
+from rclpy.node import Node
+from std_msgs.msg import String
+
+from landmark_cover.errors import InputError
+from landmark_cover.maps.formats.shapes import parse_shapes
+from landmark_cover.maps.load import Map, grid_of, load_map
+from landmark_cover.settings import Settings
+
+from .messages import LATCHED, fingerprint, grid_from, grid_message, shapes_from
+
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks
+
+
+def _subscribe_to_any(
+    node: Node, kind: Any, topic: str, callback: Callable[[Any], None]
+) -> list[Any]:
+    """Hear latched and volatile publishers alike. A latched message may arrive twice."""
+    unwarned = SubscriptionEventCallbacks(use_default_callbacks=False)  # a mismatch is expected
+    return [
+        node.create_subscription(kind, topic, callback, LATCHED, event_callbacks=unwarned),
+        node.create_subscription(kind, topic, callback, 1),
+    ]
+
+
+class Input:
+    """A subscription to latched and volatile publishers, whose topic can be changed."""
+
+    def __init__(
+        self, node: Node, kind: Any, topic: str, callback: Callable[[str, Any], None]
+    ) -> None:
+        self.topic = ''
+        self._node, self._kind, self._callback = node, kind, callback
+        self._subscriptions: list[Any] = []
+        self.move_to(topic)
+
+    def move_to(self, topic: str) -> None:
+        if topic != self.topic:
+            self.close()
+            self.topic, take = topic, functools.partial(self._callback, topic)
+            self._subscriptions = _subscribe_to_any(self._node, self._kind, topic, take)
+
+    def close(self) -> None:
+        while self._subscriptions:
+            self._node.destroy_subscription(self._subscriptions.pop())
+
+
+class MapSource:
+    """Holds the newest map that could be decoded, and tells when it has changed."""
+
+    def __init__(
+        self,
+        node: Node,
+        on_change: Callable[[], None],
+        on_error: Callable[[str], None],
+        grid_topic: str,
+    ) -> None:
+        self.map: Map | None = None
+        self.file_error = ''  # why the newest map, which is a file, could not be read
+        self._node, self._on_change, self._on_error = node, on_change, on_error
+        self._print, self._refused = b'', b''
+        self._publisher: Any = None
+        readers: list[tuple[str, Any, Callable[[Any], Map]]] = [
+            (grid_topic, OccupancyGrid, grid_from),
+            ('map_polygon', PolygonStamped, shapes_from),
+            ('map_geometry', String, lambda message: parse_shapes(message.data)),
+        ]
+        self._inputs = [
+            Input(node, kind, topic, functools.partial(self._take, read))
+            for topic, kind, read in readers
+        ]
+
+    @property
+    def topics(self) -> list[str]:
+        return [entry.topic for entry in self._inputs]
+
+    def read_grids_from(self, topic: str) -> None:
+        self._inputs[0].move_to(topic)
+
+    def load(self, path: str, settings: Settings) -> None:
+        """Use a map file and, if it is a grid, publish it as a map server would."""
+        try:
+            self.map, self._print, self.file_error = load_map(path), b'', ''
+        except InputError as error:
+            self.file_error = str(error)
+            self._on_error(self.file_error)
+            return
+        if (grid := grid_of(self.map, settings)) is not None:
+            message = grid_message(dataclasses.replace(grid, values=grid.as_read(settings)))
+            self._print = fingerprint(message)
+            self._publisher = self._publisher or self._node.create_publisher(
+                OccupancyGrid, 'map', LATCHED
+            )
+            self._publisher.publish(message)
+        self._on_change()
+
+    def _take(self, read: Callable[[Any], Map], topic: str, message: Any) -> None:
+        if (mark := fingerprint(message)) in (self._print, self._refused):
+            return
+        try:
+            self.map, self._print, self._refused = read(message), mark, b''
+        except InputError as error:
+            self._refused = mark
+            self._on_error(f'{topic}: {error}')
+        else:
+            self.file_error = ''
+            self._on_change()

@@ -1,0 +1,1 @@
+"""The algorithms that choose where sensors and relays stand, and bound how few would do."""

@@ -1,0 +1,163 @@
+"""The most that one sensor can take in each triangle, by splitting the best pixels."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.intrinsics import take_ticket
+from landmark_cover.common.compiler.jit import inner, kernel
+from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
+from landmark_cover.geometry.sight import TURN
+
+from .pixels import BARRED, HAIR, SITE, Ground, Pixel, centre_and_radius, credit_of, standing
+from .sample import longest_first
+from .wedges import Eyes, Wedges, batches, survey
+
+_DEPTH = 100  # most splits on the way to a pixel
+_PIXEL_COST = 20  # in tests of a wedge
+_PATIENCE = 1000  # tests for each wedge of a triangle, after which the tolerance has doubled
+_PATIENCE_IN_ALL = 2**30  # the same for all triangles together
+_TESTS_AT_ONCE = 2**21  # between two reports of progress
+
+
+class Aim(NamedTuple):
+    ground: Ground
+    fov: float
+    level: float  # a pixel whose credit is no higher is not split
+    tolerance: float  # nor is one whose credit exceeds the best site by less than this share
+
+
+class Ceilings(NamedTuple):
+    most: Array  # (triangle,): no site in it takes more
+    best: Array  # (triangle,): what the best site that was found takes
+    poses: Array  # (triangle, 3): that site
+
+
+class _Stack(NamedTuple):
+    """One depth-first search, which can be put down and taken up again."""
+
+    corners: Array  # (depth, 3) complex
+    yaws: Array  # (depth, 2): yaw and turn
+    counts: Array  # (depth, 2): the parent's sure credit, and the end of its unsure wedges
+    state: Array  # (3,): the height of the stack, the task in hand, and the tests spent on it
+    stamps: Array  # see `credit_of`
+
+
+def ceilings(eyes: Eyes, aim: Aim, tick: Callable[[], None]) -> Ceilings:
+    seen = survey(eyes, tick)
+    found = Ceilings(seen.credit.copy(), np.zeros_like(seen.credit), np.zeros((eyes.mesh.free, 3)))
+    wanted = np.flatnonzero(seen.credit > aim.level)
+    patience = min(_PATIENCE, _PATIENCE_IN_ALL / (1 + (seen.counts[wanted] + _PIXEL_COST).sum()))
+    for wedges in batches(eyes, seen, wanted, tick):
+        found.most[wedges.triangles] = 0
+        _search_batch(eyes, aim, float(patience), wedges, found, tick)
+    return found
+
+
+def _search_batch(
+    eyes: Eyes, aim: Aim, patience: float, wedges: Wedges, found: Ceilings, tick: Callable[[], None]
+) -> None:
+    tasks = np.zeros(1, np.int64)
+    stacks = [_new_stack(len(eyes.points)) for _ in range(numba.config.NUMBA_NUM_THREADS)]
+
+    def advance(tickets: Array) -> None:
+        while (i := take_ticket(tickets)) < len(stacks):
+            _search(eyes, aim, patience, wedges, found, stacks[i], scratch(), tasks)
+
+    while tasks[0] < len(wedges.triangles) or any(stack.state[0] for stack in stacks):
+        tick()
+        on_all_cores(advance, len(stacks))
+
+
+def _new_stack(landmarks: int) -> _Stack:
+    return _Stack(
+        np.empty((_DEPTH, 3), complex),
+        np.empty((_DEPTH, 2)),
+        np.empty((_DEPTH, 2), np.int64),
+        np.zeros(3, np.int64),
+        np.zeros(landmarks + 1, np.int64),
+    )
+
+
+@inner
+def _push(stack: _Stack, top: int, pixel: Pixel, sure: int, end: int) -> int:
+    stack.corners[top, 0], stack.corners[top, 1] = pixel.a, pixel.b
+    stack.corners[top, 2] = pixel.c
+    stack.yaws[top, 0], stack.yaws[top, 1] = pixel.yaw, pixel.turn
+    stack.counts[top, 0], stack.counts[top, 1] = sure, end
+    return top + 1
+
+
+@inner
+def _halves(pixel: Pixel, by_yaw: bool) -> tuple[Pixel, Pixel]:
+    a, b, c = longest_first(pixel.a, pixel.b, pixel.c)
+    yaw, turn, middle = pixel.yaw, pixel.turn, (a + b) * 0.5
+    if by_yaw:
+        return Pixel(a, b, c, yaw - turn / 2, turn / 2), Pixel(a, b, c, yaw + turn / 2, turn / 2)
+    return Pixel(a, middle, c, yaw, turn), Pixel(middle, b, c, yaw, turn)
+
+
+@inner
+def _whole(xy: Array, triangle: int, fov: float) -> Pixel:
+    i = 3 * triangle
+    a, b = complex(xy[i, 0], xy[i, 1]), complex(xy[i + 1, 0], xy[i + 1, 1])
+    return Pixel(a, b, complex(xy[i + 2, 0], xy[i + 2, 1]), 0.0, math.pi if fov < TURN else 0.0)
+
+
+@kernel
+def _search(
+    eyes: Eyes,
+    aim: Aim,
+    patience: float,
+    wedges: Wedges,
+    found: Ceilings,
+    stack: _Stack,
+    work: Scratch,
+    tasks: Array,
+) -> None:
+    """Search on for a while. Each pixel is split, or barred, or counts in full to its ceiling."""
+    top, task, tests, done = stack.state[0], stack.state[1], stack.state[2], 0
+    while done < _TESTS_AT_ONCE:
+        if not top:
+            task, tests = take_ticket(tasks), 0
+            if task >= len(wedges.triangles):
+                break
+            pixel = _whole(eyes.mesh.xy, wedges.triangles[task], aim.fov)
+            top = _push(stack, top, pixel, 0, wedges.starts[task + 1])
+        top -= 1
+        triangle, begin, end = wedges.triangles[task], wedges.starts[task], stack.counts[top, 1]
+        corners, yaws = stack.corners[top], stack.yaws[top]
+        pixel = Pixel(corners[0], corners[1], corners[2], yaws[0], yaws[1])
+        credit = credit_of(eyes, aim.fov, pixel, wedges, begin, end, stack.stamps)
+        tests, done = tests + end - begin + _PIXEL_COST, done + end - begin + _PIXEL_COST
+        sure = stack.counts[top, 0] + credit.sure
+        most = sure + credit.unsure
+        if most <= max(found.most[triangle], aim.level):
+            found.most[triangle] = max(found.most[triangle], most)
+            continue
+        centre, radius = centre_and_radius(pixel)
+        stand = standing(aim.ground, centre, radius, work)
+        if stand == BARRED:
+            continue
+        if stand == SITE and sure + credit.centre > found.best[triangle]:
+            found.best[triangle], pose = sure + credit.centre, found.poses[triangle]
+            pose[0], pose[1], pose[2] = centre.real, centre.imag, pixel.yaw
+        size = wedges.starts[task + 1] - begin + _PIXEL_COST
+        slack = aim.tolerance * 2.0 ** (tests / size / patience)
+        enough = max(
+            found.best[triangle] * (1 + slack), aim.level * (1 + slack - 2 * aim.tolerance)
+        )
+        by_yaw = 2 * credit.turning > credit.unsure
+        tiny = pixel.turn < HAIR if by_yaw else radius < HAIR * eyes.reach
+        if most <= enough or tiny or top + 2 > _DEPTH:
+            found.most[triangle] = most
+            continue
+        for half in _halves(pixel, by_yaw):
+            top = _push(stack, top, half, sure, credit.end)
+    stack.state[0], stack.state[1], stack.state[2] = top, task, tests

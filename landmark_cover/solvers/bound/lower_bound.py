@@ -1,0 +1,122 @@
+"""The fewest sensors that any plan could have. docs/bound.md gives the argument."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from landmark_cover.common.progress import Progress
+from landmark_cover.geometry.floor import POINT_CLEARANCE
+from landmark_cover.geometry.sight import TURN
+from landmark_cover.model.problem import Problem, World
+
+from .pricing import explore, offer
+from .proof import prove
+from .relaxation import Relaxation
+from .sample import Sample, draw_sample
+from .wedges import ViewTooLargeError
+
+STAGE = 'bounding'
+
+_PILOT_LANDMARKS = 25_000
+_PILOT_ROUNDS = 20
+_AMPLE_PER_SENSOR = 10_000  # landmarks
+_USUAL_LANDMARKS = 400_000  # at most, unless that leaves too few for each sensor
+_FEW_PER_SENSOR = 1000
+_MOST_LANDMARKS = 2**20
+_GUESS_MARGIN = 1.03  # by which a proof may beat the pilot's guess
+_SETTLING_STEPS = 60
+_FIRST_ROUNDS, _LATER_ROUNDS = 6, 2
+_PROOFS, _CAMERA_PROOFS = 5, 2
+
+
+class Bound(NamedTuple):
+    sensors: int | None  # fixed ones included; None where nothing can be said
+    note: str  # why not, or why it may be loose; else empty
+
+
+def lower_bound(
+    problem: Problem, gap: float, rng: np.random.Generator, progress: Progress
+) -> Bound:
+    """No plan that leaves at most `gap` of the demand uncovered has fewer sensors.
+
+    It holds for every site in the plane, with a confidence of 99.9% over the draws of `rng`, which
+    must be a stream of its own.
+    """
+    world, tick = _with_best_optics(problem.world), _ticking(progress, 0)
+    # The pilot only finds sites and sizes the real sample, so it costs no confidence.
+    pilot = Relaxation(world, draw_sample(problem, gap, _PILOT_LANDMARKS, rng, tick), tick)
+    if _deepest_need(pilot.sample):
+        explore(pilot, _PILOT_ROUNDS, rng)
+    guess = float(pilot.amounts.sum())
+    sample = draw_sample(problem, gap, _landmarks_for(world, guess + len(problem.fixed)), rng, tick)
+    sensors = _deepest_need(sample)
+    if sensors and not 0 < guess * _GUESS_MARGIN <= sensors:
+        try:
+            sensors = _by_prices(pilot, sample, sensors, rng, progress)
+        except ViewTooLargeError:
+            return Bound(None, 'one view crosses too many triangles; lower sensing_radius')
+    return Bound(len(problem.fixed) + sensors, _note(problem, sample, sensors))
+
+
+def _by_prices(
+    pilot: Relaxation, sample: Sample, sensors: int, rng: np.random.Generator, progress: Progress
+) -> int:
+    """Raise a bound by turns: each proof finds the sites that the prices had overlooked."""
+    world, tick = pilot.world, pilot.tick
+    relaxation = Relaxation(world, sample, tick)
+    relaxation.take_over(pilot)
+    relaxation.improve(_SETTLING_STEPS)
+    proofs = _PROOFS if world.fov >= TURN else _CAMERA_PROOFS
+    for number in range(proofs):
+        tick = relaxation.tick = _ticking(progress, number + 1)
+        explore(relaxation, _LATER_ROUNDS if number else _FIRST_ROUNDS, rng)
+        relaxation.improve(_SETTLING_STEPS)
+        proof = prove(world, sample, relaxation.prices, tick)
+        sensors = max(sensors, proof.sensors)
+        if sensors >= proof.hope or number == proofs - 1:
+            break
+        offer(relaxation, proof.poses, len(proof.poses))
+    return sensors
+
+
+def _ticking(progress: Progress, step: int) -> Callable[[], None]:
+    return lambda: progress(STAGE, step / (_PROOFS + 1))
+
+
+def _with_best_optics(world: World) -> World:
+    """Every sensor gets the longest reach and the widest view on offer, and no blind disc."""
+    return world._replace(optics=np.tile([world.reach, world.fov, 0.0], (len(world.optics), 1)))
+
+
+def _landmarks_for(world: World, sensors: float) -> int:
+    """Cameras get few, because their ceilings take many more pixels for each landmark."""
+    ample = min(_AMPLE_PER_SENSOR * sensors, _USUAL_LANDMARKS) if world.fov >= TURN else 0
+    wanted = max(ample, _FEW_PER_SENSOR * sensors)
+    return int(np.clip(wanted, _PILOT_LANDMARKS, _MOST_LANDMARKS))
+
+
+def _deepest_need(sample: Sample) -> int:
+    """The need of some landmark that a plan cannot miss."""
+    needs = np.sort(sample.need)[: max(len(sample.need) - sample.misses, 0)]
+    return int(needs.max(initial=0))
+
+
+def _note(problem: Problem, sample: Sample, sensors: int) -> str:
+    notes = []
+    offered = problem.world.optics[problem.catalogue.offered]
+    if len(np.unique(offered[:, :2], axis=0)) > 1:
+        notes.append('it gives every sensor the longest range and the widest view on offer')
+    if offered[:, 2].any():
+        notes.append('it ignores min_range')
+    if problem.world.fov < TURN:
+        notes.append('it is coarser for cameras')
+    if sample.need.max(initial=0) > 1 and problem.world.floor.radius > POINT_CLEARANCE:
+        notes.append('it lets redundant sensors share one spot')
+    if problem.world.has_errors:
+        notes.append('it allows nothing for pose errors')
+    if sensors * _FEW_PER_SENSOR > _MOST_LANDMARKS:
+        notes.append('it has few landmarks for so many sensors')
+    return '; '.join(notes)

@@ -1,0 +1,173 @@
+"""The linear relaxation over a list of sites, in which sensors may be bought in fractions.
+
+Its dual puts a price on each landmark. Any prices give a true bound, so nothing here need be exact.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.intrinsics import WORD
+from landmark_cover.common.compiler.jit import at, kernel, wide
+from landmark_cover.model.problem import World
+from landmark_cover.visibility.landmarks.lattice import from_points
+from landmark_cover.visibility.landmarks.views import views_from
+
+from .masked_add import add_where
+from .sample import Sample
+
+_SITES_AT_ONCE = 512
+_BALANCE = 0.4  # of the steps of prices against those of amounts
+_SMOOTHING = (
+    0.02  # worth rises to its cap over this shortfall: smooth prices suit untried sites too
+)
+
+
+class Sites(NamedTuple):
+    poses: Array  # (site, 3)
+    sizes: Array  # (site,): how many entries its view has
+    entries: Array  # (entry, 2): the word and bits of all views, one after another
+
+    def only(self, chosen: Array) -> Sites:
+        entries = np.compress(np.repeat(chosen, self.sizes), self.entries, axis=0)
+        return Sites(self.poses[chosen], self.sizes[chosen], entries)
+
+    def takings(self, prices: Array) -> Array:
+        """The sum of the prices that each site sees."""
+        found = np.empty(len(self.sizes), np.float32)
+        _takings(self, prices, np.empty(WORD, np.float32), found)
+        return found
+
+    def depths(self, amounts: Array, landmarks: int) -> Array:
+        """The sum of the amounts that see each landmark."""
+        found = np.zeros(landmarks, np.float32)
+        _depths(self, amounts, np.empty(WORD, np.float32), found)
+        return found
+
+
+def _joined(parts: list[Sites]) -> Sites:
+    return Sites(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+class Relaxation:
+    """Solved by primal-dual steps (Pock and Chambolle, 2011), while sites come and go."""
+
+    def __init__(self, world: World, sample: Sample, tick: Callable[[], None]) -> None:
+        self.world, self.sample, self.tick = world, sample, tick
+        self.marks = from_points(sample.points, world.mesh)[0]
+        self.share = np.zeros(len(self.marks.need), np.float32)  # of its need, that a sensor meets
+        self.share[: len(sample.need)] = 1 / sample.need
+        self.sites = Sites(np.empty((0, 3)), np.empty(0, np.int64), np.empty((0, 2), np.uint32))
+        self.amounts = np.empty(0, np.float32)
+        self.worth = np.zeros_like(self.share)  # a landmark's price times its need
+        self.prices: Array = np.zeros_like(self.share)  # their mean over the last steps
+        self.cap = 0.0  # on worth: what it costs to miss a landmark
+
+    def look_from(self, poses: Array, least: float = -1.0) -> Sites:
+        """Those of the poses that take more than `least`."""
+        parts, room = [], 64
+        for some in np.array_split(poses, len(poses) // _SITES_AT_ONCE + 1):
+            self.tick()
+            views = views_from(self.world, self.marks, some, room)
+            room = views.entries.shape[1]
+            used = (np.arange(room) < views.sizes[:, None]).ravel()
+            sites = Sites(some, views.sizes, np.compress(used, views.entries.reshape(-1, 2), 0))
+            parts.append(sites.only(sites.takings(self.prices) > least))
+        return _joined(parts)
+
+    def add(self, sites: Sites, amounts: Array | float = 0.0) -> None:
+        self.sites = _joined([self.sites, sites])
+        amounts = np.broadcast_to(amounts, len(sites.sizes))
+        self.amounts = np.concatenate([self.amounts, amounts], dtype=np.float32)
+
+    def keep(self, chosen: Array) -> None:
+        self.sites, self.amounts = self.sites.only(chosen), self.amounts[chosen]
+
+    def take_over(self, other: Relaxation) -> None:
+        """Start from the solution for other landmarks."""
+        self.add(self.look_from(other.sites.poses), other.amounts)
+        self.cap = other.cap * len(other.share) / len(self.share)
+        short = 1 - self.sites.depths(self.amounts, len(self.share)) * self.share
+        self.worth[:] = self.cap * np.clip(short / _SMOOTHING, 0, 1) * (self.share > 0)
+
+    def improve(self, steps: int) -> None:
+        """Take steps, and set the prices to their mean over these."""
+        sites, share, count = self.sites, self.share, len(self.share)
+        balance = _BALANCE * max(len(self.amounts), 1) / count
+        crowd = np.maximum(sites.depths(np.ones_like(self.amounts), count), 1)
+        stiffness = crowd * share / np.float32(balance)
+        rate = np.divide(1, stiffness, out=np.zeros_like(share), where=share > 0)
+        sizes = np.maximum(sites.takings(share), 1)
+        stride = 1 / (balance * sizes)
+        lowest = 1 / float(sizes.max()) if len(sizes) else 1 / count  # or no site could take 1
+        self.cap = max(self.cap, lowest)
+        ahead, total, prices = self.amounts, np.zeros_like(share), np.empty_like(share)
+        for _ in range(steps):
+            self.tick()
+            depth = sites.depths(ahead, count)
+            _raise(depth, share, rate, np.float32(_SMOOTHING / self.cap), self.worth)
+            self.cap = max(_cap(self.worth, stiffness, self.cap, float(self.sample.misses)), lowest)
+            _settle(self.worth, share, np.float32(self.cap), prices, total)
+            amounts = np.maximum(self.amounts + stride * (sites.takings(prices) - 1), 0)
+            ahead, self.amounts = 2 * amounts - self.amounts, amounts
+        self.prices = total / steps
+
+
+@kernel
+def _takings(sites: Sites, prices: Array, lanes: Array, found: Array) -> None:
+    first = 0
+    for site in range(len(found)):
+        for lane in range(WORD):
+            lanes[lane] = 0
+        for i in range(first, first + sites.sizes[site]):
+            add_where(
+                lanes, 0, prices, wide(sites.entries[at(i), 0]), wide(sites.entries[at(i), 1])
+            )
+        first += sites.sizes[site]
+        total = 0.0
+        for lane in range(WORD):
+            total += lanes[lane]
+        found[site] = total
+
+
+@kernel
+def _depths(sites: Sites, amounts: Array, lanes: Array, found: Array) -> None:
+    first = 0
+    for site in range(len(amounts)):
+        if amounts[site] != 0:
+            for lane in range(WORD):
+                lanes[lane] = amounts[site]
+            for i in range(first, first + sites.sizes[site]):
+                word, bits = wide(sites.entries[at(i), 0]), wide(sites.entries[at(i), 1])
+                add_where(found, word, lanes, 0, bits)
+        first += sites.sizes[site]
+
+
+@kernel
+def _raise(depth: Array, share: Array, rate: Array, pull: np.float32, worth: Array) -> None:
+    """A landmark's worth rises while it is short of sensors, and falls while it has too many."""
+    one = np.float32(1)
+    for i in range(len(worth)):
+        worth[i] = (worth[i] + rate[i] * (one - depth[i] * share[i])) / (one + rate[i] * pull)
+
+
+@kernel
+def _cap(worth: Array, stiffness: Array, cap: float, misses: float) -> float:
+    """One Newton step to the cap at which what is cut off amounts to the misses allowed."""
+    excess = slope = 0.0
+    for i in range(len(worth)):
+        above = stiffness[i] * (worth[i] >= cap)
+        excess, slope = excess + above * (worth[i] - cap), slope + above
+    return max(cap + (excess - misses) / slope, cap / 2) if slope else cap * 0.95
+
+
+@kernel
+def _settle(worth: Array, share: Array, cap: np.float32, prices: Array, total: Array) -> None:
+    for i in range(len(worth)):
+        worth[i] = min(max(worth[i], np.float32(0)), cap)
+        prices[i] = worth[i] * share[i]
+        total[i] += prices[i]

@@ -1,0 +1,200 @@
+"""Makes one network of a search's sensors, by sliding some and adding relays."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.progress import Progress
+from landmark_cover.geometry.chokepoints import DEAD_END
+from landmark_cover.model.parking import blocking
+from landmark_cover.model.problem import NO_SENSOR, Problem
+from landmark_cover.model.spacing import has_room, spatial_hash
+from landmark_cover.solvers.relays.backup_links import reinforcements
+from landmark_cover.solvers.relays.candidate_sites import relay_sites, sites_along_the_floor
+from landmark_cover.solvers.relays.loops import add_braces, add_detours
+from landmark_cover.solvers.relays.placement import Joiner
+from landmark_cover.visibility.landmarks.counts import SHORT
+from landmark_cover.visibility.network.graph import pieces_of, spanning_forest, unite
+from landmark_cover.visibility.network.links import (
+    confirmed,
+    find_links,
+    is_connected,
+    lengths,
+    survives_loss,
+    working_range,
+)
+
+from .connectivity import tie
+from .layout import PINNED
+from .search import Search
+
+# The margin that links need, the closure that relays may make, and the density of their sites.
+_SOUND_ATTEMPTS = ((1.0, 0.0, 1), (1.0, 0.0, 4), (1.0, DEAD_END, 4), (0.75, DEAD_END, 4))
+_MOST_FOR_POCKETS = 0.1  # the share of robots that may be added to do without unreliable links
+_DENSITIES = (1, 4, 16)  # of relay sites, each tried if the one before was too few
+
+
+def join(problem: Problem, search: Search, progress: Progress, slide_for: float = -1.0) -> None:
+    """Add relays. A sensor slides to link instead, if that uncovers at most `slide_for`."""
+    attempts = _attempts(problem)
+    for asked, closure, density in attempts:
+        if is_connected(asked, search.poses):
+            break
+        sites = _sites(asked, search, closure, density)
+        reach = working_range(asked, len(search)) if density == 1 else asked.world.comm_range
+        _add_relays(asked, search, sites, reach, slide_for, progress)
+    else:
+        _follow_the_floor(problem, search, progress)
+    for asked, closure, density in attempts if problem.margins.survive_loss else ():
+        if survives_loss(asked, search.poses):
+            break
+        _brace(asked, search, _sites(asked, search, closure, density), progress)
+
+
+def reinforce(problem: Problem, search: Search, progress: Progress, price: float) -> None:
+    """Add relays beside fragile links. Tethers know nothing of that, so all of them are pinned."""
+    found = reinforcements(problem, search.poses, search.rng, progress)
+    if _leave(problem, search, found.pockets, price):
+        found = reinforcements(problem, search.poses, search.rng, progress)
+    search.add(_facing_anywhere(search, found.relays), PINNED)
+    search.move_costs[found.ends] = PINNED
+
+
+def _leave(problem: Problem, search: Search, pockets: list[Array], price: float) -> bool:
+    """Take the robots out of those pockets that a few more elsewhere can make up for."""
+    poses, costs, gap = search.poses.copy(), search.move_costs.copy(), search.gap
+    kept = np.ones(len(poses), bool)
+    spare = min(_MOST_FOR_POCKETS * len(poses), problem.budget - len(poses))
+    for pocket in pockets:
+        rest = kept.copy()
+        rest[pocket] = False
+        if (costs[pocket] < PINNED).all() and is_connected(problem, poses[rest]):
+            search.reset(poses[rest], costs[rest])
+            if search.gap - gap <= price * (np.count_nonzero(~rest) + spare):
+                kept = rest
+    if pockets:
+        search.reset(poses[kept], costs[kept])
+    return not kept.all()
+
+
+def _attempts(problem: Problem) -> list[tuple[Problem, float, int]]:
+    """From the most that is asked of relays to the least: margin, closure allowed, site density."""
+    asked = _SOUND_ATTEMPTS if problem.margins.links else ()
+    attempts = [
+        (problem.with_link_margin(share), closure, density) for share, closure, density in asked
+    ]
+    if len(problem.margins.necks.door):
+        attempts.append((problem, DEAD_END, 4))
+    return attempts + [(problem, math.inf, density) for density in _DENSITIES]
+
+
+def _sites(problem: Problem, search: Search, closure: float, density: int) -> Array:
+    sites = relay_sites(problem.world, len(search), density, search.rng)
+    return sites[blocking(problem.world, problem.margins.necks, search.poses, sites) <= closure]
+
+
+def _add_relays(
+    problem: Problem,
+    search: Search,
+    sites: Array,
+    reach: float,
+    slide_for: float,
+    progress: Progress,
+) -> None:
+    joiner = Joiner(problem.world, search.poses, sites, reach)
+    if slide_for >= 0 and _slide_to_link(problem, search, joiner, slide_for):
+        joiner = Joiner(problem.world, search.poses, sites, reach)
+    if problem.base is not None:
+        joiner.reach_base(problem.base, 2 if problem.margins.survive_loss else 1)
+    bridges = joiner.bridges()
+    joiner.add_bridges(bridges, _merits(search, joiner.sites[list(bridges)]))
+    joiner.add_chains(progress)
+    search.add(_facing_anywhere(search, joiner.nodes[len(search) :]))
+
+
+def _follow_the_floor(problem: Problem, search: Search, progress: Progress) -> None:
+    world, poses = problem.world, search.poses
+    piece = pieces_of(len(poses), find_links(world, poses, working_range(problem, len(poses))))
+    if piece.any() and len(sites := sites_along_the_floor(world, poses, piece)):
+        _add_relays(problem, search, sites, world.comm_range, -1.0, progress)
+
+
+def _brace(problem: Problem, search: Search, sites: Array, progress: Progress) -> None:
+    reach = working_range(problem, len(search))
+    if problem.base is not None:
+        _add_relays(problem, search, sites, reach, -1.0, progress)
+    joiner = Joiner(problem.world, search.poses, sites, reach)
+    add_braces(joiner, _merits(search, joiner.sites), progress)
+    search.add(_facing_anywhere(search, add_detours(joiner, progress)[len(search) :]))
+
+
+def _merits(search: Search, sites: Array) -> Array:
+    """The mass that a relay at each site would see, of what is short of sensors."""
+    return search.masses(search.views_of(_facing_anywhere(search, sites)), SHORT)
+
+
+def grow_with_relays(
+    problem: Problem, search: Search, progress: Progress, allowed: float, tries: int
+) -> int:
+    """Add a sensor that links to no other, and its relays. Returns how many nodes that made."""
+    size, before = len(search), (search.poses.copy(), search.move_costs.copy())
+    with search.unconstrained():
+        search.grow(allowed, size + 1, tries)
+    join(problem, search, progress)
+    if len(search) > problem.budget or (
+        not is_connected(problem, search.poses) and is_connected(problem, before[0])
+    ):
+        search.reset(*before)
+    return len(search) - size
+
+
+def _slide_to_link(problem: Problem, search: Search, joiner: Joiner, price: float) -> bool:
+    """Move sensors to nearby sites that link two pieces and keep the links that they need."""
+    links, piece, poses = joiner.links, joiner.piece, search.poses
+    forest = spanning_forest(len(search), links, lengths(*poses[links.T]))
+    tied = tie(problem, poses, forest, np.zeros(len(forest)))
+    bridges = joiner.bridges()
+    sites = np.repeat(np.array(list(bridges), int), [len(near) for near in bridges.values()])
+    movers = np.concatenate([sites[:0], *bridges.values()])
+    ends = np.column_stack([joiner.sites[sites], poses[movers, 2:]])
+    distance = lengths(ends, poses[movers])
+    order = np.lexsort((distance, movers))
+    nearest = np.arange(len(order)) - np.searchsorted(movers[order], movers[order]) < 3
+    order = order[
+        nearest & (distance[order] < search.size) & (search.move_costs[movers[order]] == 0)
+    ]
+    order = order[np.argsort(distance[order], kind='stable')]
+    views, taken = (
+        search.views_of(ends[order]),
+        spatial_hash(poses, len(search), search.world.spacing),
+    )
+    settled = np.zeros(len(search) + 1, bool)  # has moved, or holds a new link
+    settled[-1] = True  # the base station
+    for row, trial in enumerate(order):
+        mover, near = movers[trial], bridges[sites[trial]]
+        needed = tied.others[tied.starts[mover] : tied.starts[mover + 1]]
+        gained = near[piece[near] != piece[mover]]
+        if (
+            settled[mover]
+            or not len(gained)
+            or not set(needed) <= set(near)
+            or not has_room(taken, mover, ends[trial, 0], ends[trial, 1], search.world.spacing)
+            or lengths(poses[settled[:-1]], ends[trial]).min(initial=np.inf) < search.world.spacing
+        ):
+            continue
+        kept = np.concatenate([needed, gained])
+        if confirmed(problem.world, poses[kept], ends[[trial] * len(kept)]).all() and search.move(
+            mover, ends[trial], views, row, price
+        ):
+            settled[mover] = settled[gained] = True
+            unite(piece, np.column_stack([gained, np.full(len(gained), mover)]))
+    return bool(settled[:-1].any())
+
+
+def _facing_anywhere(search: Search, points: Array) -> Array:
+    """Relays at these points. They sense too, with the cheapest sensor that is left."""
+    yaws = search.rng.uniform(-np.pi, np.pi, len(points))
+    return search.equipped(np.column_stack([points[:, :2], yaws, np.full(len(points), NO_SENSOR)]))

@@ -1,0 +1,58 @@
+"""Decides how many landmarks a search gets, and where the light ones go."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.model.problem import Problem
+from landmark_cover.visibility.coverage.exact import Verdict
+from landmark_cover.visibility.landmarks.lattice import Landmarks, dealt, lay, new_lattice, touch
+
+_HEAVY = 100  # landmarks for each sensor, times (allowed gap) ** -0.4
+_LIGHT = 90  # light landmarks that one sensor's share of the allowed gap would hold
+_MOST = 3_000_000  # of either kind
+
+
+class Sampler:
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self.problem, self.rng = problem, rng
+        self.sharpness = 1.0  # a long search overfits more, and is given more landmarks
+        self.trials = 1  # that the landmarks are dealt out to
+        self._recent_holes: list[tuple[Array, Array]] = []
+        self.renew(max(1.5 * problem.area / problem.footprint, 8.0))
+
+    @property
+    def view_size(self) -> float:
+        """About the radius of the area that one sensor has to itself."""
+        return min(math.sqrt(self.problem.area / self.expected), 2 * self.problem.world.reach)
+
+    def renew(self, expected: float) -> None:
+        """Start a fresh lattice, dense enough for that many sensors."""
+        problem, self.expected = self.problem, expected
+        each = _HEAVY * self.sharpness**0.5 * max(problem.allowed - problem.unseen, 1e-3) ** -0.4
+        self._lattice = new_lattice(min(max(each * expected, 4000), _MOST), self.rng)
+        for holes, cells in self._recent_holes:
+            touch(self._lattice, problem.demand, holes, cells)
+
+    def coarse(self) -> Landmarks:
+        return lay(self._lattice, self.problem.demand, self.problem.world.mesh.free)
+
+    def around(self, verdict: Verdict, sensors: int, renew: bool) -> Landmarks:
+        """Landmarks that are dense at the verdict's gaps, and at those of earlier ones."""
+        problem = self.problem
+        expected = max(sensors, min(problem.area / problem.footprint, self.expected), 4)
+        if renew or not 0.7 < expected / self.expected < 1.3:
+            self.renew(expected)
+        touch(self._lattice, problem.demand, verdict.holes, verdict.hole_cells)
+        self._recent_holes = [*self._recent_holes[-1:], (verdict.holes, verdict.hole_cells)]
+        room = max(problem.allowed - problem.unseen, (verdict.gap - problem.unseen) / 2)
+        wanted = self.sharpness * _LIGHT * max(sensors, 16) / (room * self._lattice.squares)
+        affordable = min(4 * self._lattice.squares, _MOST) / (
+            np.count_nonzero(self._lattice.touched) + 1
+        )
+        split = max(round(math.sqrt(min(wanted, affordable))), 1)
+        marks = lay(self._lattice, problem.demand, problem.world.mesh.free, split)
+        return dealt(marks, self.trials) if self.trials > 1 else marks

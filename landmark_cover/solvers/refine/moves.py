@@ -1,0 +1,326 @@
+"""The local search's kernels: sensors propose moves in parallel, and commit them in turn.
+
+While proposing, each sensor walks alone against counts that stand still. Committing then judges
+each walk's end again, against the counts as earlier commits have left them.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.intrinsics import take_ticket
+from landmark_cover.common.compiler.jit import double, inner, kernel
+from landmark_cover.common.compiler.threads import Scratch
+from landmark_cover.geometry.floor import is_site
+from landmark_cover.geometry.mesh import locate
+from landmark_cover.geometry.sight import TURN, cast
+from landmark_cover.model.problem import COLUMNS, KIND, World
+from landmark_cover.model.spacing import enter
+from landmark_cover.visibility.landmarks.counts import (
+    JUST_ENOUGH,
+    ONE_SHORT,
+    SHORT,
+    Counts,
+    count,
+    marginal_gain,
+    mass_in,
+)
+from landmark_cover.visibility.landmarks.random_sites import (
+    beyond,
+    look_around,
+    site_that_sees,
+    uniform,
+)
+from landmark_cover.visibility.landmarks.views import Views, eye_in, look, optics_of
+
+from .move_rules import Rules, closure_excused, flaws_at
+
+_BIRTH_STEPS = 5  # the first two draw a site, and the rest improve on the better one
+_RETYPE_SHARE = 0.25  # of the steps, where there are several types
+_MOST_FLAWS = 1e3  # keeps the arithmetic finite
+
+
+class Sensors(NamedTuple):
+    """Sensors, or proposals for them."""
+
+    poses: Array  # (sensor, COLUMNS)
+    strides: Array  # (sensor,): the step length that has been paying off
+    phases: Array  # (sensor,): how it misses its goal in the landmarks' trials
+    views: Views
+
+
+class Walks(NamedTuple):
+    """A batch of walks, and what each would gain."""
+
+    subjects: Array  # (walk,): the sensor that walks or, for a new one, the word to look at
+    seeds: Array
+    size: float  # the longest stride
+    ends: Sensors
+    gains: Array  # (walk,): NaN where the walk went nowhere
+    effort: Array  # (walk,): about the number of wedges cast
+
+
+@inner
+def _gain_at(
+    world: World,
+    counts: Counts,
+    x: float,
+    y: float,
+    yaw: float,
+    kind: int,
+    phase: float,
+    own: Array,
+    goal: int,
+    work: Scratch,
+) -> tuple[float, int]:
+    gain, effort, trials = 0.0, 0, counts.marks.trials
+    reach, fov, blind = optics_of(world, kind)
+    for trial in range(trials if reach > 0 else 0):
+        ex, ey, heading = eye_in(world, trial, trials, x, y, yaw, phase, work)
+        eye = locate(world.mesh, ex, ey)
+        if eye < 0:
+            return -np.inf, 0
+        wedges = cast(world.mesh, ex, ey, eye, reach, heading, fov, work)
+        first = trial * world.mesh.free
+        gain += marginal_gain(counts, first, ex, ey, reach, blind, wedges, work, own, goal)
+        effort += wedges
+    return gain, effort
+
+
+@inner
+def _any_kind(rules: Rules, work: Scratch) -> int:
+    return rules.offered[int(uniform(work) * len(rules.offered)) if len(rules.offered) > 1 else 0]
+
+
+@inner
+def _facing_gap(
+    world: World, counts: Counts, word: int, kind: int, work: Scratch
+) -> tuple[float, float, float]:
+    """A pose that sees an uncovered landmark of this word; NaN if none is found."""
+    bit = int(uniform(work) * 32)
+    for _ in range(32):
+        if counts.planes[word, SHORT] >> bit & 1:
+            break
+        bit = (bit + 13) & 31
+    x, y = double(counts.marks.points[word, 0, bit]), double(counts.marks.points[word, 1, bit])
+    reach, fov, blind = optics_of(world, kind)
+    wedges = look_around(world, x, y, reach, work)
+    sx, sy = site_that_sees(
+        world, x, y, reach, blind, wedges, min(2 * wedges, 24), work, beyond(work, wedges)
+    )
+    return sx, sy, math.atan2(y - sy, x - sx) + (uniform(work) - 0.5) * 0.9 * fov
+
+
+@inner
+def _finish(
+    world: World,
+    counts: Counts,
+    walks: Walks,
+    walk: int,
+    x: float,
+    y: float,
+    yaw: float,
+    kind: int,
+    gain: float,
+    blank: Array,
+    work: Scratch,
+) -> None:
+    ends = walks.ends
+    size = look(
+        world,
+        counts.marks,
+        x,
+        y,
+        yaw,
+        kind,
+        ends.phases[walk],
+        ends.views.entries[walk],
+        blank,
+        work,
+    )
+    ends.poses[walk, 0], ends.poses[walk, 1], ends.poses[walk, 2] = x, y, yaw
+    ends.poses[walk, KIND], ends.views.sizes[walk] = kind, size
+    walks.gains[walk] = gain if size <= ends.views.entries.shape[1] else np.nan
+
+
+@kernel
+def propose(
+    world: World,
+    counts: Counts,
+    sensors: Sensors,
+    rules: Rules,
+    walks: Walks,
+    steps: int,
+    temperature: float,
+    own: Array,
+    work: Scratch,
+    tickets: Array,
+) -> None:
+    """Metropolis walks of `steps` steps; a loss of `temperature` is accepted one time in e.
+
+    With no steps, the walks are those of new sensors, which start in sight of a gap and climb.
+    `own` is a zero for each word, and is left so.
+    """
+    views, newborn = sensors.views, steps == 0
+    while True:
+        walk = take_ticket(tickets)
+        if walk >= len(walks.subjects):
+            return
+        work.random[0] = walks.seeds[walk]
+        sensor, size, held, value = -1, 0, 0.0, -np.inf
+        x, y, yaw, stride = np.nan, np.nan, 0.0, walks.size / 6
+        kind = _any_kind(rules, work) if newborn else int(sensors.poses[walks.subjects[walk], KIND])
+        if not newborn:
+            sensor = walks.subjects[walk]
+            size, stride = views.sizes[sensor], sensors.strides[sensor]
+            x, y, yaw = sensors.poses[sensor, 0], sensors.poses[sensor, 1], sensors.poses[sensor, 2]
+            held = value = mass_in(counts, views.entries[sensor], size, JUST_ENOUGH)
+        may_close = 0.0 if newborn else closure_excused(world, rules, sensor, work)
+        flaws = 0.0
+        if rules.penalty and not newborn:
+            flaws = min(flaws_at(world, rules, sensor, x, y, may_close, work), _MOST_FLAWS)
+        for i in range(size):
+            own[views.entries[sensor, i, 0]] = views.entries[sensor, i, 1]
+        dx = dy = turn = 0.0
+        moved = again = False
+        for step in range(_BIRTH_STEPS if newborn else steps):
+            draws = newborn and (step < 2 or not moved)
+            if not again:  # a step that paid is tried once more
+                length, angle = stride * 4 ** (2 * uniform(work) - 1), TURN * uniform(work)
+                dx, dy = length * math.cos(angle), length * math.sin(angle)
+                aims = world.optics[kind, 1] < TURN
+                turn = (uniform(work) - 0.5) * 4 * length / walks.size if aims else 0.0
+            nx, ny, nyaw, new_kind = x + dx, y + dy, yaw + turn, kind
+            retypes = len(rules.offered) > 1 and not newborn and uniform(work) < _RETYPE_SHARE
+            if retypes:
+                nx, ny, new_kind = x, y, _any_kind(rules, work)
+                nyaw = yaw if world.optics[kind, 1] < TURN else TURN * uniform(work)
+            if draws:
+                nx, ny, nyaw = _facing_gap(world, counts, walks.subjects[walk], kind, work)
+            new, wedges, new_flaws = -np.inf, 0, np.inf
+            if is_site(world.floor, nx, ny, work):
+                new_flaws = flaws_at(world, rules, sensor, nx, ny, may_close, work)
+            if new_flaws < np.inf:
+                new, wedges = _gain_at(
+                    world,
+                    counts,
+                    nx,
+                    ny,
+                    nyaw,
+                    new_kind,
+                    walks.ends.phases[walk],
+                    own,
+                    SHORT if newborn else ONE_SHORT,
+                    work,
+                )
+            walks.effort[walk] += wedges + 16
+            bar = value + rules.penalty * (min(new_flaws, _MOST_FLAWS) - flaws)
+            bar += rules.prices[new_kind] - rules.prices[kind]
+            again = new > bar and not (draws or retypes)
+            if new > bar + temperature * math.log(uniform(work)) - 1e-15:
+                x, y, yaw, kind = nx, ny, nyaw, new_kind
+                value, flaws, moved = new, new_flaws, True
+                stride = min(stride * 1.25, walks.size)
+            else:
+                stride *= 0.9
+        for i in range(size):
+            own[views.entries[sensor, i, 0]] = 0
+        walks.ends.strides[walk] = max(stride, walks.size * 1e-3)
+        if moved:
+            _finish(world, counts, walks, walk, x, y, yaw, kind, value - held, own, work)
+
+
+@inner
+def _adopt(sensors: Sensors, sensor: int, ends: Sensors, walk: int) -> None:
+    size = sensors.views.sizes[sensor] = ends.views.sizes[walk]
+    for i in range(size):
+        sensors.views.entries[sensor, i, 0] = ends.views.entries[walk, i, 0]
+        sensors.views.entries[sensor, i, 1] = ends.views.entries[walk, i, 1]
+    for i in range(COLUMNS):
+        sensors.poses[sensor, i] = ends.poses[walk, i]
+    sensors.strides[sensor], sensors.phases[sensor] = ends.strides[walk], ends.phases[walk]
+
+
+@kernel
+def commit(
+    world: World,
+    counts: Counts,
+    sensors: Sensors,
+    rules: Rules,
+    walks: Walks,
+    temperature: float,
+    move_costs: Array,
+    work: Scratch,
+) -> None:
+    """Move each sensor whose walk still pays. One with a move cost must gain that much, once."""
+    ends, taken = walks.ends, rules.taken
+    for walk in range(len(walks.subjects)):
+        sensor, x, y = walks.subjects[walk], ends.poses[walk, 0], ends.poses[walk, 1]
+        sensors.strides[sensor] = ends.strides[walk]
+        old, new = int(sensors.poses[sensor, KIND]), int(ends.poses[walk, KIND])
+        if math.isnan(walks.gains[walk]) or (new != old and rules.stock[new] <= 0):
+            continue
+        may_close = closure_excused(world, rules, sensor, work) if len(rules.necks.door) else 0.0
+        if flaws_at(world, rules, sensor, x, y, may_close, work) == np.inf:
+            continue
+        work.random[0] = walks.seeds[-1 - walk]
+        count(counts, sensors.views.entries[sensor], sensors.views.sizes[sensor], -1)
+        gain = mass_in(
+            counts, ends.views.entries[walk], ends.views.sizes[walk], ONE_SHORT
+        ) - mass_in(counts, sensors.views.entries[sensor], sensors.views.sizes[sensor], ONE_SHORT)
+        dearer = rules.prices[new] - rules.prices[old]
+        least = (
+            min(walks.gains[walk], max(dearer, 0.0)) + temperature * math.log(uniform(work)) - 1e-15
+        )
+        if gain >= (move_costs[sensor] if move_costs[sensor] > 0 else least):
+            _adopt(sensors, sensor, ends, walk)
+            enter(taken, sensor, world.spacing)
+            move_costs[sensor] = 0
+            rules.stock[old] += 1
+            rules.stock[new] -= 1
+        count(counts, sensors.views.entries[sensor], sensors.views.sizes[sensor], 1)
+
+
+@kernel
+def admit(
+    world: World,
+    counts: Counts,
+    sensors: Sensors,
+    present: int,
+    rules: Rules,
+    costs: Array,
+    walks: Walks,
+    order: Array,
+    excess: float,
+    down_to: float,
+    work: Scratch,
+) -> int:
+    """Add new sensors greedily, until `excess` mass is covered or gains fall to `down_to`.
+
+    Gains are for a unit of cost here. `sensors` has spare rows after the first `present`. Returns
+    how many are present afterwards.
+    """
+    ends, bar = walks.ends, walks.gains[order[0]]
+    while bar > down_to:
+        bar *= 0.9
+        for walk in order:
+            if excess <= 0 or present == len(sensors.poses):
+                return present
+            kind = int(ends.poses[walk, KIND])
+            if not walks.gains[walk] >= bar or rules.stock[kind] <= 0:
+                continue
+            view, size = ends.views.entries[walk], ends.views.sizes[walk]
+            walks.gains[walk] = mass_in(counts, view, size, SHORT) / costs[kind]
+            x, y = ends.poses[walk, 0], ends.poses[walk, 1]
+            if walks.gains[walk] >= bar and flaws_at(world, rules, -1, x, y, 0.0, work) == 0:
+                excess -= mass_in(counts, view, size, ONE_SHORT)
+                count(counts, view, size, 1)
+                _adopt(sensors, present, ends, walk)
+                enter(rules.taken, present, world.spacing)
+                rules.stock[kind] -= 1
+                walks.gains[walk], present = np.nan, present + 1
+    return present

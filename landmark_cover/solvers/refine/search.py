@@ -1,0 +1,243 @@
+"""A placement that is being improved: the moves from which the solvers are written."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.threads import on_all_cores, scratch
+from landmark_cover.model.problem import COLUMNS, KIND, Problem
+from landmark_cover.model.spacing import spatial_hash
+from landmark_cover.visibility.landmarks.counts import JUST_ENOUGH, mass_in
+from landmark_cover.visibility.landmarks.lattice import Landmarks
+from landmark_cover.visibility.landmarks.random_sites import MODULUS
+from landmark_cover.visibility.landmarks.views import new_views
+
+from . import moves
+from .layout import PINNED, Layout
+from .move_rules import Rules, Tethers, no_tethers
+from .moves import Sensors, Walks
+
+_STEPS = 8  # in one walk; longer walks act on staler news of their neighbours
+_DEAR_STEPS = 6  # when each takes a cast for every trial
+_WORTH_A_THREAD = 10_000  # wedges; fewer are cast in the time that it takes to wake one
+_ROUNDING = 1e-9
+_ROUND = 0.4  # a round of additions ends when gains have fallen to this share of its best
+
+
+class Constraint:
+    """What a search must keep true of its sensors as a whole. This one asks nothing."""
+
+    def tethers(self, layout: Layout) -> Tethers:
+        """The links that sliding must keep."""
+        return no_tethers(len(layout))
+
+    def may_join(self, layout: Layout, poses: Array, offered: Array) -> Array:
+        """Those of the offered poses that may be added."""
+        return offered
+
+    def may_go(self, layout: Layout, losses: Array) -> Array:
+        """Which sensors may be removed, all at once if need be."""
+        return layout.move_costs < PINNED
+
+
+class Search(Layout):
+    """A layout with the moves that improve it: slide, grow, shed and exchange."""
+
+    def __init__(
+        self, problem: Problem, marks: Landmarks, rng: np.random.Generator, size: float
+    ) -> None:
+        super().__init__(problem, marks, size)
+        self.rng, self.constraint = rng, Constraint()
+        self.necks, self.budget = problem.margins.necks, problem.budget
+        self.penalty = 0.0  # see Rules
+        self.price = 0.0  # the mass that a unit of cost should cover
+        self.effort = 0  # about the number of wedges cast so far
+        self._effort_each = _WORTH_A_THREAD / 4  # of the last slide's walks
+
+    @property
+    def is_full(self) -> bool:
+        """Whether the budget or the stock is used up."""
+        return len(self) >= self.budget or not self._has_stock
+
+    @contextlib.contextmanager
+    def unconstrained(self) -> Iterator[None]:
+        usual, self.constraint = self.constraint, Constraint()
+        try:
+            yield
+        finally:
+            self.constraint = usual
+
+    def shed(
+        self,
+        allowance: float,
+        at_least: float = 0,
+        at_most: float = math.inf,
+        spare: int = -1,
+        draws: int = 1,
+    ) -> int:
+        """Remove the sensors of least use for their cost, as many as lose `allowance` of mass.
+
+        `at_least` and `at_most` are the cost to save. Use is the mean over `draws` of the errors.
+        """
+        losses = latest = self.losses()
+        for _ in range(draws - 1):
+            self.redraw()
+            latest = self.losses()
+            losses = losses + latest
+        losses, views, costs = losses / draws, self.sensors.views, self.costs
+        gone, saved = list[int](), 0.0
+        movable = self.constraint.may_go(self, losses) & (np.arange(len(self)) != spare)
+        for sensor in np.flatnonzero(movable)[np.argsort((losses / costs)[movable], kind='stable')]:
+            if saved >= at_most or (
+                losses[sensor] / costs[sensor] > allowance and saved >= at_least
+            ):
+                break
+            if losses[sensor] > allowance and saved >= at_least:
+                continue
+            # A loss that has grown means that a neighbour has just gone.
+            now = mass_in(self.counts, views.entries[sensor], views.sizes[sensor], JUST_ENOUGH)
+            if now <= latest[sensor] * 1.05:
+                self._count(sensor, -1)
+                allowance, saved = allowance - losses[sensor], saved + costs[sensor]
+                gone.append(sensor)
+        self._forget(np.array(gone, int))
+        return len(gone)
+
+    def grow(self, allowed: float, most: int, tries: int) -> int:
+        """One round of greedy additions towards a gap of `allowed`. Returns how many it made."""
+        running, present = self._running_gap(), len(self)
+        if running[-1] <= allowed or present >= most or not self._has_stock:
+            return 0
+        shares = (np.arange(tries) + self.rng.random(tries)) / tries
+        words = np.searchsorted(running[:-1], shares * running[-1], 'right')
+        walks = self._walk(words, 0, 0.0, self._rules(no_tethers(present), present))
+        walks.gains[:] /= self.catalogue.costs[walks.ends.poses[:, KIND].astype(int)]
+        order = self.constraint.may_join(self, walks.ends.poses, np.flatnonzero(walks.gains > 0))
+        if len(order):
+            order = order[np.argsort(-walks.gains[order], kind='stable')]
+            self._resize(min(most, present + len(order)), self._room)
+            self._resize(
+                moves.admit(
+                    self.world,
+                    self.counts,
+                    self.sensors,
+                    present,
+                    self._rules(no_tethers(present), present),
+                    self.catalogue.costs,
+                    walks,
+                    order,
+                    running[-1] - allowed,
+                    _ROUND * walks.gains[order[0]],
+                    scratch(),
+                ),
+                self._room,
+            )
+        self._make_room(walks)
+        return len(self) - present
+
+    def exchange(self, most: int, tries: int, forced: bool = False) -> None:
+        """Add up to `most` sensors at gaps, then remove the least useful, for the same cost.
+
+        If `forced`, the best newcomer stays at any cost, which shakes a search out of a rut.
+        """
+        size, cost = len(self), self.costs.sum()
+        self.grow(0.0, size + most, tries)
+        if forced and len(self) > size:
+            self.shed(0.0, self.costs.sum() - cost, self.costs.sum() - cost, spare=size)
+        if len(self.catalogue.offered) == 1:
+            self.trim(size)
+            return
+        while (excess := self.costs.sum() - cost) > _ROUNDING and self.shed(0.0, excess, excess):
+            pass
+        self.trim(self.budget)
+
+    def trim(self, size: int) -> None:
+        """Remove the least useful sensors until `size` are left, or none may go.
+
+        If fixed sensors hold on to more relays than `size` allows, the constraint has to give way.
+        """
+        self._shed_down_to(size)
+        with self.unconstrained():
+            self._shed_down_to(size)
+
+    def slide(self, temperature: float) -> None:
+        """Let every sensor take a short walk, accepting losses of about `temperature`."""
+        rules = self._rules(self.constraint.tethers(self), len(self))
+        walks = self._walk(
+            self.rng.permutation(np.flatnonzero(self.move_costs < PINNED)),
+            _STEPS if self.counts.marks.trials == 1 else _DEAR_STEPS,
+            float(temperature),
+            rules,
+        )
+        moves.commit(
+            self.world,
+            self.counts,
+            self.sensors,
+            rules,
+            walks,
+            float(temperature),
+            self.move_costs,
+            scratch(),
+        )
+        self._make_room(walks)
+
+    @property
+    def _has_stock(self) -> bool:
+        return bool((self.stock_left(len(self)) > 0).any())
+
+    def _shed_down_to(self, size: int) -> None:
+        while len(self) > size and self.shed(0.0, len(self) - size, len(self) - size):
+            pass
+
+    def _rules(self, tethers: Tethers, present: int) -> Rules:
+        stock = self.stock_left(present)
+        offered = np.flatnonzero(stock > 0)
+        return Rules(
+            spatial_hash(self.poses, present, self.world.spacing),
+            tethers,
+            self.necks,
+            self.price * self.catalogue.costs,
+            stock,
+            offered,
+            self.penalty,
+        )
+
+    def _walk(self, subjects: Array, steps: int, temperature: float, rules: Rules) -> Walks:
+        n = len(subjects)
+        phases = self.sensors.phases[subjects] if steps else self._new_phases(len(self), n)
+        walks = Walks(
+            subjects,
+            self.rng.integers(1, MODULUS, n),
+            self.size,
+            Sensors(np.zeros((n, COLUMNS)), np.empty(n), phases, new_views(n, self._room)),
+            np.full(n, np.nan),
+            np.zeros(n, np.int64),
+        )
+        on_all_cores(
+            lambda tickets: moves.propose(
+                self.world,
+                self.counts,
+                self.sensors,
+                rules,
+                walks,
+                steps,
+                temperature,
+                np.zeros(len(self.counts.planes), np.uint32),
+                scratch(),
+                tickets,
+            ),
+            min(n, int(n * self._effort_each // _WORTH_A_THREAD)) + 1,
+        )
+        if steps and n:
+            self._effort_each = float(walks.effort.mean())
+        self.effort += int(walks.effort.sum())
+        return walks
+
+    def _make_room(self, walks: Walks) -> None:
+        if (largest := int(walks.ends.views.sizes.max(initial=0))) > self._room:
+            self._resize(len(self), min(3 * largest // 2, len(self.counts.planes)))

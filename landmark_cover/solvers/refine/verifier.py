@@ -1,0 +1,72 @@
+"""Tells a search the true gap of its placement, and how much more to allow for errors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.memo import Memo
+from landmark_cover.common.progress import Progress
+from landmark_cover.model.problem import Problem
+from landmark_cover.visibility.coverage.error_trials import CoverageTrials
+from landmark_cover.visibility.coverage.exact import Verdict, verify
+
+# In standard deviations above the mean loss: nine deployments in ten meet the target, and nearly
+# all of the rest miss it by less than this share of epsilon.
+_MOSTLY, _NEARLY_ALWAYS, _NEAR_MISS = 1.3, 2.5, 0.04
+_MOST_MARGIN = 0.8  # of the gap that is allowed; chasing more would take robots without end
+_CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 4000, 8, 64  # many sensors average their errors out
+_ROUGHER, _FEWEST_ROUGH_TRIALS = 3, 5  # times fewer trials do to steer a search
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Poses whose gap has been verified."""
+
+    poses: Array
+    cost: float
+    exact_gap: float  # with every robot on its goal
+    margin: float = 0.0  # what errors may add
+
+    @property
+    def gap(self) -> float:
+        return self.exact_gap + self.margin
+
+    def rank(self, allowed: float) -> tuple[float, float, float]:
+        """Smaller is better: reach the target, then cost little, then cover more."""
+        return max(self.gap, allowed), self.cost, self.gap
+
+
+class Judge:
+    def __init__(self, problem: Problem, rng: np.random.Generator, progress: Progress) -> None:
+        self.most_margin = _MOST_MARGIN * (problem.allowed - problem.unseen)
+        self._problem, self._rng, self._progress = problem, rng, progress
+        self._trials: CoverageTrials | None = None
+        self._memo = Memo()
+
+    def verdict(self, poses: Array) -> Verdict:
+        return self._memo.get('verdict', poses.tobytes(), lambda: verify(self._problem, poses))
+
+    def placement(self, poses: Array) -> Placement:
+        return Placement(
+            poses.copy(), self._problem.cost_of(poses), self.verdict(poses).gap, self.margin(poses)
+        )
+
+    def margin(self, poses: Array, rough: bool = False) -> float:
+        if not self._problem.margins.coverage or len(poses) == len(self._problem.fixed):
+            return 0.0
+        return self._memo.get(
+            f'margin {rough}', poses.tobytes(), lambda: self._try_out(poses, rough)
+        )
+
+    def _try_out(self, poses: Array, rough: bool) -> float:
+        self._trials = self._trials or CoverageTrials(self._problem, len(poses), self._rng)
+        count = min(max(_CASTS // len(poses), _FEWEST_TRIALS), _MOST_TRIALS)
+        if rough:
+            count = max(count // _ROUGHER, _FEWEST_ROUGH_TRIALS)
+        losses = self._trials.losses(poses, count, self._progress)
+        spread, near = losses.std(ddof=1), _NEAR_MISS * self._problem.epsilon
+        margin = losses.mean() + max(_MOSTLY * spread, _NEARLY_ALWAYS * spread - near)
+        return float(np.clip(margin, 0, self.most_margin))

@@ -1,0 +1,1 @@
+"""Places relays that join a network and make it more reliable."""

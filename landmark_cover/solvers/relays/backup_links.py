@@ -1,0 +1,168 @@
+"""Backs up each fragile link that the network depends on with further links beside it.
+
+Through a gap narrower than twice the pose error no link is sound. But several links there seldom
+fail together, so relays are added for as long as they mend many of the trials that fail.
+"""
+
+from __future__ import annotations
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.progress import Progress
+from landmark_cover.geometry.chokepoints import DEAD_END
+from landmark_cover.geometry.floor import are_sites
+from landmark_cover.model.parking import blocking
+from landmark_cover.model.pose_errors import strayed
+from landmark_cover.model.problem import COLUMNS, Problem, World, with_kinds
+from landmark_cover.visibility.network.backbone import backbone
+from landmark_cover.visibility.network.graph import pieces_of
+from landmark_cover.visibility.network.links import (
+    confirmed,
+    find_links,
+    in_sight,
+    lengths,
+    margins_of,
+    working_range,
+)
+
+_TRIALS, _FAILURES_TOLERATED = 600, 1
+_UNRELIABLE = 0.03 * _TRIALS  # failures
+_FAILURES_STUDIED = 24
+_LEAST_MENDED = 0.3  # the share of the failures that a relay must mend, to be worth a robot
+# A robot beside a wall has no sound link, but cannot stray that way. Trials show if a link will do.
+_NEARLY_SOUND, _TIE_TRIALS = 0.8, 200
+_MOST_RELAYS = 4  # for one link
+# Allowed in turn: a split is worse than a shut closet.
+_CLOSURES = (0, DEAD_END, 2 * DEAD_END, 5 * DEAD_END)
+_SITES_DRAWN, _SITES_TRIED = 1000, 100
+_SPREAD = 4  # pose errors or robot radii; how far from the link sites are drawn
+_LINKS_STUDIED = 12  # across one gap
+
+
+class Reinforcements(NamedTuple):
+    relays: Array  # their sites, within the budget
+    ends: Array  # the nodes whose links cross the narrow gaps
+    pockets: list[Array]  # the nodes on the smaller side of each gap that stays unreliable
+
+
+def reinforcements(
+    problem: Problem, nodes: Array, rng: np.random.Generator, progress: Progress
+) -> Reinforcements:
+    world, count = problem.world, len(nodes)
+    links = find_links(world, nodes, working_range(problem, count))
+    margins = margins_of(world, *nodes[links.T])
+    tree = backbone(count, links, margins, lengths(*nodes[links.T]), survive_loss=False)
+    points, holders = nodes[:, :2], np.arange(count)  # the node that each one is safely tied to
+    ends, pockets = [np.empty(0, int)], []
+    for fragile in tree[margins[tree] < 1][::-1]:
+        progress('reinforcing', 0.0)
+        piece = pieces_of(count, links[tree[tree != fragile]])
+        beyond = piece == piece[links[fragile, 0]]
+        across = links[beyond[links[:, 0]] != beyond[links[:, 1]]]
+        across = across[np.argsort(-margins_of(world, *points[across.T]), kind='stable')][
+            :_LINKS_STUDIED
+        ]
+        stops = _failures(world, points, across, rng)
+        for _ in range(min(_MOST_RELAYS, problem.budget - len(points))):
+            if len(stops) <= _FAILURES_TOLERATED:
+                break
+            found = _backup(problem, points, beyond[holders], across, stops, rng)
+            if found is None:
+                break
+            site, holder, partners = found
+            across = np.vstack([across, [(len(points), other) for other in partners]])
+            points, holders = np.vstack([points, site]), np.append(holders, holders[holder])
+            stops = _failures(world, points, across, rng)
+        ends.append(across.ravel())
+        if len(stops) > _UNRELIABLE:
+            pockets.append(np.flatnonzero(beyond if beyond.mean() < 0.5 else ~beyond))
+    return Reinforcements(points[count:], np.unique(np.concatenate(ends)), pockets)
+
+
+def _failures(world: World, points: Array, across: Array, rng: np.random.Generator) -> Array:
+    """Where the ends of these links stop, in those trials in which every one of them fails."""
+    ends = np.unique(across)
+    stops = _stops(world, points[ends], _TRIALS, rng)
+    return stops[~_holds(world, stops, np.searchsorted(ends, across)).any(1)]
+
+
+def _backup(
+    problem: Problem,
+    points: Array,
+    beyond: Array,
+    across: Array,
+    stops: Array,
+    rng: np.random.Generator,
+) -> tuple[Array, int, Array] | None:
+    """The best site for a relay, the node that it is safely tied to, and those over the gap."""
+    world, ends = problem.world, np.unique(across)
+    sites = _sites_near(world, points, points[across[0]], rng)
+    closures = blocking(world, problem.margins.necks, points, sites)
+    for low, high in itertools.pairwise((-1, *_CLOSURES)):
+        some = sites[(low < closures) & (closures <= high)]
+        if found := _best_of(world, some, points, beyond, ends, stops[:_FAILURES_STUDIED], rng):
+            return found
+    return None
+
+
+def _best_of(
+    world: World,
+    sites: Array,
+    points: Array,
+    beyond: Array,
+    ends: Array,
+    stops: Array,
+    rng: np.random.Generator,
+) -> tuple[Array, int, Array] | None:
+    """The site that mends most of the trials in which the `ends` came to these `stops`."""
+    if not len(sites):
+        return None
+    site, node = in_sight(world, sites, points, world.comm_range).T
+    margins, holder = margins_of(world, sites[site], points[node]), np.full(len(sites), -1)
+    for held in (np.isin(node, ends) & (margins >= _NEARLY_SOUND), margins >= 1):
+        holder[site[held]] = node[held]
+    crosses = (holder[site] >= 0) & (beyond[node] != beyond[holder[site]])
+    tried = np.unique(site[crosses])[:_SITES_TRIED]
+    crosses &= np.isin(site, tried)
+    if not crosses.any():
+        return None
+    site, node = site[crosses], node[crosses]
+    others = np.setdiff1d(node, ends)
+    everyone = np.concatenate([ends, others, len(points) + tried])
+    rest = _stops(world, np.vstack([points, sites])[everyone[len(ends) :]], len(stops), rng)
+    column = np.zeros(len(points) + len(sites), int)
+    column[everyone] = np.arange(len(everyone))
+    holds = _holds(
+        world, np.concatenate([stops, rest], 1), column[np.column_stack([len(points) + site, node])]
+    )
+    mended = np.array([holds[:, site == name].any(1).mean() for name in tried])
+    ties = _stops(world, np.vstack([sites[tried], points[holder[tried]]]), _TIE_TRIALS, rng)
+    mended *= _holds(world, ties, np.arange(2 * len(tried)).reshape(2, -1).T).all(0)
+    best = tried[mended.argmax()]
+    return (
+        (sites[best], holder[best], node[site == best]) if mended.max() >= _LEAST_MENDED else None
+    )
+
+
+def _stops(world: World, points: Array, trials: int, rng: np.random.Generator) -> Array:
+    return strayed(world, with_kinds(points), trials, rng)
+
+
+def _holds(world: World, stops: Array, links: Array) -> Array:
+    """(trial, link) bool."""
+    these, those = (stops[:, end].reshape(-1, COLUMNS) for end in links.T)
+    return confirmed(world, these, those).reshape(len(stops), len(links))
+
+
+def _sites_near(world: World, points: Array, link: Array, rng: np.random.Generator) -> Array:
+    spread = _SPREAD * max(world.pose_error, world.floor.radius)
+    sites = link[0] + rng.beta(0.5, 0.5, (_SITES_DRAWN, 1)) * (
+        link[1] - link[0]
+    )  # most at its ends
+    sites += rng.normal(0, spread, sites.shape)
+    sites = sites[are_sites(world.floor, sites)]
+    return sites[lengths(sites[:, None], points[None]).min(1) >= world.spacing]

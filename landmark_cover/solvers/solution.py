@@ -1,0 +1,28 @@
+"""What a solver returns, in the local frame."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.model.problem import Problem
+from landmark_cover.visibility.coverage.exact import Verdict, verify
+
+
+@dataclass(frozen=True)
+class Solution:
+    sensors: Array  # best first, after the fixed ones
+    relays: Array
+    landmarks: Array
+    tests: int = 0
+    verdict: Verdict | None = None  # the thorough one on these sensors, if it is at hand
+    margin_ran_out: bool = False  # errors cost more coverage than any margin is allowed to be
+
+    @property
+    def nodes(self) -> Array:
+        return np.vstack([self.sensors, self.relays])
+
+    def verified(self, problem: Problem) -> Verdict:
+        return self.verdict or verify(problem, self.sensors, thorough=True)

@@ -1,1 +1,0 @@
-"""What a placement truly achieves, worked out without the solver's landmarks."""

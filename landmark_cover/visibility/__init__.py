@@ -1,0 +1,1 @@
+"""What given poses see: landmarks, exact coverage, and one another."""

@@ -1,0 +1,1 @@
+"""The coverage that a plan reports, measured without the solver's landmarks."""

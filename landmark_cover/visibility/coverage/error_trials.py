@@ -1,0 +1,50 @@
+"""How a placement fares where robots really stop, by random trials."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.progress import Progress
+from landmark_cover.model.pose_errors import strayed
+from landmark_cover.model.problem import Problem
+from landmark_cover.visibility.landmarks.counts import count_all, fill_running_gap, new_counts
+from landmark_cover.visibility.landmarks.lattice import Landmarks, lay, new_lattice
+from landmark_cover.visibility.landmarks.views import Views, views_from
+
+_LANDMARKS_EACH, _FEWEST_LANDMARKS, _MOST_LANDMARKS = 800, 50_000, 2_000_000
+_USUAL_EPSILON = 0.05  # a smaller one is given more landmarks
+_BATCH = 2048  # views at a time
+
+
+class CoverageTrials:
+    """Estimates the gap that errors add, on landmarks of its own, which no search has fitted."""
+
+    def __init__(self, problem: Problem, sensors: int, rng: np.random.Generator) -> None:
+        count = max(_LANDMARKS_EACH * sensors, _FEWEST_LANDMARKS)
+        count *= max(_USUAL_EPSILON / problem.epsilon, 1) ** 0.5
+        lattice = new_lattice(min(count, _MOST_LANDMARKS), rng)
+        self._marks: Landmarks = lay(lattice, problem.demand, problem.world.mesh.free)
+        self._problem, self._room = problem, 64
+        self._seed = rng.integers(2**63)  # the same errors each time, so that placements compare
+        self._empty = new_counts(self._marks)
+
+    def losses(self, sensors: Array, trials: int, progress: Progress) -> Array:
+        """The gap in each trial, less that of the sensors on their goals."""
+        world, count, rng = self._problem.world, len(sensors), np.random.default_rng(self._seed)
+        poses = np.concatenate([sensors[None], strayed(world, sensors, trials, rng)])
+        gaps: list[float] = []
+        for batch in np.array_split(poses, min(len(poses) * count // _BATCH + 1, len(poses))):
+            progress('testing margins', len(gaps) / len(poses))
+            entries, sizes = views_from(world, self._marks, np.concatenate(batch), self._room)
+            self._room = entries.shape[1]
+            for rows in (slice(i * count, (i + 1) * count) for i in range(len(batch))):
+                gaps.append(self._gap(Views(entries[rows], sizes[rows])))
+        return np.array(gaps[1:]) - gaps[0]
+
+    def _gap(self, views: Views) -> float:
+        counts = self._empty._replace(planes=self._empty.planes.copy())
+        count_all(counts, views)
+        running = np.empty(len(counts.planes))
+        fill_running_gap(counts, running)
+        return float(running[-1])

@@ -1,0 +1,286 @@
+"""Exact coverage: each cell is cut along the edges of the wedges that see it.
+
+No landmark enters here. Straight edges are exact. An arc is followed by chords on its seen
+side, by at most `ARC_ERROR * sqrt(epsilon)` of the radius, so a figure can only err low.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.intrinsics import take_ticket
+from landmark_cover.common.compiler.jit import inner, kernel, wide
+from landmark_cover.common.compiler.threads import on_all_cores
+from landmark_cover.geometry.mesh import locate_all
+from landmark_cover.geometry.sight import squared_distance
+from landmark_cover.model.demand import Demand
+from landmark_cover.model.problem import Problem, with_kinds
+from landmark_cover.model.weight_map import excess_within
+
+from .wedges import BLIND, INNER, OUTER, REACH, Wedges, wedges_by_triangle
+
+_UNIT = 2.0**52  # masses add up as integers, so the order of the threads cannot change a sum
+_THIN = 1e-9  # metres; a sliver thinner than this counts as unseen
+_CORNERS, _DEPTH, _BATCH = 10, 4096, 32
+_OUT, _ALL, _RIGHT, _LEFT, _ARC, _BLIND_ARC = range(6)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How much of the demand some sensors miss, and where."""
+
+    gap: float
+    cell_gaps: Array  # (cell,): area that too few sensors see
+    holes: Array  # (n, 3, 2): that area as triangles, in no fixed order
+    hole_cells: Array  # (n,)
+    curve: Array  # coverage of the first 1, 2, ... sensors; only when `thorough`
+    after_failure: float  # share that some sensor still sees without the worst one; likewise
+    worst_sensor: int
+
+
+class _Ledger(NamedTuple):
+    """One thread's stack of pieces, and its findings."""
+
+    pieces: Array  # (depth, corner, 2): convex polygons
+    frames: Array  # (depth, 3): corners, and the span in `lists` of the wedges that may matter
+    lists: Array
+    completes: Array  # (sensor,): mass for which it is the last of the sensors needed
+    alone: Array  # (sensor,): mass that no other sensor sees
+    totals: Array  # gap, mass that nothing sees, number of holes
+    holes: Array
+    hole_cells: Array
+    cell_gaps: Array
+
+
+def verify(problem: Problem, poses: Array, thorough: bool = False) -> Verdict:
+    demand, world = problem.demand, problem.world
+    if not thorough:  # order does not matter, and neighbours in turn are kinder to the cache
+        poses = poses[np.argsort(locate_all(world.mesh, poses), kind='stable')]
+    wedges = wedges_by_triangle(world, with_kinds(poses), problem.epsilon)
+    room = 4 * len(wedges.sensor) + len(demand.cells) + 200 * len(poses)
+
+    def work(tickets: Array) -> _Ledger:
+        ledger = _Ledger(
+            np.empty((_DEPTH, _CORNERS, 2)),
+            np.empty((_DEPTH, 3), np.int64),
+            np.empty(2**19 + 64 * np.diff(wedges.starts).max(), np.int32),
+            np.zeros(len(poses), np.int64),
+            np.zeros(len(poses), np.int64),
+            np.zeros(3, np.int64),
+            np.empty((room, 3, 2), np.float32),
+            np.empty(room, np.int32),
+            cell_gaps,
+        )
+        _cut_cells(demand, wedges, thorough, ledger, tickets)
+        return ledger
+
+    while True:
+        cell_gaps = np.zeros(len(demand.cells))
+        ledgers = on_all_cores(work, len(demand.cells) // _BATCH + 1)
+        gap, unseen, holes = np.sum([ledger.totals for ledger in ledgers], 0)
+        if holes <= room:
+            break
+        room = int(holes)
+    alone = np.sum([ledger.alone for ledger in ledgers], 0)
+    return Verdict(
+        min(float(gap) / _UNIT, 1.0),
+        cell_gaps,
+        np.concatenate([ledger.holes[: ledger.totals[2]] for ledger in ledgers]),
+        np.concatenate([ledger.hole_cells[: ledger.totals[2]] for ledger in ledgers]),
+        np.cumsum(np.sum([ledger.completes for ledger in ledgers], 0)) / _UNIT,
+        max(1 - float(unseen + alone.max(initial=0)) / _UNIT, 0.0),
+        int(alone.argmax()) if len(poses) else -1,
+    )
+
+
+@inner
+def _classify(wedges: Wedges, wedge: int, piece: Array, corners: int) -> tuple[int, bool]:
+    """Whether the wedge holds none or all of the piece, else which of its edges crosses it.
+
+    The flag says that it holds the middle of the piece, which makes it a good one to cut along.
+    """
+    ex, ey = wedges.poses[wedges.sensor[wedge], 0], wedges.poses[wedges.sensor[wedge], 1]
+    rx, ry, lx, ly = (
+        wedges.rays[wedge, 0],
+        wedges.rays[wedge, 1],
+        wedges.rays[wedge, 2],
+        wedges.rays[wedge, 3],
+    )
+    right_low, right_high, left_low, left_high, farthest = np.inf, -np.inf, np.inf, -np.inf, 0.0
+    mx = my = 0.0
+    for i in range(corners):
+        x, y = piece[i, 0] - ex, piece[i, 1] - ey
+        right, left = rx * y - ry * x, x * ly - y * lx
+        right_low, right_high = min(right_low, right), max(right_high, right)
+        left_low, left_high = min(left_low, left), max(left_high, left)
+        farthest, mx, my = max(farthest, x * x + y * y), mx + x, my + y
+    if right_high <= _THIN or left_high <= _THIN:
+        return _OUT, False
+    sensor = wedges.sensor[wedge]
+    reach, blind = wedges.circles[sensor, REACH], wedges.circles[sensor, BLIND]
+    kind = _ALL if farthest <= reach**2 else _ARC
+    if kind == _ARC or blind > 0:
+        nearest, surrounds = np.inf, True
+        ax, ay = piece[corners - 1, 0] - ex, piece[corners - 1, 1] - ey
+        for i in range(corners):
+            bx, by = piece[i, 0] - ex, piece[i, 1] - ey
+            nearest = min(nearest, squared_distance(ax, ay, bx, by))
+            surrounds, ax, ay = surrounds and ax * by >= ay * bx, bx, by
+        nearest = 0.0 if surrounds else nearest
+        if kind == _ARC and nearest >= wedges.circles[sensor, INNER] ** 2 * (1 - 1e-7):
+            return _OUT, False
+        if farthest <= (wedges.circles[sensor, OUTER] + _THIN) ** 2:
+            return _OUT, False
+        if kind == _ALL and math.sqrt(nearest) < blind * (1 - 1e-7) - _THIN:
+            kind = _BLIND_ARC
+    central = (
+        rx * my >= ry * mx and mx * ly >= my * lx and mx * mx + my * my <= (corners * reach) ** 2
+    )
+    if right_low < -_THIN:
+        return _RIGHT, central
+    if left_low < -_THIN:
+        return _LEFT, central
+    return kind, central
+
+
+@inner
+def _cutting_line(
+    wedges: Wedges, wedge: int, kind: int, piece: Array, corners: int
+) -> tuple[float, float, float]:
+    """The line a x + b y = c along which to cut the piece."""
+    ex, ey = wedges.poses[wedges.sensor[wedge], 0], wedges.poses[wedges.sensor[wedge], 1]
+    if corners > _CORNERS - 2:  # along a diagonal, to keep polygons small
+        a, b = piece[0, 1] - piece[corners // 2, 1], piece[corners // 2, 0] - piece[0, 0]
+        a, b = a / math.hypot(a, b), b / math.hypot(a, b)
+        return a, b, a * piece[0, 0] + b * piece[0, 1]
+    if kind in (_RIGHT, _LEFT):
+        side = 0 if kind == _RIGHT else 2
+        a, b = -wedges.rays[wedge, side + 1], wedges.rays[wedge, side]
+        return a, b, a * ex + b * ey
+    a = b = 0.0
+    for i in range(corners):
+        if (piece[i, 0] - ex) ** 2 + (piece[i, 1] - ey) ** 2 > a * a + b * b:
+            a, b = piece[i, 0] - ex, piece[i, 1] - ey
+    length = math.sqrt(a * a + b * b)
+    radius = wedges.circles[wedges.sensor[wedge], INNER if kind == _ARC else BLIND]
+    return a / length, b / length, (a * ex + b * ey) / length + radius
+
+
+@inner
+def _clip(piece: Array, corners: int, a: float, b: float, c: float, out: Array) -> int:
+    """Write the part of the piece where a x + b y <= c, and return how many corners it has."""
+    count, px, py = 0, piece[corners - 1, 0], piece[corners - 1, 1]
+    before = a * px + b * py - c
+    for i in range(corners):
+        x, y = piece[i, 0], piece[i, 1]
+        now = a * x + b * y - c
+        if min(before, now) < -_THIN / 2 and max(before, now) > _THIN / 2 and count < _CORNERS:
+            share = before / (before - now)
+            out[count, 0], out[count, 1] = px + share * (x - px), py + share * (y - py)
+            count += 1
+        if now <= _THIN / 2 and count < _CORNERS:
+            out[count, 0], out[count, 1] = x, y
+            count += 1
+        px, py, before = x, y, now
+    return count
+
+
+@kernel
+def _cut_cells(
+    demand: Demand, wedges: Wedges, thorough: bool, ledger: _Ledger, tickets: Array
+) -> None:
+    while True:
+        batch = take_ticket(tickets) * _BATCH
+        if batch >= len(demand.cells):
+            return
+        for cell in range(batch, min(batch + _BATCH, len(demand.cells))):
+            first = wedges.starts[demand.triangle[cell]]
+            count = wedges.starts[demand.triangle[cell] + 1] - first
+            for i in range(count):
+                ledger.lists[i] = first + i
+            for i in range(3):
+                ledger.pieces[1, i, 0] = demand.cells[cell, i, 0]
+                ledger.pieces[1, i, 1] = demand.cells[cell, i, 1]
+            ledger.frames[1, 0], ledger.frames[1, 1], ledger.frames[1, 2] = 3, 0, count
+            _cut_cell(demand, cell, wedges, thorough, ledger)
+
+
+@inner
+def _cut_cell(demand: Demand, cell: int, wedges: Wedges, thorough: bool, ledger: _Ledger) -> None:
+    """Split pieces until each is seen whole, or not at all, by every wedge that matters."""
+    pieces, frames, lists = ledger.pieces, ledger.frames, ledger.lists
+    need, top, piece = demand.need[cell], 1, ledger.pieces[0]
+    enough = max(need, 2) if thorough else need
+    while top:
+        corners, begin, end = frames[top, 0], frames[top, 1], frames[top, 2]
+        for i in range(corners):
+            piece[i, 0], piece[i, 1] = pieces[top, i, 0], pieces[top, i, 1]
+        top -= 1
+        kept, depth, first, last = end, 0, -1, -1
+        cutter, cut, well_placed, order_unclear = -1, _OUT, False, False
+        roomy = top + 2 < _DEPTH and 2 * end - begin <= len(lists)
+        for i in range(begin, end):
+            wedge = wide(lists[i])
+            kind, central = _classify(wedges, wedge, piece, corners)
+            if kind == _OUT or (kind == _ALL and wedges.sensor[wedge] == last):
+                continue
+            if roomy:
+                lists[kept], kept = wedge, kept + 1
+            if kind != _ALL:
+                order_unclear = order_unclear or depth < need
+                if cutter < 0 or (central and not well_placed):
+                    cutter, cut, well_placed = wedge, kind, central
+                continue
+            depth, last = depth + 1, wide(wedges.sensor[wedge])
+            first = last if depth <= need else first
+            if depth == enough:
+                break
+        settled = cutter < 0 or (depth == enough and not (thorough and order_unclear))
+        if settled or not roomy:
+            if thorough or depth < need:
+                _record(demand, cell, piece, corners, depth, first, ledger)
+            continue
+        a, b, c = _cutting_line(wedges, cutter, cut, piece, corners)
+        for sign in (1.0, -1.0):
+            count = _clip(piece, corners, sign * a, sign * b, sign * c, pieces[top + 1])
+            if count >= 3:
+                top += 1
+                frames[top, 0], frames[top, 1], frames[top, 2] = count, end, kept
+
+
+@inner
+def _record(
+    demand: Demand, cell: int, piece: Array, corners: int, depth: int, sensor: int, ledger: _Ledger
+) -> None:
+    """Enter a piece that `depth` sensors see; `sensor` is the last of those that it needs."""
+    area, short = 0.0, depth < demand.need[cell]
+    for i in range(1, corners - 1):
+        area += (
+            (piece[i, 0] - piece[0, 0]) * (piece[i + 1, 1] - piece[0, 1])
+            - (piece[i, 1] - piece[0, 1]) * (piece[i + 1, 0] - piece[0, 0])
+        ) / 2
+        if short:
+            hole = ledger.totals[2]
+            ledger.totals[2] += 1
+            if hole < len(ledger.holes):
+                ledger.hole_cells[hole] = cell
+                for j in range(3):
+                    corner = i + j - 1 if j else 0
+                    ledger.holes[hole, j, 0] = piece[corner, 0]
+                    ledger.holes[hole, j, 1] = piece[corner, 1]
+    excess = excess_within(demand.weight_map, piece, corners) if demand.mapped[cell] else 0.0
+    mass = int(max(area + excess, 0.0) * demand.weight[cell] * _UNIT)
+    if short:
+        ledger.totals[0] += mass
+        ledger.cell_gaps[cell] += area
+    else:
+        ledger.completes[sensor] += mass
+    if depth == 0:
+        ledger.totals[1] += mass
+    elif depth == 1:
+        ledger.alone[sensor] += mass

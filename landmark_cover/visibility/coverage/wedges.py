@@ -1,0 +1,88 @@
+"""Every wedge that some sensors see, filed by the triangle that it lies in."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.intrinsics import take_ticket
+from landmark_cover.common.compiler.jit import kernel
+from landmark_cover.common.compiler.threads import MAX_WEDGES, Scratch, on_all_cores, scratch
+from landmark_cover.errors import InputError
+from landmark_cover.geometry.mesh import locate, owner
+from landmark_cover.geometry.sight import cast
+from landmark_cover.model.problem import KIND, World
+from landmark_cover.visibility.landmarks.views import optics_of
+
+ARC_ERROR = 0.002
+
+# Chords lie between the circles INNER and REACH. Those round the blind disc lie outside it,
+# between BLIND and OUTER.
+REACH, INNER, BLIND, OUTER = range(4)
+
+_SENSORS_PER_RUN, _MOST_RUNS = 100, 4
+
+
+class Wedges(NamedTuple):
+    starts: Array  # (triangle + 1,): where each triangle's wedges begin, in sensor order
+    rays: Array  # (wedge, 4): unit directions
+    sensor: Array
+    poses: Array
+    circles: Array  # (sensor, 4): the radii above
+
+
+def wedges_by_triangle(world: World, poses: Array, epsilon: float) -> Wedges:
+    """A counting sort. Runs of sensors are filed at once, each into slots of its own."""
+    reach, _, blind = world.optics[poses[:, KIND].astype(int)].T
+    error = ARC_ERROR * math.sqrt(epsilon)
+    circles = np.column_stack([reach, reach * (1 - error), blind * (1 + 1e-6), blind * (1 + error)])
+    slots = np.zeros(
+        (min(len(poses) // _SENSORS_PER_RUN + 1, _MOST_RUNS), world.mesh.free), np.int64
+    )
+
+    def file(starts: Array) -> Wedges:
+        wedges = Wedges(
+            starts, np.empty((starts[-1], 4)), np.empty(starts[-1], np.int32), poses, circles
+        )
+        if any(
+            on_all_cores(
+                lambda tickets: _file(world, wedges, slots, scratch(), tickets), len(slots)
+            )
+        ):
+            raise InputError(
+                f'one sensor sees more than {MAX_WEDGES:,} pieces of the map; '
+                'lower sensing_radius, or set despeckle'
+            )
+        return wedges
+
+    file(np.zeros(1, np.int64))
+    starts = np.append(0, np.cumsum(slots.sum(0)))
+    slots[:] = starts[:-1] + np.cumsum(slots, 0) - slots
+    return file(starts)
+
+
+@kernel
+def _file(world: World, wedges: Wedges, slots: Array, work: Scratch, tickets: Array) -> int:
+    """Count while there is no room to store. Returns how many casts did not fit."""
+    work.overflows[0], sensors = 0, len(wedges.poses)
+    while True:
+        run = take_ticket(tickets)
+        if run >= len(slots):
+            return work.overflows[0]
+        for sensor in range(run * sensors // len(slots), (run + 1) * sensors // len(slots)):
+            x, y, yaw = wedges.poses[sensor, 0], wedges.poses[sensor, 1], wedges.poses[sensor, 2]
+            reach, fov, _ = optics_of(world, int(wedges.poses[sensor, KIND]))
+            eye = locate(world.mesh, x, y) if reach > 0 else -1
+            for i in range(cast(world.mesh, x, y, eye, reach, yaw, fov, work) if eye >= 0 else 0):
+                slot = slots[run, owner(work.entries[i])]
+                slots[run, owner(work.entries[i])] = slot + 1
+                if not len(wedges.sensor):
+                    continue
+                wedges.sensor[slot] = sensor
+                for j in range(0, 4, 2):
+                    dx, dy = work.rays[i, j], work.rays[i, j + 1]
+                    scale = 1 / math.sqrt(dx * dx + dy * dy + 1e-300)
+                    wedges.rays[slot, j], wedges.rays[slot, j + 1] = dx * scale, dy * scale

@@ -1,0 +1,162 @@
+"""Estimates how much of the demand no placement could cover, and why."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.intrinsics import take_ticket
+from landmark_cover.common.compiler.jit import inner, kernel
+from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
+from landmark_cover.errors import InputError
+from landmark_cover.geometry.floor import is_site
+from landmark_cover.geometry.mesh import centroids, scatter
+from landmark_cover.maps.zones import Zone
+from landmark_cover.model.problem import Problem, World
+
+from .lattice import lay, new_lattice
+from .random_sites import MODULUS, beyond, look_around, site_that_sees
+from .views import depth_at
+
+_BATCH = 8
+COVERABLE, HIDDEN, CRAMPED = range(3)  # HIDDEN from all sites; CRAMPED: too few robots fit there
+
+
+class OutOfReach(NamedTuple):
+    hidden: float = 0.0
+    cramped: float = 0.0
+    short_zones: tuple[str, ...] = ()
+
+
+def out_of_reach(problem: Problem, zones: list[Zone], rng: np.random.Generator) -> OutOfReach:
+    world, demand, centres = problem.world, problem.demand, centroids(problem.demand.cells)
+
+    def outcomes(points: Array, need: Array) -> Array:
+        found = np.full(len(points), COVERABLE)
+        missing = need - depth_at(world, problem.fixed, points)
+        found[missing > 0] = _search(
+            world, problem.blind, points[missing > 0], missing[missing > 0], rng
+        )
+        return found
+
+    short = []
+    for zone in zones:
+        cells = np.flatnonzero(zone.holds(centres) & (demand.mass > 0))
+        if len(cells):
+            cells = rng.choice(cells, 200, p=demand.mass[cells] / demand.mass[cells].sum())
+            found = outcomes(
+                scatter(demand.cells[cells], np.ones(200), 200, rng), demand.need[cells]
+            )
+            if (share := np.mean(found != COVERABLE)) > max(problem.epsilon, 0.1):
+                short.append(
+                    f'about {share:.0%} of zone "{zone.name}" cannot be covered: '
+                    f'{_cause(found, demand.need[cells].max())}'
+                )
+    marks = lay(
+        new_lattice(min(max(100 / problem.epsilon, 4000), 2e5), rng), demand, world.mesh.free
+    )
+    points = marks.xy()
+    found = outcomes(points, marks.need[: len(points)].astype(int))
+    if np.all(found != COVERABLE):
+        raise InputError(
+            '; '.join(short) or f'nothing can be covered: {_cause(found, demand.need.max())}'
+        )
+    return OutOfReach(
+        float(np.mean(found == HIDDEN)), float(np.mean(found == CRAMPED)), tuple(short)
+    )
+
+
+def _cause(found: Array, need: int) -> str:
+    if np.mean(found[found != COVERABLE] == CRAMPED) > 0.5:
+        return (
+            f'redundancy {need} needs more robots than fit within sight of it; lower '
+            'redundancy or robot_radius'
+        )
+    return (
+        'no place where a robot may stand sees it; lower robot_radius or min_range, raise '
+        'sensing_radius, or open keep-out areas'
+    )
+
+
+def _search(
+    world: World, blind: float, points: Array, need: Array, rng: np.random.Generator
+) -> Array:
+    """For each point, whether a random search finds enough sites, well apart, that see it."""
+    points, need = np.ascontiguousarray(points), need.astype(np.int64)
+    seeds, found = rng.integers(1, MODULUS, len(points)), np.empty(len(points), np.int64)
+    on_all_cores(
+        lambda tickets: _search_all(
+            world,
+            blind,
+            points,
+            need,
+            seeds,
+            found,
+            np.empty((need.max(initial=1), 2)),
+            scratch(),
+            tickets,
+        ),
+        len(points) // _BATCH + 1,
+    )
+    return found
+
+
+@kernel
+def _search_all(
+    world: World,
+    blind: float,
+    points: Array,
+    need: Array,
+    seeds: Array,
+    found: Array,
+    chosen: Array,
+    work: Scratch,
+    tickets: Array,
+) -> None:
+    while True:
+        batch = _BATCH * take_ticket(tickets)
+        if batch >= len(points):
+            return
+        for i in range(batch, min(batch + _BATCH, len(points))):
+            work.random[0] = seeds[i]
+            found[i] = _find_sites(world, blind, points[i, 0], points[i, 1], need[i], chosen, work)
+
+
+@inner
+def _find_sites(
+    world: World, blind: float, x: float, y: float, need: int, chosen: Array, work: Scratch
+) -> int:
+    on_floor = blind == 0 and is_site(world.floor, x, y, work)
+    if on_floor and need == 1:
+        return COVERABLE
+    wedges = look_around(world, x, y, world.reach, work)
+    count = misfits = 0
+    for attempt in range(200 * need):
+        sx, sy = site_that_sees(
+            world,
+            x,
+            y,
+            world.reach,
+            blind,
+            wedges,
+            min(6 * wedges, 600) + 30,
+            work,
+            beyond(work, wedges),
+        )
+        if math.isnan(sx):
+            return CRAMPED if attempt or on_floor else HIDDEN
+        fits = True
+        for j in range(count):
+            fits &= (chosen[j, 0] - sx) ** 2 + (chosen[j, 1] - sy) ** 2 >= world.spacing**2
+        if fits:
+            chosen[count, 0], chosen[count, 1], count = sx, sy, count + 1
+            if count == need:
+                return COVERABLE
+        else:
+            misfits += 1
+            if misfits % (8 * need) == 0:  # the first ones may stand badly
+                count = 0
+    return CRAMPED

@@ -1,0 +1,79 @@
+"""Random choices inside kernels. Each task seeds its own stream, so threads do not matter."""
+
+from __future__ import annotations
+
+import math
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.jit import inner
+from landmark_cover.common.compiler.threads import Scratch
+from landmark_cover.geometry.floor import is_site
+from landmark_cover.geometry.mesh import locate, owner
+from landmark_cover.geometry.sight import TURN, cast, edge_from
+from landmark_cover.model.problem import World
+
+MODULUS = 2**31 - 1  # seeds are from 1 to MODULUS - 1
+
+
+@inner
+def uniform(work: Scratch) -> float:
+    """Between 0 and 1, ends excluded (Park and Miller's generator)."""
+    work.random[0] = work.random[0] * 48271 % MODULUS
+    return work.random[0] / MODULUS
+
+
+@inner
+def look_around(world: World, x: float, y: float, reach: float, work: Scratch) -> int:
+    """Cast in all directions. Sight is mutual, so the wedges hold all that can see the point."""
+    triangle = locate(world.mesh, x, y)
+    return cast(world.mesh, x, y, triangle, reach, 0.0, TURN, work) if triangle >= 0 else 0
+
+
+@inner
+def _point_in_wedge(
+    xy: Array, x: float, y: float, reach: float, blind: float, wedge: int, work: Scratch
+) -> tuple[float, float]:
+    ray, share = work.rays[wedge], uniform(work)
+    dx, dy = ray[0] + share * (ray[2] - ray[0]), ray[1] + share * (ray[3] - ray[1])
+    length = math.sqrt(dx * dx + dy * dy)
+    near, far, first = blind / length, reach / length, 3 * owner(work.entries[wedge])
+    for edge in range(first, first + 3):
+        ax, ay, bx, by = edge_from(xy, edge, x, y)
+        outward = dx * (by - ay) - dy * (bx - ax)
+        if outward > 0:
+            far = min(far, (ax * by - ay * bx) / outward)
+        elif outward < 0:
+            near = max(near, (ax * by - ay * bx) / outward)
+    along = near + math.sqrt(uniform(work)) * (far - near) if near < far else math.nan
+    return x + along * dx, y + along * dy
+
+
+@inner
+def site_that_sees(
+    world: World,
+    x: float,
+    y: float,
+    reach: float,
+    blind: float,
+    wedges: int,
+    tries: int,
+    around: Scratch,
+    work: Scratch,
+) -> tuple[float, float]:
+    """A random site within the wedges that `look_around` left in `around`, or NaN."""
+    for _ in range(tries if wedges else 0):
+        sx, sy = _point_in_wedge(
+            world.mesh.xy, x, y, reach, blind, int(uniform(work) * wedges), around
+        )
+        if is_site(world.floor, sx, sy, work):
+            return sx, sy
+    return math.nan, math.nan
+
+
+@inner
+def beyond(work: Scratch, wedges: int) -> Scratch:
+    """Working memory that leaves the first `wedges` wedges alone."""
+    keep = min(wedges, len(work.entries) // 2)
+    return Scratch(
+        work.rays[keep:], work.entries[keep:], work.random, work.overflows, work.visited, work.group
+    )

@@ -1,0 +1,210 @@
+"""Which landmarks a sensor sees: its view, a list of (word, bits)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.intrinsics import WORD, take_ticket, wedge_bits
+from landmark_cover.common.compiler.jit import at, inner, kernel, wide
+from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
+from landmark_cover.geometry.mesh import locate, locate_all, owner
+from landmark_cover.geometry.sight import TURN, cast
+from landmark_cover.model.pose_errors import stray
+from landmark_cover.model.problem import KIND, World, with_kinds
+
+from .lattice import Landmarks, from_points
+
+FULL = 2**WORD - 1
+EXACT = -1.0  # the phase of a sensor that is on its goal in every trial
+
+_GOLDEN_ANGLE = 2.39996
+
+
+class Views(NamedTuple):
+    entries: Array  # (sensor, room, 2) uint32: word and bits
+    sizes: Array  # (sensor,)
+
+
+def new_views(count: int, room: int) -> Views:
+    return Views(np.empty((count, room, 2), np.uint32), np.zeros(count, np.int64))
+
+
+def views_from(
+    world: World, marks: Landmarks, poses: Array, room: int = 64, phases: Array | None = None
+) -> Views:
+    """What each pose sees, in rows of at least `room` entries. `phases` are as in `eye_in`."""
+    poses = with_kinds(poses)
+    phases = np.full(len(poses), EXACT) if phases is None else phases
+    order = np.arange(len(poses))
+    if len(poses) > 200:
+        order = np.argsort(locate_all(world.mesh, poses))  # neighbours in turn suit the cache
+        # A sample shows how much room is needed, and saves a second pass.
+        room = views_from(world, marks, poses[::16], room, phases[::16].copy()).entries.shape[1]
+    while True:
+        views = new_views(len(poses), room)
+        on_all_cores(
+            lambda tickets, views=views: _look_all(  # type: ignore[misc]
+                world,
+                marks,
+                poses,
+                phases,
+                order,
+                views,
+                np.zeros(len(marks.points), np.uint32),
+                scratch(),
+                tickets,
+            ),
+            len(poses) // 4 + 1 if len(poses) > 16 else 1,
+        )
+        if views.sizes.max(initial=0) <= room:
+            return views
+        room = min(2 * int(views.sizes.max()), len(marks.points))
+
+
+def pairs_in(views: Views) -> tuple[Array, Array]:
+    """Every (sensor, landmark) pair of the views, in the order of the sensors."""
+    sensor, slot = np.nonzero(np.arange(views.entries.shape[1]) < views.sizes[:, None])
+    words, bits = views.entries[sensor, slot].T
+    found = np.flatnonzero(
+        np.unpackbits(np.ascontiguousarray(bits, '<u4').view(np.uint8), bitorder='little').view(
+            bool
+        )
+    )
+    return sensor[found >> 5], words[found >> 5].astype(np.int64) * WORD + (found & 31)
+
+
+def depth_at(world: World, poses: Array, points: Array) -> Array:
+    """How many of the poses see each point."""
+    depth = np.zeros(len(points), np.int64)
+    if len(poses):
+        marks, order = from_points(points, world.mesh)
+        for some in np.array_split(poses, len(poses) // 64 + 1):
+            seen = pairs_in(views_from(world, marks, some))[1]
+            depth += np.bincount(order[seen], minlength=len(points))
+    return depth
+
+
+@inner
+def range_bits(word: int, begin: int, end: int) -> int:
+    return FULL << max(begin - word * WORD, 0) & FULL >> max(word * WORD + WORD - end, 0)
+
+
+@inner
+def optics_of(world: World, kind: int) -> tuple[float, float, float]:
+    return world.optics[kind, 0], world.optics[kind, 1], world.optics[kind, 2]
+
+
+@inner
+def seen_bits(
+    points: Array,
+    word: int,
+    x: float,
+    y: float,
+    rays: Array,
+    wedge: int,
+    reach: float,
+    blind: float,
+) -> int:
+    """A bit for each landmark of the word in the wedge, from `blind` to `reach` away."""
+    n = at(wedge)
+    rx, ry, lx, ly = rays[n, 0], rays[n, 1], rays[n, 2], rays[n, 3]
+    bits = wedge_bits(points, word, x, y, rx, ry, lx, ly, reach * reach)
+    if blind > 0:
+        bits &= ~wedge_bits(points, word, x, y, rx, ry, lx, ly, blind * blind)
+    return bits
+
+
+@inner
+def eye_in(
+    world: World,
+    trial: int,
+    trials: int,
+    x: float,
+    y: float,
+    yaw: float,
+    phase: float,
+    work: Scratch,
+) -> tuple[float, float, float]:
+    """A sensor's pose in one trial. Its errors are spread evenly, from a `phase` of 0 to 1."""
+    if trials == 1 or phase == EXACT:
+        return x, y, yaw
+    # Neighbours must not err in step, so the phase also decides their order.
+    sense = 1 if int(phase * 1024) & 1 else -1
+    x, y = stray(world, x, y, TURN * (phase + sense * trial / trials), _GOLDEN_ANGLE, work)
+    rank = (sense * trial + int(phase * 65536)) % trials
+    return x, y, yaw + world.yaw_error * ((2 * rank + 1) / trials - 1)
+
+
+@inner
+def look(
+    world: World,
+    marks: Landmarks,
+    x: float,
+    y: float,
+    yaw: float,
+    kind: int,
+    phase: float,
+    view: Array,
+    blank: Array,
+    work: Scratch,
+) -> int:
+    """Write a sensor's view. The size returned may be more than there was room for.
+
+    `blank` is a zero for each word, and is left so.
+    """
+    size, (reach, fov, blind) = 0, optics_of(world, kind)
+    for trial in range(marks.trials if reach > 0 else 0):
+        ex, ey, heading = eye_in(world, trial, marks.trials, x, y, yaw, phase, work)
+        eye = locate(world.mesh, ex, ey)
+        for i in range(cast(world.mesh, ex, ey, eye, reach, heading, fov, work) if eye >= 0 else 0):
+            cell = trial * world.mesh.free + owner(work.entries[i])
+            begin, end = wide(marks.starts[at(cell)]), wide(marks.starts[at(cell + 1)])
+            for word in range(begin >> 5, (end + 31) >> 5 if end > begin else 0):
+                bits = range_bits(word, begin, end) & seen_bits(
+                    marks.points, word, ex, ey, work.rays, i, reach, blind
+                )
+                if bits and size < len(view):
+                    view[at(size), 0] = word
+                    size += wide(blank[at(word)] == 0)
+                    blank[at(word)] |= bits
+                elif bits and blank[at(word)]:
+                    blank[at(word)] |= bits
+                elif bits:
+                    size += 1
+    for i in range(min(size, len(view))):
+        view[i, 1], blank[view[i, 0]] = blank[view[i, 0]], 0
+    return size
+
+
+@kernel
+def _look_all(
+    world: World,
+    marks: Landmarks,
+    poses: Array,
+    phases: Array,
+    order: Array,
+    views: Views,
+    blank: Array,
+    work: Scratch,
+    tickets: Array,
+) -> None:
+    while True:
+        ticket = take_ticket(tickets)
+        if ticket >= len(poses):
+            return
+        i = order[ticket]
+        views.sizes[i] = look(
+            world,
+            marks,
+            poses[i, 0],
+            poses[i, 1],
+            poses[i, 2],
+            int(poses[i, KIND]),
+            phases[i],
+            views.entries[i],
+            blank,
+            work,
+        )

@@ -1,0 +1,1 @@
+"""Line-of-sight links between nodes, and the graph that they make."""

@@ -1,0 +1,73 @@
+import dataclasses
+import itertools
+
+import numpy as np
+import pytest
+import shapely
+from samples import HALL
+
+pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
+
+from landmark_cover import Pose, Settings, draw, plan
+from landmark_cover.fleet.dispatch.robot import Robot, State
+from landmark_cover.output.drawing import style
+from landmark_cover.ros.rviz.plan_markers import ROBOT_LEGEND, plan_markers, robot_markers
+
+
+@pytest.mark.parametrize('shift', [(30, -20), (355_000, 6_689_000)])
+def test_walls_are_in_place_in_single_precision(shift):
+    hall = shapely.transform(HALL, lambda xy: xy + shift + 0.123)
+    (walls,) = [m for m in plan_markers(plan(hall), {}, True).markers if m.ns == 'walls']
+    anchor = walls.pose.position.x, walls.pose.position.y
+    points = np.array([(p.x, p.y) for p in walls.points], np.float32).astype(float) + anchor
+    assert [*points.min(0), *points.max(0)] == pytest.approx(hall.bounds, abs=1e-4)
+    assert (anchor == (0, 0)) == (shift[0] < 100)
+
+
+def test_a_lost_robot_shows_round_the_spare_and_the_sensor_in_its_place():
+    result = plan(HALL)
+    at = Pose(*result.sensors[0])
+    robots = {'a': Robot(0, State.LOST, at), 'b': Robot(0, State.ARRIVED, at)}
+    sensor = next(m for m in plan_markers(result, {}, False).markers if m.ns == 'sensors')
+    markers = robot_markers(result, robots).markers
+    lost, spare = (m for m in markers if m.ns == 'robots')
+    assert [m.text for m in markers if m.text] == ['a:', 'lost']
+    assert lost.scale.x > spare.scale.x > sensor.scale.x
+    assert lost.pose.position.z < spare.pose.position.z < sensor.pose.position.z
+
+
+def shape_of(marker):
+    corners = np.array([(p.x, p.y) for p in marker.points]).reshape(-1, 3, 2)
+    return shapely.union_all(shapely.make_valid(shapely.polygons(corners)))
+
+
+def test_ground_that_lacks_its_redundancy_is_marked_above_the_floor_and_the_views():
+    result = plan(HALL, Settings(redundancy=2, epsilon=0.2, sensing_radius=6))
+    markers = {m.ns: m for m in plan_markers(result, {}, True).markers}
+    floor, views, gaps = (markers[name].pose.position.z for name in ('floor', 'coverage', 'gaps'))
+    assert floor < 0 < views < gaps  # a Map display lies at 0
+    assert shape_of(markers['gaps']).area / HALL.area == pytest.approx(
+        1 - result.coverage, abs=0.005
+    )
+
+
+def test_each_state_of_a_robot_has_a_colour_in_the_legend():
+    result, colours = plan(HALL), {}
+    for state in State:
+        colour = robot_markers(result, {'a': Robot(0, state, Pose(1, 1))}).markers[1].color
+        colours[state] = colour.r, colour.g, colour.b
+    assert set(colours.values()) == {entry.colour for entry in ROBOT_LEGEND}
+    assert colours[State.SENT] == colours[State.RETRYING] == style.UNDER_WAY
+    assert colours[State.STOPPED] == colours[State.BUSY] == style.SPARE
+
+
+def test_the_names_and_numbers_of_close_robots_do_not_overprint():
+    result = plan(HALL)
+    poses = tuple(Pose(9 + 0.05 * number, 6) for number in range(3))
+    close = dataclasses.replace(result, sensors=poses, relays=(), links=(), critical=())
+    routes = {f'robot{n}': np.array([(1, 1), pose[:2]]) for n, pose in enumerate(poses)}
+    markers = plan_markers(draw(close, result.picture().scene), routes, False).markers
+    assert {m.text for m in markers if m.text} == {'0', '1', '2', *routes}
+    plates = [shape_of(m) for m in markers if m.ns in ('labels', 'assignment') and m.points]
+    assert len(plates) == 5  # the first number stays on its disc
+    assert all(a.intersection(b).area < a.area / 5 for a, b in itertools.combinations(plates, 2))
