@@ -10,7 +10,7 @@ import time
 from landmark_cover import Inputs, Settings, load_map, plan
 from landmark_cover.common.progress import quiet
 from landmark_cover.model.scene import random_stream
-from landmark_cover.planning.build_scene import set_scene
+from landmark_cover.planning.build_scene import build_scene
 from landmark_cover.solvers.bound.lower_bound import lower_bound
 
 from .common import header, ratio, row
@@ -18,7 +18,7 @@ from .common import header, ratio, row
 
 def _bound(name: str, settings: Settings) -> tuple[int | None, float, float]:
     """The bound, and its seconds on the clock and on all cores together."""
-    problem = set_scene(load_map(name), settings, Inputs()).problem
+    problem = build_scene(load_map(name), settings, Inputs()).problem
     began, used = time.perf_counter(), time.process_time()
     found = lower_bound(problem, settings.epsilon, random_stream(settings, 'bound'), quiet)
     return found.sensors, time.perf_counter() - began, time.process_time() - used

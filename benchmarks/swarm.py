@@ -14,7 +14,7 @@ from landmark_cover.common.progress import quiet
 from landmark_cover.fleet.routing.assignment import assign
 from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
 from landmark_cover.solvers.relays.candidate_sites import relay_sites
-from landmark_cover.solvers.relays.placement import Joiner
+from landmark_cover.solvers.relays.placement import RelayPlacer
 
 from . import generated
 from .common import cold_plan, header, ratio, row
@@ -24,11 +24,11 @@ def _baseline(apart: Plan, scene: Scene) -> int:
     """Relays that join the pieces of a finished plan by the chains of fewest hops."""
     world, nodes, rng = scene.problem.world, scene.local_nodes(apart), np.random.default_rng(0)
     for density in (1, 4, 16):
-        joiner = Joiner(
+        placer = RelayPlacer(
             world, nodes, relay_sites(world, len(nodes), density, rng), world.comm_range
         )
-        joiner.add_chains(quiet)
-        nodes = joiner.nodes
+        placer.add_chains(quiet)
+        nodes = placer.nodes
     return len(nodes) - len(apart.sensors)
 
 

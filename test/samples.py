@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from landmark_cover import Grid, Inputs, Origin, Settings
-from landmark_cover.planning.build_scene import set_scene
+from landmark_cover.planning.build_scene import build_scene
 
 HALL = shapely.box(0, 0, 20, 12).difference(
     shapely.union_all(
@@ -57,7 +57,7 @@ def awkward(seed):
 
 
 def scene_of(source, inputs=None, **settings):
-    return set_scene(source, Settings(**{'robot_radius': 0, **settings}), inputs or Inputs())
+    return build_scene(source, Settings(**{'robot_radius': 0, **settings}), inputs or Inputs())
 
 
 def write_zones(path, *zones):

@@ -56,11 +56,11 @@ def _plan(args: argparse.Namespace, progress: ProgressLine) -> int:
 
 def _compile(progress: ProgressLine) -> int:
     from landmark_cover.common.compiler.jit import CACHE_FOLDER
-    from landmark_cover.common.compiler.precompile import get_ready
+    from landmark_cover.common.compiler.precompile import precompile
 
     if CACHE_FOLDER is None:
         raise InputError('no folder for compiled kernels is writable; set NUMBA_CACHE_DIR to one')
-    get_ready(progress=progress)
+    precompile(progress=progress)
     progress.clear()
     say(f'the kernels are ready, in {CACHE_FOLDER}', sys.stdout)
     return MET

@@ -6,8 +6,8 @@ import dataclasses
 from typing import NamedTuple, Protocol
 
 from landmark_cover.fleet.dispatch.deployment import AT_REST, Deployment
-from landmark_cover.fleet.missions.actual_coverage import Achievement, Survey
-from landmark_cover.fleet.missions.carried_sensors import Post, optics_of
+from landmark_cover.fleet.missions.actual_coverage import ActualCoverage, CoverageMonitor
+from landmark_cover.fleet.missions.carried_sensors import SensorPose, optics_of
 from landmark_cover.fleet.missions.swarm import Mission, Swarm, swarm_of
 from landmark_cover.maps.load import Map
 from landmark_cover.model.inputs import Inputs
@@ -47,7 +47,7 @@ class Coordinator:
         self.deployed: Mission | None = None  # the one that the robots' orders come from
         self.following = False  # whether robots follow it, and its repairs
         self.mends = 0  # tried since the robots were last given goals
-        self._queue, self._survey = queue, Survey()
+        self._queue, self._monitor = queue, CoverageMonitor()
         self._is_stopped = False  # which holds auto_deploy back too
         self._stops: list[Stop] = []
         self._newest = 0  # job
@@ -70,18 +70,20 @@ class Coordinator:
     def is_mending(self) -> bool:
         return self.can_mend or (self.mends > 0 and self._queue.busy)
 
-    def achievement(self) -> Achievement | None:
+    def actual_coverage(self) -> ActualCoverage | None:
         """From the robots' poses. Once robots are sent, spares are no part of the network."""
         orders, poses = self.deployment.orders(), self.deployment.candidates()
         mission = self.deployed if orders else self.mission
         carried = self.deployment.settings.carried
         if mission is None:
             return None
-        posts = [Post(poses[name], order.optics) for name, order in orders.items()] or [
-            Post(pose, optics_of(mission.scene, carried.get(name, '')))
+        sensor_poses = [
+            SensorPose(poses[name], order.optics) for name, order in orders.items()
+        ] or [
+            SensorPose(pose, optics_of(mission.scene, carried.get(name, '')))
             for name, pose in poses.items()
         ]
-        return self._survey.of(mission, posts)
+        return self._monitor.of(mission, sensor_poses)
 
     def plan(self, request: Request, afresh: bool = False) -> None:
         """While robots follow, a change is a repair, unless a person asks for a fresh plan."""
@@ -160,9 +162,9 @@ class Coordinator:
     def _needs_mending(self) -> bool:
         if not self.can_mend or not self.deployment.all_arrived(AT_REST):
             return False
-        mission, achievement = self.mission, self.achievement()
+        mission, actual_coverage = self.mission, self.actual_coverage()
         is_current = mission is not None and mission.placement == self.deployment.goals()
-        return is_current and bool(achievement and achievement.shortfall)
+        return is_current and bool(actual_coverage and actual_coverage.shortfall)
 
     def _adopt(self) -> None:
         """With a saved plan, robots that were driving when we started are an earlier run's."""

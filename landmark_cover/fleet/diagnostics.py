@@ -19,7 +19,7 @@ class Level(IntEnum):
     ERROR = 2
 
 
-class Condition(NamedTuple):
+class Diagnostic(NamedTuple):
     level: Level
     message: str
     values: dict[str, object]
@@ -36,7 +36,7 @@ _LEVELS = {
 }
 
 
-def of_robot(robot: Robot) -> Condition:
+def of_robot(robot: Robot) -> Diagnostic:
     level, cause, order = _LEVELS.get(robot.state, Level.OK), robot.cause, robot.order
     if robot.state is State.NO_POSE:
         cause = 'nothing has come on its pose topic, or from TF'
@@ -49,11 +49,11 @@ def of_robot(robot: Robot) -> Condition:
         'goals_sent': robot.trip.sends,
         'goal': f'{order.goal.x:.2f} {order.goal.y:.2f}' if order else '',
     }
-    return Condition(level, ': '.join(filter(None, [robot.state.value, cause])), values)
+    return Diagnostic(level, ': '.join(filter(None, [robot.state.value, cause])), values)
 
 
-def of_swarm(coordinator: Coordinator) -> Condition:
-    deployment, achievement = coordinator.deployment, coordinator.achievement()
+def of_swarm(coordinator: Coordinator) -> Diagnostic:
+    deployment, actual_coverage = coordinator.deployment, coordinator.actual_coverage()
     arrived, goals = len(deployment.in_state(State.ARRIVED)), len(deployment.goals())
     wanted = coordinator.deployed.wanted if coordinator.deployed else goals
     message, is_partial = f'{arrived} of {wanted} robots in place', False
@@ -63,14 +63,14 @@ def of_swarm(coordinator: Coordinator) -> Condition:
             state, message = SHORT, 'no robot is left to send'
     elif arrived < goals:
         state = STOPPED if deployment.halted else DEPLOYING
-    elif achievement and achievement.shortfall:
+    elif actual_coverage and actual_coverage.shortfall:
         state = MENDING if coordinator.is_mending else SHORT
-        message += f', but {achievement.shortfall}'
+        message += f', but {actual_coverage.shortfall}'
         if state == SHORT and not deployment.halted:
             message += '; add a robot, plan with more margin, or deploy to try again'
     else:
         state = IN_PLACE
-        if is_partial := bool(achievement and achievement.is_partial):
+        if is_partial := bool(actual_coverage and actual_coverage.is_partial):
             message += ', but their plan is only partial'
     if deployment.halted:
         message += '; nothing moves until deploy'
@@ -81,12 +81,12 @@ def of_swarm(coordinator: Coordinator) -> Condition:
         'mends': coordinator.mends,
         'obstacles': ' '.join(deployment.obstacles()),
     }
-    if achievement:
+    if actual_coverage:
         values.update(
-            actual_coverage=achievement.coverage,
-            target_coverage=round(achievement.target, 6),
-            network_pieces=achievement.pieces,
+            actual_coverage=actual_coverage.coverage,
+            target_coverage=round(actual_coverage.target, 6),
+            network_pieces=actual_coverage.pieces,
         )
     in_trouble = any(of_robot(robot).level for robot in deployment.robots.values())
     warns = state in (MENDING, SHORT) or is_partial or in_trouble
-    return Condition(Level.WARN if warns else Level.OK, message, values)
+    return Diagnostic(Level.WARN if warns else Level.OK, message, values)

@@ -29,7 +29,7 @@ from landmark_cover.visibility.network.links import lengths
 TOLERANCE, YAW_TOLERANCE = 0.25, 0.25  # metres and radians, as in Nav2
 _PATIENCE = 3.0  # seconds after which a robot with no way gives up
 _PARKING = 5  # robot radii between parked robots, so that another fits through
-_BERTH = 1.2  # robot radii round the centre of a robot, which no other's route lets it enter
+_KEEP_CLEAR = 1.2  # robot radii round the centre of a robot, which no other's route lets it enter
 _SAMPLE = 0.02  # metres between the points at which a route is looked at
 
 
@@ -129,7 +129,7 @@ class Simulation:
         trip.tried_among = others
         way = self._short_of(here, self._roadmap.route(start, goal), goal)
         if way is not None and shapely.dwithin(way, shapely.points(others), 2.1 * radius).any():
-            floor = floor_without(self._floor, discs(others, _BERTH * radius))
+            floor = floor_without(self._floor, discs(others, _KEEP_CLEAR * radius))
             end = floor and nearest_site(floor, goal)
             if floor is None or end is None:
                 return None

@@ -1,4 +1,4 @@
-"""Whether parked robots close a doorway or neck of the floor.
+"""Whether parked robots close a doorway or chokepoint of the floor.
 
 A robot cannot pass between a parked one and a wall that is within three radii of that one's centre.
 So a parked robot joins the walls that are this near, and closes a way if they are far apart when
@@ -24,10 +24,10 @@ from .sight import TURN, cast, edge_from
 _REACH = 3  # radii
 _SMALL = 16  # radii of boundary, round an island or a nook
 _LARGE = 400  # radii, round what is as bad to close off as anything
-DEAD_END = 0.1  # the closure of one that is 40 radii round
+DEAD_END = 0.1  # the blockage of one that is 40 radii round
 
 
-class Necks(NamedTuple):
+class Chokepoints(NamedTuple):
     """The floor's boundary: its walls, and the gaps in them that no robot fits through."""
 
     door: Array  # (half-edge,): as in a Mesh, but only where a robot fits
@@ -44,44 +44,46 @@ class Touch(NamedTuple):
     high: float  # inf when they are near two rings
 
 
-NO_NECKS = Necks(np.empty(0, np.int32), np.empty(0, np.int32), np.empty((0, 2)))
+NO_CHOKEPOINTS = Chokepoints(np.empty(0, np.int32), np.empty(0, np.int32), np.empty((0, 2)))
 
 
-def find_necks(floor: Floor) -> Necks:
+def find_chokepoints(floor: Floor) -> Chokepoints:
     mesh, edges = floor.mesh, 3 * floor.mesh.free
     door = np.where(passable(mesh, floor.radius), mesh.door, np.int32(-1))
     unnumbered = np.repeat(floor.member, 3) & (door[:edges] < 0)
-    necks = Necks(door, np.full(edges, -1, np.int32), np.zeros((edges, 2)))
-    _trace(mesh.xy, np.flatnonzero(unnumbered), necks)
-    on = necks.ring >= 0
-    necks.along[on, 1] = necks.along[necks.ring[on], 1]
-    necks.ring[necks.along[:, 1] < _SMALL * floor.radius] = -1
-    return necks
+    chokepoints = Chokepoints(door, np.full(edges, -1, np.int32), np.zeros((edges, 2)))
+    _trace(mesh.xy, np.flatnonzero(unnumbered), chokepoints)
+    on = chokepoints.ring >= 0
+    chokepoints.along[on, 1] = chokepoints.along[chokepoints.ring[on], 1]
+    chokepoints.ring[chokepoints.along[:, 1] < _SMALL * floor.radius] = -1
+    return chokepoints
 
 
 @kernel
-def _trace(xy: Array, boundary: Array, necks: Necks) -> None:
+def _trace(xy: Array, boundary: Array, chokepoints: Chokepoints) -> None:
     for first in boundary:
         edge, length = first, 0.0
-        while necks.ring[edge] < 0:
+        while chokepoints.ring[edge] < 0:
             ax, ay, bx, by = edge_from(xy, edge, 0.0, 0.0)
-            necks.ring[edge], necks.along[edge, 0] = first, length
+            chokepoints.ring[edge], chokepoints.along[edge, 0] = first, length
             length += math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
-            necks.along[first, 1], edge = length, after(edge)
-            while necks.door[edge] >= 0:
-                edge = after(wide(necks.door[edge]))
+            chokepoints.along[first, 1], edge = length, after(edge)
+            while chokepoints.door[edge] >= 0:
+                edge = after(wide(chokepoints.door[edge]))
 
 
 @inner
-def touch(floor: Floor, necks: Necks, x: float, y: float, so_far: Touch, work: Scratch) -> Touch:
+def touch(
+    floor: Floor, chokepoints: Chokepoints, x: float, y: float, so_far: Touch, work: Scratch
+) -> Touch:
     """Widen the stretch by what a robot at this point is too near to."""
     old, reach = floor.mesh, _REACH * floor.radius
-    mesh = Mesh(old.xy, old.twin, necks.door, old.free, old.hints, old.x0, old.y0, old.pitch)
+    mesh = Mesh(old.xy, old.twin, chokepoints.door, old.free, old.hints, old.x0, old.y0, old.pitch)
     ring, first, low, high = so_far
     triangle = locate(mesh, x, y)
     for i in range(cast(mesh, x, y, triangle, reach, 0.0, TURN, work) if triangle >= 0 else 0):
         for edge in range(3 * owner(work.entries[i]), 3 * owner(work.entries[i]) + 3):
-            if necks.ring[edge] < 0:
+            if chokepoints.ring[edge] < 0:
                 continue
             ax, ay, bx, by = edge_from(mesh.xy, edge, x, y)
             length = math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
@@ -90,15 +92,18 @@ def touch(floor: Floor, necks: Necks, x: float, y: float, so_far: Touch, work: S
             if (ax + foot * dx) ** 2 + (ay + foot * dy) ** 2 >= reach * reach:
                 continue
             if ring < 0:
-                ring, first = wide(necks.ring[edge]), necks.along[edge, 0] + foot
-            offset, lap = necks.along[edge, 0] + foot - first, necks.along[edge, 1]
+                ring, first = wide(chokepoints.ring[edge]), chokepoints.along[edge, 0] + foot
+            offset, lap = chokepoints.along[edge, 0] + foot - first, chokepoints.along[edge, 1]
             offset = offset - lap * math.floor(offset / lap + 0.5)
-            low, high = min(low, offset), max(high, offset if necks.ring[edge] == ring else np.inf)
+            low, high = (
+                min(low, offset),
+                max(high, offset if chokepoints.ring[edge] == ring else np.inf),
+            )
     return Touch(ring, first, low, high)
 
 
 @inner
-def closure(floor: Floor, touched: Touch) -> float:
+def blockage(floor: Floor, touched: Touch) -> float:
     """0 if the way stays open; else up to 1, by how much lies behind."""
     stretch = (touched.high - touched.low) / floor.radius
     return min(stretch / _LARGE, 1.0) if stretch > _SMALL else 0.0

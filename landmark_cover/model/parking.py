@@ -1,4 +1,4 @@
-"""Keeps parked robots out of the doorways and necks that they would close."""
+"""Keeps parked robots out of the doorways and other chokepoints that they would close."""
 
 from __future__ import annotations
 
@@ -9,34 +9,40 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, scratch
-from landmark_cover.geometry.chokepoints import Necks, Touch, closure, touch
+from landmark_cover.geometry.chokepoints import Chokepoints, Touch, blockage, touch
 
 from .problem import World
 from .spacing import SpatialHash, slot_of, spatial_hash
 
 
-def blocking(world: World, necks: Necks, robots: Array, points: Array) -> Array:
-    """The `closure` that a robot at each point would make, alone or with `robots` beside it."""
+def blocking(world: World, chokepoints: Chokepoints, robots: Array, points: Array) -> Array:
+    """The `blockage` that a robot at each point would make, alone or with `robots` beside it."""
     found = np.zeros(len(points))
-    if len(necks.door):
+    if len(chokepoints.door):
         taken = spatial_hash(np.ascontiguousarray(robots), len(robots), world.spacing)
-        _blocking(world, necks, taken, np.ascontiguousarray(points[:, :2]), scratch(), found)
+        _blocking(world, chokepoints, taken, np.ascontiguousarray(points[:, :2]), scratch(), found)
     return found
 
 
 @inner
 def blocks(
-    world: World, necks: Necks, taken: SpatialHash, robot: int, x: float, y: float, work: Scratch
+    world: World,
+    chokepoints: Chokepoints,
+    taken: SpatialHash,
+    robot: int,
+    x: float,
+    y: float,
+    work: Scratch,
 ) -> float:
     """Robots with no room to pass between them count as one, as many as `work.group` holds."""
-    if not len(necks.door):
+    if not len(chokepoints.door):
         return 0.0
     touched, done, size = Touch(-1, 0.0, 0.0, 0.0), 0, 0
     while True:
-        touched = touch(world.floor, necks, x, y, touched, work)
+        touched = touch(world.floor, chokepoints, x, y, touched, work)
         size = _enlist_neighbours(world, taken, robot, x, y, work.group, size)
         if done == size or touched.high == np.inf:
-            return closure(world.floor, touched)
+            return blockage(world.floor, touched)
         x, y = taken.poses[work.group[done], 0], taken.poses[work.group[done], 1]
         done += 1
 
@@ -71,7 +77,12 @@ def is_mounted(world: World, x: float, y: float) -> bool:
 
 @kernel
 def _blocking(
-    world: World, necks: Necks, taken: SpatialHash, points: Array, work: Scratch, found: Array
+    world: World,
+    chokepoints: Chokepoints,
+    taken: SpatialHash,
+    points: Array,
+    work: Scratch,
+    found: Array,
 ) -> None:
     for i in range(len(points)):
-        found[i] = blocks(world, necks, taken, -1, points[i, 0], points[i, 1], work)
+        found[i] = blocks(world, chokepoints, taken, -1, points[i, 0], points[i, 1], work)

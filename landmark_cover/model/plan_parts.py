@@ -38,7 +38,7 @@ class Field(NamedTuple):
     met: float  # the share of the trials that reach the target
     whole: float  # the share in which the network is one piece, and links to the base station
     fragile_links: tuple[tuple[int, int], ...] = ()  # those that the errors can break
-    blocking: tuple[int, ...] = ()  # nodes that close a doorway or neck
+    blocking: tuple[int, ...] = ()  # nodes that close a doorway or chokepoint
 
 
 class Optics(NamedTuple):

@@ -20,17 +20,17 @@ from .problem import World
 _TRIES = 16  # directions at the full distance; as many again are tried ever nearer
 
 
-def strayed(world: World, poses: Array, trials: int, rng: np.random.Generator) -> Array:
+def with_pose_errors(world: World, poses: Array, trials: int, rng: np.random.Generator) -> Array:
     """The poses as they turn out in each trial: (trial, node, column). Mounted ones stay."""
     found = np.tile(poses, (trials, 1, 1))
     # Node by node, so that adding a node leaves the others' errors as they were.
     draws = np.ascontiguousarray(rng.random((len(poses), trials, 3)).transpose(1, 0, 2))
-    on_all_cores(lambda tickets: _stray_all(world, found, draws, scratch(), tickets), trials)
+    on_all_cores(lambda tickets: _miss_all_goals(world, found, draws, scratch(), tickets), trials)
     return found
 
 
 @inner
-def stray(
+def miss_goal(
     world: World, x: float, y: float, angle: float, step: float, work: Scratch
 ) -> tuple[float, float]:
     """Miss the goal towards `angle` or, if no robot fits there, whole `step`s further round."""
@@ -54,7 +54,9 @@ def _fits(floor: Floor, x: float, y: float, dx: float, dy: float, work: Scratch)
 
 
 @kernel
-def _stray_all(world: World, poses: Array, draws: Array, work: Scratch, tickets: Array) -> None:
+def _miss_all_goals(
+    world: World, poses: Array, draws: Array, work: Scratch, tickets: Array
+) -> None:
     while True:
         trial = take_ticket(tickets)
         if trial >= len(poses):
@@ -62,7 +64,7 @@ def _stray_all(world: World, poses: Array, draws: Array, work: Scratch, tickets:
         for i in range(poses.shape[1]):
             pose, draw = poses[trial, i], draws[trial, i]
             if not is_mounted(world, pose[0], pose[1]):
-                pose[0], pose[1] = stray(
+                pose[0], pose[1] = miss_goal(
                     world, pose[0], pose[1], TURN * draw[0], TURN * draw[1], work
                 )
                 pose[2] += world.yaw_error * (2 * draw[2] - 1)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.geometry.chokepoints import NO_NECKS, Necks
+from landmark_cover.geometry.chokepoints import NO_CHOKEPOINTS, Chokepoints
 from landmark_cover.geometry.floor import Floor
 from landmark_cover.geometry.mesh import Mesh, areas
 
@@ -72,12 +72,12 @@ class Margins(NamedTuple):
 
     links: bool = False  # that the links which the network needs survive the pose error
     coverage: bool = False  # that the target is met despite the errors
-    necks: Necks = NO_NECKS  # that robots close none of these
+    chokepoints: Chokepoints = NO_CHOKEPOINTS  # that robots close none of these
     survive_loss: bool = False
 
     @property
     def any(self) -> bool:
-        return self.links or self.coverage or self.survive_loss or len(self.necks.door) > 0
+        return self.links or self.coverage or self.survive_loss or len(self.chokepoints.door) > 0
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ class Problem:
 
     @property
     def least_sensors(self) -> int:
-        """No plan marginal_gain having has fewer."""
+        """No plan that covers anything has fewer."""
         return max(int(self.demand.need[self.demand.mass > 0].min()), len(self.fixed))
 
     @property

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.geometry.chokepoints import NO_NECKS, Necks, find_necks
+from landmark_cover.geometry.chokepoints import NO_CHOKEPOINTS, Chokepoints, find_chokepoints
 from landmark_cover.maps.region import Region
 from landmark_cover.maps.zones import Zone
 from landmark_cover.settings import Settings
@@ -16,7 +16,7 @@ from landmark_cover.settings import Settings
 from .inputs import Inputs
 from .plan import Plan
 from .problem import KIND, NO_SENSOR, Problem
-from .sensor_kinds import Kinds
+from .sensor_kinds import SensorKinds
 
 _STREAMS = ('scene', 'solver', 'margins', 'field', 'report', 'bound')
 
@@ -28,7 +28,7 @@ class Scene:
     settings: Settings
     inputs: Inputs  # with what the files that the settings name hold
     region: Region
-    kinds: Kinds
+    kinds: SensorKinds
     problem: Problem
     zones: tuple[Zone, ...]
     hot_spots: tuple[Zone, ...]
@@ -37,11 +37,16 @@ class Scene:
     notes: tuple[str, ...]  # what was guessed or dropped on the way here
 
     @cached_property
-    def necks(self) -> Necks:
+    def chokepoints(self) -> Chokepoints:
         """Those that parked robots must leave open: none, for point sensors or exact robots."""
         if self.settings.robot_radius and self.settings.pose_error:
-            return find_necks(self.problem.world.floor)
-        return NO_NECKS
+            return find_chokepoints(self.problem.world.floor)
+        return NO_CHOKEPOINTS
+
+    @property
+    def necks(self) -> Chokepoints:
+        """Another name for `chokepoints`."""
+        return self.chokepoints
 
     def local_nodes(self, plan: Plan) -> Array:
         """The poses of a plan for this scene. Fixed sensors stand a hair off their walls."""

@@ -22,7 +22,7 @@ _LEAST_COST = 0.02  # of the dearest type; even a free sensor takes a robot
 
 
 @dataclass(frozen=True)
-class Kinds:
+class SensorKinds:
     types: tuple[SensorType, ...]  # the first kinds; one nameless type if there is no catalogue
     optics: tuple[Optics, ...]  # of each kind, without names
     fixed: tuple[Optics, ...]  # of each fixed sensor
@@ -51,7 +51,7 @@ class Kinds:
         return int(offered[self.catalogue.costs[offered].argmin()]) if len(offered) else 0
 
 
-def kinds_of(settings: Settings, inputs: Inputs, fixed: int, notes: list[str]) -> Kinds:
+def kinds_of(settings: Settings, inputs: Inputs, fixed: int, notes: list[str]) -> SensorKinds:
     types = inputs.sensor_types or (SensorType(''),)
     if inputs.sensor_types and settings.solver != 'refine':
         raise InputError(
@@ -84,7 +84,7 @@ def kinds_of(settings: Settings, inputs: Inputs, fixed: int, notes: list[str]) -
     optics = list(
         dict.fromkeys([*optics, *(one._replace(name='') for one in (*own, *inputs.other_optics))])
     )
-    return Kinds(types, tuple(optics), own, _catalogue(types, inputs, len(optics) + 1))
+    return SensorKinds(types, tuple(optics), own, _catalogue(types, inputs, len(optics) + 1))
 
 
 def _optics(what: str, kind: str, name: str, *sources: object) -> Optics:

@@ -152,11 +152,11 @@ def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> None:
 
 
 def _draw_lines(axes: Axes, plan: Plan, routes: Mapping[str, Array]) -> None:
-    sound, fragile = link_lines(plan)
+    robust, fragile = link_lines(plan)
     for symbol, lines, colour in (
         ('route', routes.values(), style.ROUTE),
         ('dashes', fragile, style.FRAGILE),
-        ('line', sound, style.LINK),
+        ('line', robust, style.LINK),
     ):
         axes.add_collection(
             LineCollection(list(lines), colors=[colour], linewidths=1, linestyles=_LINES[symbol])

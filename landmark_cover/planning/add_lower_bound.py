@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 
-from landmark_cover.common.compiler.precompile import get_ready
+from landmark_cover.common.compiler.precompile import precompile
 from landmark_cover.common.progress import Progress
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.problem import Problem
@@ -20,7 +20,7 @@ def with_lower_bound(
         lower_bound,  # late, as few plans need its imports
     )
 
-    get_ready('bound', progress=progress)
+    precompile('bound', progress=progress)
     sensors, note = lower_bound(problem, gap, random_stream(settings, 'bound'), progress)
     lead = 'there is no lower bound' if sensors is None else 'the lower bound may be loose'
     warnings = (*plan.warnings, f'{lead}: {note}') if note else plan.warnings

@@ -36,7 +36,7 @@ _POINT_SPACING = 1e-3  # even point sensors must be distinct
 _HOT_SPOT_SHARE = 5  # times epsilon: a plan that misses much of one hot spot is not met
 
 
-def set_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inputs) -> Scene:
+def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inputs) -> Scene:
     """Setting a scene again on the same map object reuses its geometry."""
     if settings.survive_loss and not settings.connect:
         raise InputError('survive_loss needs a network; turn connect on, or survive_loss off')
@@ -59,7 +59,7 @@ def set_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inputs
     ]
     hot_spots, walled_in = _split_by_floor(region, hot_spots)
     floor, barred = _floor(region, settings, zones, inputs)
-    fixed, base = in_the_open(region, inputs.fixed, 'fixed sensor'), _base(region, settings)
+    fixed, base = in_free_space(region, inputs.fixed, 'fixed sensor'), _base(region, settings)
     kinds = kinds_of(settings, inputs, len(fixed), notes)
     fixed = np.column_stack([fixed, [kinds.number(optics) for optics in kinds.fixed]])
     optics = kinds.table(region.span)
@@ -171,7 +171,7 @@ def _floor(
     return floor, barred
 
 
-def in_the_open(region: Region, poses: Array | None, noun: str) -> Array:
+def in_free_space(region: Region, poses: Array | None, noun: str) -> Array:
     """Given poses in the local frame, a hair off the wall if they are on one."""
     placed = np.empty((0, 3)) if poses is None else poses
     local = region.origin.to_local(placed)

@@ -29,7 +29,7 @@ from landmark_cover.settings import Settings
 from landmark_cover.solvers.solution import Solution
 
 from .add_lower_bound import with_lower_bound
-from .build_scene import in_the_open, set_scene
+from .build_scene import build_scene, in_free_space
 from .warm_up import warm_up
 
 Given = str | os.PathLike[str] | Plan | Sequence[Sensor | Sequence[float]]
@@ -65,8 +65,8 @@ def _check(
     if not mounted:
         raise InputError('there is no sensor to check; list one or more')
     given = dataclasses.replace(inputs, fixed=_poses(mounted), mounted=mounted, robots=None)
-    scene = set_scene(source, dataclasses.replace(settings, max_sensors=0), given)
-    relays = in_the_open(scene.region, _poses([node for node in nodes if node.is_relay]), 'relay')
+    scene = build_scene(source, dataclasses.replace(settings, max_sensors=0), given)
+    relays = in_free_space(scene.region, _poses([node for node in nodes if node.is_relay]), 'relay')
     scene = _with_robots(dataclasses.replace(scene, notes=(*scene.notes, *notes)))
     solution = Solution(scene.problem.fixed, with_kinds(relays), np.empty((0, 2)))
     result = draw(report(scene, solution, progress, audit=True), scene)

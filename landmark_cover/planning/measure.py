@@ -28,7 +28,9 @@ def measure(plan: Plan, scene: Scene) -> Measurement:
     Only its poses and optics are read. A node in an obstacle or off the region counts for nothing.
     """
     problem, nodes, count = scene.problem, scene.placed_nodes(plan), len(plan.sensors)
-    sensors, relays = (_in_the_open(problem.world.mesh, some) for some in np.split(nodes, [count]))
+    sensors, relays = (
+        _in_free_space(problem.world.mesh, some) for some in np.split(nodes, [count])
+    )
     nodes = np.vstack([sensors, relays])
     links = find_links(problem.world, nodes, working_range(problem, len(nodes)))
     return Measurement(
@@ -36,7 +38,7 @@ def measure(plan: Plan, scene: Scene) -> Measurement:
     )
 
 
-def _in_the_open(mesh: Mesh, poses: Array) -> Array:
+def _in_free_space(mesh: Mesh, poses: Array) -> Array:
     kept = [
         np.append(spot, pose[2:])
         for pose in poses

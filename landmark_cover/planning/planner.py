@@ -19,7 +19,7 @@ from landmark_cover.planning.report.write_up import report
 from landmark_cover.settings import Settings
 
 from .add_lower_bound import with_lower_bound
-from .build_scene import set_scene
+from .build_scene import build_scene
 from .sensor_mix import cheapest_mix
 from .solve import solve
 from .warm_up import warm_up
@@ -67,7 +67,7 @@ def _plan(
 ) -> tuple[Plan, Scene]:
     began = time.perf_counter()
     progress('meshing', 0.0)
-    scene = set_scene(source, settings, inputs)
+    scene = build_scene(source, settings, inputs)
     deadline = began + (settings.time_limit or math.inf)
     if len(scene.problem.catalogue.offered) > 1 and inputs.standing is None:
         solutions = cheapest_mix(source, inputs, scene, progress, deadline)

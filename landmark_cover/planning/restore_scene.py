@@ -17,7 +17,7 @@ from landmark_cover.model.plan_parts import ZoneShape
 from landmark_cover.model.scene import Scene
 from landmark_cover.settings import Settings, specs
 
-from .build_scene import set_scene
+from .build_scene import build_scene
 
 
 def scene_of(plan: Plan, source: Map | shapely.Geometry, inputs: Inputs | None = None) -> Scene:
@@ -31,7 +31,7 @@ def scene_of(plan: Plan, source: Map | shapely.Geometry, inputs: Inputs | None =
     given['fixed'] = given['sensor_types'] = None
     if plan.zone_shapes:
         given['zones'] = None
-    scene = set_scene(
+    scene = build_scene(
         source,
         Settings(**given),
         dataclasses.replace(

@@ -19,7 +19,7 @@ from landmark_cover.model.scene import Scene
 from landmark_cover.solvers.refine.solver import part_way
 from landmark_cover.solvers.solution import Solution
 
-from .build_scene import set_scene
+from .build_scene import build_scene
 from .solve import shortfall, solve
 
 _MIXED_STARTS = 2  # the cheapest plans of one type, from which a mix is sought
@@ -42,13 +42,13 @@ def cheapest_mix(
     for done, kind in enumerate(offered):
         end = part_way(deadline, _ALONE_SHARE / (len(offered) - done))
         try:
-            alone = set_scene(
+            alone = build_scene(
                 source, scene.settings, dataclasses.replace(inputs, stock=_only(scene, kind))
             )
             *_, solution = solve(alone, progress, end)
         except InputError:  # this type cannot do the job by itself
             continue
-        found.append(dataclasses.replace(solution, verdict=None))  # that was of another scene
+        found.append(dataclasses.replace(solution, exact=None))  # that was of another scene
         if len(found) == 1:
             yield found[0]
     starts = [None, *(one.sensors for one in sorted(found, key=rank)[:_MIXED_STARTS])]

@@ -75,7 +75,7 @@ def wanted_margins(scene: Scene) -> Margins:
     return Margins(
         links=settings.connect and problem.world.pose_error > 0,
         coverage=problem.world.has_errors and problem.allowed <= problem.epsilon,
-        necks=scene.necks,
+        chokepoints=scene.chokepoints,
         survive_loss=settings.survive_loss,
     )
 
@@ -83,7 +83,7 @@ def wanted_margins(scene: Scene) -> Margins:
 def shortfall(scene: Scene, solution: Solution) -> Array:
     """By how much it misses the target, the budget, one network and the base station."""
     problem, nodes = scene.problem, solution.nodes
-    gap = (solution.verdict or verify(problem, solution.sensors)).gap
+    gap = (solution.exact or verify(problem, solution.sensors)).gap
     short = [gap - problem.allowed, len(nodes) - problem.budget]
     if problem.unseen < _WITHIN_LUCK * problem.epsilon:  # a plan may be met without aiming to be
         short.append(float(gap > problem.epsilon))

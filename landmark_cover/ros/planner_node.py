@@ -21,7 +21,7 @@ from landmark_cover.ros.common.parameters import Parameters
 from landmark_cover.ros.common.process import spin
 from landmark_cover.ros.planner.diagnostics import Status, printable
 from landmark_cover.ros.planner.fleet_link import Fleet
-from landmark_cover.ros.planner.masks_and_clicks import Overlays
+from landmark_cover.ros.planner.masks_and_clicks import MasksAndClicks
 from landmark_cover.ros.planner.publishers import Outputs, plan_messages
 from landmark_cover.ros.planner.robot_link import seconds
 from landmark_cover.ros.planner.tf_frames import Frames
@@ -40,7 +40,7 @@ class PlannerNode(Node):
         self._status, self._outputs = Status(self), Outputs(self)
         options, frames, error = self._options.current, Frames(self), self._status.error
         self._source = MapSource(self, self._plan, error, options.map_topic)
-        self._overlays = Overlays(self, self._source, frames, options, self._plan, error)
+        self._overlays = MasksAndClicks(self, self._source, frames, options, self._plan, error)
         self._fleet = Fleet(self, options, frames, error)
         self._worker = Worker(
             plan_messages,

@@ -28,7 +28,7 @@ from landmark_cover.output.rviz.caption import Caption
 from landmark_cover.ros.common.map_source import Input
 from landmark_cover.ros.common.messages import LATCHED, grid_from, grid_message
 from landmark_cover.ros.common.process import spin
-from landmark_cover.ros.rviz.card import News, card_markers
+from landmark_cover.ros.rviz.card import PlannerStatus, card_markers
 from landmark_cover.ros.rviz.window import Window, fitted
 
 try:
@@ -51,7 +51,7 @@ class ViewNode(Node):
     def __init__(self) -> None:
         super().__init__(f'{_PLANNER}_view')
         self._near_frame = self.get_fully_qualified_name().lstrip('/')
-        self._news = News(message='the planner has not been heard yet')
+        self._news = PlannerStatus(message='the planner has not been heard yet')
         self._caption: Caption | None = None
         self._grid: tuple[OccupancyGrid, str, Box] | None = None
         self._view: View | None = None
@@ -121,7 +121,7 @@ class ViewNode(Node):
             values = {pair.key: pair.value for pair in status.values}
             if not values['state'] == self._news.state == 'planning':
                 self._planning_since = time.monotonic()
-            self._news = News(
+            self._news = PlannerStatus(
                 values['state'],
                 status.message,
                 float(values['progress']),

@@ -8,7 +8,7 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.model.problem import Problem
-from landmark_cover.visibility.coverage.exact import Verdict, verify
+from landmark_cover.visibility.coverage.exact import ExactCoverage, verify
 
 
 @dataclass(frozen=True)
@@ -17,12 +17,12 @@ class Solution:
     relays: Array
     landmarks: Array
     tests: int = 0
-    verdict: Verdict | None = None  # the thorough one on these sensors, if it is at hand
+    exact: ExactCoverage | None = None  # the thorough one on these sensors, if it is at hand
     margin_ran_out: bool = False  # errors cost more coverage than any margin is allowed to be
 
     @property
     def nodes(self) -> Array:
         return np.vstack([self.sensors, self.relays])
 
-    def verified(self, problem: Problem) -> Verdict:
-        return self.verdict or verify(problem, self.sensors, thorough=True)
+    def verified(self, problem: Problem) -> ExactCoverage:
+        return self.exact or verify(problem, self.sensors, thorough=True)

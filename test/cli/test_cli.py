@@ -153,7 +153,7 @@ def test_it_runs_with_nowhere_to_cache_kernels(tmp_path):
         (folder / '__pycache__').touch()
     nowhere = str(copy / '__pycache__')
     code = (
-        'from landmark_cover import *; from landmark_cover.compiler.jit import CACHE_FOLDER;'
+        'from landmark_cover import *; from landmark_cover.common.compiler.jit import CACHE_FOLDER;'
         'from landmark_cover.maps.region import region_of;'
         'print(CACHE_FOLDER, round(region_of(load_map("demo"), Settings()).area))'
     )

@@ -12,7 +12,7 @@ from landmark_cover.common.progress import quiet
 from landmark_cover.fleet.coordinator import Coordinator, Request
 from landmark_cover.fleet.diagnostics import IN_PLACE, MENDING, SHORT, Level, of_swarm
 from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.dispatch.nav2_goals import Answer
+from landmark_cover.fleet.dispatch.nav2_goals import GoalState
 from landmark_cover.fleet.dispatch.robot import State
 from landmark_cover.fleet.jobs import run
 from landmark_cover.fleet.simulation import Simulation
@@ -58,7 +58,7 @@ class World:
 
     def end(self, name, answer):
         goals = self.statuses[name]
-        goals.update({goal: answer for goal in goals if goals[goal] is Answer.ACTIVE})
+        goals.update({goal: answer for goal in goals if goals[goal] is GoalState.ACTIVE})
 
     def run(self, seconds):
         deployment, simulation = self.deployment, self.simulation
@@ -67,18 +67,18 @@ class World:
             while self.jobs:
                 run(self.jobs.pop(0), lambda *_: {}, quiet, self.take)
             for name, got_there in simulation.step(STEP, self.held).items():
-                self.end(name, Answer.SUCCEEDED if got_there else Answer.ABORTED)
+                self.end(name, GoalState.SUCCEEDED if got_there else GoalState.ABORTED)
             for name, robot in deployment.followed.items():
                 deployment.count_servers(name, 1, self.now)
                 deployment.observe(name, simulation.poses[name], self.now)
                 robot.navigation.hear(self.statuses[name], self.now)
             for name, goal in deployment.tick(self.now, self.statuses):
-                self.end(name, Answer.ABORTED)
-                self.statuses[name][str(self.now).encode()] = Answer.ACTIVE
+                self.end(name, GoalState.ABORTED)
+                self.statuses[name][str(self.now).encode()] = GoalState.ACTIVE
                 self.sent.append(name)
                 simulation.send(name, goal)
             for name, _ in deployment.cancels():
-                self.end(name, Answer.CANCELLED)
+                self.end(name, GoalState.CANCELLED)
                 simulation.stop(name)
             self.coordinator.tick(self.now)
             if deployment.all_arrived():

@@ -6,7 +6,7 @@ from samples import awkward, scene_of, two_rooms
 
 from landmark_cover.geometry.floor import are_sites
 from landmark_cover.model.parking import blocking
-from landmark_cover.model.pose_errors import strayed
+from landmark_cover.model.pose_errors import with_pose_errors
 
 
 def closes(polygon, points, robots=()):
@@ -14,7 +14,7 @@ def closes(polygon, points, robots=()):
     robots, points = (
         scene.region.origin.to_local(np.reshape(some, (-1, 2))) for some in (robots, points)
     )
-    return (blocking(scene.problem.world, scene.necks, robots, points) > 0).tolist()
+    return (blocking(scene.problem.world, scene.chokepoints, robots, points) > 0).tolist()
 
 
 @pytest.mark.parametrize('door', [0.5, 0.8, 1.2, 1.4])
@@ -54,7 +54,7 @@ def test_robots_stray_to_sites_that_see_their_goals(seed):
     polygon = shapely.transform(naive.polygon_of(awkward(seed)), scene.region.origin.to_local)
     goals = np.pad(naive.points_in(polygon, 60, seed), ((0, 0), (0, 1)))
     goals = goals[are_sites(world.floor, goals)]
-    stops = strayed(
+    stops = with_pose_errors(
         world._replace(mounted=goals[:1, :2].copy()), goals, 20, np.random.default_rng(seed)
     )
     off = np.hypot(*(stops - goals)[:, 1:, :2].T)

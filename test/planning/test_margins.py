@@ -110,7 +110,9 @@ def test_a_robot_that_has_to_close_a_way_is_named():
     result = plan(shapely.box(0, 0, 30, 0.7), Settings(sensing_radius=5))
     assert result.met
     assert result.field.blocking
-    assert f'close a doorway or neck at nodes {result.field.blocking[0]}' in result.warnings[-1]
+    assert (
+        f'close a doorway or chokepoint at nodes {result.field.blocking[0]}' in result.warnings[-1]
+    )
 
 
 def test_a_weighted_plan_gives_the_plain_share_too():

@@ -268,7 +268,7 @@ def test_planning_compiles_nothing_after_the_warm_up_and_imports_no_ros():
 import json, sys, shapely
 from numba.core.dispatcher import Dispatcher
 from landmark_cover import *
-from landmark_cover.pipeline.warm_up import warm_up
+from landmark_cover.planning.warm_up import warm_up
 
 def versions():
     return {f'{name}.{key}': len(value.signatures) for name, module in list(sys.modules.items())

@@ -38,7 +38,7 @@ def missing(*groups: str) -> list[str]:
     ]
 
 
-def get_ready(*groups: str, progress: Progress = quiet) -> None:
+def precompile(*groups: str, progress: Progress = quiet) -> None:
     if numba.config.DISABLE_JIT:
         return
     if CACHE_FOLDER and (names := missing(*groups)):

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.settings import NodeSettings
 
-from .goal_tracking import Driver, halt_by_goal
+from .goal_tracking import GoalTracker, halt_by_goal
 from .robot import BROKEN, UNDER_WAY, UNUSABLE, Order, Robot, State, Trip
 
 AT_REST = 1.5  # seconds without movement
@@ -58,7 +58,7 @@ class Deployment:
             robot.heard = now
             self._enlist(robot)
         elif robot.order is None or robot.state is State.STOPPED:
-            robot.has_strayed = robot.is_in_the_way = True
+            robot.has_drifted = robot.is_in_the_way = True
 
     def heartbeat(self, name: str, now: float) -> None:
         robot = self.followed[name]
@@ -169,8 +169,8 @@ class Deployment:
                 self._check_heartbeat(robot)
                 self._check_for_other_goal(robot)
                 self._check_for_late_arrival(robot)
-            if robot.has_strayed and now - robot.since >= AT_REST:
-                robot.has_strayed, self.revision = False, self.revision + 1
+            if robot.has_drifted and now - robot.since >= AT_REST:
+                robot.has_drifted, self.revision = False, self.revision + 1
             goal = self._drive(robot, robot.order, name in listening) if robot.order else None
             if goal := goal or halt_by_goal(robot):
                 sends.append((name, goal))
@@ -186,9 +186,14 @@ class Deployment:
         ]
 
     def _drive(self, robot: Robot, order: Order, listening: bool) -> Pose | None:
-        before, driver = robot.state, Driver(robot, order, self.settings, self._now, listening)
-        if driver.should_send([name for name in order.after if self._is_coming(name)], self.halted):
-            driver.note_sent()
+        before, tracker = (
+            robot.state,
+            GoalTracker(robot, order, self.settings, self._now, listening),
+        )
+        if tracker.should_send(
+            [name for name in order.after if self._is_coming(name)], self.halted
+        ):
+            tracker.note_sent()
             return order.aim or order.goal
         if robot.state is State.STUCK:
             self._release(robot, State.STUCK, robot.cause)

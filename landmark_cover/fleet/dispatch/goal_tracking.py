@@ -8,7 +8,7 @@ from landmark_cover.model.plan_parts import Pose
 from landmark_cover.output.summary import counted
 from landmark_cover.settings import NodeSettings
 
-from .nav2_goals import ANSWER_TIME, Answer
+from .nav2_goals import ANSWER_TIME, GoalState
 from .robot import Order, Robot, State
 
 # Times goal_timeout, for a robot whose server is at work. Nav2's recoveries take over a minute.
@@ -18,7 +18,7 @@ _DISPLACED = 2  # times the tolerances: so far from its goal, one that had arriv
 
 
 @dataclass
-class Driver:
+class GoalTracker:
     """Advances one robot by one tick. One that has to be given up is left in the state STUCK."""
 
     robot: Robot
@@ -81,15 +81,17 @@ class Driver:
             robot.become(State.UNHEARD, 'nothing subscribes to its goal_pose; start its Nav2')
         return False
 
-    def _follow_answer(self, answer: Answer) -> bool:
+    def _follow_answer(self, answer: GoalState) -> bool:
         robot, timeout = self.robot, self.settings.goal_timeout
         robot.trip.answered = self.now
-        has_ended = answer is not Answer.ACTIVE
-        if answer is Answer.SUCCEEDED or (self._is_there() and (has_ended or self._idle > timeout)):
+        has_ended = answer is not GoalState.ACTIVE
+        if answer is GoalState.SUCCEEDED or (
+            self._is_there() and (has_ended or self._idle > timeout)
+        ):
             self._arrive()
-        elif answer is Answer.CANCELLED:
+        elif answer is GoalState.CANCELLED:
             robot.become(State.STUCK, 'someone else cancelled its goal')
-        elif answer is Answer.ABORTED:
+        elif answer is GoalState.ABORTED:
             robot.navigation.drop_answer()
             robot.trip.failures, robot.since = robot.trip.failures + 1, self.now
             robot.become(
@@ -147,5 +149,5 @@ def halt_by_goal(robot: Robot) -> Pose | None:
     if not robot.is_driving or (robot.order and robot.trip.is_out) or robot.state is State.LOST:
         return None  # the pose of a lost robot is old, so it is halted when it is heard again
     robot.is_driving = False
-    ignores_goals = robot.state is State.STUCK and not robot.trip.ground
+    ignores_goals = robot.state is State.STUCK and not robot.trip.visited
     return None if robot.navigation.ever_present or ignores_goals else robot.pose

@@ -16,18 +16,18 @@ _LATCH_TIME = 0.5  # seconds for a new server's latched status to come, with its
 _CANCEL_EVERY = 1.0  # seconds
 
 
-class Answer(Enum):
+class GoalState(Enum):
     ACTIVE = auto()
     SUCCEEDED = auto()
     ABORTED = auto()
     CANCELLED = auto()
 
 
-class Navigation:
+class Nav2Goals:
     def __init__(self) -> None:
         self.ever_present = False
         self._servers, self._found_at = 0, -math.inf
-        self._goals: dict[bytes, Answer] | None = None  # None until the first status
+        self._goals: dict[bytes, GoalState] | None = None  # None until the first status
         self._ours: set[bytes] = set()
         self._inherited: set[bytes] = set()  # under way before we first looked
         self._latest: bytes | None = None
@@ -39,7 +39,7 @@ class Navigation:
         return self._servers > 0
 
     @property
-    def answer(self) -> Answer | None:
+    def answer(self) -> GoalState | None:
         """What has become of the goal that we sent last."""
         return self._goals.get(self._latest) if self._goals and self._latest else None
 
@@ -66,11 +66,11 @@ class Navigation:
     def sent(self, now: float) -> None:
         self._latest, self._unanswered = None, [*self._recent(now, _CLAIM_TIME), now]
 
-    def hear(self, goals: Mapping[bytes, Answer], now: float) -> None:
+    def hear(self, goals: Mapping[bytes, GoalState], now: float) -> None:
         """Take the server's whole list of goals, oldest first."""
         known, self._unanswered = self._goals, self._recent(now, _CLAIM_TIME)
         for goal, answer in goals.items():
-            if goal in (known or ()) or (known is None and answer is not Answer.ACTIVE):
+            if goal in (known or ()) or (known is None and answer is not GoalState.ACTIVE):
                 continue
             if self._unanswered:
                 self._unanswered.pop(0)
@@ -84,7 +84,7 @@ class Navigation:
     def ended(self, goal: bytes) -> None:
         """The server no longer has this goal, although its status has not said so."""
         if self._goals and goal in self._active():
-            self._goals[goal] = Answer.ABORTED
+            self._goals[goal] = GoalState.ABORTED
 
     def drop_answer(self) -> None:
         self._latest = None
@@ -113,7 +113,7 @@ class Navigation:
         return bool(self.our_goals or (self.present and self._recent(now, ANSWER_TIME)))
 
     def _active(self) -> set[bytes]:
-        return {goal for goal, answer in (self._goals or {}).items() if answer is Answer.ACTIVE}
+        return {goal for goal, answer in (self._goals or {}).items() if answer is GoalState.ACTIVE}
 
     def _recent(self, now: float, seconds: float) -> list[float]:
         return [then for then in self._unanswered if 0 <= now - then < seconds]

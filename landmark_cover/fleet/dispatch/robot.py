@@ -8,7 +8,7 @@ from enum import Enum
 
 from landmark_cover.model.plan_parts import Optics, Pose
 
-from .nav2_goals import Navigation
+from .nav2_goals import Nav2Goals
 
 _MOVED = 0.1  # metres; less is taken for noise in the pose
 _TURNED = 0.2  # radians, likewise
@@ -58,7 +58,7 @@ class Trip:
     failures: int = 0  # since it last reached new ground
     answered: float | None = None  # when its server last had the goal
     offset: float = 0.0  # from the goal when it arrived, in tolerances
-    ground: set[tuple[int, int]] = field(default_factory=set)
+    visited: set[tuple[int, int]] = field(default_factory=set)
 
 
 @dataclass
@@ -69,11 +69,11 @@ class Robot:
     order: Order | None = None
     cause: str = ''  # of its state
     trip: Trip = field(default_factory=Trip)
-    navigation: Navigation = field(default_factory=Navigation)
+    navigation: Nav2Goals = field(default_factory=Nav2Goals)
     anchor: Pose | None = None  # where it was at `since`
     since: float = 0.0  # when it last moved, or was given its order or its goal
     is_driving: bool = False  # it was sent a goal, and has neither arrived nor been halted
-    has_strayed: bool = False  # it has moved without being sent
+    has_drifted: bool = False  # it has moved without being sent
     is_in_the_way: bool = True  # if it is broken; false once a person has said that it is gone
     given_up: tuple[Order, float] | None = None  # the order that it was stuck with, and when
 
@@ -91,8 +91,8 @@ class Robot:
         if anchor and apart(pose, anchor) < _MOVED:
             if not at_goal or turn(pose, anchor) < _TURNED:
                 return False
-        elif self.trip.is_out and (cell := _cell(pose)) not in self.trip.ground:
-            self.trip.ground.add(cell)
+        elif self.trip.is_out and (cell := _cell(pose)) not in self.trip.visited:
+            self.trip.visited.add(cell)
             self.trip.failures = 0
         self.anchor, self.since = pose, now
         return True

@@ -11,14 +11,14 @@ from landmark_cover.output.summary import percent
 from landmark_cover.planning.measure import measure
 from landmark_cover.visibility.network.links import base_links
 
-from .carried_sensors import Post
+from .carried_sensors import SensorPose
 from .swarm import Mission
 
 _PARTIAL_SLACK = 0.01  # of coverage, which robots may lose on a plan that is itself short
 _STILL = 0.005  # metres or radians; poses that differ by less are not measured again
 
 
-class Achievement(NamedTuple):
+class ActualCoverage(NamedTuple):
     coverage: float
     target: float
     pieces: int
@@ -43,20 +43,26 @@ class Achievement(NamedTuple):
         return ', and '.join(faults)
 
 
-def achieved(mission: Mission, posts: Sequence[Post]) -> Achievement:
+def measure_actual(mission: Mission, sensor_poses: Sequence[SensorPose]) -> ActualCoverage:
     plan, scene = mission.plan, mission.scene
     actual = dataclasses.replace(
         plan,
-        sensors=(*plan.sensors[: plan.fixed], *(post.pose for post in posts if post.optics)),
-        optics=(*plan.optics[: plan.fixed], *(post.optics for post in posts if post.optics)),
-        relays=tuple(post.pose for post in posts if not post.optics),
+        sensors=(
+            *plan.sensors[: plan.fixed],
+            *(sensor_pose.pose for sensor_pose in sensor_poses if sensor_pose.optics),
+        ),
+        optics=(
+            *plan.optics[: plan.fixed],
+            *(sensor_pose.optics for sensor_pose in sensor_poses if sensor_pose.optics),
+        ),
+        relays=tuple(sensor_pose.pose for sensor_pose in sensor_poses if not sensor_pose.optics),
     )
     found, connect, problem = measure(actual, scene), scene.settings.connect, scene.problem
     target = 1 - scene.settings.epsilon
     lacks_base = False
     if connect and plan.base_links and problem.base is not None:
         lacks_base = not len(base_links(problem.world, scene.local_nodes(actual), problem.base))
-    return Achievement(
+    return ActualCoverage(
         found.coverage,
         target if plan.coverage >= target else max(plan.coverage - _PARTIAL_SLACK, 0.0),
         found.pieces,
@@ -66,20 +72,20 @@ def achieved(mission: Mission, posts: Sequence[Post]) -> Achievement:
     )
 
 
-class Survey:
+class CoverageMonitor:
     """Measures again only when the mission has changed, or a robot has moved."""
 
     def __init__(self) -> None:
-        self._last: tuple[Mission, Sequence[Post], Achievement] | None = None
+        self._last: tuple[Mission, Sequence[SensorPose], ActualCoverage] | None = None
 
-    def of(self, mission: Mission, posts: Sequence[Post]) -> Achievement:
+    def of(self, mission: Mission, sensor_poses: Sequence[SensorPose]) -> ActualCoverage:
         last = self._last
-        if last is None or last[0] is not mission or not _alike(last[1], posts):
-            last = self._last = mission, posts, achieved(mission, posts)
+        if last is None or last[0] is not mission or not _alike(last[1], sensor_poses):
+            last = self._last = mission, sensor_poses, measure_actual(mission, sensor_poses)
         return last[2]
 
 
-def _alike(these: Sequence[Post], those: Sequence[Post]) -> bool:
+def _alike(these: Sequence[SensorPose], those: Sequence[SensorPose]) -> bool:
     return len(these) == len(those) and all(
         a.optics == b.optics and max(apart(a.pose, b.pose), turn(a.pose, b.pose)) < _STILL
         for a, b in zip(these, those, strict=True)

@@ -18,7 +18,7 @@ from landmark_cover.model.plan_parts import Optics, Pose
 from landmark_cover.model.scene import Scene
 
 
-class Post(NamedTuple):
+class SensorPose(NamedTuple):
     """Where a robot stands or should, and what it sees with. A relay may see nothing."""
 
     pose: Pose
@@ -37,13 +37,15 @@ def optics_of(scene: Scene, name: str) -> Optics | None:
     return scene.kinds.optics[names.index(name)] if name in names else None
 
 
-def posts_of(plan: Plan, scene: Scene) -> list[Post]:
+def sensor_poses_of(plan: Plan, scene: Scene) -> list[SensorPose]:
     """The goals for robots, in the plan's order."""
     sensors = [
-        Post(pose, optics if optics.type or not scene.inputs.sensor_types else None)
+        SensorPose(pose, optics if optics.type or not scene.inputs.sensor_types else None)
         for pose, optics in zip(plan.sensors, plan.optics, strict=True)
     ]
-    return [*sensors, *(Post(pose, optics_of(scene, '')) for pose in plan.relays)][plan.fixed :]
+    return [*sensors, *(SensorPose(pose, optics_of(scene, '')) for pose in plan.relays)][
+        plan.fixed :
+    ]
 
 
 def check_types(scene: Scene, carried: Mapping[str, str]) -> None:
@@ -54,9 +56,12 @@ def check_types(scene: Scene, carried: Mapping[str, str]) -> None:
             raise InputError(f'robot_types gives {robot} the unknown type "{name}"; {mend}')
 
 
-def may_take(carried: Sequence[str], posts: Sequence[Post]) -> Array:
+def may_take(carried: Sequence[str], sensor_poses: Sequence[SensorPose]) -> Array:
     """For each robot's type and each post, whether they go together."""
-    brought, needed = np.array(carried, str)[:, None], np.array([post.type for post in posts], str)
+    brought, needed = (
+        np.array(carried, str)[:, None],
+        np.array([sensor_pose.type for sensor_pose in sensor_poses], str),
+    )
     return (brought == '') | (needed == '') | (brought == needed)
 
 
@@ -68,11 +73,11 @@ def most_of_each(scene: Scene, carried: Iterable[str]) -> dict[str, int] | None:
     return {one.name: counts[one.name] + counts[''] for one in scene.inputs.sensor_types}
 
 
-def shared_out(carried: Iterable[str], posts: Sequence[Post]) -> dict[str, int] | None:
+def shared_out(carried: Iterable[str], sensor_poses: Sequence[SensorPose]) -> dict[str, int] | None:
     """A stock that these robots really have, by the first posts. None if they can fill all."""
     stock, needed = Counter(carried), Counter[str]()
     unfitted, is_short = stock.pop('', 0), False
-    for name in filter(None, (post.type for post in posts)):
+    for name in filter(None, (sensor_pose.type for sensor_pose in sensor_poses)):
         needed[name] += 1
         if needed[name] > stock[name]:
             if unfitted:

@@ -13,9 +13,9 @@ from landmark_cover.maps.load import Map
 from landmark_cover.model.inputs import Inputs, Standing
 from landmark_cover.model.plan_parts import Pose
 
-from .actual_coverage import Achievement, achieved
-from .carried_sensors import Post, posts_of
-from .drivable_area import Ground
+from .actual_coverage import ActualCoverage, measure_actual
+from .carried_sensors import SensorPose, sensor_poses_of
+from .drivable_area import DrivableArea
 from .orders import give_orders
 from .swarm import Mission, Swarm, as_array
 
@@ -30,32 +30,32 @@ def mend(
 
     A spare is kept back where moving as many others will do, unless those were tried before.
     """
-    ground = Ground(source, inputs, mission.scene, swarm)
+    drivable = DrivableArea(source, inputs, mission.scene, swarm)
     movers = _fewest_movers(mission, swarm, progress)
     is_fresh = bool(movers) and not swarm.aims.keys() & set(movers)
     if not mission.is_saved and not (is_fresh and len(movers) == 1):
-        extra = _goals_for_spares(ground, mission, progress)
+        extra = _goals_for_spares(drivable, mission, progress)
         if extra and not (is_fresh and len(movers) <= len(extra)):
-            return _with_goals(ground, mission, extra, progress)
+            return _with_goals(drivable, mission, extra, progress)
     orders = {name: dataclasses.replace(order, aim=None) for name, order in mission.orders.items()}
     for name in movers:
         orders[name] = dataclasses.replace(
-            orders[name], aim=_aim(ground, name, orders[name].needs_yaw)
+            orders[name], aim=_aim(drivable, name, orders[name].needs_yaw)
         )
     return dataclasses.replace(mission, orders=orders)
 
 
-def _posts(mission: Mission, poses: Mapping[str, Pose]) -> list[Post]:
-    return [Post(poses[name], order.optics) for name, order in mission.orders.items()]
+def _sensor_poses(mission: Mission, poses: Mapping[str, Pose]) -> list[SensorPose]:
+    return [SensorPose(poses[name], order.optics) for name, order in mission.orders.items()]
 
 
 def _fewest_movers(mission: Mission, swarm: Swarm, progress: Progress) -> list[str]:
     """Robots that make up the loss by standing on their goals, and of which none can be spared."""
 
-    def with_moved(names: Collection[str]) -> Achievement:
+    def with_moved(names: Collection[str]) -> ActualCoverage:
         progress('mending', 0.0)
         poses = {**swarm.poses, **{name: swarm.goals[name] for name in names}}
-        return achieved(mission, _posts(mission, poses))
+        return measure_actual(mission, _sensor_poses(mission, poses))
 
     untried = [name for name in swarm.goals if name not in swarm.aims]
     for pool in (untried, list(swarm.goals)):
@@ -75,12 +75,12 @@ def _fewest_movers(mission: Mission, swarm: Swarm, progress: Progress) -> list[s
     return movers
 
 
-def _aim(ground: Ground, name: str, needs_yaw: bool) -> Pose:
+def _aim(drivable: DrivableArea, name: str, needs_yaw: bool) -> Pose:
     """As far past the goal as the robot stopped short of its last aim, on its way and in yaw.
 
     The goal itself would not move it: it is within its own tolerance of that already.
     """
-    swarm = ground.swarm
+    swarm = drivable.swarm
     goal, pose = swarm.goals[name], swarm.poses[name]
     last = swarm.aims.get(name, goal)
 
@@ -92,7 +92,7 @@ def _aim(ground: Ground, name: str, needs_yaw: bool) -> Pose:
     if apart(pose, goal) > _ON_THE_SPOT:
         heading = _heading(pose, goal)
         past = Pose(goal.x + beyond * math.cos(heading), goal.y + beyond * math.sin(heading))
-        aim = ground.beside(past) or goal
+        aim = drivable.beside(past) or goal
     yaw = _heading(pose, aim) if apart(pose, aim) > beyond + _ON_THE_SPOT else pose.yaw
     swing = min(short_by(turn), _MOST_TURN) if needs_yaw else 0.0
     return aim._replace(
@@ -104,28 +104,34 @@ def _heading(start: Pose, end: Pose) -> float:
     return math.atan2(end.y - start.y, end.x - start.x)
 
 
-def _goals_for_spares(ground: Ground, mission: Mission, progress: Progress) -> list[Post]:
+def _goals_for_spares(
+    drivable: DrivableArea, mission: Mission, progress: Progress
+) -> list[SensorPose]:
     """The fewest that make up the loss while everyone else stays where it really is."""
-    swarm, mesh = ground.swarm, ground.scene.region.mesh
-    spares = [name for name in ground.free if name not in swarm.goals]
+    swarm, mesh = drivable.swarm, drivable.scene.region.mesh
+    spares = [name for name in drivable.free if name not in swarm.goals]
     if not spares:
         return []
     pinned = {
         name: swarm.poses[name]
         for name in swarm.goals
-        if off_the_wall(mesh, ground.local(swarm.poses[name])) is not None
+        if off_the_wall(mesh, drivable.local(swarm.poses[name])) is not None
     }
     nobody = Standing(as_array(()), as_array(()))
-    plan = ground.plan(nobody, len(spares), progress, pinned=pinned)
-    extra = posts_of(plan, ground.scene)[len(pinned) :]
+    plan = drivable.plan(nobody, len(spares), progress, pinned=pinned)
+    extra = sensor_poses_of(plan, drivable.scene)[len(pinned) :]
     for count in range(1, len(extra) + 1):
-        if not achieved(mission, [*_posts(mission, swarm.poses), *extra[:count]]).shortfall:
+        if not measure_actual(
+            mission, [*_sensor_poses(mission, swarm.poses), *extra[:count]]
+        ).shortfall:
             return extra[:count]
     return []
 
 
-def _with_goals(ground: Ground, mission: Mission, extra: list[Post], progress: Progress) -> Mission:
-    standing = ground.standing(extra)
-    plan = ground.plan(standing, len(standing.held), progress)
-    orders, routes = give_orders(ground, posts_of(plan, ground.scene), progress)
+def _with_goals(
+    drivable: DrivableArea, mission: Mission, extra: list[SensorPose], progress: Progress
+) -> Mission:
+    standing = drivable.standing(extra)
+    plan = drivable.plan(standing, len(standing.held), progress)
+    orders, routes = give_orders(drivable, sensor_poses_of(plan, drivable.scene), progress)
     return dataclasses.replace(mission, plan=plan, ideal=plan, orders=orders, routes=routes)

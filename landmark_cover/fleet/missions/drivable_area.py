@@ -26,24 +26,31 @@ from landmark_cover.planning.planner import plan_with_scene
 from landmark_cover.settings import Settings
 from landmark_cover.visibility.network.links import lengths
 
-from .carried_sensors import Post, check_types, most_of_each, optics_of, posts_of, shared_out
+from .carried_sensors import (
+    SensorPose,
+    check_types,
+    most_of_each,
+    optics_of,
+    sensor_poses_of,
+    shared_out,
+)
 from .swarm import Swarm, as_array
 
-_BERTH = 2  # robot radii round the centre of a broken robot, which no other's body enters
+_KEEP_CLEAR = 2  # robot radii round the centre of a broken robot, which no other's body enters
 _BESIDE = np.linspace(0.25, 6, 24)  # robot radii at which a site beside a goal is looked for
 _BLIND = 0.001  # metres that a pinned relay is taken to see: the least that a sensor can
 _CLEARLY_LARGEST = 2 / 3  # of the floor: the planner chooses such a piece unasked
 
 
-class Ground:
+class DrivableArea:
     """A broken robot may cut the floor in pieces. New goals go on the one with the most spares."""
 
     def __init__(self, source: Map, inputs: Inputs, scene: Scene, swarm: Swarm) -> None:
         self.scene, self.swarm, self._source, self._inputs = scene, swarm, source, inputs
         check_types(scene, swarm.carried)
         self._open_floor = scene.problem.world.floor
-        self._berths = self._berths_of(swarm)
-        floor = floor_without(self._open_floor, np.array(list(self._berths.values())))
+        self._keep_clear = self._keep_clear_areas(swarm)
+        floor = floor_without(self._open_floor, np.array(list(self._keep_clear.values())))
         if floor is None:
             raise InputError('broken robots take up all of the floor; move them')
         self.floor, self._pieces = floor, floor_pieces(floor)
@@ -70,19 +77,22 @@ class Ground:
     def stock(self, pinned: Collection[str] = ()) -> dict[str, int] | None:
         return most_of_each(self.scene, self._carried(pinned))
 
-    def standing(self, extra: Sequence[Post] = (), vacated: Sequence[Pose] = ()) -> Standing:
+    def standing(self, extra: Sequence[SensorPose] = (), vacated: Sequence[Pose] = ()) -> Standing:
         """The goals of the robots that are not cut off, and `extra` ones as if they were held."""
         swarm = self.swarm
         names = [name for name in swarm.goals if name not in self.cut_off]
-        held = [*(swarm.goals[name] for name in names), *(post.pose for post in extra)]
-        types = [*map(swarm.type_of, names), *(post.type for post in extra)]
+        held = [
+            *(swarm.goals[name] for name in names),
+            *(sensor_pose.pose for sensor_pose in extra),
+        ]
+        types = [*map(swarm.type_of, names), *(sensor_pose.type for sensor_pose in extra)]
         types += [swarm.goal_types.get(goal, '') for goal in vacated]
         return Standing(as_array(held), as_array(vacated), tuple(types))
 
     def can_reach(self, goals: Array) -> bool:
         """Whether broken robots leave the way open to all these goals."""
         spots = self.local(goals)
-        return not self._berths or (
+        return not self._keep_clear or (
             bool(are_sites(self.floor, spots).all())
             and all(self._piece_at(spot) == self._piece for spot in spots)
         )
@@ -113,8 +123,8 @@ class Ground:
         """
         inputs, to_map = self._inputs, self.scene.region.origin.to_map
         zones = tuple(
-            Zone(f'{name} (broken)', shapely.transform(berth, to_map), keepout=True)
-            for name, berth in self._berths.items()
+            Zone(f'{name} (broken)', shapely.transform(clearance, to_map), keepout=True)
+            for name, clearance in self._keep_clear.items()
         )
         pinned = self.cut_off if pinned is None else pinned
         given = as_array(() if inputs.fixed is None else inputs.fixed)[len(inputs.mounted) :]
@@ -153,8 +163,8 @@ class Ground:
             )
 
         result = within(stock := self.stock(pinned))
-        posts = posts_of(result, self.scene)[len(pinned) :]
-        tighter = stock and shared_out(self._carried(pinned), posts)
+        sensor_poses = sensor_poses_of(result, self.scene)[len(pinned) :]
+        tighter = stock and shared_out(self._carried(pinned), sensor_poses)
         return within(tighter) if tighter else result
 
     def _carried(self, pinned: Collection[str]) -> list[str]:
@@ -169,21 +179,21 @@ class Ground:
     def _settings(self) -> Settings:
         """With a `start` on the chosen piece, where the planner might not choose that itself."""
         settings, share = self.scene.settings, self._areas[self._piece] / self._areas.sum()
-        if self._berths and self.free and (settings.start or share < _CLEARLY_LARGEST):
+        if self._keep_clear and self.free and (settings.start or share < _CLEARLY_LARGEST):
             x, y = self.scene.region.origin.to_map(self.sites[self.free[0]]).tolist()
             return dataclasses.replace(settings, start=(x, y))
         return settings
 
-    def _berths_of(self, swarm: Swarm) -> dict[str, shapely.Geometry]:
-        """A berth is narrower where a sound robot already stands in it, so that it can stay."""
+    def _keep_clear_areas(self, swarm: Swarm) -> dict[str, shapely.Geometry]:
+        """A disc round each broken robot. It is smaller where a working one stands inside."""
         radius = self.scene.settings.robot_radius
-        sound = as_array([*swarm.poses.values(), *(swarm.goals[name] for name in swarm.arrived)])
-        berths = {}
+        working = as_array([*swarm.poses.values(), *(swarm.goals[name] for name in swarm.arrived)])
+        areas_kept_clear = {}
         for name, pose in swarm.obstacles.items():
-            room = lengths(sound, np.array(pose)).min(initial=np.inf) - 1.001 * radius
-            if (berth := min(_BERTH * radius, room)) > radius / 10:
-                berths[name] = discs(self.local(pose)[None], berth)[0]
-        return berths
+            room = lengths(working, np.array(pose)).min(initial=np.inf) - 1.001 * radius
+            if (clearance := min(_KEEP_CLEAR * radius, room)) > radius / 10:
+                areas_kept_clear[name] = discs(self.local(pose)[None], clearance)[0]
+        return areas_kept_clear
 
     def _piece_at(self, point: Array) -> int:
         (triangle,) = locate_all(self.floor.mesh, point[None])

@@ -13,25 +13,25 @@ from landmark_cover.fleet.routing.assignment import assign
 from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
 from landmark_cover.visibility.network.links import lengths
 
-from .carried_sensors import Post, may_take, optics_of
-from .drivable_area import Ground
+from .carried_sensors import SensorPose, may_take, optics_of
+from .drivable_area import DrivableArea
 from .swarm import as_array
 
 SAME = 1e-6  # metres or radians
 
 
 def give_orders(
-    ground: Ground,
-    posts: Sequence[Post],
+    drivable: DrivableArea,
+    sensor_poses: Sequence[SensorPose],
     progress: Progress,
     taken_up: Mapping[str, int] | None = None,
 ) -> tuple[dict[str, Order], dict[str, Array]]:
     """Robots keep their goals unless they are barred. `taken_up` says who stands at which goal."""
-    names, swarm, taken_up = list(ground.sites), ground.swarm, taken_up or {}
-    if not names or not posts:
+    names, swarm, taken_up = list(drivable.sites), drivable.swarm, taken_up or {}
+    if not names or not sensor_poses:
         return {}, {}
     warm_up_for_robots(progress)
-    goals = as_array(post.pose for post in posts)
+    goals = as_array(sensor_pose.pose for sensor_pose in sensor_poses)
     kept = {names.index(name): goal for name, goal in taken_up.items()}
     for robot, name in enumerate(names):
         if name in swarm.goals and name not in swarm.barred and robot not in kept:
@@ -39,17 +39,21 @@ def give_orders(
             if apart.min() < SAME and apart.argmin() not in kept.values():
                 kept[robot] = int(apart.argmin())
     parked = [robot for robot in kept if names[robot] in (*swarm.arrived, *taken_up)]
-    sites = np.array(list(ground.sites.values()))
-    allowed = may_take([swarm.carried.get(name, '') for name in names], posts)
+    sites = np.array(list(drivable.sites.values()))
+    allowed = may_take([swarm.carried.get(name, '') for name in names], sensor_poses)
     orders, routes = {}, {}
-    for trip in assign(ground.floor, sites, ground.local(goals), kept, progress, parked, allowed):
-        name, goal = names[trip.robot], posts[trip.goal].pose
+    for trip in assign(
+        drivable.floor, sites, drivable.local(goals), kept, progress, parked, allowed
+    ):
+        name, goal = names[trip.robot], sensor_poses[trip.goal].pose
         held = swarm.goals.get(name)
         if held and lengths(np.array(held), np.array(goal)) + turn(held, goal) < SAME:
             goal = held  # the very same numbers, so that it is not sent again
         after = tuple(names[other] for other in trip.after)
-        optics = posts[trip.goal].optics or optics_of(ground.scene, swarm.carried.get(name, ''))
+        optics = sensor_poses[trip.goal].optics or optics_of(
+            drivable.scene, swarm.carried.get(name, '')
+        )
         needs_yaw, in_place = bool(optics and optics.fov_deg < 360), taken_up.get(name) == trip.goal
         orders[name] = Order(goal, after, needs_yaw, in_place=in_place, optics=optics)
-        routes[name] = ground.scene.region.origin.to_map(trip.route)
+        routes[name] = drivable.scene.region.origin.to_map(trip.route)
     return orders, routes

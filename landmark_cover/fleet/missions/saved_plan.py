@@ -24,8 +24,8 @@ from landmark_cover.planning.measure import measure
 from landmark_cover.planning.restore_scene import scene_of
 from landmark_cover.visibility.network.links import lengths
 
-from .carried_sensors import Post, may_take, posts_of
-from .drivable_area import Ground
+from .carried_sensors import SensorPose, may_take, sensor_poses_of
+from .drivable_area import DrivableArea
 from .orders import give_orders
 from .swarm import Mission, Swarm, as_array
 
@@ -44,19 +44,29 @@ def saved_mission(
 ) -> Mission:
     """Robots that stand at its goals keep them. Too few robots take its first goals."""
     plan, scene = (earlier.plan, earlier.scene) if earlier else _load(path, source, inputs)
-    ground = Ground(source, inputs, scene, swarm)
-    posts = posts_of(plan, scene)
+    drivable = DrivableArea(source, inputs, scene, swarm)
+    sensor_poses = sensor_poses_of(plan, scene)
     if swarm.obstacles:
-        posts = [Post(spot, post.optics) for post in posts if (spot := ground.beside(post.pose))]
-    allowed = may_take([swarm.carried.get(name, '') for name in ground.sites], posts)
-    holders = _at_goals(ground, as_array(post.pose for post in posts), allowed)
+        sensor_poses = [
+            SensorPose(spot, sensor_pose.optics)
+            for sensor_pose in sensor_poses
+            if (spot := drivable.beside(sensor_pose.pose))
+        ]
+    allowed = may_take([swarm.carried.get(name, '') for name in drivable.sites], sensor_poses)
+    holders = _at_goals(
+        drivable, as_array(sensor_pose.pose for sensor_pose in sensor_poses), allowed
+    )
     wanted = list(holders.values())
-    others = allowed[[name not in holders for name in ground.sites]]
-    wanted += _first_that_can_be_filled(others, [n for n in range(len(posts)) if n not in wanted])
+    others = allowed[[name not in holders for name in drivable.sites]]
+    wanted += _first_that_can_be_filled(
+        others, [n for n in range(len(sensor_poses)) if n not in wanted]
+    )
     taken_up = {name: place for place, name in enumerate(holders)}
-    orders, routes = give_orders(ground, [posts[number] for number in wanted], progress, taken_up)
-    off_floor = tuple(name for name in swarm.poses if name not in ground.sites)
-    return Mission(plan, plan, scene, orders, routes, off_floor, len(ground.sites), is_saved=True)
+    orders, routes = give_orders(
+        drivable, [sensor_poses[number] for number in wanted], progress, taken_up
+    )
+    off_floor = tuple(name for name in swarm.poses if name not in drivable.sites)
+    return Mission(plan, plan, scene, orders, routes, off_floor, len(drivable.sites), is_saved=True)
 
 
 def _first_that_can_be_filled(allowed: Array, goals: list[int]) -> list[int]:
@@ -69,9 +79,9 @@ def _first_that_can_be_filled(allowed: Array, goals: list[int]) -> list[int]:
     return chosen
 
 
-def _at_goals(ground: Ground, goals: Array, allowed: Array) -> dict[str, int]:
+def _at_goals(drivable: DrivableArea, goals: Array, allowed: Array) -> dict[str, int]:
     """The goal at which each robot stands. One that was sent to a goal stands at no other."""
-    swarm, names = ground.swarm, list(ground.sites)
+    swarm, names = drivable.swarm, list(drivable.sites)
     if not names or not len(goals):
         return {}
     spots = [swarm.goals[name] if name in swarm.arrived else swarm.poses[name] for name in names]

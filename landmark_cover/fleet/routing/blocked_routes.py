@@ -14,7 +14,7 @@ from landmark_cover.visibility.network.links import lengths
 
 from .obstacles import discs, floor_without
 
-_BERTH = 1.5  # robot radii round the centre of a parked robot, which no other's body enters
+_KEEP_CLEAR = 1.5  # robot radii round the centre of a parked robot, which no other's body enters
 
 
 class Parked:
@@ -25,7 +25,7 @@ class Parked:
 
     def get_past(self, route: Array) -> tuple[Array, list[int]]:
         """A route between the same ends, and who must make way for it, in the order met."""
-        line, reach = shapely.LineString(route), (1 + _BERTH) * self._floor.radius
+        line, reach = shapely.LineString(route), (1 + _KEEP_CLEAR) * self._floor.radius
         near = [
             robot
             for robot, spot in self._spots.items()
@@ -50,11 +50,11 @@ class Parked:
         staying = {
             robot
             for robot, spot in self._spots.items()
-            if robot not in gone and lengths(spot, route[0]) > _BERTH * self._floor.radius
+            if robot not in gone and lengths(spot, route[0]) > _KEEP_CLEAR * self._floor.radius
         }
         if self._last is None or self._last[0] != staying:
             centres = np.array([self._spots[robot][:2] for robot in staying]).reshape(-1, 2)
-            floor = floor_without(self._floor, discs(centres, _BERTH * self._floor.radius))
+            floor = floor_without(self._floor, discs(centres, _KEEP_CLEAR * self._floor.radius))
             self._last = staying, floor and Roadmap(floor)
         roadmap = self._last[1]
         return roadmap.route(route[0], route[-1]) if roadmap else route[:0]

@@ -60,8 +60,8 @@ def sensor_names(plan: Plan) -> dict[int, str]:
 def legend(plan: Plan, has_routes: bool = False) -> list[Entry]:
     """An entry for each kind of thing that the picture of this plan holds."""
     picture = plan.picture()
-    sound, fragile = drawn_links(plan)
-    links, drawn = len(plan.links), len(sound) + len(fragile)
+    robust, fragile = drawn_links(plan)
+    links, drawn = len(plan.links), len(robust) + len(fragile)
     thinned = f' ({drawn:,} of {links:,} drawn)' if drawn < links else ''
     optional = [
         (picture.has_cones, Entry('cone', style.CONE, 'where a camera points')),

@@ -11,14 +11,14 @@ from landmark_cover.model.plan import Plan
 
 Link = tuple[int, int]
 
-_THICKET = 30  # links; more than this are thinned
+_TOO_MANY_TO_DRAW = 30  # links; more than this are thinned
 
 
 def drawn_links(plan: Plan) -> tuple[list[Link], list[Link]]:
-    """The sound links to draw, and the fragile ones.
+    """The robust links to draw, and the fragile ones.
 
-    Of a thicket, a link is left out if two better ones join its ends: sounder, or else shorter. So
-    whatever is joined looks joined, and soundly if it is, and the network's large loops stay.
+    Where there are too many to draw, a link is left out if two better ones join its ends. Robust
+    links are better than fragile ones, and short than long. What is connected still looks so.
     """
     fragile = set(plan.field.fragile_links if plan.field else ())
     nodes, drawn = plan.nodes[:, :2].tolist(), []
@@ -28,17 +28,17 @@ def drawn_links(plan: Plan) -> tuple[list[Link], list[Link]]:
         return link in fragile, math.dist(nodes[link[0]], nodes[link[1]])
 
     for a, b in sorted(plan.links, key=rank):
-        if len(plan.links) <= _THICKET or better[a].isdisjoint(better[b]):
+        if len(plan.links) <= _TOO_MANY_TO_DRAW or better[a].isdisjoint(better[b]):
             drawn.append((a, b))
         better[a].add(b)
         better[b].add(a)
-    sound = [link for link in drawn if link not in fragile]
-    return sound, [link for link in drawn if link in fragile]
+    robust = [link for link in drawn if link not in fragile]
+    return robust, [link for link in drawn if link in fragile]
 
 
 def link_lines(plan: Plan) -> tuple[Array, Array]:
-    """The drawn links as (n, 2, 2) segments: sound and to the base station, and fragile."""
+    """The drawn links as (n, 2, 2) segments: robust and to the base station, and fragile."""
     nodes, base = plan.nodes[:, :2], plan.picture().base()
-    sound, fragile = (nodes[np.array(links, int).reshape(-1, 2)] for links in drawn_links(plan))
+    robust, fragile = (nodes[np.array(links, int).reshape(-1, 2)] for links in drawn_links(plan))
     to_base = np.array([(base, nodes[node]) for node in plan.base_links]).reshape(-1, 2, 2)
-    return np.concatenate([sound, to_base]), fragile
+    return np.concatenate([robust, to_base]), fragile

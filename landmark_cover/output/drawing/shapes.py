@@ -22,7 +22,7 @@ from landmark_cover.model.scene import Scene
 from landmark_cover.visibility.coverage.exact import verify
 
 from .framing import Box
-from .visible_regions import Sight
+from .visible_regions import VisibleRegion
 
 MOST_DEPTH, GAP_VALUE = 98, 100  # RViz's costmap scheme: 0 clear, 1 to 98 blue to red, 100 magenta
 
@@ -39,8 +39,8 @@ class Drawing:
     @cached_property
     def holes(self) -> Array:
         """What is wanted and not covered, as triangles."""
-        verdict = verify(self.scene.problem, self.sensors)
-        return verdict.holes[self.scene.problem.demand.mass[verdict.hole_cells] > 0]
+        exact = verify(self.scene.problem, self.sensors)
+        return exact.holes[self.scene.problem.demand.mass[exact.hole_cells] > 0]
 
     @cached_property
     def size(self) -> float:
@@ -53,10 +53,10 @@ class Drawing:
         return Box.round(self.walls())
 
     @cached_property
-    def _sights(self) -> list[Sight]:
+    def _sights(self) -> list[VisibleRegion]:
         mesh, span = self.scene.region.mesh, self.scene.region.span
         return [
-            Sight(
+            VisibleRegion(
                 pose[:2],
                 outline(mesh, pose, min(optics.sensing_radius, span), math.radians(optics.fov_deg)),
                 optics.min_range,
@@ -64,10 +64,12 @@ class Drawing:
             for pose, optics in zip(self.sensors[:, :KIND], self.optics, strict=True)
         ]
 
-    def sights(self) -> list[Sight]:
+    def sights(self) -> list[VisibleRegion]:
         """What each sensor sees, without detail that no picture shows."""
         simple = (sight.simplified(self.size / 50) for sight in self._sights)
-        return [Sight(self._placed(eye), self._placed(rim), blind) for eye, rim, blind in simple]
+        return [
+            VisibleRegion(self._placed(eye), self._placed(rim), blind) for eye, rim, blind in simple
+        ]
 
     def views(self) -> list[Array]:
         """The outlines of `sights`: the sensor or its blind disc, then the far edge."""

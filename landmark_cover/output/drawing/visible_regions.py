@@ -18,12 +18,12 @@ def fan(ring: Array) -> Array:
     return np.stack([np.broadcast_to(ring[0], ring[2:].shape), ring[1:-1], ring[2:]], 1)
 
 
-class Sight(NamedTuple):
+class VisibleRegion(NamedTuple):
     eye: Array
     rim: Array  # the far ends of an anticlockwise fan of rays
     blind: float  # nothing nearer is seen
 
-    def simplified(self, tolerance: float) -> Sight:
+    def simplified(self, tolerance: float) -> VisibleRegion:
         if not len(self.rim):
             return self
         rim = shapely.simplify(shapely.linestrings(self.rim), tolerance, preserve_topology=False)

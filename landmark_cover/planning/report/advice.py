@@ -10,7 +10,7 @@ from landmark_cover.model.plan_parts import ZoneCoverage
 from landmark_cover.model.problem import Problem
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.solvers.solution import Solution
-from landmark_cover.visibility.landmarks.lattice import Landmarks, lay, new_lattice
+from landmark_cover.visibility.landmarks.lattice import Landmarks, lay_landmarks, new_lattice
 from landmark_cover.visibility.landmarks.sensor_ranking import best_first
 from landmark_cover.visibility.landmarks.views import pairs_in, views_from
 
@@ -59,7 +59,7 @@ def _share_needed_for_a_target(scene: Scene, sensors: Array) -> float:
     if scene.settings.target_radius or not _FEWEST_SENSORS <= len(sensors) <= _MOST_SENSORS:
         return 1.0
     for count in (_FIRST_LOOK, _LANDMARKS_EACH * len(sensors)):
-        marks = lay(new_lattice(count, rng), problem.demand, problem.world.mesh.free)
+        marks = lay_landmarks(new_lattice(count, rng), problem.demand, problem.world.mesh.free)
         roomy = clearances(problem.world.mesh, marks.xy(), _TARGET_RADIUS) >= _TARGET_RADIUS
         if not 0 < np.mean(roomy) < 1 - _FRINGE:
             return 1.0

@@ -37,7 +37,7 @@ def try_in_the_field(
     whole = whole_in_trials(problem, nodes, links[tree], trials, rng, progress)
     mounted = set(map(tuple, problem.world.mounted.tolist()))
     robots = np.flatnonzero([point not in mounted for point in map(tuple, nodes[:, :2].tolist())])
-    blocked = robots[blocking(problem.world, scene.necks, nodes[robots], nodes[robots]) > 0]
+    blocked = robots[blocking(problem.world, scene.chokepoints, nodes[robots], nodes[robots]) > 0]
     field = Field(
         float(settings.pose_error),
         float(settings.yaw_error_deg),
@@ -75,7 +75,7 @@ def _warnings(
         )
     if field.blocking:
         warnings.append(
-            f'parked robots close a doorway or neck at nodes {listed(field.blocking)}; keep them '
-            'out with a keepout zone, or see that nothing has to pass'
+            f'parked robots close a doorway or chokepoint at nodes {listed(field.blocking)}; '
+            'keep them out with a keepout zone, or see that nothing has to pass'
         )
     return warnings

@@ -1,4 +1,4 @@
-"""Judges a solution exactly, and writes it up as a Plan."""
+"""Measures a solution exactly, and writes it up as a Plan."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from landmark_cover.model.problem import KIND
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.planning.sensor_mix import bill_of
 from landmark_cover.solvers.solution import Solution
-from landmark_cover.visibility.coverage.exact import Verdict
-from landmark_cover.visibility.landmarks.lattice import lay, new_lattice
+from landmark_cover.visibility.coverage.exact import ExactCoverage
+from landmark_cover.visibility.landmarks.lattice import lay_landmarks, new_lattice
 from landmark_cover.visibility.landmarks.sensor_ranking import idle_among
 from landmark_cover.visibility.network.graph import cut_nodes, pieces_of
 from landmark_cover.visibility.network.links import all_links, base_links
@@ -35,8 +35,8 @@ def report(
 ) -> Plan:
     """In an `audit` the sensors were all given, so no solver is to blame for what they lack."""
     settings, inputs, region, problem = scene.settings, scene.inputs, scene.region, scene.problem
-    verdict = solution.verified(problem)
-    coverage = rounded_down(1 - verdict.gap)
+    exact = solution.verified(problem)
+    coverage = rounded_down(1 - exact.gap)
     nodes = solution.nodes
     links = all_links(problem.world, nodes)
     piece = pieces_of(len(nodes), links)
@@ -57,7 +57,7 @@ def report(
     watched = float(areas(problem.demand.cells).sum())
     poses = tuple(Pose(*pose) for pose in placed.tolist())
     weighted = problem.demand.is_weighted
-    zones = _zone_coverage(scene, verdict)
+    zones = _zone_coverage(scene, exact)
     critical = tuple(
         sorted({*cut_nodes(len(nodes), links), *(to_base if len(to_base) == 1 else ())})
     )
@@ -76,13 +76,13 @@ def report(
         landmarks=len(solution.landmarks),
         settings=settings.as_dict(),
         weighted=weighted,
-        area_coverage=rounded_down(1 - float(verdict.cell_gaps.sum()) / watched)
+        area_coverage=rounded_down(1 - float(exact.cell_gaps.sum()) / watched)
         if weighted
         else coverage,
         fixed=len(problem.fixed),
-        curve=tuple(min(rounded_down(share + 1e-9), coverage) for share in verdict.curve),
-        after_failure=rounded_down(verdict.after_failure),
-        worst_sensor=verdict.worst_sensor,
+        curve=tuple(min(rounded_down(share + 1e-9), coverage) for share in exact.curve),
+        after_failure=rounded_down(exact.after_failure),
+        worst_sensor=exact.worst_sensor,
         zones=zones,
         unseen=round(problem.unseen, 4),
         area=round(region.area, 4),
@@ -117,13 +117,13 @@ def rounded_down(share: float) -> float:
     return max(math.floor(share * 1e6) / 1e6, 0.0)
 
 
-def _zone_coverage(scene: Scene, verdict: Verdict) -> tuple[ZoneCoverage, ...]:
+def _zone_coverage(scene: Scene, exact: ExactCoverage) -> tuple[ZoneCoverage, ...]:
     cells, found = scene.problem.demand.cells, []
     area, centres = areas(cells), centroids(cells)
     for zone in scene.zones + scene.hot_spots:
         inside = zone.holds(centres)
         if (total := float(area[inside].sum())) > 0:
-            share = rounded_down(1 - float(verdict.cell_gaps[inside].sum()) / total)
+            share = rounded_down(1 - float(exact.cell_gaps[inside].sum()) / total)
             found.append(ZoneCoverage(zone.name, share, round(total, 4)))
     return tuple(found)
 
@@ -136,5 +136,5 @@ def _idle(scene: Scene, solution: Solution) -> tuple[int, ...]:
         min(max(_LANDMARKS_EACH * len(sensors), _FEWEST_LANDMARKS), _MOST_LANDMARKS),
         random_stream(scene.settings, 'report'),
     )
-    marks = lay(lattice, problem.demand, problem.world.mesh.free)
+    marks = lay_landmarks(lattice, problem.demand, problem.world.mesh.free)
     return tuple(idle_among(problem, marks, sensors, len(problem.fixed)))

@@ -6,7 +6,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from landmark_cover.fleet.coordinator import Coordinator
-from landmark_cover.fleet.diagnostics import MENDING, SHORT, Condition, Level, of_robot, of_swarm
+from landmark_cover.fleet.diagnostics import MENDING, SHORT, Diagnostic, Level, of_robot, of_swarm
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.robot import State
 from landmark_cover.model.plan import Plan
@@ -84,7 +84,7 @@ class Status:
         level = Level.WARN if state in ('waiting', 'partial') else Level.OK
         if self.failing:
             level, message = Level.ERROR, self.last_error
-        statuses = [self._status('planner', Condition(level, message, values))]
+        statuses = [self._status('planner', Diagnostic(level, message, values))]
         if robots := coordinator.deployment.robots:
             statuses.append(self._status('swarm', swarm := of_swarm(coordinator)))
             statuses += [self._status(name, of_robot(robot)) for name, robot in robots.items()]
@@ -93,13 +93,13 @@ class Status:
         array.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(array)
 
-    def _log_shortfall(self, swarm: Condition) -> None:
+    def _log_shortfall(self, swarm: Diagnostic) -> None:
         state = str(swarm.values['state'])
         if state != self._swarm_state and state in (MENDING, SHORT):
             self._node.get_logger().warning(swarm.message)
         self._swarm_state = state
 
-    def _status(self, part: str, condition: Condition) -> DiagnosticStatus:
+    def _status(self, part: str, condition: Diagnostic) -> DiagnosticStatus:
         name = self._node.get_fully_qualified_name()
         return DiagnosticStatus(
             level=_LEVELS[condition.level],

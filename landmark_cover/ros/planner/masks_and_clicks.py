@@ -26,7 +26,7 @@ from .tf_frames import Frames
 _MOST_HOT_SPOTS = 100
 
 
-class Overlays:
+class MasksAndClicks:
     def __init__(
         self,
         node: Node,

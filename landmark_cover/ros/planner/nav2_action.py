@@ -10,24 +10,24 @@ from action_msgs.srv import CancelGoal
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from landmark_cover.fleet.dispatch.nav2_goals import Answer, Navigation
+from landmark_cover.fleet.dispatch.nav2_goals import GoalState, Nav2Goals
 
 STATUS_TOPIC = 'navigate_to_pose/_action/status'
 CANCEL_SERVICE = 'navigate_to_pose/_action/cancel_goal'
 
 _STATUS_QOS = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _ENDS = {
-    GoalStatus.STATUS_SUCCEEDED: Answer.SUCCEEDED,
-    GoalStatus.STATUS_ABORTED: Answer.ABORTED,
-    GoalStatus.STATUS_CANCELED: Answer.CANCELLED,
+    GoalStatus.STATUS_SUCCEEDED: GoalState.SUCCEEDED,
+    GoalStatus.STATUS_ABORTED: GoalState.ABORTED,
+    GoalStatus.STATUS_CANCELED: GoalState.CANCELLED,
 }
 
 
 class ActionLink:
-    """Keeps a robot's `Navigation` up to date, and cancels goals for it."""
+    """Keeps a robot's `Nav2Goals` up to date, and cancels goals for it."""
 
     def __init__(
-        self, node: Node, robot: str, navigation: Navigation, now: Callable[[], float]
+        self, node: Node, robot: str, navigation: Nav2Goals, now: Callable[[], float]
     ) -> None:
         self._node, self._navigation, self._now = node, navigation, now
         self._status = node.create_subscription(
@@ -60,7 +60,7 @@ class ActionLink:
         )
         self._navigation.hear(
             {
-                bytes(entry.goal_info.goal_id.uuid): _ENDS.get(entry.status, Answer.ACTIVE)
+                bytes(entry.goal_info.goal_id.uuid): _ENDS.get(entry.status, GoalState.ACTIVE)
                 for entry in entries
             },
             self._now(),

@@ -16,7 +16,7 @@ from landmark_cover.output.rviz import text_metrics
 from landmark_cover.output.rviz.caption import Caption
 
 from . import marker_builder as layers
-from .marker_builder import Sheet
+from .marker_builder import MarkerBuilder
 from .plan_markers import ROBOT_LEGEND
 
 # In pixels.
@@ -30,7 +30,7 @@ _PARTIAL: Colour = (0.80, 0.42, 0.0)
 _TITLES = {'waiting': 'Waiting for a map', 'planning': 'Planning', 'idle': 'No plan'}
 
 
-class News(NamedTuple):
+class PlannerStatus(NamedTuple):
     """What the planner last said of itself."""
 
     state: str = 'waiting'
@@ -45,11 +45,11 @@ class _Card:
     """Writes downwards from the top left corner."""
 
     def __init__(self, view: View) -> None:
-        self.sheet, self._corner = Sheet(view.frame, view.pixel), view.card_corner
+        self.builder, self._corner = MarkerBuilder(view.frame, view.pixel), view.card_corner
         self._down = _PADDING
 
     def _at(self, right: float, down: float) -> Array:
-        return self._corner + self.sheet.pixel * np.array([right, -down])
+        return self._corner + self.builder.pixel * np.array([right, -down])
 
     def write(self, name: str, text: str, colour: Colour, height: float, indent: float = 0) -> None:
         lines = text_metrics.wrapped(text, (_ROOM - indent) / height)
@@ -57,7 +57,7 @@ class _Card:
             lines[_MOST_LINES // 2 : -(_MOST_LINES // 2)] = ['...']
         for line in lines:
             at = self._at(_PADDING + indent, self._down + height / 2)
-            self.sheet.text(name, at, line, colour, height, centred=False)
+            self.builder.text(name, at, line, colour, height, centred=False)
             self._down += _LINE_SPACING * height
 
     def paragraph(self, text: str, colour: Colour, height: float) -> None:
@@ -71,46 +71,48 @@ class _Card:
             (max(done, 0.01), style.SENSOR, layers.AREAS),
         ):
             middle = self._at(_PADDING + share * _ROOM / 2, self._down + _BAR / 2)
-            self.sheet.plate('progress', middle, (share * _ROOM, _BAR), colour, layer)
+            self.builder.plate('progress', middle, (share * _ROOM, _BAR), colour, layer)
         self._down += _BAR + 2 * _GAP
 
     def explain(self, entry: Entry) -> None:
-        _draw_symbol(self.sheet, self._at(_PADDING + _SYMBOL / 2, self._down + _BODY / 2), entry)
+        _draw_symbol(self.builder, self._at(_PADDING + _SYMBOL / 2, self._down + _BODY / 2), entry)
         self.write('legend', entry.label, style.INK, _BODY, _SYMBOL + _GAP)
         self._down += _GAP / 4
 
     def finish(self) -> MarkerArray:
         size = CARD_WIDTH, self._down + _GAP
-        self.sheet.plate('card', self._at(*np.divide(size, 2)), size, style.WHITE, layers.VIEWS)
-        return self.sheet.message()
+        self.builder.plate('card', self._at(*np.divide(size, 2)), size, style.WHITE, layers.VIEWS)
+        return self.builder.message()
 
 
-def _draw_symbol(sheet: Sheet, at: Array, entry: Entry) -> None:
+def _draw_symbol(builder: MarkerBuilder, at: Array, entry: Entry) -> None:
     symbol, colour, _ = entry
-    left, right, up = np.array([(-1, 0), (1, 0), (0, 1)]) * _SYMBOL / 2 * sheet.pixel
+    left, right, up = np.array([(-1, 0), (1, 0), (0, 1)]) * _SYMBOL / 2 * builder.pixel
     if symbol in ('disc', 'ring', 'dot'):
-        sheet.disc('legend', at, colour, _SYMBOL / 2 if symbol == 'dot' else _SYMBOL, layers.RINGS)
+        builder.disc(
+            'legend', at, colour, _SYMBOL / 2 if symbol == 'dot' else _SYMBOL, layers.RINGS
+        )
     elif symbol in ('square', 'base'):
-        sheet.disc('legend', at, colour, 0.85 * _SYMBOL, layers.RINGS, Marker.CUBE)
+        builder.disc('legend', at, colour, 0.85 * _SYMBOL, layers.RINGS, Marker.CUBE)
     elif symbol == 'badge':
-        sheet.badge('legend', at, colour, 0.8 * _SYMBOL)
+        builder.badge('legend', at, colour, 0.8 * _SYMBOL)
     elif symbol == 'cone':
-        sheet.area('legend', at + np.array([left, right - up, right + up]), colour, layers.RINGS)
+        builder.area('legend', at + np.array([left, right - up, right + up]), colour, layers.RINGS)
     elif symbol == 'dashes':
-        sheet.dashes('legend', at + np.array([(left, right)]), colour, 1.5)
+        builder.dashes('legend', at + np.array([(left, right)]), colour, 1.5)
     else:
         height = {'line': 2.5, 'route': 1.5}.get(symbol, _SYMBOL)
-        sheet.plate('legend', at, (_SYMBOL, height), colour, layers.RINGS)
+        builder.plate('legend', at, (_SYMBOL, height), colour, layers.RINGS)
     hollow = _SYMBOL - (2 if symbol == 'blank' else 5)
     if symbol == 'ring':
-        sheet.disc('legend', at, style.WHITE, hollow, layers.NODES)
+        builder.disc('legend', at, style.WHITE, hollow, layers.NODES)
     elif symbol in ('zone', 'blank'):
-        sheet.plate('legend', at, (hollow, hollow), style.WHITE, layers.NODES)
+        builder.plate('legend', at, (hollow, hollow), style.WHITE, layers.NODES)
     elif symbol == 'base':
-        sheet.text('legend', at, 'B', style.WHITE, 0.8 * _SYMBOL)
+        builder.text('legend', at, 'B', style.WHITE, 0.8 * _SYMBOL)
 
 
-def card_markers(view: View, news: News, caption: Caption | None) -> MarkerArray:
+def card_markers(view: View, news: PlannerStatus, caption: Caption | None) -> MarkerArray:
     """An error or a plan under way comes first, above the caption of the plan that is shown."""
     card = _Card(view)
     has_news = news.is_error or news.state == 'planning' or caption is None

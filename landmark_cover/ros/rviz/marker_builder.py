@@ -27,7 +27,7 @@ _TRIANGLE = np.array([(-1, -0.58), (1, -0.58), (0, 1.15)])
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 
-class Sheet:
+class MarkerBuilder:
     """Collects markers. Places are in metres, widths in pixels, and layers stack upwards."""
 
     def __init__(self, frame: str, pixel: float) -> None:

@@ -21,7 +21,7 @@ from landmark_cover.output.drawing.visible_regions import fan
 from landmark_cover.output.rviz.node_sizes import LEGIBLE, disc_widths, plain_width
 
 from . import marker_builder as layers
-from .marker_builder import MOST_POINTS, Sheet
+from .marker_builder import MOST_POINTS, MarkerBuilder
 
 ROBOT_LEGEND = [
     Entry('ring', style.GOOD, 'robot in place'),
@@ -44,72 +44,72 @@ _NUMBER_HEIGHT, _ZOOMED_NUMBER_HEIGHT = 0.72, 0.42  # of a disc's width
 
 def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> MarkerArray:
     picture = plan.picture()
-    sheet = Sheet(plan.frame, picture.box.pixel)
-    _draw_ground(sheet, picture, with_floor)
-    sound, fragile = link_lines(plan)
-    sheet.lines('links', sound, style.LINK, 2.0)
-    sheet.dashes('links', fragile, style.FRAGILE, 1.4)
-    _draw_nodes(sheet, plan)
-    _draw_zones(sheet, picture)
+    builder = MarkerBuilder(plan.frame, picture.box.pixel)
+    _draw_ground(builder, picture, with_floor)
+    robust, fragile = link_lines(plan)
+    builder.lines('links', robust, style.LINK, 2.0)
+    builder.dashes('links', fragile, style.FRAGILE, 1.4)
+    _draw_nodes(builder, plan)
+    _draw_zones(builder, picture)
     clearance = plain_width(plan) / 2 + _ROUND_A_NODE
     height = _NAME_HEIGHT if len(routes) <= MOST_NAMED else plain_width(plan) / 2
     for name, route in routes.items():
-        sheet.lines('routes', ring_segments(route)[:-1], style.ROUTE, 1.2)
-        sheet.tag('assignment', route[-1], clearance, name, style.ROUTE, height)
-    return sheet.message()
+        builder.lines('routes', ring_segments(route)[:-1], style.ROUTE, 1.2)
+        builder.tag('assignment', route[-1], clearance, name, style.ROUTE, height)
+    return builder.message()
 
 
-def _draw_numbers(sheet: Sheet, sensors: Array, widths: Array) -> None:
+def _draw_numbers(builder: MarkerBuilder, sensors: Array, widths: Array) -> None:
     """On the disc or, where an earlier number is in the way, beside it."""
     for number, (at, width) in enumerate(zip(sensors, widths, strict=True)):
         height = width * (_NUMBER_HEIGHT if width >= LEGIBLE else _ZOOMED_NUMBER_HEIGHT)
-        if (np.hypot(*(sensors[:number] - at).T) < height * sheet.pixel).any():
-            sheet.tag('labels', at, width / 2, str(number), style.SENSOR, height)
+        if (np.hypot(*(sensors[:number] - at).T) < height * builder.pixel).any():
+            builder.tag('labels', at, width / 2, str(number), style.SENSOR, height)
         else:
-            sheet.text('labels', at, str(number), style.WHITE, height)
+            builder.text('labels', at, str(number), style.WHITE, height)
 
 
-def _draw_nodes(sheet: Sheet, plan: Plan) -> None:
+def _draw_nodes(builder: MarkerBuilder, plan: Plan) -> None:
     nodes, widths = plan.nodes[:, :2], disc_widths(plan)
     for at, width in zip(nodes, widths, strict=True):
-        sheet.keep_clear(at, (width, width))
+        builder.keep_clear(at, (width, width))
     colours = {node: entry.colour for entry, members in sensor_groups(plan) for node in members}
     for node, colour in sorted(colours.items()):
-        sheet.disc('sensors', nodes[node], colour, widths[node], layers.NODES)
-    _draw_numbers(sheet, nodes[: len(plan.sensors)], widths[: len(plan.sensors)])
+        builder.disc('sensors', nodes[node], colour, widths[node], layers.NODES)
+    _draw_numbers(builder, nodes[: len(plan.sensors)], widths[: len(plan.sensors)])
     for node, name in sensor_names(plan).items():
-        sheet.tag('names', nodes[node], widths[node] / 2, name, style.INK, _NAME_HEIGHT)
+        builder.tag('names', nodes[node], widths[node] / 2, name, style.INK, _NAME_HEIGHT)
     for node in range(len(plan.sensors), len(nodes)):
         width = 0.7 * widths[node]
-        sheet.disc('relays', nodes[node], style.RELAY, width, layers.NODES, Marker.CUBE)
+        builder.disc('relays', nodes[node], style.RELAY, width, layers.NODES, Marker.CUBE)
     for node in plan.critical:
         width = widths[node] + _ROUND_A_NODE
-        sheet.disc('critical', nodes[node], style.CRITICAL, width, layers.RINGS)
+        builder.disc('critical', nodes[node], style.CRITICAL, width, layers.RINGS)
     for node in plan.field.blocking if plan.field else ():
-        corner = nodes[node] + widths[node] / 2 * sheet.pixel
-        sheet.badge('blocking', corner, style.BLOCKING, max(widths[node], LEGIBLE) / 2)
+        corner = nodes[node] + widths[node] / 2 * builder.pixel
+        builder.badge('blocking', corner, style.BLOCKING, max(widths[node], LEGIBLE) / 2)
     if (base := plan.picture().base()) is not None:
-        sheet.disc('base_station', base, style.INK, LEGIBLE, layers.NODES, Marker.CUBE)
-        sheet.text('base_station', base, 'B', style.WHITE, _NAME_HEIGHT)
+        builder.disc('base_station', base, style.INK, LEGIBLE, layers.NODES, Marker.CUBE)
+        builder.text('base_station', base, 'B', style.WHITE, _NAME_HEIGHT)
 
 
-def _draw_ground(sheet: Sheet, picture: Drawing, with_floor: bool) -> None:
+def _draw_ground(builder: MarkerBuilder, picture: Drawing, with_floor: bool) -> None:
     if with_floor:  # a polygon map has no Map display, and a click needs something to land on
-        sheet.area('floor', _largest(picture.floor()), style.WHITE, layers.FLOOR)
-        sheet.lines('walls', picture.walls(), style.INK, 1.2)
+        builder.area('floor', _largest(picture.floor()), style.WHITE, layers.FLOOR)
+        builder.lines('walls', picture.walls(), style.INK, 1.2)
     sights = picture.sights()
     stride = 3 * sum(len(sight.rim) for sight in sights) // MOST_POINTS + 1
     for sight in sights:
         rim = np.vstack([sight.rim[:-1:stride], sight.rim[-1:]])  # only huge plans lose detail
         seen = sight._replace(rim=rim).triangles()
-        sheet.area('coverage', seen, style.VIEW, layers.VIEWS, style.VIEW_ALPHA)
-    sheet.area('gaps', _largest(picture.gaps()), style.GAP, layers.GAPS)
+        builder.area('coverage', seen, style.VIEW, layers.VIEWS, style.VIEW_ALPHA)
+    builder.area('gaps', _largest(picture.gaps()), style.GAP, layers.GAPS)
     if picture.has_cones:
         cones = np.concatenate([fan(cone) for cone in picture.cones()])
-        sheet.area('cones', cones, style.CONE, layers.AREAS, 0.85)
-    sheet.area('keepout', picture.barred(), style.BARRED, layers.AREAS, 0.7)
+        builder.area('cones', cones, style.CONE, layers.AREAS, 0.85)
+    builder.area('keepout', picture.barred(), style.BARRED, layers.AREAS, 0.7)
     landmarks = picture.landmarks(1500)
-    sheet.shape('landmarks', Marker.POINTS, landmarks, style.INK, 1.5, layers.AREAS, 0.35)
+    builder.shape('landmarks', Marker.POINTS, landmarks, style.INK, 1.5, layers.AREAS, 0.35)
 
 
 def _largest(triangles: Array) -> Array:
@@ -119,20 +119,20 @@ def _largest(triangles: Array) -> Array:
     return triangles[np.argsort(-shapely.area(shapely.polygons(triangles)))[: MOST_POINTS // 3]]
 
 
-def _draw_zones(sheet: Sheet, picture: Drawing) -> None:
+def _draw_zones(builder: MarkerBuilder, picture: Drawing) -> None:
     for name, hot in (('zones', False), ('hot_spots', True)):
         for label, rings in picture.zones(hot):
             edges = np.concatenate([ring_segments(ring[:-1]) for ring in rings])
-            sheet.lines(name, edges, style.ZONE, 2.5)
+            builder.lines(name, edges, style.ZONE, 2.5)
             box = Box.round(rings[0])
-            sheet.tag(
+            builder.tag(
                 name, np.array([box.centre[0], box.top]), 2.0, label, style.ZONE, _NAME_HEIGHT
             )
 
 
 def robot_markers(plan: Plan, robots: Mapping[str, Robot]) -> MarkerArray:
     """Each robot where it is, in the colours of ROBOT_LEGEND. One in trouble says which."""
-    sheet = Sheet(plan.frame, plan.picture().box.pixel)
+    builder = MarkerBuilder(plan.frame, plan.picture().box.pixel)
     node = plain_width(plan)
     # A robot at a goal lies under the node's disc and its ring, and shows round them.
     looks = {
@@ -144,8 +144,8 @@ def robot_markers(plan: Plan, robots: Mapping[str, Robot]) -> MarkerArray:
             continue
         at, colour = np.array(robot.pose[:2]), _STATES.get(robot.state, style.TROUBLE)
         width, layer = looks.get(colour, (min(_ROBOT, node), layers.ROBOTS + 0.6))
-        sheet.disc('robots', at, colour, width, layer)
+        builder.disc('robots', at, colour, width, layer)
         if colour == style.TROUBLE:
             text, past_a_name = f'{name}: {robot.state.value}', width / 2 + _NAME_HEIGHT
-            sheet.tag('trouble', at, past_a_name, text, colour, _NAME_HEIGHT)
-    return sheet.message()
+            builder.tag('trouble', at, past_a_name, text, colour, _NAME_HEIGHT)
+    return builder.message()

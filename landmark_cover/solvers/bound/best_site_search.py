@@ -15,7 +15,7 @@ from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
 from landmark_cover.geometry.sight import TURN
 
-from .pixels import BARRED, HAIR, SITE, Ground, Pixel, centre_and_radius, credit_of, standing
+from .pixels import BARRED, HAIR, SITE, Pixel, SiteTest, centre_and_radius, credit_of, standing
 from .sample import longest_first
 from .wedges import Eyes, Wedges, batches, survey
 
@@ -27,7 +27,7 @@ _TESTS_AT_ONCE = 2**21  # between two reports of progress
 
 
 class Aim(NamedTuple):
-    ground: Ground
+    site_test: SiteTest
     fov: float
     level: float  # a pixel whose credit is no higher is not split
     tolerance: float  # nor is one whose credit exceeds the best site by less than this share
@@ -142,7 +142,7 @@ def _search(
             found.most[triangle] = max(found.most[triangle], most)
             continue
         centre, radius = centre_and_radius(pixel)
-        stand = standing(aim.ground, centre, radius, work)
+        stand = standing(aim.site_test, centre, radius, work)
         if stand == BARRED:
             continue
         if stand == SITE and sure + credit.centre > found.best[triangle]:

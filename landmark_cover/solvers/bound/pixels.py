@@ -38,19 +38,19 @@ class Credit(NamedTuple):
     end: int  # the wedges of the unsure ones have been moved to before this one
 
 
-class Ground(NamedTuple):
+class SiteTest(NamedTuple):
     """The floor, and the rest of the plane as a mesh whose walls are the floor's edges."""
 
     floor: Floor
     rest: Mesh
 
 
-def ground_of(floor: Floor) -> Ground:
+def site_test_of(floor: Floor) -> SiteTest:
     mesh, count = floor.mesh, len(floor.mesh.twin) // 3
     off = np.ones(count, bool)
     off[: mesh.free] = ~floor.member
     door = np.where(off[mesh.twin // 3], mesh.twin, -1).astype(mesh.door.dtype)
-    return Ground(floor, mesh._replace(door=door, free=count))
+    return SiteTest(floor, mesh._replace(door=door, free=count))
 
 
 @inner
@@ -62,9 +62,9 @@ def centre_and_radius(pixel: Pixel) -> tuple[complex, float]:
 
 
 @kernel
-def standing(ground: Ground, centre: complex, radius: float, work: Scratch) -> int:
+def standing(site_test: SiteTest, centre: complex, radius: float, work: Scratch) -> int:
     """BARRED if no robot may stand in the disc, SITE if one may at its centre, else UNSURE."""
-    floor, rest = ground.floor, ground.rest
+    floor, rest = site_test.floor, site_test.rest
     radius += POINT_CLEARANCE
     # All sites are within the grid of hints, so moving into it brings the centre nearer to each.
     x = min(max(centre.real, rest.x0), rest.x0 + rest.pitch * (rest.hints.shape[1] - 1e-9))

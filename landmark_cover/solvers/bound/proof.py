@@ -12,7 +12,7 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.model.problem import World
 
 from .best_site_search import Aim, ceilings
-from .pixels import ground_of
+from .pixels import site_test_of
 from .sample import Sample
 from .wedges import Eyes, worst_in_view
 
@@ -40,7 +40,9 @@ def prove(world: World, sample: Sample, prices: Array, tick: Callable[[], None])
     # Any ceiling below value / (hope - 1) proves as much.
     level = max(_UNIT * (1 + _TOLERANCE), value / max(hope - 1, 0.5) / (1 + _TOLERANCE))
     eyes = Eyes(world.mesh, float(world.reach), sample.points[priced], prices)
-    found = ceilings(eyes, Aim(ground_of(world.floor), float(world.fov), level, _TOLERANCE), tick)
+    found = ceilings(
+        eyes, Aim(site_test_of(world.floor), float(world.fov), level, _TOLERANCE), tick
+    )
     worst, sensors = np.maximum(worst_in_view(eyes, found.most, tick), 1), 0
     for limit in np.unique(np.quantile(worst, np.linspace(0, 1, _LIMITS)).astype(np.int64)):
         tick()

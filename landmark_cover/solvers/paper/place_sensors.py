@@ -17,7 +17,7 @@ from landmark_cover.geometry.mesh import areas, locate_all, pieces
 from landmark_cover.model.problem import Problem
 from landmark_cover.settings import Settings
 from landmark_cover.visibility.coverage.exact import verify
-from landmark_cover.visibility.landmarks.lattice import lay, new_lattice
+from landmark_cover.visibility.landmarks.lattice import lay_landmarks, new_lattice
 
 from .greedy_cover import GreedyCover, Pixels, index_pixels
 from .pixels import pixel_sites
@@ -93,7 +93,9 @@ def _random_landmarks(
     rng: np.random.Generator,
 ) -> tuple[Array, Array]:
     """Points drawn by weight, from a much larger even sample, and the need at each."""
-    marks = lay(new_lattice(max(8 * count, 2**14), rng), problem.demand, problem.world.mesh.free)
+    marks = lay_landmarks(
+        new_lattice(max(8 * count, 2**14), rng), problem.demand, problem.world.mesh.free
+    )
     points = marks.xy()
     drawn = rng.choice(len(points), min(count, len(points)), replace=False)
     drawn = drawn[locate_all(problem.world.mesh, points[drawn]) >= 0]

@@ -14,8 +14,8 @@ from landmark_cover.model.problem import NO_SENSOR, Problem
 from landmark_cover.model.spacing import has_room, spatial_hash
 from landmark_cover.solvers.relays.backup_links import reinforcements
 from landmark_cover.solvers.relays.candidate_sites import relay_sites, sites_along_the_floor
-from landmark_cover.solvers.relays.loops import add_braces, add_detours
-from landmark_cover.solvers.relays.placement import Joiner
+from landmark_cover.solvers.relays.loops import add_detours, add_loop_closers
+from landmark_cover.solvers.relays.placement import RelayPlacer
 from landmark_cover.visibility.landmarks.counts import SHORT
 from landmark_cover.visibility.network.graph import pieces_of, spanning_forest, unite
 from landmark_cover.visibility.network.links import (
@@ -31,8 +31,8 @@ from .connectivity import tie
 from .layout import PINNED
 from .search import Search
 
-# The margin that links need, the closure that relays may make, and the density of their sites.
-_SOUND_ATTEMPTS = ((1.0, 0.0, 1), (1.0, 0.0, 4), (1.0, DEAD_END, 4), (0.75, DEAD_END, 4))
+# The margin that links need, the blockage that relays may make, and the density of their sites.
+_ROBUST_ATTEMPTS = ((1.0, 0.0, 1), (1.0, 0.0, 4), (1.0, DEAD_END, 4), (0.75, DEAD_END, 4))
 _MOST_FOR_POCKETS = 0.1  # the share of robots that may be added to do without unreliable links
 _DENSITIES = (1, 4, 16)  # of relay sites, each tried if the one before was too few
 
@@ -40,22 +40,25 @@ _DENSITIES = (1, 4, 16)  # of relay sites, each tried if the one before was too 
 def join(problem: Problem, search: Search, progress: Progress, slide_for: float = -1.0) -> None:
     """Add relays. A sensor slides to link instead, if that uncovers at most `slide_for`."""
     attempts = _attempts(problem)
-    for asked, closure, density in attempts:
+    for asked, blockage, density in attempts:
         if is_connected(asked, search.poses):
             break
-        sites = _sites(asked, search, closure, density)
+        sites = _sites(asked, search, blockage, density)
         reach = working_range(asked, len(search)) if density == 1 else asked.world.comm_range
         _add_relays(asked, search, sites, reach, slide_for, progress)
     else:
         _follow_the_floor(problem, search, progress)
-    for asked, closure, density in attempts if problem.margins.survive_loss else ():
+    for asked, blockage, density in attempts if problem.margins.survive_loss else ():
         if survives_loss(asked, search.poses):
             break
-        _brace(asked, search, _sites(asked, search, closure, density), progress)
+        _close_loops(asked, search, _sites(asked, search, blockage, density), progress)
 
 
 def reinforce(problem: Problem, search: Search, progress: Progress, price: float) -> None:
-    """Add relays beside fragile links. Tethers know nothing of that, so all of them are pinned."""
+    """Add backup relays beside fragile links.
+
+    Pin them and the links' ends, because annealing could otherwise move them off those links.
+    """
     found = reinforcements(problem, search.poses, search.rng, progress)
     if _leave(problem, search, found.pockets, price):
         found = reinforcements(problem, search.poses, search.rng, progress)
@@ -81,19 +84,21 @@ def _leave(problem: Problem, search: Search, pockets: list[Array], price: float)
 
 
 def _attempts(problem: Problem) -> list[tuple[Problem, float, int]]:
-    """From the most that is asked of relays to the least: margin, closure allowed, site density."""
-    asked = _SOUND_ATTEMPTS if problem.margins.links else ()
+    """The link margin, the blockage allowed and the density of sites to try, strictest first."""
+    asked = _ROBUST_ATTEMPTS if problem.margins.links else ()
     attempts = [
-        (problem.with_link_margin(share), closure, density) for share, closure, density in asked
+        (problem.with_link_margin(share), blockage, density) for share, blockage, density in asked
     ]
-    if len(problem.margins.necks.door):
+    if len(problem.margins.chokepoints.door):
         attempts.append((problem, DEAD_END, 4))
     return attempts + [(problem, math.inf, density) for density in _DENSITIES]
 
 
-def _sites(problem: Problem, search: Search, closure: float, density: int) -> Array:
+def _sites(problem: Problem, search: Search, blockage: float, density: int) -> Array:
     sites = relay_sites(problem.world, len(search), density, search.rng)
-    return sites[blocking(problem.world, problem.margins.necks, search.poses, sites) <= closure]
+    return sites[
+        blocking(problem.world, problem.margins.chokepoints, search.poses, sites) <= blockage
+    ]
 
 
 def _add_relays(
@@ -104,15 +109,15 @@ def _add_relays(
     slide_for: float,
     progress: Progress,
 ) -> None:
-    joiner = Joiner(problem.world, search.poses, sites, reach)
-    if slide_for >= 0 and _slide_to_link(problem, search, joiner, slide_for):
-        joiner = Joiner(problem.world, search.poses, sites, reach)
+    placer = RelayPlacer(problem.world, search.poses, sites, reach)
+    if slide_for >= 0 and _slide_to_link(problem, search, placer, slide_for):
+        placer = RelayPlacer(problem.world, search.poses, sites, reach)
     if problem.base is not None:
-        joiner.reach_base(problem.base, 2 if problem.margins.survive_loss else 1)
-    bridges = joiner.bridges()
-    joiner.add_bridges(bridges, _merits(search, joiner.sites[list(bridges)]))
-    joiner.add_chains(progress)
-    search.add(_facing_anywhere(search, joiner.nodes[len(search) :]))
+        placer.reach_base(problem.base, 2 if problem.margins.survive_loss else 1)
+    bridges = placer.bridges()
+    placer.add_bridges(bridges, _merits(search, placer.sites[list(bridges)]))
+    placer.add_chains(progress)
+    search.add(_facing_anywhere(search, placer.nodes[len(search) :]))
 
 
 def _follow_the_floor(problem: Problem, search: Search, progress: Progress) -> None:
@@ -122,13 +127,13 @@ def _follow_the_floor(problem: Problem, search: Search, progress: Progress) -> N
         _add_relays(problem, search, sites, world.comm_range, -1.0, progress)
 
 
-def _brace(problem: Problem, search: Search, sites: Array, progress: Progress) -> None:
+def _close_loops(problem: Problem, search: Search, sites: Array, progress: Progress) -> None:
     reach = working_range(problem, len(search))
     if problem.base is not None:
         _add_relays(problem, search, sites, reach, -1.0, progress)
-    joiner = Joiner(problem.world, search.poses, sites, reach)
-    add_braces(joiner, _merits(search, joiner.sites), progress)
-    search.add(_facing_anywhere(search, add_detours(joiner, progress)[len(search) :]))
+    placer = RelayPlacer(problem.world, search.poses, sites, reach)
+    add_loop_closers(placer, _merits(search, placer.sites), progress)
+    search.add(_facing_anywhere(search, add_detours(placer, progress)[len(search) :]))
 
 
 def _merits(search: Search, sites: Array) -> Array:
@@ -151,15 +156,15 @@ def grow_with_relays(
     return len(search) - size
 
 
-def _slide_to_link(problem: Problem, search: Search, joiner: Joiner, price: float) -> bool:
+def _slide_to_link(problem: Problem, search: Search, placer: RelayPlacer, price: float) -> bool:
     """Move sensors to nearby sites that link two pieces and keep the links that they need."""
-    links, piece, poses = joiner.links, joiner.piece, search.poses
+    links, piece, poses = placer.links, placer.piece, search.poses
     forest = spanning_forest(len(search), links, lengths(*poses[links.T]))
     tied = tie(problem, poses, forest, np.zeros(len(forest)))
-    bridges = joiner.bridges()
+    bridges = placer.bridges()
     sites = np.repeat(np.array(list(bridges), int), [len(near) for near in bridges.values()])
     movers = np.concatenate([sites[:0], *bridges.values()])
-    ends = np.column_stack([joiner.sites[sites], poses[movers, 2:]])
+    ends = np.column_stack([placer.sites[sites], poses[movers, 2:]])
     distance = lengths(ends, poses[movers])
     order = np.lexsort((distance, movers))
     nearest = np.arange(len(order)) - np.searchsorted(movers[order], movers[order]) < 3

@@ -20,7 +20,7 @@ from landmark_cover.visibility.network.links import (
 )
 
 from .layout import PINNED, Layout
-from .move_rules import Tethers, tethers_for
+from .move_rules import KeptLinks, kept_links_for
 from .search import Constraint
 
 _REMOVALS = 0.2  # the share of the nodes that is offered for removal at once, under survive_loss
@@ -36,14 +36,14 @@ class StayConnected(Constraint):
         self.problem, self.rng = problem, rng
         self._memo = Memo()
 
-    def tethers(self, layout: Layout) -> Tethers:
+    def kept_links(self, layout: Layout) -> KeptLinks:
         """A backbone of mostly short links, drawn afresh so that the network can rewire."""
         links = self._links(layout)[0]
         return self._tie(
             layout, lengths(*layout.poses[links.T]) * self.rng.uniform(0.7, 1.3, len(links))
         )
 
-    def may_join(self, layout: Layout, poses: Array, offered: Array) -> Array:
+    def may_add(self, layout: Layout, poses: Array, offered: Array) -> Array:
         """Those that link to a node or, if the network must survive a loss, to two."""
         if not len(layout):
             return offered
@@ -57,7 +57,7 @@ class StayConnected(Constraint):
         wanted = min(len(layout), 2 if margins.survive_loss else 1)
         return offered[np.bincount(linked, minlength=len(offered)) >= wanted]
 
-    def may_go(self, layout: Layout, losses: Array) -> Array:
+    def may_remove(self, layout: Layout, losses: Array) -> Array:
         """The leaves of the spanning forest that leans least on sensors of little use."""
         movable, links = layout.move_costs < PINNED, self._links(layout)[0]
         use = np.where(movable, losses, np.inf)
@@ -90,7 +90,7 @@ class StayConnected(Constraint):
                     break
         return gone
 
-    def _tie(self, layout: Layout, costs: Array) -> Tethers:
+    def _tie(self, layout: Layout, costs: Array) -> KeptLinks:
         links, margins = self._links(layout)
         kept = backbone(len(layout), links, margins, costs, self.problem.margins.survive_loss)
         return tie(self.problem, layout.poses, links[kept], margins[kept])
@@ -106,8 +106,8 @@ class StayConnected(Constraint):
         return self._memo.get('links', poses.tobytes(), find)
 
 
-def tie(problem: Problem, poses: Array, links: Array, margins: Array) -> Tethers:
-    """Tethers for these links, and for the best one or two to the base station."""
+def tie(problem: Problem, poses: Array, links: Array, margins: Array) -> KeptLinks:
+    """The links that moves must keep: these, and the best one or two to the base station."""
     if (base := problem.base) is not None:
         near = base_links(problem.world, poses, base)
         spare = _margins(problem, poses[near], np.tile(base, (len(near), 1)))
@@ -122,7 +122,7 @@ def tie(problem: Problem, poses: Array, links: Array, margins: Array) -> Tethers
         if problem.margins.links
         else 0 * margins
     )
-    return tethers_for(len(poses), links, asked, base)
+    return kept_links_for(len(poses), links, asked, base)
 
 
 def _margins(problem: Problem, these: Array, those: Array) -> Array:

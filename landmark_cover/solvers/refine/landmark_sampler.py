@@ -8,19 +8,25 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.model.problem import Problem
-from landmark_cover.visibility.coverage.exact import Verdict
-from landmark_cover.visibility.landmarks.lattice import Landmarks, dealt, lay, new_lattice, touch
+from landmark_cover.visibility.coverage.exact import ExactCoverage
+from landmark_cover.visibility.landmarks.lattice import (
+    Landmarks,
+    lay_landmarks,
+    new_lattice,
+    split_into_trials,
+    touch,
+)
 
 _HEAVY = 100  # landmarks for each sensor, times (allowed gap) ** -0.4
 _LIGHT = 90  # light landmarks that one sensor's share of the allowed gap would hold
 _MOST = 3_000_000  # of either kind
 
 
-class Sampler:
+class LandmarkSampler:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.problem, self.rng = problem, rng
         self.sharpness = 1.0  # a long search overfits more, and is given more landmarks
-        self.trials = 1  # that the landmarks are dealt out to
+        self.trials = 1  # among which the landmarks are split
         self._recent_holes: list[tuple[Array, Array]] = []
         self.renew(max(1.5 * problem.area / problem.footprint, 8.0))
 
@@ -38,21 +44,21 @@ class Sampler:
             touch(self._lattice, problem.demand, holes, cells)
 
     def coarse(self) -> Landmarks:
-        return lay(self._lattice, self.problem.demand, self.problem.world.mesh.free)
+        return lay_landmarks(self._lattice, self.problem.demand, self.problem.world.mesh.free)
 
-    def around(self, verdict: Verdict, sensors: int, renew: bool) -> Landmarks:
-        """Landmarks that are dense at the verdict's gaps, and at those of earlier ones."""
+    def around(self, exact: ExactCoverage, sensors: int, renew: bool) -> Landmarks:
+        """Landmarks that are dense at the exact coverage's gaps, and at those of earlier ones."""
         problem = self.problem
         expected = max(sensors, min(problem.area / problem.footprint, self.expected), 4)
         if renew or not 0.7 < expected / self.expected < 1.3:
             self.renew(expected)
-        touch(self._lattice, problem.demand, verdict.holes, verdict.hole_cells)
-        self._recent_holes = [*self._recent_holes[-1:], (verdict.holes, verdict.hole_cells)]
-        room = max(problem.allowed - problem.unseen, (verdict.gap - problem.unseen) / 2)
+        touch(self._lattice, problem.demand, exact.holes, exact.hole_cells)
+        self._recent_holes = [*self._recent_holes[-1:], (exact.holes, exact.hole_cells)]
+        room = max(problem.allowed - problem.unseen, (exact.gap - problem.unseen) / 2)
         wanted = self.sharpness * _LIGHT * max(sensors, 16) / (room * self._lattice.squares)
         affordable = min(4 * self._lattice.squares, _MOST) / (
             np.count_nonzero(self._lattice.touched) + 1
         )
         split = max(round(math.sqrt(min(wanted, affordable))), 1)
-        marks = lay(self._lattice, problem.demand, problem.world.mesh.free, split)
-        return dealt(marks, self.trials) if self.trials > 1 else marks
+        marks = lay_landmarks(self._lattice, problem.demand, problem.world.mesh.free, split)
+        return split_into_trials(marks, self.trials) if self.trials > 1 else marks

@@ -1,4 +1,4 @@
-"""What a moving sensor must respect besides the floor: spacing, necks, links and stock."""
+"""What a moving sensor must respect besides the floor: spacing, chokepoints, links and stock."""
 
 from __future__ import annotations
 
@@ -10,14 +10,14 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner
 from landmark_cover.common.compiler.threads import Scratch
-from landmark_cover.geometry.chokepoints import DEAD_END, Necks
+from landmark_cover.geometry.chokepoints import DEAD_END, Chokepoints
 from landmark_cover.model.parking import blocks
 from landmark_cover.model.problem import World
 from landmark_cover.model.spacing import SpatialHash, has_room
 from landmark_cover.visibility.network.links import link_margin
 
 
-class Tethers(NamedTuple):
+class KeptLinks(NamedTuple):
     """Points to which each sensor must keep a link."""
 
     starts: Array  # (sensor + 1,); what comes before the first is tied to the base station
@@ -26,26 +26,28 @@ class Tethers(NamedTuple):
     base: Array  # (2,)
 
 
-class Rules(NamedTuple):
+class MoveRules(NamedTuple):
     taken: SpatialHash
-    tethers: Tethers
-    necks: Necks
+    kept_links: KeptLinks
+    chokepoints: Chokepoints
     prices: Array  # (kind,): the mass that one must cover to pay its way
     stock: Array  # (kind,): how many are left
     offered: Array  # the kinds of which some were left
-    penalty: float  # the mass that it is worth to make a link sound, or to leave a neck open
+    penalty: float  # the mass that it is worth to make a link robust, or to leave a chokepoint open
 
 
-def no_tethers(count: int) -> Tethers:
-    return Tethers(np.zeros(count + 1, np.int64), np.empty(0, np.int64), np.empty(0), np.zeros(2))
+def no_kept_links(count: int) -> KeptLinks:
+    return KeptLinks(np.zeros(count + 1, np.int64), np.empty(0, np.int64), np.empty(0), np.zeros(2))
 
 
-def tethers_for(count: int, links: Array, margins: Array, base: Array | None = None) -> Tethers:
+def kept_links_for(
+    count: int, links: Array, margins: Array, base: Array | None = None
+) -> KeptLinks:
     """Both ends of each link are tied. An end of -1 is the base station."""
     ends = np.concatenate([links, links[:, ::-1]]).astype(np.int64)
     order = np.argsort(ends[:, 0], kind='stable')
     ends = ends[order]
-    return Tethers(
+    return KeptLinks(
         np.searchsorted(ends[:, 0], np.arange(count + 1)),
         ends[:, 1].copy(),
         np.tile(margins, 2)[order],
@@ -54,37 +56,43 @@ def tethers_for(count: int, links: Array, margins: Array, base: Array | None = N
 
 
 @inner
-def flaws_at(
-    world: World, rules: Rules, sensor: int, x: float, y: float, may_close: float, work: Scratch
+def violation_at(
+    world: World, rules: MoveRules, sensor: int, x: float, y: float, may_block: float, work: Scratch
 ) -> float:
-    """How much margin a sensor's links would lack there, plus the closure that it would make.
+    """How much margin a sensor's links would lack there, plus the blockage that it would make.
 
     It is inf where the sensor may not stand. A new sensor is -1.
     """
-    tethers, flaws = rules.tethers, 0.0
+    kept_links, violation = rules.kept_links, 0.0
     if not has_room(rules.taken, sensor, x, y, world.spacing):
         return np.inf
-    for i in range(tethers.starts[sensor], tethers.starts[sensor + 1]) if sensor >= 0 else range(0):
-        other = rules.taken.poses[tethers.others[i]] if tethers.others[i] >= 0 else tethers.base
-        least = tethers.margins[i]
+    for i in (
+        range(kept_links.starts[sensor], kept_links.starts[sensor + 1]) if sensor >= 0 else range(0)
+    ):
+        other = (
+            rules.taken.poses[kept_links.others[i]]
+            if kept_links.others[i] >= 0
+            else kept_links.base
+        )
+        least = kept_links.margins[i]
         margin = link_margin(world, x, y, other[0], other[1], least, least, work)
         if margin < least:
             return np.inf
-        flaws += 1 - margin
-    if not len(rules.necks.door):
-        return flaws
-    closed = blocks(world, rules.necks, rules.taken, sensor, x, y, work)
-    return flaws + math.sqrt(closed) if closed <= may_close else np.inf  # even a little counts
+        violation += 1 - margin
+    if not len(rules.chokepoints.door):
+        return violation
+    closed = blocks(world, rules.chokepoints, rules.taken, sensor, x, y, work)
+    return violation + math.sqrt(closed) if closed <= may_block else np.inf  # even a little counts
 
 
 @inner
-def closure_excused(world: World, rules: Rules, sensor: int, work: Scratch) -> float:
+def blockage_allowed(world: World, rules: MoveRules, sensor: int, work: Scratch) -> float:
     """A sensor may go on closing what it closes, and close a dead end to mend a fragile link."""
-    poses, tethers = rules.taken.poses, rules.tethers
+    poses, kept_links = rules.taken.poses, rules.kept_links
     excused = blocks(
-        world, rules.necks, rules.taken, sensor, poses[sensor, 0], poses[sensor, 1], work
+        world, rules.chokepoints, rules.taken, sensor, poses[sensor, 0], poses[sensor, 1], work
     )
-    for i in range(tethers.starts[sensor], tethers.starts[sensor + 1]):
-        if 0 < tethers.margins[i] < 1:
+    for i in range(kept_links.starts[sensor], kept_links.starts[sensor + 1]):
+        if 0 < kept_links.margins[i] < 1:
             excused = max(excused, DEAD_END)
     return excused

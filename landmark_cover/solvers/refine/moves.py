@@ -37,11 +37,11 @@ from landmark_cover.visibility.landmarks.random_sites import (
 )
 from landmark_cover.visibility.landmarks.views import Views, eye_in, look, optics_of
 
-from .move_rules import Rules, closure_excused, flaws_at
+from .move_rules import MoveRules, blockage_allowed, violation_at
 
-_BIRTH_STEPS = 5  # the first two draw a site, and the rest improve on the better one
+_NEW_SENSOR_STEPS = 5  # the first two draw a site, and the rest improve on the better one
 _RETYPE_SHARE = 0.25  # of the steps, where there are several types
-_MOST_FLAWS = 1e3  # keeps the arithmetic finite
+_MOST_VIOLATION = 1e3  # keeps the arithmetic finite
 
 
 class Sensors(NamedTuple):
@@ -92,7 +92,7 @@ def _gain_at(
 
 
 @inner
-def _any_kind(rules: Rules, work: Scratch) -> int:
+def _any_kind(rules: MoveRules, work: Scratch) -> int:
     return rules.offered[int(uniform(work) * len(rules.offered)) if len(rules.offered) > 1 else 0]
 
 
@@ -152,7 +152,7 @@ def propose(
     world: World,
     counts: Counts,
     sensors: Sensors,
-    rules: Rules,
+    rules: MoveRules,
     walks: Walks,
     steps: int,
     temperature: float,
@@ -165,7 +165,7 @@ def propose(
     With no steps, the walks are those of new sensors, which start in sight of a gap and climb.
     `own` is a zero for each word, and is left so.
     """
-    views, newborn = sensors.views, steps == 0
+    views, is_new = sensors.views, steps == 0
     while True:
         walk = take_ticket(tickets)
         if walk >= len(walks.subjects):
@@ -173,38 +173,40 @@ def propose(
         work.random[0] = walks.seeds[walk]
         sensor, size, held, value = -1, 0, 0.0, -np.inf
         x, y, yaw, stride = np.nan, np.nan, 0.0, walks.size / 6
-        kind = _any_kind(rules, work) if newborn else int(sensors.poses[walks.subjects[walk], KIND])
-        if not newborn:
+        kind = _any_kind(rules, work) if is_new else int(sensors.poses[walks.subjects[walk], KIND])
+        if not is_new:
             sensor = walks.subjects[walk]
             size, stride = views.sizes[sensor], sensors.strides[sensor]
             x, y, yaw = sensors.poses[sensor, 0], sensors.poses[sensor, 1], sensors.poses[sensor, 2]
             held = value = mass_in(counts, views.entries[sensor], size, JUST_ENOUGH)
-        may_close = 0.0 if newborn else closure_excused(world, rules, sensor, work)
-        flaws = 0.0
-        if rules.penalty and not newborn:
-            flaws = min(flaws_at(world, rules, sensor, x, y, may_close, work), _MOST_FLAWS)
+        may_block = 0.0 if is_new else blockage_allowed(world, rules, sensor, work)
+        violation = 0.0
+        if rules.penalty and not is_new:
+            violation = min(
+                violation_at(world, rules, sensor, x, y, may_block, work), _MOST_VIOLATION
+            )
         for i in range(size):
             own[views.entries[sensor, i, 0]] = views.entries[sensor, i, 1]
         dx = dy = turn = 0.0
         moved = again = False
-        for step in range(_BIRTH_STEPS if newborn else steps):
-            draws = newborn and (step < 2 or not moved)
+        for step in range(_NEW_SENSOR_STEPS if is_new else steps):
+            draws = is_new and (step < 2 or not moved)
             if not again:  # a step that paid is tried once more
                 length, angle = stride * 4 ** (2 * uniform(work) - 1), TURN * uniform(work)
                 dx, dy = length * math.cos(angle), length * math.sin(angle)
                 aims = world.optics[kind, 1] < TURN
                 turn = (uniform(work) - 0.5) * 4 * length / walks.size if aims else 0.0
             nx, ny, nyaw, new_kind = x + dx, y + dy, yaw + turn, kind
-            retypes = len(rules.offered) > 1 and not newborn and uniform(work) < _RETYPE_SHARE
+            retypes = len(rules.offered) > 1 and not is_new and uniform(work) < _RETYPE_SHARE
             if retypes:
                 nx, ny, new_kind = x, y, _any_kind(rules, work)
                 nyaw = yaw if world.optics[kind, 1] < TURN else TURN * uniform(work)
             if draws:
                 nx, ny, nyaw = _facing_gap(world, counts, walks.subjects[walk], kind, work)
-            new, wedges, new_flaws = -np.inf, 0, np.inf
+            new, wedges, new_violation = -np.inf, 0, np.inf
             if is_site(world.floor, nx, ny, work):
-                new_flaws = flaws_at(world, rules, sensor, nx, ny, may_close, work)
-            if new_flaws < np.inf:
+                new_violation = violation_at(world, rules, sensor, nx, ny, may_block, work)
+            if new_violation < np.inf:
                 new, wedges = _gain_at(
                     world,
                     counts,
@@ -214,16 +216,16 @@ def propose(
                     new_kind,
                     walks.ends.phases[walk],
                     own,
-                    SHORT if newborn else ONE_SHORT,
+                    SHORT if is_new else ONE_SHORT,
                     work,
                 )
             walks.effort[walk] += wedges + 16
-            bar = value + rules.penalty * (min(new_flaws, _MOST_FLAWS) - flaws)
+            bar = value + rules.penalty * (min(new_violation, _MOST_VIOLATION) - violation)
             bar += rules.prices[new_kind] - rules.prices[kind]
             again = new > bar and not (draws or retypes)
             if new > bar + temperature * math.log(uniform(work)) - 1e-15:
                 x, y, yaw, kind = nx, ny, nyaw, new_kind
-                value, flaws, moved = new, new_flaws, True
+                value, violation, moved = new, new_violation, True
                 stride = min(stride * 1.25, walks.size)
             else:
                 stride *= 0.9
@@ -250,7 +252,7 @@ def commit(
     world: World,
     counts: Counts,
     sensors: Sensors,
-    rules: Rules,
+    rules: MoveRules,
     walks: Walks,
     temperature: float,
     move_costs: Array,
@@ -264,8 +266,10 @@ def commit(
         old, new = int(sensors.poses[sensor, KIND]), int(ends.poses[walk, KIND])
         if math.isnan(walks.gains[walk]) or (new != old and rules.stock[new] <= 0):
             continue
-        may_close = closure_excused(world, rules, sensor, work) if len(rules.necks.door) else 0.0
-        if flaws_at(world, rules, sensor, x, y, may_close, work) == np.inf:
+        may_block = (
+            blockage_allowed(world, rules, sensor, work) if len(rules.chokepoints.door) else 0.0
+        )
+        if violation_at(world, rules, sensor, x, y, may_block, work) == np.inf:
             continue
         work.random[0] = walks.seeds[-1 - walk]
         count(counts, sensors.views.entries[sensor], sensors.views.sizes[sensor], -1)
@@ -291,7 +295,7 @@ def admit(
     counts: Counts,
     sensors: Sensors,
     present: int,
-    rules: Rules,
+    rules: MoveRules,
     costs: Array,
     walks: Walks,
     order: Array,
@@ -316,7 +320,7 @@ def admit(
             view, size = ends.views.entries[walk], ends.views.sizes[walk]
             walks.gains[walk] = mass_in(counts, view, size, SHORT) / costs[kind]
             x, y = ends.poses[walk, 0], ends.poses[walk, 1]
-            if walks.gains[walk] >= bar and flaws_at(world, rules, -1, x, y, 0.0, work) == 0:
+            if walks.gains[walk] >= bar and violation_at(world, rules, -1, x, y, 0.0, work) == 0:
                 excess -= mass_in(counts, view, size, ONE_SHORT)
                 count(counts, view, size, 1)
                 _adopt(sensors, present, ends, walk)

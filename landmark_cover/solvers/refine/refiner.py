@@ -1,4 +1,4 @@
-"""The default solver: greedy, then annealing that sheds sensors, checked by exact coverage."""
+"""The default solver: greedy, then annealing that removes sensors, checked by exact coverage."""
 
 from __future__ import annotations
 
@@ -10,21 +10,21 @@ from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.chokepoints import NO_NECKS
+from landmark_cover.geometry.chokepoints import NO_CHOKEPOINTS
 from landmark_cover.model.problem import Problem
 
 from .add_relays import grow_with_relays, join
 from .connectivity import StayConnected
-from .landmark_sampler import Sampler
+from .landmark_sampler import LandmarkSampler
 from .layout import PINNED
 from .schedule import Schedule
 from .search import Search
-from .verifier import Judge, Placement
+from .verifier import Placement, Verifier
 
 MANY = 400  # sensors; from here on, a verification is dear and one sensor is cheap
 
-_PENALTY = 40  # prices that it is worth to make a link sound, or to leave a neck open
-_TRIMS, _DRAWS = 4, 6  # rounds of shedding by the judge, and draws of errors to rank sensors by
+_PENALTY = 40  # prices that it is worth to make a link robust, or to leave a chokepoint open
+_TRIMS, _DRAWS = 4, 6  # rounds of removing spare sensors; draws of pose errors to rank them by
 _PATIENCE = 6  # rounds without a new sensor before a target is taken to be out of reach
 
 
@@ -34,9 +34,9 @@ class Refiner:
     def __init__(self, problem: Problem, rng: np.random.Generator, progress: Progress) -> None:
         self.problem, self.progress = problem, progress
         self.allowed = problem.allowed
-        self.bias = 0.0  # the judge's gap minus the landmarks' gap, when last compared
-        self.judge = Judge(problem, rng, progress)
-        self.sampler = Sampler(problem, rng)
+        self.bias = 0.0  # the verifier's gap minus the landmarks' gap, when last compared
+        self.verifier = Verifier(problem, rng, progress)
+        self.sampler = LandmarkSampler(problem, rng)
         self.search = Search(problem, self.sampler.coarse(), rng, self.sampler.view_size)
 
     @property
@@ -71,17 +71,17 @@ class Refiner:
         return min(max(weakest, fair / 10), 5 * fair)
 
     def verified(self) -> Placement:
-        return self.judge.placement(self.search.poses)
+        return self.verifier.placement(self.search.poses)
 
     def fill(self) -> None:
         """Add sensors greedily until the target is reached, the budget is spent or none helps."""
         if self._fill():
             return
-        search, necks = self.search, self.search.necks
-        if len(necks.door) and self.verified().exact_gap > self.problem.allowed:
-            search.necks = NO_NECKS  # there is no other way
+        search, chokepoints = self.search, self.search.chokepoints
+        if len(chokepoints.door) and self.verified().exact_gap > self.problem.allowed:
+            search.chokepoints = NO_CHOKEPOINTS  # there is no other way
             helped = self._fill()
-            search.necks = necks
+            search.chokepoints = chokepoints
             if helped:
                 return
         self.allowed += search.gap - self.target + self.problem.epsilon / 10
@@ -105,14 +105,14 @@ class Refiner:
                 search.use(sampler.coarse(), sampler.view_size)
         return idle < _PATIENCE
 
-    def learn(self, renew: bool = False, rough: bool = False) -> None:
+    def resample(self, renew: bool = False, rough: bool = False) -> None:
         """Verify the placement, and put more landmarks where its true gaps are."""
-        search, verdict = self.search, self.judge.verdict(self.search.poses)
-        search.use(self.sampler.around(verdict, len(search), renew), self.sampler.view_size)
-        self.bias = verdict.gap + self.judge.margin(search.poses, rough) - search.gap
+        search, exact = self.search, self.verifier.exact(self.search.poses)
+        search.use(self.sampler.around(exact, len(search), renew), self.sampler.view_size)
+        self.bias = exact.gap + self.verifier.margin(search.poses, rough) - search.gap
 
     def anneal(self, effort: float = 1.0, deadline: float = math.inf) -> None:
-        """Shed sensors while cooling, for a multiple of the usual effort or until the deadline.
+        """Remove sensors while cooling, for a multiple of the usual effort or until the deadline.
 
         Each cycle slides every sensor, adds a few at gaps and removes as many of the least
         useful, which carries sensors between far parts of the map. More go whenever the target
@@ -126,8 +126,8 @@ class Refiner:
         fallback: tuple[Array, Array] | None = None  # the last layout that reached the target
         while schedule.is_running and self.has_work:
             self.progress('refining', schedule.done)
-            if schedule.learns:
-                self.learn(schedule.renews, rough=True)
+            if schedule.resamples:
+                self.resample(schedule.renews, rough=True)
                 schedule.room, schedule.price = self._room(), self.price()
                 if self.problem.margins.any:
                     search.penalty = _PENALTY * schedule.price
@@ -144,19 +144,19 @@ class Refiner:
                 fallback = search.poses.copy(), search.move_costs.copy()
                 if len(search) <= self.problem.least_sensors:
                     break
-            self._shed_or_add(schedule, temperature, may_add=not self._is_near(fallback))
+            self._remove_or_add(schedule, temperature, may_add=not self._is_near(fallback))
         if self.sampler.trials == 1:
             search.slide(0.0)
         if fallback and self._is_near(fallback) and search.gap > self.target:
             search.reset(*fallback)
 
     def polish(self) -> None:
-        """Slide sensors uphill only, and shed those that are spare."""
-        self.learn()
+        """Make only moves that gain coverage, and remove sensors that are spare."""
+        self.resample()
         for _ in range(10):
             self.progress('refining', 0.0)
             self.search.slide(0.0)
-            self.search.shed(self.target - self.search.gap)
+            self.search.remove_least_useful(self.target - self.search.gap)
 
     def settle(self) -> Placement:
         """Make the exact gap fit, by small moves if they will do and else by more sensors.
@@ -170,7 +170,7 @@ class Refiner:
             placement = self.verified()
             if placement.gap <= self.allowed or (search.is_full and attempt >= 2):
                 return placement
-            self.learn()
+            self.resample()
             excess = (attempt + 1) * (placement.gap - self.allowed)
             if self.problem.margins.coverage:  # moves would only fit the errors that were drawn
                 self.bias += excess / 2
@@ -184,13 +184,13 @@ class Refiner:
             self.fill()
         return self.verified()
 
-    def spend_slack(self, best: Placement) -> Placement:
-        """Shed for as long as the judge agrees. Under errors, the landmarks' gap is too noisy."""
+    def remove_spare_sensors(self, best: Placement) -> Placement:
+        """Remove sensors while the verifier agrees. With pose errors, landmarks are too noisy."""
         search, share = self.search, 1.0
         for _ in range(_TRIMS):
             self.progress('verifying', 0.0)
             before = search.poses.copy(), search.move_costs.copy()
-            if not search.shed(share * (self.allowed - best.gap), draws=_DRAWS):
+            if not search.remove_least_useful(share * (self.allowed - best.gap), draws=_DRAWS):
                 break
             if (placement := self.verified()).gap <= self.allowed:
                 best = placement
@@ -199,11 +199,11 @@ class Refiner:
                 share /= 2
         return best
 
-    def _shed_or_add(self, schedule: Schedule, temperature: float, may_add: bool) -> None:
+    def _remove_or_add(self, schedule: Schedule, temperature: float, may_add: bool) -> None:
         search, slack = self.search, self.target - self.search.gap
         gain = schedule.expected_gain(temperature, len(search))
         if slack + gain >= 0 and len(search) > self.problem.least_sensors:
-            search.shed(*schedule.shedding(slack + gain))
+            search.remove_least_useful(*schedule.removal(slack + gain))
         elif may_add and (more := schedule.additions(-slack, gain)):
             most = min(len(search) + more, self.problem.budget)
             search.grow(0.0, most, schedule.tries_to_add(len(search)))

@@ -65,7 +65,7 @@ def _well_apart(refiner: Refiner, poses: Array) -> Array:
 def _make_do(refiner: Refiner) -> Placement:
     """With no spare left, let a robot leave its place if it wins back much of what is missing."""
     search, problem = refiner.search, refiner.problem
-    refiner.learn()
+    refiner.resample()
     in_place = search.move_costs == PINNED
     in_place[: len(problem.fixed)] = False
     search.move_costs[in_place] = 1.0

@@ -10,7 +10,7 @@ _FEWEST_CYCLES, _CYCLES_PER_SENSOR = 5, 1.1  # or fewer for few sensors
 _MOST_EFFORT = 6e7  # wedges cast in it, for each trial; only very large maps get this far
 _HOT, _COLD = 0.16, 0.004  # temperatures, as shares of the price of a sensor
 
-_LEARN_EVERY = 6  # cycles
+_RESAMPLE_EVERY = 6  # cycles
 _RENEW_EVERY = 24  # cycles on one lattice, before the search knows its holes too well
 
 # Shares of the run.
@@ -21,13 +21,13 @@ _EXCHANGE_UNTIL = 0.9  # afterwards sensors only slide
 
 _EXCHANGE_ONE_IN = 10  # sensors
 _TRIES_PER_EXCHANGE, _FEWEST_TRIES = 3, 6  # sites tried for the newcomers,
-_MORE_TRIES = 3  # times as many under errors, where most sites lack a sound link or close a way
+_MORE_TRIES = 3  # times as many under errors, where most sites lack a robust link or close a way
 
 _GAIN_PER_SENSOR = 0.8  # mass that cooling wins, in temperatures,
 _SENSORS_WITHOUT_GAIN = 10  # for each sensor beyond these,
 _MOST_GAIN = 0.25  # up to this share of the room,
 _CYCLES_TO_GAIN = 8  # if this many cycles are left
-_OVERSHED = 1.5  # times the spare mass is shed, while exchanges can still make up for it
+_OVERSHOOT = 1.5  # times the spare mass is given up, while exchanges can still make up for it
 
 # The target has receded when the shortfall passes this many gains, prices and rooms together.
 _RECEDED_GAINS, _RECEDED_PRICES, _RECEDED_ROOMS = 3, 1.5, 0.15
@@ -38,7 +38,7 @@ _SENSORS_PER_TRY, _EXTRA_TRIES = 3, 4  # sites tried for them
 class Schedule:
     """How far one annealing has got, by cycles, by effort or by the clock, whichever is ahead.
 
-    `price` and `room` are the Refiner's, and are set whenever it learns.
+    `price` and `room` are the Refiner's, and are set whenever it resamples.
     """
 
     def __init__(self, sensors: int, effort: float, deadline: float, trials: int) -> None:
@@ -66,8 +66,8 @@ class Schedule:
         return self.price * _HOT * (_COLD / _HOT) ** self.done
 
     @property
-    def learns(self) -> bool:
-        return self.cycle % _LEARN_EVERY == 0
+    def resamples(self) -> bool:
+        return self.cycle % _RESAMPLE_EVERY == 0
 
     @property
     def renews(self) -> bool:
@@ -91,9 +91,9 @@ class Schedule:
         cycles_left = max(self.cycle / self.done - self.cycle, 0)
         return min(gain, _MOST_GAIN * self.room) * min(cycles_left / _CYCLES_TO_GAIN, 1)
 
-    def shedding(self, spare: float) -> tuple[float, int]:
+    def removal(self, spare: float) -> tuple[float, int]:
         """The mass to give up when this much is spare, and the fewest sensors to remove."""
-        return (_OVERSHED * spare, 1) if self.exchanges else (spare, 0)
+        return (_OVERSHOOT * spare, 1) if self.exchanges else (spare, 0)
 
     def additions(self, shortfall: float, expected_gain: float) -> int:
         """How many sensors come back, on every second cycle, if the target has receded."""

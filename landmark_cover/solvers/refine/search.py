@@ -19,7 +19,7 @@ from landmark_cover.visibility.landmarks.views import new_views
 
 from . import moves
 from .layout import PINNED, Layout
-from .move_rules import Rules, Tethers, no_tethers
+from .move_rules import KeptLinks, MoveRules, no_kept_links
 from .moves import Sensors, Walks
 
 _STEPS = 8  # in one walk; longer walks act on staler news of their neighbours
@@ -32,29 +32,29 @@ _ROUND = 0.4  # a round of additions ends when gains have fallen to this share o
 class Constraint:
     """What a search must keep true of its sensors as a whole. This one asks nothing."""
 
-    def tethers(self, layout: Layout) -> Tethers:
+    def kept_links(self, layout: Layout) -> KeptLinks:
         """The links that sliding must keep."""
-        return no_tethers(len(layout))
+        return no_kept_links(len(layout))
 
-    def may_join(self, layout: Layout, poses: Array, offered: Array) -> Array:
+    def may_add(self, layout: Layout, poses: Array, offered: Array) -> Array:
         """Those of the offered poses that may be added."""
         return offered
 
-    def may_go(self, layout: Layout, losses: Array) -> Array:
+    def may_remove(self, layout: Layout, losses: Array) -> Array:
         """Which sensors may be removed, all at once if need be."""
         return layout.move_costs < PINNED
 
 
 class Search(Layout):
-    """A layout with the moves that improve it: slide, grow, shed and exchange."""
+    """A layout with the moves that improve it: slide, add, remove and exchange sensors."""
 
     def __init__(
         self, problem: Problem, marks: Landmarks, rng: np.random.Generator, size: float
     ) -> None:
         super().__init__(problem, marks, size)
         self.rng, self.constraint = rng, Constraint()
-        self.necks, self.budget = problem.margins.necks, problem.budget
-        self.penalty = 0.0  # see Rules
+        self.chokepoints, self.budget = problem.margins.chokepoints, problem.budget
+        self.penalty = 0.0  # see MoveRules
         self.price = 0.0  # the mass that a unit of cost should cover
         self.effort = 0  # about the number of wedges cast so far
         self._effort_each = _WORTH_A_THREAD / 4  # of the last slide's walks
@@ -72,7 +72,7 @@ class Search(Layout):
         finally:
             self.constraint = usual
 
-    def shed(
+    def remove_least_useful(
         self,
         allowance: float,
         at_least: float = 0,
@@ -91,7 +91,7 @@ class Search(Layout):
             losses = losses + latest
         losses, views, costs = losses / draws, self.sensors.views, self.costs
         gone, saved = list[int](), 0.0
-        movable = self.constraint.may_go(self, losses) & (np.arange(len(self)) != spare)
+        movable = self.constraint.may_remove(self, losses) & (np.arange(len(self)) != spare)
         for sensor in np.flatnonzero(movable)[np.argsort((losses / costs)[movable], kind='stable')]:
             if saved >= at_most or (
                 losses[sensor] / costs[sensor] > allowance and saved >= at_least
@@ -115,9 +115,9 @@ class Search(Layout):
             return 0
         shares = (np.arange(tries) + self.rng.random(tries)) / tries
         words = np.searchsorted(running[:-1], shares * running[-1], 'right')
-        walks = self._walk(words, 0, 0.0, self._rules(no_tethers(present), present))
+        walks = self._walk(words, 0, 0.0, self._rules(no_kept_links(present), present))
         walks.gains[:] /= self.catalogue.costs[walks.ends.poses[:, KIND].astype(int)]
-        order = self.constraint.may_join(self, walks.ends.poses, np.flatnonzero(walks.gains > 0))
+        order = self.constraint.may_add(self, walks.ends.poses, np.flatnonzero(walks.gains > 0))
         if len(order):
             order = order[np.argsort(-walks.gains[order], kind='stable')]
             self._resize(min(most, present + len(order)), self._room)
@@ -127,7 +127,7 @@ class Search(Layout):
                     self.counts,
                     self.sensors,
                     present,
-                    self._rules(no_tethers(present), present),
+                    self._rules(no_kept_links(present), present),
                     self.catalogue.costs,
                     walks,
                     order,
@@ -148,11 +148,15 @@ class Search(Layout):
         size, cost = len(self), self.costs.sum()
         self.grow(0.0, size + most, tries)
         if forced and len(self) > size:
-            self.shed(0.0, self.costs.sum() - cost, self.costs.sum() - cost, spare=size)
+            self.remove_least_useful(
+                0.0, self.costs.sum() - cost, self.costs.sum() - cost, spare=size
+            )
         if len(self.catalogue.offered) == 1:
             self.trim(size)
             return
-        while (excess := self.costs.sum() - cost) > _ROUNDING and self.shed(0.0, excess, excess):
+        while (excess := self.costs.sum() - cost) > _ROUNDING and self.remove_least_useful(
+            0.0, excess, excess
+        ):
             pass
         self.trim(self.budget)
 
@@ -161,13 +165,13 @@ class Search(Layout):
 
         If fixed sensors hold on to more relays than `size` allows, the constraint has to give way.
         """
-        self._shed_down_to(size)
+        self._remove_down_to(size)
         with self.unconstrained():
-            self._shed_down_to(size)
+            self._remove_down_to(size)
 
     def slide(self, temperature: float) -> None:
         """Let every sensor take a short walk, accepting losses of about `temperature`."""
-        rules = self._rules(self.constraint.tethers(self), len(self))
+        rules = self._rules(self.constraint.kept_links(self), len(self))
         walks = self._walk(
             self.rng.permutation(np.flatnonzero(self.move_costs < PINNED)),
             _STEPS if self.counts.marks.trials == 1 else _DEAR_STEPS,
@@ -190,24 +194,26 @@ class Search(Layout):
     def _has_stock(self) -> bool:
         return bool((self.stock_left(len(self)) > 0).any())
 
-    def _shed_down_to(self, size: int) -> None:
-        while len(self) > size and self.shed(0.0, len(self) - size, len(self) - size):
+    def _remove_down_to(self, size: int) -> None:
+        while len(self) > size and self.remove_least_useful(
+            0.0, len(self) - size, len(self) - size
+        ):
             pass
 
-    def _rules(self, tethers: Tethers, present: int) -> Rules:
+    def _rules(self, kept_links: KeptLinks, present: int) -> MoveRules:
         stock = self.stock_left(present)
         offered = np.flatnonzero(stock > 0)
-        return Rules(
+        return MoveRules(
             spatial_hash(self.poses, present, self.world.spacing),
-            tethers,
-            self.necks,
+            kept_links,
+            self.chokepoints,
             self.price * self.catalogue.costs,
             stock,
             offered,
             self.penalty,
         )
 
-    def _walk(self, subjects: Array, steps: int, temperature: float, rules: Rules) -> Walks:
+    def _walk(self, subjects: Array, steps: int, temperature: float, rules: MoveRules) -> Walks:
         n = len(subjects)
         phases = self.sensors.phases[subjects] if steps else self._new_phases(len(self), n)
         walks = Walks(

@@ -117,7 +117,7 @@ def _finish(
 def _finish_with_margins(
     refiner: Refiner, connect: bool, effort: float, deadline: float
 ) -> Placement:
-    """Join the cover with sound links, and anneal again for its coverage under errors."""
+    """Join the cover with robust links, and anneal again for its coverage under errors."""
     problem, search = refiner.problem, refiner.search
     if connect:
         refiner.stay_connected()
@@ -130,7 +130,7 @@ def _finish_with_margins(
     )
     if problem.margins.links:
         reinforce(problem, search, refiner.progress, refiner.price())
-    return refiner.spend_slack(refiner.settle())
+    return refiner.remove_spare_sensors(refiner.settle())
 
 
 def solution_of(refiner: Refiner, placement: Placement, has_relays: bool) -> Solution:
@@ -139,16 +139,18 @@ def solution_of(refiner: Refiner, placement: Placement, has_relays: bool) -> Sol
     poses = best_first(problem, refiner.sampler.coarse(), placement.poses)
     poses = poses[np.argsort(poses[:, KIND] == NO_SENSOR, kind='stable')]
     sensors = equipped = int((poses[:, KIND] != NO_SENSOR).sum())
-    verdict = None
+    exact = None
     if has_relays and placement.gap <= allowed:
-        verdict = verify(problem, poses, thorough=True)
-        curve = verdict.curve
+        exact = verify(problem, poses, thorough=True)
+        curve = exact.curve
         enough = curve >= 1 - allowed + placement.margin
         sensors = max(min(int((~enough).sum()) + 1, sensors), len(problem.fixed))
         if problem.margins.coverage:  # fewer sensors need a wider margin
 
             def will_do(count: int) -> bool:
-                return bool(curve[count - 1] >= 1 - allowed + refiner.judge.margin(poses[:count]))
+                return bool(
+                    curve[count - 1] >= 1 - allowed + refiner.verifier.margin(poses[:count])
+                )
 
             counts = [
                 *range(sensors, equipped, (equipped - sensors) // _COUNTS_TRIED + 1),
@@ -159,6 +161,6 @@ def solution_of(refiner: Refiner, placement: Placement, has_relays: bool) -> Sol
         poses[:sensors],
         poses[sensors:],
         refiner.search.counts.marks.xy(),
-        verdict=verdict if sensors == len(poses) else None,
-        margin_ran_out=placement.margin >= refiner.judge.most_margin,
+        exact=exact if sensors == len(poses) else None,
+        margin_ran_out=placement.margin >= refiner.verifier.most_margin,
     )

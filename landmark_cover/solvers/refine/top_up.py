@@ -24,7 +24,7 @@ def top_up(
     rng: np.random.Generator,
     progress: Progress,
 ) -> Solution:
-    """Sound links come first, then the survival of a loss, then coverage."""
+    """Robust links come first, then the survival of a loss, then coverage."""
     if len(plain.nodes) >= problem.budget or (relays_only and not connect):
         return plain
     refiner = Refiner(problem, rng, progress)
@@ -35,7 +35,9 @@ def top_up(
         refiner.stay_connected()
         refiner.join()
         search.reset(search.poses[: problem.budget], search.move_costs[: problem.budget])
-        while search.shed(np.inf):  # relays that hold nothing up, such as half a chain
+        while search.remove_least_useful(
+            np.inf
+        ):  # relays that hold nothing up, such as half a chain
             pass
         if is_connected(problem, plain.nodes) and not is_connected(problem, search.poses):
             return plain

@@ -1,4 +1,4 @@
-"""Tells a search the true gap of its placement, and how much more to allow for errors."""
+"""Measures what a placement leaves uncovered, and how much more to allow for pose errors."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from landmark_cover.common.memo import Memo
 from landmark_cover.common.progress import Progress
 from landmark_cover.model.problem import Problem
 from landmark_cover.visibility.coverage.error_trials import CoverageTrials
-from landmark_cover.visibility.coverage.exact import Verdict, verify
+from landmark_cover.visibility.coverage.exact import ExactCoverage, verify
 
 # In standard deviations above the mean loss: nine deployments in ten meet the target, and nearly
 # all of the rest miss it by less than this share of epsilon.
@@ -39,19 +39,19 @@ class Placement:
         return max(self.gap, allowed), self.cost, self.gap
 
 
-class Judge:
+class Verifier:
     def __init__(self, problem: Problem, rng: np.random.Generator, progress: Progress) -> None:
         self.most_margin = _MOST_MARGIN * (problem.allowed - problem.unseen)
         self._problem, self._rng, self._progress = problem, rng, progress
         self._trials: CoverageTrials | None = None
         self._memo = Memo()
 
-    def verdict(self, poses: Array) -> Verdict:
-        return self._memo.get('verdict', poses.tobytes(), lambda: verify(self._problem, poses))
+    def exact(self, poses: Array) -> ExactCoverage:
+        return self._memo.get('exact', poses.tobytes(), lambda: verify(self._problem, poses))
 
     def placement(self, poses: Array) -> Placement:
         return Placement(
-            poses.copy(), self._problem.cost_of(poses), self.verdict(poses).gap, self.margin(poses)
+            poses.copy(), self._problem.cost_of(poses), self.exact(poses).gap, self.margin(poses)
         )
 
     def margin(self, poses: Array, rough: bool = False) -> float:

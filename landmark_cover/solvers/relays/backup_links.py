@@ -1,6 +1,6 @@
 """Backs up each fragile link that the network depends on with further links beside it.
 
-Through a gap narrower than twice the pose error no link is sound. But several links there seldom
+Through a gap narrower than twice the pose error no link is robust. But several links there seldom
 fail together, so relays are added for as long as they mend many of the trials that fail.
 """
 
@@ -16,7 +16,7 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.geometry.chokepoints import DEAD_END
 from landmark_cover.geometry.floor import are_sites
 from landmark_cover.model.parking import blocking
-from landmark_cover.model.pose_errors import strayed
+from landmark_cover.model.pose_errors import with_pose_errors
 from landmark_cover.model.problem import COLUMNS, Problem, World, with_kinds
 from landmark_cover.visibility.network.backbone import backbone
 from landmark_cover.visibility.network.graph import pieces_of
@@ -33,11 +33,12 @@ _TRIALS, _FAILURES_TOLERATED = 600, 1
 _UNRELIABLE = 0.03 * _TRIALS  # failures
 _FAILURES_STUDIED = 24
 _LEAST_MENDED = 0.3  # the share of the failures that a relay must mend, to be worth a robot
-# A robot beside a wall has no sound link, but cannot stray that way. Trials show if a link will do.
-_NEARLY_SOUND, _TIE_TRIALS = 0.8, 200
+# A robot beside a wall has no robust link, but cannot miss its goal towards that wall. Trials show
+# whether such a link will do.
+_NEARLY_ROBUST, _TIE_TRIALS = 0.8, 200
 _MOST_RELAYS = 4  # for one link
 # Allowed in turn: a split is worse than a shut closet.
-_CLOSURES = (0, DEAD_END, 2 * DEAD_END, 5 * DEAD_END)
+_BLOCKAGES = (0, DEAD_END, 2 * DEAD_END, 5 * DEAD_END)
 _SITES_DRAWN, _SITES_TRIED = 1000, 100
 _SPREAD = 4  # pose errors or robot radii; how far from the link sites are drawn
 _LINKS_STUDIED = 12  # across one gap
@@ -101,9 +102,9 @@ def _backup(
     """The best site for a relay, the node that it is safely tied to, and those over the gap."""
     world, ends = problem.world, np.unique(across)
     sites = _sites_near(world, points, points[across[0]], rng)
-    closures = blocking(world, problem.margins.necks, points, sites)
-    for low, high in itertools.pairwise((-1, *_CLOSURES)):
-        some = sites[(low < closures) & (closures <= high)]
+    blockages = blocking(world, problem.margins.chokepoints, points, sites)
+    for low, high in itertools.pairwise((-1, *_BLOCKAGES)):
+        some = sites[(low < blockages) & (blockages <= high)]
         if found := _best_of(world, some, points, beyond, ends, stops[:_FAILURES_STUDIED], rng):
             return found
     return None
@@ -123,7 +124,7 @@ def _best_of(
         return None
     site, node = in_sight(world, sites, points, world.comm_range).T
     margins, holder = margins_of(world, sites[site], points[node]), np.full(len(sites), -1)
-    for held in (np.isin(node, ends) & (margins >= _NEARLY_SOUND), margins >= 1):
+    for held in (np.isin(node, ends) & (margins >= _NEARLY_ROBUST), margins >= 1):
         holder[site[held]] = node[held]
     crosses = (holder[site] >= 0) & (beyond[node] != beyond[holder[site]])
     tried = np.unique(site[crosses])[:_SITES_TRIED]
@@ -149,7 +150,7 @@ def _best_of(
 
 
 def _stops(world: World, points: Array, trials: int, rng: np.random.Generator) -> Array:
-    return strayed(world, with_kinds(points), trials, rng)
+    return with_pose_errors(world, with_kinds(points), trials, rng)
 
 
 def _holds(world: World, stops: Array, links: Array) -> Array:

@@ -23,10 +23,10 @@ from landmark_cover.visibility.network.links import (
 )
 
 _TOUCHES = 6
-_MOST_MISFITS = 3000  # sites that a search for a sound chain may try in vain; specks spoil most
+_MOST_MISFITS = 3000  # sites that a search for a robust chain may try in vain; specks spoil most
 
 
-class Joiner:
+class RelayPlacer:
     """A network that is being joined, and the sites at which relays may stand."""
 
     def __init__(self, world: World, nodes: Array, sites: Array, reach: float) -> None:

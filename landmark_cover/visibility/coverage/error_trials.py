@@ -6,10 +6,10 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
-from landmark_cover.model.pose_errors import strayed
+from landmark_cover.model.pose_errors import with_pose_errors
 from landmark_cover.model.problem import Problem
 from landmark_cover.visibility.landmarks.counts import count_all, fill_running_gap, new_counts
-from landmark_cover.visibility.landmarks.lattice import Landmarks, lay, new_lattice
+from landmark_cover.visibility.landmarks.lattice import Landmarks, lay_landmarks, new_lattice
 from landmark_cover.visibility.landmarks.views import Views, views_from
 
 _LANDMARKS_EACH, _FEWEST_LANDMARKS, _MOST_LANDMARKS = 800, 50_000, 2_000_000
@@ -24,7 +24,7 @@ class CoverageTrials:
         count = max(_LANDMARKS_EACH * sensors, _FEWEST_LANDMARKS)
         count *= max(_USUAL_EPSILON / problem.epsilon, 1) ** 0.5
         lattice = new_lattice(min(count, _MOST_LANDMARKS), rng)
-        self._marks: Landmarks = lay(lattice, problem.demand, problem.world.mesh.free)
+        self._marks: Landmarks = lay_landmarks(lattice, problem.demand, problem.world.mesh.free)
         self._problem, self._room = problem, 64
         self._seed = rng.integers(2**63)  # the same errors each time, so that placements compare
         self._empty = new_counts(self._marks)
@@ -32,7 +32,7 @@ class CoverageTrials:
     def losses(self, sensors: Array, trials: int, progress: Progress) -> Array:
         """The gap in each trial, less that of the sensors on their goals."""
         world, count, rng = self._problem.world, len(sensors), np.random.default_rng(self._seed)
-        poses = np.concatenate([sensors[None], strayed(world, sensors, trials, rng)])
+        poses = np.concatenate([sensors[None], with_pose_errors(world, sensors, trials, rng)])
         gaps: list[float] = []
         for batch in np.array_split(poses, min(len(poses) * count // _BATCH + 1, len(poses))):
             progress('testing margins', len(gaps) / len(poses))

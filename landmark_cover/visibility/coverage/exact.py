@@ -31,7 +31,7 @@ _OUT, _ALL, _RIGHT, _LEFT, _ARC, _BLIND_ARC = range(6)
 
 
 @dataclass(frozen=True)
-class Verdict:
+class ExactCoverage:
     """How much of the demand some sensors miss, and where."""
 
     gap: float
@@ -43,7 +43,7 @@ class Verdict:
     worst_sensor: int
 
 
-class _Ledger(NamedTuple):
+class _Findings(NamedTuple):
     """One thread's stack of pieces, and its findings."""
 
     pieces: Array  # (depth, corner, 2): convex polygons
@@ -57,15 +57,15 @@ class _Ledger(NamedTuple):
     cell_gaps: Array
 
 
-def verify(problem: Problem, poses: Array, thorough: bool = False) -> Verdict:
+def verify(problem: Problem, poses: Array, thorough: bool = False) -> ExactCoverage:
     demand, world = problem.demand, problem.world
     if not thorough:  # order does not matter, and neighbours in turn are kinder to the cache
         poses = poses[np.argsort(locate_all(world.mesh, poses), kind='stable')]
     wedges = wedges_by_triangle(world, with_kinds(poses), problem.epsilon)
     room = 4 * len(wedges.sensor) + len(demand.cells) + 200 * len(poses)
 
-    def work(tickets: Array) -> _Ledger:
-        ledger = _Ledger(
+    def work(tickets: Array) -> _Findings:
+        findings = _Findings(
             np.empty((_DEPTH, _CORNERS, 2)),
             np.empty((_DEPTH, 3), np.int64),
             np.empty(2**19 + 64 * np.diff(wedges.starts).max(), np.int32),
@@ -76,23 +76,23 @@ def verify(problem: Problem, poses: Array, thorough: bool = False) -> Verdict:
             np.empty(room, np.int32),
             cell_gaps,
         )
-        _cut_cells(demand, wedges, thorough, ledger, tickets)
-        return ledger
+        _cut_cells(demand, wedges, thorough, findings, tickets)
+        return findings
 
     while True:
         cell_gaps = np.zeros(len(demand.cells))
-        ledgers = on_all_cores(work, len(demand.cells) // _BATCH + 1)
-        gap, unseen, holes = np.sum([ledger.totals for ledger in ledgers], 0)
+        all_findings = on_all_cores(work, len(demand.cells) // _BATCH + 1)
+        gap, unseen, holes = np.sum([findings.totals for findings in all_findings], 0)
         if holes <= room:
             break
         room = int(holes)
-    alone = np.sum([ledger.alone for ledger in ledgers], 0)
-    return Verdict(
+    alone = np.sum([findings.alone for findings in all_findings], 0)
+    return ExactCoverage(
         min(float(gap) / _UNIT, 1.0),
         cell_gaps,
-        np.concatenate([ledger.holes[: ledger.totals[2]] for ledger in ledgers]),
-        np.concatenate([ledger.hole_cells[: ledger.totals[2]] for ledger in ledgers]),
-        np.cumsum(np.sum([ledger.completes for ledger in ledgers], 0)) / _UNIT,
+        np.concatenate([findings.holes[: findings.totals[2]] for findings in all_findings]),
+        np.concatenate([findings.hole_cells[: findings.totals[2]] for findings in all_findings]),
+        np.cumsum(np.sum([findings.completes for findings in all_findings], 0)) / _UNIT,
         max(1 - float(unseen + alone.max(initial=0)) / _UNIT, 0.0),
         int(alone.argmax()) if len(poses) else -1,
     )
@@ -192,7 +192,7 @@ def _clip(piece: Array, corners: int, a: float, b: float, c: float, out: Array) 
 
 @kernel
 def _cut_cells(
-    demand: Demand, wedges: Wedges, thorough: bool, ledger: _Ledger, tickets: Array
+    demand: Demand, wedges: Wedges, thorough: bool, findings: _Findings, tickets: Array
 ) -> None:
     while True:
         batch = take_ticket(tickets) * _BATCH
@@ -202,19 +202,21 @@ def _cut_cells(
             first = wedges.starts[demand.triangle[cell]]
             count = wedges.starts[demand.triangle[cell] + 1] - first
             for i in range(count):
-                ledger.lists[i] = first + i
+                findings.lists[i] = first + i
             for i in range(3):
-                ledger.pieces[1, i, 0] = demand.cells[cell, i, 0]
-                ledger.pieces[1, i, 1] = demand.cells[cell, i, 1]
-            ledger.frames[1, 0], ledger.frames[1, 1], ledger.frames[1, 2] = 3, 0, count
-            _cut_cell(demand, cell, wedges, thorough, ledger)
+                findings.pieces[1, i, 0] = demand.cells[cell, i, 0]
+                findings.pieces[1, i, 1] = demand.cells[cell, i, 1]
+            findings.frames[1, 0], findings.frames[1, 1], findings.frames[1, 2] = 3, 0, count
+            _cut_cell(demand, cell, wedges, thorough, findings)
 
 
 @inner
-def _cut_cell(demand: Demand, cell: int, wedges: Wedges, thorough: bool, ledger: _Ledger) -> None:
+def _cut_cell(
+    demand: Demand, cell: int, wedges: Wedges, thorough: bool, findings: _Findings
+) -> None:
     """Split pieces until each is seen whole, or not at all, by every wedge that matters."""
-    pieces, frames, lists = ledger.pieces, ledger.frames, ledger.lists
-    need, top, piece = demand.need[cell], 1, ledger.pieces[0]
+    pieces, frames, lists = findings.pieces, findings.frames, findings.lists
+    need, top, piece = demand.need[cell], 1, findings.pieces[0]
     enough = max(need, 2) if thorough else need
     while top:
         corners, begin, end = frames[top, 0], frames[top, 1], frames[top, 2]
@@ -243,7 +245,7 @@ def _cut_cell(demand: Demand, cell: int, wedges: Wedges, thorough: bool, ledger:
         settled = cutter < 0 or (depth == enough and not (thorough and order_unclear))
         if settled or not roomy:
             if thorough or depth < need:
-                _record(demand, cell, piece, corners, depth, first, ledger)
+                _record(demand, cell, piece, corners, depth, first, findings)
             continue
         a, b, c = _cutting_line(wedges, cutter, cut, piece, corners)
         for sign in (1.0, -1.0):
@@ -255,7 +257,13 @@ def _cut_cell(demand: Demand, cell: int, wedges: Wedges, thorough: bool, ledger:
 
 @inner
 def _record(
-    demand: Demand, cell: int, piece: Array, corners: int, depth: int, sensor: int, ledger: _Ledger
+    demand: Demand,
+    cell: int,
+    piece: Array,
+    corners: int,
+    depth: int,
+    sensor: int,
+    findings: _Findings,
 ) -> None:
     """Enter a piece that `depth` sensors see; `sensor` is the last of those that it needs."""
     area, short = 0.0, depth < demand.need[cell]
@@ -265,22 +273,22 @@ def _record(
             - (piece[i, 1] - piece[0, 1]) * (piece[i + 1, 0] - piece[0, 0])
         ) / 2
         if short:
-            hole = ledger.totals[2]
-            ledger.totals[2] += 1
-            if hole < len(ledger.holes):
-                ledger.hole_cells[hole] = cell
+            hole = findings.totals[2]
+            findings.totals[2] += 1
+            if hole < len(findings.holes):
+                findings.hole_cells[hole] = cell
                 for j in range(3):
                     corner = i + j - 1 if j else 0
-                    ledger.holes[hole, j, 0] = piece[corner, 0]
-                    ledger.holes[hole, j, 1] = piece[corner, 1]
+                    findings.holes[hole, j, 0] = piece[corner, 0]
+                    findings.holes[hole, j, 1] = piece[corner, 1]
     excess = excess_within(demand.weight_map, piece, corners) if demand.mapped[cell] else 0.0
     mass = int(max(area + excess, 0.0) * demand.weight[cell] * _UNIT)
     if short:
-        ledger.totals[0] += mass
-        ledger.cell_gaps[cell] += area
+        findings.totals[0] += mass
+        findings.cell_gaps[cell] += area
     else:
-        ledger.completes[sensor] += mass
+        findings.completes[sensor] += mass
     if depth == 0:
-        ledger.totals[1] += mass
+        findings.totals[1] += mass
     elif depth == 1:
-        ledger.alone[sensor] += mass
+        findings.alone[sensor] += mass

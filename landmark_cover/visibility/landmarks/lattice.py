@@ -33,7 +33,7 @@ class Landmarks(NamedTuple):
     heavy: Array  # (landmark,) bool: it stands for a whole lattice square
     light_mass: float
     heavy_mass: float
-    trials: int = 1  # see `dealt`
+    trials: int = 1  # see `split_into_trials`
 
     def xy(self) -> Array:
         return self.points.transpose(0, 2, 1).reshape(-1, 2)[: self.starts[-1]].astype(np.float64)
@@ -69,7 +69,7 @@ def touch(lattice: Lattice, demand: Demand, holes: Array, cells: Array) -> None:
     _touch(lattice, demand, holes, cells, np.empty((3, 2)))
 
 
-def lay(lattice: Lattice, demand: Demand, triangles: int, split: int = 1) -> Landmarks:
+def lay_landmarks(lattice: Lattice, demand: Demand, triangles: int, split: int = 1) -> Landmarks:
     """Runs of cells are laid side by side, and then put in order."""
     expected = lattice.squares + np.count_nonzero(lattice.touched) * split**2
     count = min(int(expected // _RUN), _MOST_RUNS) + 1
@@ -103,8 +103,8 @@ def _new_run(room: int) -> _Run:
     return _Run(*(np.empty(room, kind) for kind in (np.float32, np.float32, np.uint8, bool)))
 
 
-def dealt(marks: Landmarks, trials: int) -> Landmarks:
-    """The landmarks, dealt out to trials in each of which a sensor misses its goal another way.
+def split_into_trials(marks: Landmarks, trials: int) -> Landmarks:
+    """The landmarks, split among trials in each of which a sensor misses its goal another way.
 
     Their gap then estimates the mean gap under those errors, at no cost in landmarks.
     """

@@ -17,7 +17,7 @@ from landmark_cover.geometry.mesh import centroids, scatter
 from landmark_cover.maps.zones import Zone
 from landmark_cover.model.problem import Problem, World
 
-from .lattice import lay, new_lattice
+from .lattice import lay_landmarks, new_lattice
 from .random_sites import MODULUS, beyond, look_around, site_that_sees
 from .views import depth_at
 
@@ -55,7 +55,7 @@ def out_of_reach(problem: Problem, zones: list[Zone], rng: np.random.Generator) 
                     f'about {share:.0%} of zone "{zone.name}" cannot be covered: '
                     f'{_cause(found, demand.need[cells].max())}'
                 )
-    marks = lay(
+    marks = lay_landmarks(
         new_lattice(min(max(100 / problem.epsilon, 4000), 2e5), rng), demand, world.mesh.free
     )
     points = marks.xy()

@@ -12,7 +12,7 @@ from landmark_cover.common.compiler.jit import at, inner, kernel, wide
 from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
 from landmark_cover.geometry.mesh import locate, locate_all, owner
 from landmark_cover.geometry.sight import TURN, cast
-from landmark_cover.model.pose_errors import stray
+from landmark_cover.model.pose_errors import miss_goal
 from landmark_cover.model.problem import KIND, World, with_kinds
 
 from .lattice import Landmarks, from_points
@@ -133,7 +133,7 @@ def eye_in(
         return x, y, yaw
     # Neighbours must not err in step, so the phase also decides their order.
     sense = 1 if int(phase * 1024) & 1 else -1
-    x, y = stray(world, x, y, TURN * (phase + sense * trial / trials), _GOLDEN_ANGLE, work)
+    x, y = miss_goal(world, x, y, TURN * (phase + sense * trial / trials), _GOLDEN_ANGLE, work)
     rank = (sense * trial + int(phase * 65536)) % trials
     return x, y, yaw + world.yaw_error * ((2 * rank + 1) / trials - 1)
 

@@ -18,10 +18,10 @@ def backbone(count: int, links: Array, margins: Array, costs: Array, survive_los
     forest = order[unite(np.arange(count), links[order])]
     if not survive_loss:
         return forest
-    sound = order[margins[order] >= 1]
-    blocks = Graph(count, links[sound]).blocks()
-    kept = sound[blocks.needed]
-    if blocks.weakness == (1, 0) or len(sound) == len(links):
+    robust = order[margins[order] >= 1]
+    blocks = Graph(count, links[robust]).blocks()
+    kept = robust[blocks.needed]
+    if blocks.weakness == (1, 0) or len(robust) == len(links):
         return kept
     rest = np.concatenate([kept, order[margins[order] < 1]])
     needed = rest[Graph(count, links[rest]).blocks().needed]

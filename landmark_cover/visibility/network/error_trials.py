@@ -6,7 +6,7 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
-from landmark_cover.model.pose_errors import strayed
+from landmark_cover.model.pose_errors import with_pose_errors
 from landmark_cover.model.problem import Problem
 
 from .links import base_links, confirmed, is_connected
@@ -22,7 +22,7 @@ def whole_in_trials(
 ) -> Array:
     """For each trial, whether the nodes are one network. Links of `tree` are tried first."""
     world, whole = problem.world, np.zeros(trials, bool)
-    for trial, moved in enumerate(strayed(world, nodes, trials, rng)):
+    for trial, moved in enumerate(with_pose_errors(world, nodes, trials, rng)):
         progress('testing links', trial / trials)
         holds = len(tree) == len(nodes) - 1 and bool(confirmed(world, *moved[tree.T]).all())
         if holds and problem.base is not None:

@@ -45,7 +45,7 @@ def rehearse(**settings):
 
 def main():
     note_calls()
-    planner.warm_up = add_lower_bound.get_ready = lambda *_, **__: None
+    planner.warm_up = add_lower_bound.precompile = lambda *_, **__: None
     groups, tuples = {}, {}
 
     def close(group):

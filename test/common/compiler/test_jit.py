@@ -35,9 +35,9 @@ def test_the_plan_is_the_same_when_numba_has_moved_the_parts_that_we_patch(tmp_p
 def test_a_new_kernel_can_call_one_that_came_from_the_cache():
     code = """
 import numba, numpy as np
-from landmark_cover.common.compiler.precompile import get_ready
+from landmark_cover.common.compiler.precompile import precompile
 from landmark_cover.model.spacing import has_room, spatial_hash
-get_ready('plan', 'paper')
+precompile('plan', 'paper')
 fits = numba.njit(lambda taken, x: has_room(taken, -1, x, 0.0, 1.0))
 taken = spatial_hash(np.zeros((1, 4)), 1, 1.0)
 print(sum(has_room.stats.cache_hits.values()), fits(taken, 0.5), fits(taken, 1.5))

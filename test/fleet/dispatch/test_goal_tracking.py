@@ -7,7 +7,7 @@ import pytest
 from landmark_cover import Pose
 from landmark_cover.fleet.diagnostics import Level, of_robot
 from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.dispatch.nav2_goals import Answer
+from landmark_cover.fleet.dispatch.nav2_goals import GoalState
 from landmark_cover.fleet.dispatch.robot import Order, State
 from landmark_cover.settings import NodeSettings
 
@@ -43,7 +43,7 @@ class Bench:
 def driving():
     bench = Bench()
     assert bench.robot.state is State.SENT
-    assert bench.status(ours=Answer.ACTIVE) is State.MOVING
+    assert bench.status(ours=GoalState.ACTIVE) is State.MOVING
     return bench
 
 
@@ -51,7 +51,7 @@ def test_a_goal_is_sent_until_it_is_accepted_and_that_uses_no_tries():
     bench = Bench()
     assert bench.wait(600) is State.UNHEARD
     assert 'not be active' in bench.robot.cause
-    assert bench.status(ours=Answer.ACTIVE) is State.MOVING
+    assert bench.status(ours=GoalState.ACTIVE) is State.MOVING
     sent = len(bench.sent)
     bench.wait(60)
     assert len(bench.sent) == sent > 100
@@ -67,10 +67,10 @@ def test_nav2_is_given_time_for_its_recoveries_and_is_then_cancelled(driving):
 def test_aborts_use_up_the_tries_and_new_ground_wins_them_back():
     bench = Bench(goal_retries=1)
     for number in range(6):
-        bench.status(**{f'goal{number}': Answer.ACTIVE})
+        bench.status(**{f'goal{number}': GoalState.ACTIVE})
         if number < 5:
             bench.deployment.observe('a', Pose(number + 1, 0), bench.now)
-        state = bench.status(**{f'goal{number}': Answer.ABORTED})
+        state = bench.status(**{f'goal{number}': GoalState.ABORTED})
         assert state is (State.RETRYING if number < 5 else State.STUCK)
         bench.wait(2)
     assert bench.robot.cause == 'Nav2 aborted its goal 2 times'
@@ -80,13 +80,13 @@ def test_aborts_use_up_the_tries_and_new_ground_wins_them_back():
 def test_it_has_arrived_when_nav2_says_so_and_not_before(driving):
     driving.deployment.observe('a', Pose(9.6, 0), driving.now)
     assert driving.wait(3) is State.MOVING
-    assert driving.status(ours=Answer.SUCCEEDED) is State.ARRIVED
+    assert driving.status(ours=GoalState.SUCCEEDED) is State.ARRIVED
     assert of_robot(driving.robot).level is Level.OK
 
 
 def test_success_far_from_the_goal_is_a_warning_and_no_endless_loop(driving):
     driving.deployment.observe('a', Pose(8, 0), driving.now)
-    driving.status(ours=Answer.SUCCEEDED)
+    driving.status(ours=GoalState.SUCCEEDED)
     assert (driving.wait(300), driving.sent) == (State.ARRIVED, [GOAL])
     assert '2.00 m off' in of_robot(driving.robot).message
 
@@ -105,7 +105,7 @@ def test_an_order_that_is_withdrawn_is_cancelled_until_that_works(driving, how):
         deployment.configure(dataclasses.replace(deployment.settings, **change), driving.now)
     driving.wait(10)
     assert (driving.cancelled[:3], deployment.driving()) == (['ours'] * 3, ['a'])
-    driving.status(ours=Answer.CANCELLED)
+    driving.status(ours=GoalState.CANCELLED)
     driving.cancelled.clear()
     driving.wait(10)
     assert (driving.cancelled, driving.sent, deployment.driving()) == ([], [GOAL], [])
@@ -115,37 +115,37 @@ def test_a_goal_that_is_accepted_just_after_a_stop_is_cancelled():
     bench = Bench()
     bench.deployment.halted = True
     bench.wait(1)
-    bench.status(late=Answer.ACTIVE)
+    bench.status(late=GoalState.ACTIVE)
     assert bench.cancelled == ['late']
 
 
 def test_a_new_goal_replaces_the_old_without_a_cancel_or_a_lost_try(driving):
     driving.deployment.dispatch({'a': Order(OTHER)}, driving.now)
     driving.wait(1)
-    assert driving.status(ours=Answer.ABORTED, new=Answer.ACTIVE) is State.MOVING
+    assert driving.status(ours=GoalState.ABORTED, new=GoalState.ACTIVE) is State.MOVING
     assert (driving.sent, driving.cancelled, driving.robot.trip.failures) == ([GOAL, OTHER], [], 0)
 
 
 def test_another_s_goal_is_left_alone_and_frees_ours_for_a_spare(driving):
-    assert driving.status(ours=Answer.ABORTED, theirs=Answer.ACTIVE) is State.BUSY
+    assert driving.status(ours=GoalState.ABORTED, theirs=GoalState.ACTIVE) is State.BUSY
     driving.deployment.halted = True
     driving.deployment.adopt()
     driving.wait(300)
     assert (driving.sent, driving.cancelled, driving.deployment.vacated) == ([GOAL], [], [GOAL])
-    assert driving.status(theirs=Answer.SUCCEEDED) is State.SPARE
+    assert driving.status(theirs=GoalState.SUCCEEDED) is State.SPARE
 
 
 def test_a_goal_that_someone_else_cancels_is_not_sent_again(driving):
-    driving.status(ours=Answer.CANCELLED)
+    driving.status(ours=GoalState.CANCELLED)
     assert (driving.wait(300), driving.sent) == (State.STUCK, [GOAL])
 
 
 def test_the_end_of_an_older_goal_is_not_taken_for_ours():
-    assert Bench().status(older=Answer.SUCCEEDED) is State.SENT
+    assert Bench().status(older=GoalState.SUCCEEDED) is State.SENT
 
 
 def test_a_goal_from_before_the_start_is_left_alone_until_it_is_adopted():
-    bench = Bench(older=Answer.ACTIVE)
+    bench = Bench(older=GoalState.ACTIVE)
     assert (bench.wait(10), bench.sent, bench.cancelled) == (State.BUSY, [], [])
     bench.deployment.adopt()
     assert (bench.wait(1), bench.cancelled) == (State.SPARE, ['older'])

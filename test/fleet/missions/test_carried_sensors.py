@@ -7,8 +7,8 @@ from samples import HALL
 
 from landmark_cover import InputError, Inputs, Pose, Settings, plan
 from landmark_cover.common.progress import quiet
-from landmark_cover.fleet.missions.actual_coverage import achieved
-from landmark_cover.fleet.missions.carried_sensors import Post
+from landmark_cover.fleet.missions.actual_coverage import measure_actual
+from landmark_cover.fleet.missions.carried_sensors import SensorPose
 from landmark_cover.fleet.missions.correction import mend
 from landmark_cover.fleet.missions.plan_mission import plan_mission
 from landmark_cover.fleet.missions.saved_plan import saved_mission
@@ -42,8 +42,8 @@ def check(mission, swarm):
     for pose, optics in zip(result.sensors, result.optics, strict=True):
         robot = next(name for goal, name in holders.items() if goal == pytest.approx(pose))
         assert swarm.carried.get(robot, optics.type) == optics.type
-    posts = [Post(order.goal, order.optics) for order in mission.orders.values()]
-    assert result.coverage - 1e-4 <= achieved(mission, posts).coverage
+    sensor_poses = [SensorPose(order.goal, order.optics) for order in mission.orders.values()]
+    assert result.coverage - 1e-4 <= measure_actual(mission, sensor_poses).coverage
 
 
 @pytest.mark.parametrize(

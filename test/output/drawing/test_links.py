@@ -25,8 +25,8 @@ def pieces(links, count):
 
 def test_a_few_links_are_all_drawn():
     plan = network(6, math.inf)
-    sound, fragile = drawn_links(plan)
-    assert (set(sound), fragile) == (set(plan.links), [])
+    robust, fragile = drawn_links(plan)
+    assert (set(robust), fragile) == (set(plan.links), [])
 
 
 def test_a_thicket_is_thinned_and_joins_the_same_nodes():
@@ -42,8 +42,8 @@ def test_what_sound_links_join_is_drawn_joined_by_sound_links():
     plan = network(120, 2)
     weak, strong = plan.links[::2], plan.links[1::2]
     field = Field(0.25, 15, 10, 1, 1, 1, 1, fragile_links=weak)
-    sound, fragile = drawn_links(dataclasses.replace(plan, field=field))
-    assert set(sound) < set(strong)
+    robust, fragile = drawn_links(dataclasses.replace(plan, field=field))
+    assert set(robust) < set(strong)
     assert set(fragile) < set(weak)
-    assert pieces(sound, 120) == pieces(strong, 120)
-    assert pieces(sound + fragile, 120) == pieces(plan.links, 120)
+    assert pieces(robust, 120) == pieces(strong, 120)
+    assert pieces(robust + fragile, 120) == pieces(plan.links, 120)

@@ -11,7 +11,14 @@ from landmark_cover.geometry.floor import are_sites
 from landmark_cover.geometry.mesh import areas, corners, locate_all, scatter
 from landmark_cover.solvers.bound import wedges
 from landmark_cover.solvers.bound.best_site_search import Aim, ceilings
-from landmark_cover.solvers.bound.pixels import BARRED, SITE, Pixel, credit_of, ground_of, standing
+from landmark_cover.solvers.bound.pixels import (
+    BARRED,
+    SITE,
+    Pixel,
+    credit_of,
+    site_test_of,
+    standing,
+)
 
 
 def tick():
@@ -91,7 +98,7 @@ def test_no_site_takes_more_than_its_ceiling_and_the_best_takes_nearly_that(sour
     rng, polygon = np.random.default_rng(0), naive.polygon_of(source)
     scene = scene_of(source, sensing_radius=4, **settings)
     world, eyes = scene.problem.world, eyes_in(scene, 300, rng)
-    found = ceilings(eyes, Aim(ground_of(world.floor), world.fov, 1.0, 0.01), tick)
+    found = ceilings(eyes, Aim(site_test_of(world.floor), world.fov, 1.0, 0.01), tick)
     triangles = corners(world.mesh)
     spots = np.vstack([spread_over(t, 4, rng) for t in rng.choice(triangles, 40)])
     spots = np.vstack([spots, scatter(triangles, areas(triangles), 150, rng)])
@@ -108,7 +115,7 @@ def test_no_site_takes_more_than_its_ceiling_and_the_best_takes_nearly_that(sour
 def test_ceilings_do_not_depend_on_how_many_wedges_are_held_at_once(monkeypatch):
     scene = scene_of(HALL, sensing_radius=5)
     world, eyes = scene.problem.world, eyes_in(scene, 2000, np.random.default_rng(0))
-    aim = Aim(ground_of(world.floor), world.fov, 1.0, 0.01)
+    aim = Aim(site_test_of(world.floor), world.fov, 1.0, 0.01)
     at_once = ceilings(eyes, aim, tick)
     monkeypatch.setattr(wedges, 'MAX_HELD', 3000)
     assert np.array_equal(ceilings(eyes, aim, tick).most, at_once.most)
@@ -119,15 +126,15 @@ def test_a_disc_is_barred_only_if_it_holds_no_site(robot_radius, tmp_path):
     strips = [((-1, -1, 1.5, 5), {'keepout': True}), ((3, 1, 4, 2), {'keepout': True})]
     zones = str(write_zones(tmp_path / 'zones.json', *strips))
     floor = scene_of(two_rooms(0.5), robot_radius=robot_radius, zones=zones).problem.world.floor
-    rng, ground = np.random.default_rng(0), ground_of(floor)
+    rng, site_test = np.random.default_rng(0), site_test_of(floor)
     disc = shapely.get_coordinates([shapely.Point(0, 0).buffer(r) for r in (1, 0.7, 0.3)])
     triangles = corners(scene_of(two_rooms(0.5)).problem.world.mesh)
     empty = barred = 0
     for centre in scatter(triangles, areas(triangles), 1500, rng):
         radius = 0.01 * 100 ** rng.random()
-        verdict = standing(ground, complex(*centre), radius, scratch())
+        exact = standing(site_test, complex(*centre), radius, scratch())
         holds_a_site = are_sites(floor, centre + radius * disc).any()
-        assert not (verdict == BARRED and holds_a_site)
-        assert (verdict == SITE) == are_sites(floor, centre[None])[0]
-        empty, barred = empty + (not holds_a_site), barred + (verdict == BARRED)
+        assert not (exact == BARRED and holds_a_site)
+        assert (exact == SITE) == are_sites(floor, centre[None])[0]
+        empty, barred = empty + (not holds_a_site), barred + (exact == BARRED)
     assert barred > 0.7 * empty > 100

@@ -3,7 +3,7 @@ import pytest
 from samples import awkward, scene_of
 
 from landmark_cover.solvers.refine.search import Search
-from landmark_cover.visibility.landmarks.lattice import lay, new_lattice
+from landmark_cover.visibility.landmarks.lattice import lay_landmarks, new_lattice
 
 
 @pytest.mark.parametrize('seed', range(6))
@@ -13,13 +13,16 @@ def test_the_counts_stay_true_through_every_kind_of_move(seed):
     ).problem
     rng = np.random.default_rng(seed)
     search = Search(
-        problem, lay(new_lattice(3000, rng), problem.demand, problem.world.mesh.free), rng, 1.5
+        problem,
+        lay_landmarks(new_lattice(3000, rng), problem.demand, problem.world.mesh.free),
+        rng,
+        1.5,
     )
     for _ in range(5):
         search.grow(0.0, 40, 30)
         search.slide(1e-3)
         search.exchange(2, 8, forced=True)
-        search.shed(0.01, 1)
+        search.remove_least_useful(0.01, 1)
     planes = search.counts.planes.copy()
     search.use(search.counts.marks, 1.5)
     assert 0 < search.gap < 0.9

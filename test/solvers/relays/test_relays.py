@@ -9,7 +9,7 @@ from samples import HALL, awkward, scene_of, two_rooms
 from landmark_cover import Inputs, Settings, Zone, load_map, plan
 from landmark_cover.common.progress import quiet
 from landmark_cover.solvers.relays.candidate_sites import relay_sites
-from landmark_cover.solvers.relays.placement import Joiner
+from landmark_cover.solvers.relays.placement import RelayPlacer
 from landmark_cover.visibility.network import links as link_module
 from landmark_cover.visibility.network.graph import cut_nodes
 from landmark_cover.visibility.network.links import all_links, find_links
@@ -65,10 +65,12 @@ def test_fewer_robots_are_added_than_by_joining_afterwards():
     apart, linked = (plan(demo, Settings(connect=flag, **settings)) for flag in (False, True))
     scene = scene_of(demo, robot_radius=0.22, **settings)
     world, nodes = scene.problem.world, scene.local_nodes(apart)
-    joiner = Joiner(world, nodes, relay_sites(world, len(nodes), 4, np.random.default_rng(0)), 5.0)
-    joiner.add_chains(quiet)
+    placer = RelayPlacer(
+        world, nodes, relay_sites(world, len(nodes), 4, np.random.default_rng(0)), 5.0
+    )
+    placer.add_chains(quiet)
     assert linked.pieces == 1
-    assert len(linked.nodes) - len(nodes) <= 0.75 * (len(joiner.nodes) - len(nodes))
+    assert len(linked.nodes) - len(nodes) <= 0.75 * (len(placer.nodes) - len(nodes))
 
 
 @pytest.mark.parametrize('budget', [0, 3])

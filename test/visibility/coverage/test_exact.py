@@ -87,11 +87,11 @@ def test_every_figure_matches_the_naive_twin(seed):
     points = naive.points_in(polygon, 5000)
     seen = np.array([naive.sees(polygon, pose, points, radius, fov) for pose in poses])
     local = scene.region.origin.to_local(poses)
-    verdict = verify(scene.problem, local, thorough=True)
-    assert verdict.curve == pytest.approx((seen.cumsum(0) >= need).mean(1), abs=0.012)
-    assert verdict.after_failure == pytest.approx((seen.sum(0) - seen > 0).mean(1).min(), abs=0.012)
-    assert 1 - verdict.gap == pytest.approx(verdict.curve[-1], abs=1e-7)
-    assert verify(scene.problem, local).gap == pytest.approx(verdict.gap, abs=1e-3)
-    assert shapely.area(shapely.polygons(verdict.holes)).sum() == pytest.approx(
-        verdict.gap * polygon.area, abs=1e-3
+    exact = verify(scene.problem, local, thorough=True)
+    assert exact.curve == pytest.approx((seen.cumsum(0) >= need).mean(1), abs=0.012)
+    assert exact.after_failure == pytest.approx((seen.sum(0) - seen > 0).mean(1).min(), abs=0.012)
+    assert 1 - exact.gap == pytest.approx(exact.curve[-1], abs=1e-7)
+    assert verify(scene.problem, local).gap == pytest.approx(exact.gap, abs=1e-3)
+    assert shapely.area(shapely.polygons(exact.holes)).sum() == pytest.approx(
+        exact.gap * polygon.area, abs=1e-3
     )

@@ -2,10 +2,14 @@ import numpy as np
 import pytest
 from samples import HALL, scene_of
 
-from landmark_cover.model.pose_errors import strayed
+from landmark_cover.model.pose_errors import with_pose_errors
 from landmark_cover.solvers.refine.layout import Layout
 from landmark_cover.visibility.coverage.exact import verify
-from landmark_cover.visibility.landmarks.lattice import dealt, lay, new_lattice
+from landmark_cover.visibility.landmarks.lattice import (
+    lay_landmarks,
+    new_lattice,
+    split_into_trials,
+)
 
 
 def test_dealt_landmarks_estimate_the_mean_gap_under_errors():
@@ -14,10 +18,14 @@ def test_dealt_landmarks_estimate_the_mean_gap_under_errors():
         np.array([(10, 10, turn) for turn in np.arange(4) * np.pi / 2]),
         np.random.default_rng(0),
     )
-    true = np.mean([verify(problem, at).gap for at in strayed(problem.world, poses, 300, rng)])
+    true = np.mean(
+        [verify(problem, at).gap for at in with_pose_errors(problem.world, poses, 300, rng)]
+    )
     layout = Layout(
         problem,
-        dealt(lay(new_lattice(20_000, rng), problem.demand, problem.world.mesh.free), 5),
+        split_into_trials(
+            lay_landmarks(new_lattice(20_000, rng), problem.demand, problem.world.mesh.free), 5
+        ),
         1.0,
     )
     layout.add(poses)

@@ -8,12 +8,12 @@ from samples import HALL, awkward, scene_of, two_rooms
 
 from landmark_cover import Inputs, Settings, plan
 from landmark_cover.common.progress import quiet
-from landmark_cover.model.pose_errors import strayed
+from landmark_cover.model.pose_errors import with_pose_errors
 from landmark_cover.solvers.refine.add_relays import reinforce
 from landmark_cover.solvers.refine.refiner import Refiner
 from landmark_cover.solvers.relays.backup_links import reinforcements
 from landmark_cover.solvers.relays.candidate_sites import sites_along_the_floor
-from landmark_cover.solvers.relays.placement import Joiner
+from landmark_cover.solvers.relays.placement import RelayPlacer
 from landmark_cover.visibility.network.backbone import backbone
 from landmark_cover.visibility.network.graph import Graph, cut_nodes
 from landmark_cover.visibility.network.links import is_connected, margins_of
@@ -63,7 +63,7 @@ def test_a_gap_too_narrow_for_a_sound_link_gets_several():
 
     def whole(poses):
         return np.mean(
-            [is_connected(problem, at) for at in strayed(problem.world, poses, 300, rng)]
+            [is_connected(problem, at) for at in with_pose_errors(problem.world, poses, 300, rng)]
         )
 
     relays, ends, _ = reinforcements(problem, nodes, rng, quiet)
@@ -97,9 +97,9 @@ def test_the_way_along_the_floor_has_sites_for_a_chain_of_relays(radius, width):
         scene.problem.world,
         scene.region.origin.to_local(np.array([(0, 0, 0), (20, 14, 0.0)])),
     )
-    joiner = Joiner(world, nodes, sites_along_the_floor(world, nodes, np.arange(2)), 5.0)
-    joiner.add_chains(quiet)
-    assert is_connected(scene.problem, joiner.nodes)
+    placer = RelayPlacer(world, nodes, sites_along_the_floor(world, nodes, np.arange(2)), 5.0)
+    placer.add_chains(quiet)
+    assert is_connected(scene.problem, placer.nodes)
 
 
 @pytest.mark.parametrize('pose_error', [0, 0.25])
