@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-import itertools
+import functools
 import math
 from collections.abc import Iterator
 
@@ -34,40 +34,66 @@ from landmark_cover.visibility.network.links import (
 _WITHIN_LUCK = 1.5  # times epsilon, of what is estimated to be out of reach
 
 
+class _Run:
+    """One run of a solver. It starts when its first solution is asked for."""
+
+    def __init__(self, problem: Problem, solutions: Iterator[Solution]) -> None:
+        self.problem, self._solutions = problem, solutions
+
+    @functools.cached_property
+    def first(self) -> Solution:
+        return next(self._solutions)
+
+    def __iter__(self) -> Iterator[Solution]:
+        yield self.first
+        yield from self._solutions
+
+
 def solve(
     scene: Scene, progress: Progress, deadline: float = math.inf, start: Array | None = None
 ) -> Iterator[Solution]:
     """Yield a solution and, if a deadline leaves time, a better one. The last is the best.
 
-    Margins never cost what the plain plan achieves. Where a search for them falls short of it,
-    the plain plan stands, and is topped up with any robots that are left over.
+    Margins must never cost what a plan without them achieves, so these are tried in order.
     """
-    problem, settings = scene.problem, scene.settings
-    plain = _run(scene, problem, random_stream(settings, 'solver'), progress, deadline, start)
-    margins = wanted_margins(scene)
-    if not margins.any:
-        yield from plain
-        return
-    rng, careful = random_stream(settings, 'margins'), dataclasses.replace(problem, margins=margins)
+    settings, wanted = scene.settings, wanted_margins(scene)
+    margins_rng = random_stream(settings, 'margins')
+
+    def run(margins: Margins, rng: np.random.Generator) -> _Run:
+        problem = dataclasses.replace(scene.problem, margins=margins)
+        return _Run(problem, _solutions(scene, problem, rng, progress, deadline, start))
+
+    # 1. Without margins, if none is wanted.
+    plain = run(Margins(), random_stream(settings, 'solver'))
+    if not wanted.any:
+        return iter(plain)
+
+    # 2. With all the margins. The paper's solvers cannot search for them.
+    careful = run(wanted, margins_rng)
     by_the_paper = settings.solver != 'refine' and scene.inputs.standing is None
     if not by_the_paper:
-        solutions = _run(scene, careful, rng, progress, deadline, start)
-        first = next(solutions)
-        if first.margin_ran_out and len(first.nodes) < problem.budget:
-            careful = dataclasses.replace(problem, margins=margins._replace(coverage=False))
-            solutions = _run(scene, careful, rng, progress, deadline, start)
-            first = next(solutions)
-        worst = shortfall(scene, first)
-        if worst.any():
-            plain = itertools.chain([usual := next(plain)], plain)
-        if not worst.any() or (
-            len(usual.nodes) < problem.budget and (worst <= shortfall(scene, usual)).all()
-        ):
-            yield first
-            yield from (better for better in solutions if (shortfall(scene, better) <= worst).all())
-            return
-    for solution in plain:
-        yield top_up(careful, solution, settings.connect, by_the_paper, rng, progress)
+        # 3. Without the coverage margin, if pose errors cost more than it may be.
+        if careful.first.margin_ran_out and len(careful.first.nodes) < scene.problem.budget:
+            careful = run(wanted._replace(coverage=False), margins_rng)
+        short = shortfall(scene, careful.first)
+        if not short.any() or _does_no_better(scene, plain.first, short):
+            return (
+                solution
+                for solution in careful
+                if solution is careful.first or (shortfall(scene, solution) <= short).all()
+            )
+
+    # 4. Without margins, and then spend any robots that are left over on them.
+    return (
+        top_up(careful.problem, solution, settings.connect, by_the_paper, margins_rng, progress)
+        for solution in plain
+    )
+
+
+def _does_no_better(scene: Scene, plain: Solution, short: Array) -> bool:
+    """Whether a plan without margins falls as far short, although it had robots to spare."""
+    has_spares = len(plain.nodes) < scene.problem.budget
+    return has_spares and bool((short <= shortfall(scene, plain)).all())
 
 
 def wanted_margins(scene: Scene) -> Margins:
@@ -95,7 +121,7 @@ def shortfall(scene: Scene, solution: Solution) -> Array:
     return np.maximum(short, 0)
 
 
-def _run(
+def _solutions(
     scene: Scene,
     problem: Problem,
     rng: np.random.Generator,
