@@ -42,6 +42,7 @@ __all__ = ['GivenOptics', 'Sensor', 'read_sensors']
 
 _PLAN_FORMAT = 1
 _XY, _DEGREES = ('x', 'y'), ('lon', 'lat')
+_NOT_NODES = ('link', 'blind_spot')  # the other roles in a GeoJSON export
 _TOTAL = re.compile(r'(grand )?totals?:?|sum:?', re.I)
 _SMALL_STEP = 1e-5  # about a metre in degrees, and still exact enough in metres
 
@@ -153,9 +154,11 @@ def _from_points(shapes: Shapes, notes: list[str]) -> _Listing:
     listing, others = _Listing(crs=shapes.crs), 0
     notes.extend(shapes.warnings)
     for number, feature in enumerate(shapes.features, 1):
+        if feature.properties.get('role') in _NOT_NODES:
+            continue
         points = shapely.get_coordinates(feature.points).tolist()
         if not points:
-            others += feature.properties.get('role') != 'link'
+            others += 1
             continue
         fields = fields_of(feature.properties.items())
         listing.headings += feature.properties

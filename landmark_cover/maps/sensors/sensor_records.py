@@ -46,7 +46,7 @@ class Sensor:
 _OPTICS = {name: specs(Settings)[name] for name in GivenOptics._fields}
 NUMBERS = ('x', 'y', 'lon', 'lat', 'yaw', 'yaw_deg', *_OPTICS)
 _KEYS = (*NUMBERS, 'name', 'type', 'role')
-_EXPORTED = ('node', 'fixed', 'critical', 'layer')  # ours, and no concern of the reader
+_EXPORTED = ('id', 'node', 'fixed', 'critical', 'layer')  # in our exports; skipped without warning
 _SPELLINGS = {
     'lon': 'longitude lng long lon_deg longitude_deg',
     'lat': 'latitude lat_deg latitude_deg',
@@ -62,7 +62,7 @@ _HINTS = {
     'sensing_radius': 'range radius max_range reach distance',
     'fov_deg': 'fov hfov field_of_view',
     'yaw_deg': 'heading angle bearing azimuth direction orientation rotation theta',
-    'name': 'id label',
+    'name': 'label',
 }
 
 

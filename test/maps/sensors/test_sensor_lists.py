@@ -166,3 +166,12 @@ def test_only_a_plan_is_updated_in_place(tmp_path, capsys):
     path = str(tmp_path / 's.csv')
     assert main(['plan', str(tmp_path / 'hall.wkt'), '--fixed', path, '--out', path]) == 2
     assert 'would overwrite' in capsys.readouterr().err
+
+
+def test_node_ids_and_blind_spots_of_our_own_files_are_skipped_without_warning(read):
+    assert read('{"sensors": [{"id": 7, "x": 1, "y": 2}]}') == ((Sensor(1, 2),), [])
+    export = geojson(
+        (Point(1, 2), {'role': 'sensor', 'id': 7}),
+        (Point(9, 1), {'role': 'blind_spot', 'radius': 0.4}),
+    )
+    assert read(export) == ((Sensor(1, 2),), [])
