@@ -62,7 +62,8 @@ def test_bad_values_name_the_setting_and_its_range(name, value):
 
 
 def test_the_manual_lists_each_setting_as_the_code_has_it():
-    manual = ''.join(page.read_text() for page in (ROOT / 'docs').glob('*.md'))
+    """Each has one row, in a table of settings on any page."""
+    manual = '\n\n'.join(page.read_text('utf-8') for page in (ROOT / 'docs').rglob('*.md'))
     tables = re.findall(r'^\| name \| default \| accepts .*\n((?:\|.*\n)+)', manual, re.M)
     rows = re.findall(r'^\| `(\w+)` \| (.*) \| (.*) \| (.*) \|$', ''.join(tables), re.M)
     assert sorted(rows) == sorted(
