@@ -66,7 +66,7 @@ def save_smaller(source: Path, target: Path) -> None:
     )
     spread = picture.quantize(_RARE_COLOURS, Image.Quantize.MAXCOVERAGE).getpalette()
     palette = np.vstack(
-        [colours[np.argsort(-counts)[:_COMMON_COLOURS]], np.reshape(spread, (-1, 3))]
+        [colours[np.argsort(-counts)[:_COMMON_COLOURS]], np.array(spread).reshape(-1, 3)]
     )
     nearest = KDTree(palette).query(colours)[1].astype(np.uint8)
     small = Image.fromarray(nearest[index].reshape(pixels.shape[:2]))
