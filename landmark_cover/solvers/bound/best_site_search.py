@@ -1,4 +1,4 @@
-"""The most that one sensor can take in each triangle, by splitting the best pixels."""
+"""Bounds the score of any site in each triangle, by branch and bound over pixels."""
 
 from __future__ import annotations
 
@@ -15,60 +15,81 @@ from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
 from landmark_cover.geometry.sight import TURN
 
-from .pixels import BARRED, HAIR, SITE, Pixel, SiteTest, centre_and_radius, credit_of, standing
+from .pixels import (
+    NO_SITE,
+    RESOLUTION,
+    SITE,
+    Pixel,
+    SiteTest,
+    centre_and_radius,
+    credit_of,
+    standing,
+)
 from .sample import longest_first
 from .wedges import Eyes, Wedges, batches, survey
 
-_DEPTH = 100  # most splits on the way to a pixel
-_PIXEL_COST = 20  # in tests of a wedge
-_PATIENCE = 1000  # tests for each wedge of a triangle, after which the tolerance has doubled
-_PATIENCE_IN_ALL = 2**30  # the same for all triangles together
+_MAX_DEPTH = 100  # how often a triangle may be split on the way to a pixel
+_PIXEL_COST = 20  # the fixed cost of visiting a pixel, counted in wedge tests
+# So that the search always ends, its tolerance doubles after this many tests for each wedge of a
+# triangle, or sooner if all triangles together would otherwise take more than the total.
+_TESTS_TO_DOUBLE = 1000
+_TOTAL_TESTS_TO_DOUBLE = 2**30
 _TESTS_AT_ONCE = 2**21  # between two reports of progress
 
 
 class Aim(NamedTuple):
+    """Where sensors may stand, how wide they see, and when to stop splitting a pixel."""
+
     site_test: SiteTest
     fov: float
-    level: float  # a pixel whose credit is no higher is not split
-    tolerance: float  # nor is one whose credit exceeds the best site by less than this share
+    level: float  # a pixel whose credit is at most this is not split
+    tolerance: float  # nor is one whose credit exceeds the best score by less than this share
 
 
 class Ceilings(NamedTuple):
-    most: Array  # (triangle,): no site in it takes more
-    best: Array  # (triangle,): what the best site that was found takes
+    most: Array  # (triangle,): no site in the triangle scores more
+    best: Array  # (triangle,): the score of the best site that was found
     poses: Array  # (triangle, 3): that site
 
 
 class _Stack(NamedTuple):
-    """One depth-first search, which can be put down and taken up again."""
+    """One depth-first search, which can be paused and resumed."""
 
     corners: Array  # (depth, 3) complex
     yaws: Array  # (depth, 2): yaw and turn
     counts: Array  # (depth, 2): the parent's sure credit, and the end of its unsure wedges
-    state: Array  # (3,): the height of the stack, the task in hand, and the tests spent on it
+    state: Array  # (3,): the height of the stack, the current triangle, and the tests spent on it
     stamps: Array  # see `credit_of`
 
 
 def ceilings(eyes: Eyes, aim: Aim, tick: Callable[[], None]) -> Ceilings:
+    """For each triangle, a score that no site in it exceeds, and the best site that was found."""
     seen = survey(eyes, tick)
     found = Ceilings(seen.credit.copy(), np.zeros_like(seen.credit), np.zeros((eyes.mesh.free, 3)))
     wanted = np.flatnonzero(seen.credit > aim.level)
-    patience = min(_PATIENCE, _PATIENCE_IN_ALL / (1 + (seen.counts[wanted] + _PIXEL_COST).sum()))
+    tests_to_double = min(
+        _TESTS_TO_DOUBLE, _TOTAL_TESTS_TO_DOUBLE / (1 + (seen.counts[wanted] + _PIXEL_COST).sum())
+    )
     for wedges in batches(eyes, seen, wanted, tick):
         found.most[wedges.triangles] = 0
-        _search_batch(eyes, aim, float(patience), wedges, found, tick)
+        _search_batch(eyes, aim, float(tests_to_double), wedges, found, tick)
     return found
 
 
 def _search_batch(
-    eyes: Eyes, aim: Aim, patience: float, wedges: Wedges, found: Ceilings, tick: Callable[[], None]
+    eyes: Eyes,
+    aim: Aim,
+    tests_to_double: float,
+    wedges: Wedges,
+    found: Ceilings,
+    tick: Callable[[], None],
 ) -> None:
     tasks = np.zeros(1, np.int64)
     stacks = [_new_stack(len(eyes.points)) for _ in range(numba.config.NUMBA_NUM_THREADS)]
 
     def advance(tickets: Array) -> None:
         while (i := take_ticket(tickets)) < len(stacks):
-            _search(eyes, aim, patience, wedges, found, stacks[i], scratch(), tasks)
+            _search(eyes, aim, tests_to_double, wedges, found, stacks[i], scratch(), tasks)
 
     while tasks[0] < len(wedges.triangles) or any(stack.state[0] for stack in stacks):
         tick()
@@ -77,9 +98,9 @@ def _search_batch(
 
 def _new_stack(landmarks: int) -> _Stack:
     return _Stack(
-        np.empty((_DEPTH, 3), complex),
-        np.empty((_DEPTH, 2)),
-        np.empty((_DEPTH, 2), np.int64),
+        np.empty((_MAX_DEPTH, 3), complex),
+        np.empty((_MAX_DEPTH, 2)),
+        np.empty((_MAX_DEPTH, 2), np.int64),
         np.zeros(3, np.int64),
         np.zeros(landmarks + 1, np.int64),
     )
@@ -104,7 +125,7 @@ def _halves(pixel: Pixel, by_yaw: bool) -> tuple[Pixel, Pixel]:
 
 
 @inner
-def _whole(xy: Array, triangle: int, fov: float) -> Pixel:
+def _whole_triangle(xy: Array, triangle: int, fov: float) -> Pixel:
     i = 3 * triangle
     a, b = complex(xy[i, 0], xy[i, 1]), complex(xy[i + 1, 0], xy[i + 1, 1])
     return Pixel(a, b, complex(xy[i + 2, 0], xy[i + 2, 1]), 0.0, math.pi if fov < TURN else 0.0)
@@ -114,21 +135,25 @@ def _whole(xy: Array, triangle: int, fov: float) -> Pixel:
 def _search(
     eyes: Eyes,
     aim: Aim,
-    patience: float,
+    tests_to_double: float,
     wedges: Wedges,
     found: Ceilings,
     stack: _Stack,
     work: Scratch,
     tasks: Array,
 ) -> None:
-    """Search on for a while. Each pixel is split, or barred, or counts in full to its ceiling."""
+    """Continue the search for a limited number of tests.
+
+    Each pixel is split, or is dropped because it holds no site, or raises its triangle's ceiling to
+    its credit.
+    """
     top, task, tests, done = stack.state[0], stack.state[1], stack.state[2], 0
     while done < _TESTS_AT_ONCE:
         if not top:
             task, tests = take_ticket(tasks), 0
             if task >= len(wedges.triangles):
                 break
-            pixel = _whole(eyes.mesh.xy, wedges.triangles[task], aim.fov)
+            pixel = _whole_triangle(eyes.mesh.xy, wedges.triangles[task], aim.fov)
             top = _push(stack, top, pixel, 0, wedges.starts[task + 1])
         top -= 1
         triangle, begin, end = wedges.triangles[task], wedges.starts[task], stack.counts[top, 1]
@@ -143,19 +168,19 @@ def _search(
             continue
         centre, radius = centre_and_radius(pixel)
         stand = standing(aim.site_test, centre, radius, work)
-        if stand == BARRED:
+        if stand == NO_SITE:
             continue
         if stand == SITE and sure + credit.centre > found.best[triangle]:
             found.best[triangle], pose = sure + credit.centre, found.poses[triangle]
             pose[0], pose[1], pose[2] = centre.real, centre.imag, pixel.yaw
         size = wedges.starts[task + 1] - begin + _PIXEL_COST
-        slack = aim.tolerance * 2.0 ** (tests / size / patience)
+        slack = aim.tolerance * 2.0 ** (tests / size / tests_to_double)
         enough = max(
             found.best[triangle] * (1 + slack), aim.level * (1 + slack - 2 * aim.tolerance)
         )
         by_yaw = 2 * credit.turning > credit.unsure
-        tiny = pixel.turn < HAIR if by_yaw else radius < HAIR * eyes.reach
-        if most <= enough or tiny or top + 2 > _DEPTH:
+        tiny = pixel.turn < RESOLUTION if by_yaw else radius < RESOLUTION * eyes.reach
+        if most <= enough or tiny or top + 2 > _MAX_DEPTH:
             found.most[triangle] = most
             continue
         for half in _halves(pixel, by_yaw):

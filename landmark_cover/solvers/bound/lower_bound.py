@@ -12,7 +12,7 @@ from landmark_cover.geometry.floor import POINT_CLEARANCE
 from landmark_cover.geometry.sight import TURN
 from landmark_cover.model.problem import Problem, World
 
-from .pricing import explore, offer
+from .pricing import add_best_sites, improve_prices
 from .proof import prove
 from .relaxation import Relaxation
 from .sample import Sample, draw_sample
@@ -22,19 +22,19 @@ STAGE = 'bounding'
 
 _PILOT_LANDMARKS = 25_000
 _PILOT_ROUNDS = 20
-_AMPLE_PER_SENSOR = 10_000  # landmarks
+_LANDMARKS_PER_SENSOR = 10_000
 _USUAL_LANDMARKS = 400_000  # at most, unless that leaves too few for each sensor
-_FEW_PER_SENSOR = 1000
+_FEWEST_PER_SENSOR = 1000
 _MOST_LANDMARKS = 2**20
-_GUESS_MARGIN = 1.03  # by which a proof may beat the pilot's guess
-_SETTLING_STEPS = 60
+_GUESS_MARGIN = 1.03  # a proof is not expected to beat the pilot's estimate by more than this
+_CONVERGENCE_STEPS = 60
 _FIRST_ROUNDS, _LATER_ROUNDS = 6, 2
 _PROOFS, _CAMERA_PROOFS = 5, 2
 
 
 class Bound(NamedTuple):
-    sensors: int | None  # fixed ones included; None where nothing can be said
-    note: str  # why not, or why it may be loose; else empty
+    sensors: int | None  # fixed ones included; None if there is no bound
+    note: str  # why there is no bound, or why it may be loose; else empty
 
 
 def lower_bound(
@@ -45,66 +45,66 @@ def lower_bound(
     It holds for every site in the plane, with a confidence of 99.9% over the draws of `rng`, which
     must be a stream of its own.
     """
-    world, tick = _with_best_optics(problem.world), _ticking(progress, 0)
+    world, tick = _with_best_optics(problem.world), _progress_tick(progress, 0)
     # The pilot only finds sites and sizes the real sample, so it costs no confidence.
     pilot = Relaxation(world, draw_sample(problem, gap, _PILOT_LANDMARKS, rng, tick), tick)
-    if _deepest_need(pilot.sample):
-        explore(pilot, _PILOT_ROUNDS, rng)
+    if _highest_need(pilot.sample):
+        improve_prices(pilot, _PILOT_ROUNDS, rng)
     guess = float(pilot.amounts.sum())
     sample = draw_sample(problem, gap, _landmarks_for(world, guess + len(problem.fixed)), rng, tick)
-    sensors = _deepest_need(sample)
+    sensors = _highest_need(sample)
     if sensors and not 0 < guess * _GUESS_MARGIN <= sensors:
         try:
-            sensors = _by_prices(pilot, sample, sensors, rng, progress)
+            sensors = _bound_from_prices(pilot, sample, sensors, rng, progress)
         except ViewTooLargeError:
             return Bound(None, 'one view crosses too many triangles; lower sensing_radius')
-    return Bound(len(problem.fixed) + sensors, _note(problem, sample, sensors))
+    return Bound(len(problem.fixed) + sensors, _why_loose(problem, sample, sensors))
 
 
-def _by_prices(
+def _bound_from_prices(
     pilot: Relaxation, sample: Sample, sensors: int, rng: np.random.Generator, progress: Progress
 ) -> int:
-    """Raise a bound by turns: each proof finds the sites that the prices had overlooked."""
+    """Improve the prices and prove a bound, in turns. Each proof finds sites for the next turn."""
     world, tick = pilot.world, pilot.tick
     relaxation = Relaxation(world, sample, tick)
-    relaxation.take_over(pilot)
-    relaxation.improve(_SETTLING_STEPS)
+    relaxation.start_from(pilot)
+    relaxation.improve(_CONVERGENCE_STEPS)
     proofs = _PROOFS if world.fov >= TURN else _CAMERA_PROOFS
     for number in range(proofs):
-        tick = relaxation.tick = _ticking(progress, number + 1)
-        explore(relaxation, _LATER_ROUNDS if number else _FIRST_ROUNDS, rng)
-        relaxation.improve(_SETTLING_STEPS)
+        tick = relaxation.tick = _progress_tick(progress, number + 1)
+        improve_prices(relaxation, _LATER_ROUNDS if number else _FIRST_ROUNDS, rng)
+        relaxation.improve(_CONVERGENCE_STEPS)
         proof = prove(world, sample, relaxation.prices, tick)
         sensors = max(sensors, proof.sensors)
-        if sensors >= proof.hope or number == proofs - 1:
+        if sensors >= proof.attainable or number == proofs - 1:
             break
-        offer(relaxation, proof.poses, len(proof.poses))
+        add_best_sites(relaxation, proof.poses, len(proof.poses))
     return sensors
 
 
-def _ticking(progress: Progress, step: int) -> Callable[[], None]:
+def _progress_tick(progress: Progress, step: int) -> Callable[[], None]:
     return lambda: progress(STAGE, step / (_PROOFS + 1))
 
 
 def _with_best_optics(world: World) -> World:
-    """Every sensor gets the longest reach and the widest view on offer, and no blind disc."""
+    """Every sensor gets the longest reach and the widest view on offer, and no min_range."""
     return world._replace(optics=np.tile([world.reach, world.fov, 0.0], (len(world.optics), 1)))
 
 
 def _landmarks_for(world: World, sensors: float) -> int:
     """Cameras get few, because their ceilings take many more pixels for each landmark."""
-    ample = min(_AMPLE_PER_SENSOR * sensors, _USUAL_LANDMARKS) if world.fov >= TURN else 0
-    wanted = max(ample, _FEW_PER_SENSOR * sensors)
+    ample = min(_LANDMARKS_PER_SENSOR * sensors, _USUAL_LANDMARKS) if world.fov >= TURN else 0
+    wanted = max(ample, _FEWEST_PER_SENSOR * sensors)
     return int(np.clip(wanted, _PILOT_LANDMARKS, _MOST_LANDMARKS))
 
 
-def _deepest_need(sample: Sample) -> int:
-    """The need of some landmark that a plan cannot miss."""
+def _highest_need(sample: Sample) -> int:
+    """The most sensors that one landmark needs, leaving out as many as a plan may miss."""
     needs = np.sort(sample.need)[: max(len(sample.need) - sample.misses, 0)]
     return int(needs.max(initial=0))
 
 
-def _note(problem: Problem, sample: Sample, sensors: int) -> str:
+def _why_loose(problem: Problem, sample: Sample, sensors: int) -> str:
     notes = []
     offered = problem.world.optics[problem.catalogue.offered]
     if len(np.unique(offered[:, :2], axis=0)) > 1:
@@ -117,6 +117,6 @@ def _note(problem: Problem, sample: Sample, sensors: int) -> str:
         notes.append('it lets redundant sensors share one spot')
     if problem.world.has_errors:
         notes.append('it allows nothing for pose errors')
-    if sensors * _FEW_PER_SENSOR > _MOST_LANDMARKS:
+    if sensors * _FEWEST_PER_SENSOR > _MOST_LANDMARKS:
         notes.append('it has few landmarks for so many sensors')
     return '; '.join(notes)

@@ -1,4 +1,4 @@
-"""One vector operation that numba cannot express, beside the plain Python that it stands for."""
+"""A masked vector addition, in plain Python and as the LLVM code that kernels use instead."""
 
 from __future__ import annotations
 

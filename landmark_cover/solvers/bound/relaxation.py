@@ -21,10 +21,10 @@ from .masked_add import add_where
 from .sample import Sample
 
 _SITES_AT_ONCE = 512
-_BALANCE = 0.4  # of the steps of prices against those of amounts
-_SMOOTHING = (
-    0.02  # worth rises to its cap over this shortfall: smooth prices suit untried sites too
-)
+_BALANCE = 0.4  # sets the step size of the prices against that of the amounts
+# A landmark's worth rises from 0 to the cap as its shortfall of sensors grows to this share.
+# Prices that vary smoothly also hold for sites that have not been tried.
+_SMOOTHING = 0.02
 
 
 class Sites(NamedTuple):
@@ -36,14 +36,14 @@ class Sites(NamedTuple):
         entries = np.compress(np.repeat(chosen, self.sizes), self.entries, axis=0)
         return Sites(self.poses[chosen], self.sizes[chosen], entries)
 
-    def takings(self, prices: Array) -> Array:
-        """The sum of the prices that each site sees."""
+    def scores(self, prices: Array) -> Array:
+        """For each site, the total price of the landmarks that it sees."""
         found = np.empty(len(self.sizes), np.float32)
         _takings(self, prices, np.empty(WORD, np.float32), found)
         return found
 
     def depths(self, amounts: Array, landmarks: int) -> Array:
-        """The sum of the amounts that see each landmark."""
+        """For each landmark, how many sensors see it, given the amount of sensor at each site."""
         found = np.zeros(landmarks, np.float32)
         _depths(self, amounts, np.empty(WORD, np.float32), found)
         return found
@@ -59,16 +59,17 @@ class Relaxation:
     def __init__(self, world: World, sample: Sample, tick: Callable[[], None]) -> None:
         self.world, self.sample, self.tick = world, sample, tick
         self.marks = from_points(sample.points, world.mesh)[0]
-        self.share = np.zeros(len(self.marks.need), np.float32)  # of its need, that a sensor meets
+        # For each landmark, the share of its need that one sensor meets.
+        self.share = np.zeros(len(self.marks.need), np.float32)
         self.share[: len(sample.need)] = 1 / sample.need
         self.sites = Sites(np.empty((0, 3)), np.empty(0, np.int64), np.empty((0, 2), np.uint32))
-        self.amounts = np.empty(0, np.float32)
+        self.amounts = np.empty(0, np.float32)  # the fraction of a sensor at each site
         self.worth = np.zeros_like(self.share)  # a landmark's price times its need
-        self.prices: Array = np.zeros_like(self.share)  # their mean over the last steps
-        self.cap = 0.0  # on worth: what it costs to miss a landmark
+        self.prices: Array = np.zeros_like(self.share)  # averaged over the last steps
+        self.cap = 0.0  # the highest worth, which is what it costs to miss a landmark
 
-    def look_from(self, poses: Array, least: float = -1.0) -> Sites:
-        """Those of the poses that take more than `least`."""
+    def sites_at(self, poses: Array, least: float = -1.0) -> Sites:
+        """The poses that score more than `least`, with their views."""
         parts, room = [], 64
         for some in np.array_split(poses, len(poses) // _SITES_AT_ONCE + 1):
             self.tick()
@@ -76,7 +77,7 @@ class Relaxation:
             room = views.entries.shape[1]
             used = (np.arange(room) < views.sizes[:, None]).ravel()
             sites = Sites(some, views.sizes, np.compress(used, views.entries.reshape(-1, 2), 0))
-            parts.append(sites.only(sites.takings(self.prices) > least))
+            parts.append(sites.only(sites.scores(self.prices) > least))
         return _joined(parts)
 
     def add(self, sites: Sites, amounts: Array | float = 0.0) -> None:
@@ -87,38 +88,39 @@ class Relaxation:
     def keep(self, chosen: Array) -> None:
         self.sites, self.amounts = self.sites.only(chosen), self.amounts[chosen]
 
-    def take_over(self, other: Relaxation) -> None:
-        """Start from the solution for other landmarks."""
-        self.add(self.look_from(other.sites.poses), other.amounts)
+    def start_from(self, other: Relaxation) -> None:
+        """Start from a solution that was found for another sample of landmarks."""
+        self.add(self.sites_at(other.sites.poses), other.amounts)
         self.cap = other.cap * len(other.share) / len(self.share)
         short = 1 - self.sites.depths(self.amounts, len(self.share)) * self.share
         self.worth[:] = self.cap * np.clip(short / _SMOOTHING, 0, 1) * (self.share > 0)
 
     def improve(self, steps: int) -> None:
-        """Take steps, and set the prices to their mean over these."""
+        """Take primal-dual steps, and set the prices to their mean over those steps."""
         sites, share, count = self.sites, self.share, len(self.share)
         balance = _BALANCE * max(len(self.amounts), 1) / count
-        crowd = np.maximum(sites.depths(np.ones_like(self.amounts), count), 1)
-        stiffness = crowd * share / np.float32(balance)
+        sites_in_view = np.maximum(sites.depths(np.ones_like(self.amounts), count), 1)
+        stiffness = sites_in_view * share / np.float32(balance)
         rate = np.divide(1, stiffness, out=np.zeros_like(share), where=share > 0)
-        sizes = np.maximum(sites.takings(share), 1)
-        stride = 1 / (balance * sizes)
-        lowest = 1 / float(sizes.max()) if len(sizes) else 1 / count  # or no site could take 1
+        sizes = np.maximum(sites.scores(share), 1)
+        step_size = 1 / (balance * sizes)
+        lowest = 1 / float(sizes.max()) if len(sizes) else 1 / count  # else no site could score 1
         self.cap = max(self.cap, lowest)
-        ahead, total, prices = self.amounts, np.zeros_like(share), np.empty_like(share)
+        extrapolated, total, prices = self.amounts, np.zeros_like(share), np.empty_like(share)
         for _ in range(steps):
             self.tick()
-            depth = sites.depths(ahead, count)
+            depth = sites.depths(extrapolated, count)
             _raise(depth, share, rate, np.float32(_SMOOTHING / self.cap), self.worth)
             self.cap = max(_cap(self.worth, stiffness, self.cap, float(self.sample.misses)), lowest)
             _settle(self.worth, share, np.float32(self.cap), prices, total)
-            amounts = np.maximum(self.amounts + stride * (sites.takings(prices) - 1), 0)
-            ahead, self.amounts = 2 * amounts - self.amounts, amounts
+            amounts = np.maximum(self.amounts + step_size * (sites.scores(prices) - 1), 0)
+            extrapolated, self.amounts = 2 * amounts - self.amounts, amounts
         self.prices = total / steps
 
 
 @kernel
 def _takings(sites: Sites, prices: Array, lanes: Array, found: Array) -> None:
+    """Writes the score of each site to `found`."""
     first = 0
     for site in range(len(found)):
         for lane in range(WORD):
@@ -157,7 +159,7 @@ def _raise(depth: Array, share: Array, rate: Array, pull: np.float32, worth: Arr
 
 @kernel
 def _cap(worth: Array, stiffness: Array, cap: float, misses: float) -> float:
-    """One Newton step to the cap at which what is cut off amounts to the misses allowed."""
+    """One Newton step towards the cap at which the worth above it equals the allowed misses."""
     excess = slope = 0.0
     for i in range(len(worth)):
         above = stiffness[i] * (worth[i] >= cap)
@@ -167,6 +169,7 @@ def _cap(worth: Array, stiffness: Array, cap: float, misses: float) -> float:
 
 @kernel
 def _settle(worth: Array, share: Array, cap: np.float32, prices: Array, total: Array) -> None:
+    """Clip each worth to the cap, turn it into a price, and add that to the running total."""
     for i in range(len(worth)):
         worth[i] = min(max(worth[i], np.float32(0)), cap)
         prices[i] = worth[i] * share[i]

@@ -31,7 +31,7 @@ class Sample(NamedTuple):
 
     points: Array  # (landmark, 2)
     need: Array  # (landmark,): how many more sensors must see it
-    misses: int  # a plan within the gap leaves more than this uncovered with a chance of RISK
+    misses: int  # a plan that meets the target misses more with a probability of at most RISK
 
 
 def draw_sample(
@@ -39,7 +39,8 @@ def draw_sample(
 ) -> Sample:
     """About `count` landmarks: one from each of as many equal shares of the demand.
 
-    Under a weight map the shares are those of its peak, and a draw is kept by its weight.
+    With a weight map, the shares are cut as if all of it had its peak weight, and a draw is kept
+    with the probability weight / peak.
     """
     demand = problem.demand
     peak = np.where(demand.mapped, demand.weight_map.peak, 1.0)
@@ -49,12 +50,12 @@ def draw_sample(
     for first in range(0, draws, _DRAWS_AT_ONCE):
         tick()
         shares = np.arange(first, min(first + _DRAWS_AT_ONCE, draws))
-        marks = (shares + rng.random(len(shares))) * (totals[-1] / draws)
-        marks = np.minimum(marks, np.nextafter(totals[-1], 0))
-        cells = np.searchsorted(totals, marks, 'right') - 1
-        along = (marks - totals[cells]) / (totals[cells + 1] - totals[cells])
-        points, kept = np.empty((len(marks), 2)), np.empty(len(marks), bool)
-        _place(demand, cells, along, rng.random((len(marks), 3)), points, kept)
+        positions = (shares + rng.random(len(shares))) * (totals[-1] / draws)
+        positions = np.minimum(positions, np.nextafter(totals[-1], 0))
+        cells = np.searchsorted(totals, positions, 'right') - 1
+        along = (positions - totals[cells]) / (totals[cells + 1] - totals[cells])
+        points, kept = np.empty((len(positions), 2)), np.empty(len(positions), bool)
+        _place(demand, cells, along, rng.random((len(positions), 3)), points, kept)
         kept_points.append(points[kept])
         kept_need.append(demand.need[cells[kept]].astype(np.int64))
     points, need = np.concatenate(kept_points), np.concatenate(kept_need)
@@ -70,9 +71,10 @@ def draw_sample(
 
 
 def most_misses(draws: int, chance: float) -> int:
-    """The least number that independent draws with this mean chance exceed with at most RISK.
+    """How many misses to allow, if independent draws miss with this probability on average.
 
-    From the mean upwards, no such draws have a heavier tail than binomial ones (Hoeffding, 1956).
+    It is the binomial quantile that is exceeded with a probability of at most RISK. From the mean
+    upwards, no such draws have a heavier tail than binomial ones (Hoeffding, 1956).
     """
     low, high = min(math.ceil(draws * chance), draws), draws
     while low < high:
@@ -85,8 +87,8 @@ def _fixed_depth(problem: Problem, points: Array, tick: Callable[[], None]) -> A
     """How many fixed sensors see each point. Views are in single precision, so this errs high."""
     depth = depth_at(problem.world, problem.fixed, points)
     if len(problem.fixed):
-        hair = _SINGLE_ROUNDING * max(np.abs(points).max(), np.abs(problem.fixed[:, :2]).max())
-        for nudge in hair * _NUDGES:
+        rounding = _SINGLE_ROUNDING * max(np.abs(points).max(), np.abs(problem.fixed[:, :2]).max())
+        for nudge in rounding * _NUDGES:
             tick()
             depth = np.maximum(depth, depth_at(problem.world, problem.fixed, points + nudge))
     return depth
@@ -108,9 +110,12 @@ def longest_first(a: complex, b: complex, c: complex) -> tuple[complex, complex,
 
 @kernel
 def _place(
-    demand: Demand, cells: Array, along: Array, luck: Array, points: Array, kept: Array
+    demand: Demand, cells: Array, along: Array, uniform: Array, points: Array, kept: Array
 ) -> None:
-    """Each binary digit of `along` picks half of the cell, so that close values lie close."""
+    """Turn each `along`, from 0 to 1, into a point of its cell.
+
+    Each binary digit picks one half of what is left of the cell, so close values give close points.
+    """
     for i in range(len(cells)):
         xy, rest = demand.cells[cells[i]], along[i]
         a, b = complex(xy[0, 0], xy[0, 1]), complex(xy[1, 0], xy[1, 1])
@@ -121,7 +126,7 @@ def _place(
                 a, b, c, rest = a, c, (a + b) * 0.5, 2 * rest
             else:
                 a, b, c, rest = c, b, (a + b) * 0.5, 2 * rest - 1
-        point = a + math.sqrt(luck[i, 0]) * (b - a + luck[i, 1] * (c - b))
+        point = a + math.sqrt(uniform[i, 0]) * (b - a + uniform[i, 1] * (c - b))
         points[i, 0], points[i, 1] = point.real, point.imag
         weight = weight_at(demand.weight_map, point.real, point.imag)
-        kept[i] = not demand.mapped[cells[i]] or luck[i, 2] * demand.weight_map.peak < weight
+        kept[i] = not demand.mapped[cells[i]] or uniform[i, 2] * demand.weight_map.peak < weight

@@ -1,6 +1,6 @@
 """The landmarks' views, sorted by the triangles that they pass through.
 
-Sight is mutual, so a site sees a landmark just if it lies in one of that landmark's wedges.
+Sight is mutual, so a site sees a landmark exactly when it lies in one of that landmark's wedges.
 """
 
 from __future__ import annotations
@@ -19,10 +19,12 @@ from landmark_cover.geometry.sight import TURN, cast
 
 MAX_HELD = 2**23  # wedges in memory at once
 _CAST_AT_ONCE = 2**21  # wedges between two reports of progress
-_BLOCKS = 63  # of triangles, each with a bit
+_BLOCKS = 63  # the triangles are grouped into this many blocks, one for each bit of an integer
 
 
 class Eyes(NamedTuple):
+    """The priced landmarks, as the points from which views are cast."""
+
     mesh: Mesh
     reach: float
     points: Array  # (landmark, 2)
@@ -30,13 +32,17 @@ class Eyes(NamedTuple):
 
 
 class Survey(NamedTuple):
+    """Totals from a first pass over all views, which stores no wedges."""
+
     credit: Array  # (triangle,): the price of all landmarks with a wedge in it
     counts: Array  # (triangle,): how many wedges
     blocks: Array  # (landmark,): a bit for each block of triangles in which it has a wedge
-    shift: int  # from a triangle to its block
+    shift: int  # a triangle's number, shifted right by this, is its block
 
 
 class Wedges(NamedTuple):
+    """The wedges that lie in some triangles, grouped by triangle."""
+
     triangles: Array
     starts: Array  # (triangle + 1,): the first wedge in each of those
     landmark: Array  # (wedge,)
@@ -54,7 +60,7 @@ def survey(eyes: Eyes, tick: Callable[[], None]) -> Survey:
     )
     found = Survey(credit, counts, blocks, (triangles // _BLOCKS).bit_length())
     last = np.full(triangles, -1)
-    _in_turns(lambda first, work: _survey(eyes, first, last, found, work), len(eyes.points), tick)
+    _in_chunks(lambda first, work: _survey(eyes, first, last, found, work), len(eyes.points), tick)
     return found
 
 
@@ -66,10 +72,10 @@ def batches(eyes: Eyes, seen: Survey, wanted: Array, tick: Callable[[], None]) -
             yield _gathered(eyes, seen, triangles, tick)
 
 
-def worst_in_view(eyes: Eyes, values: Array, tick: Callable[[], None]) -> Array:
+def highest_in_view(eyes: Eyes, values: Array, tick: Callable[[], None]) -> Array:
     """For each landmark, the greatest value of a triangle in which it has a wedge."""
     found = np.zeros(len(eyes.points), np.int64)
-    _in_turns(lambda first, work: _worst(eyes, first, values, found, work), len(found), tick)
+    _in_chunks(lambda first, work: _worst(eyes, first, values, found, work), len(found), tick)
     return found
 
 
@@ -81,23 +87,25 @@ def _gathered(eyes: Eyes, seen: Survey, triangles: Array, tick: Callable[[], Non
     slots = np.full(eyes.mesh.free, -1)
     slots[triangles] = starts[:-1]
     near = np.flatnonzero(seen.blocks & np.bitwise_or.reduce(1 << (triangles >> seen.shift)))
-    _in_turns(lambda first, work: _gather(eyes, first, near, slots, found, work), len(near), tick)
+    _in_chunks(lambda first, work: _gather(eyes, first, near, slots, found, work), len(near), tick)
     return found
 
 
-def _in_turns(turn: Callable[[int, Scratch], int], count: int, tick: Callable[[], None]) -> None:
+def _in_chunks(
+    run_chunk: Callable[[int, Scratch], int], count: int, tick: Callable[[], None]
+) -> None:
     """Call a kernel that starts at one landmark and returns the next, until all are done."""
     work, first = scratch(), 0
     overflows = work.overflows[0]
     while first < count:
         tick()
-        first = turn(first, work)
+        first = run_chunk(first, work)
     if work.overflows[0] != overflows:
         raise ViewTooLargeError
 
 
 @inner
-def _look(eyes: Eyes, i: int, work: Scratch) -> int:
+def _cast_from_landmark(eyes: Eyes, i: int, work: Scratch) -> int:
     x, y = eyes.points[i, 0], eyes.points[i, 1]
     return cast(eyes.mesh, x, y, locate(eyes.mesh, x, y), eyes.reach, 0.0, TURN, work)
 
@@ -106,7 +114,7 @@ def _look(eyes: Eyes, i: int, work: Scratch) -> int:
 def _survey(eyes: Eyes, i: int, last: Array, found: Survey, work: Scratch) -> int:
     done = 0
     while i < len(eyes.points) and done < _CAST_AT_ONCE:
-        count, blocks = _look(eyes, i, work), 0
+        count, blocks = _cast_from_landmark(eyes, i, work), 0
         for wedge in range(count):
             triangle = owner(work.entries[wedge])
             found.counts[triangle] += 1
@@ -122,7 +130,7 @@ def _survey(eyes: Eyes, i: int, last: Array, found: Survey, work: Scratch) -> in
 def _gather(eyes: Eyes, i: int, near: Array, slots: Array, found: Wedges, work: Scratch) -> int:
     done = 0
     while i < len(near) and done < _CAST_AT_ONCE:
-        count = _look(eyes, near[i], work)
+        count = _cast_from_landmark(eyes, near[i], work)
         for wedge in range(count):
             triangle = owner(work.entries[wedge])
             slot = slots[triangle]
@@ -140,7 +148,7 @@ def _gather(eyes: Eyes, i: int, near: Array, slots: Array, found: Wedges, work: 
 def _worst(eyes: Eyes, i: int, values: Array, found: Array, work: Scratch) -> int:
     done = 0
     while i < len(found) and done < _CAST_AT_ONCE:
-        count = _look(eyes, i, work)
+        count = _cast_from_landmark(eyes, i, work)
         for wedge in range(count):
             found[i] = max(found[i], values[owner(work.entries[wedge])])
         i, done = i + 1, done + count

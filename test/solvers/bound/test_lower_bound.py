@@ -23,12 +23,12 @@ ROOM = shapely.Polygon([(0, 0), (9, 1), (11, 6), (4, 8), (-1, 5)])
 def _less_effort(monkeypatch):
     """The bound is as true with less effort, and these maps are small."""
     monkeypatch.setattr(entry, '_PILOT_LANDMARKS', 4000)
-    monkeypatch.setattr(entry, '_AMPLE_PER_SENSOR', 1500)
-    monkeypatch.setattr(best_site_search, '_PATIENCE_IN_ALL', 2**24)
+    monkeypatch.setattr(entry, '_LANDMARKS_PER_SENSOR', 1500)
+    monkeypatch.setattr(best_site_search, '_TOTAL_TESTS_TO_DOUBLE', 2**24)
 
 
 def comb(teeth):
-    """Teeth of 1 x 10 m, 10 m apart on a thin spine: a sensor sees into one, bar a sliver."""
+    """Teeth of 1 x 10 m, 10 m apart on a thin spine: a sensor sees into little more than one."""
     boxes = [shapely.box(10 * i, 0, 10 * i + 1, 10) for i in range(teeth)]
     return shapely.union_all([*boxes, shapely.box(0, 0, 10 * teeth - 9, 0.02)])
 
@@ -87,7 +87,7 @@ def test_fixed_sensors_count_whether_or_not_they_help():
 
 
 def test_sites_in_keep_out_areas_do_not_count(tmp_path):
-    """Only its middle sees both ends of this hall, and a zone bars that."""
+    """Only its middle sees both ends of this hall, and that is a keep-out zone."""
     hall = shapely.box(0, 0, 10, 3)
     zones = str(write_zones(tmp_path / 'zones.json', ((3, 0.3, 7, 4), {'keepout': True})))
     assert bound_of(hall, 0.005, sensing_radius=5.3).sensors == 1
@@ -126,7 +126,7 @@ def test_mixed_sensors_are_bounded_by_the_best_on_offer():
     assert 'min_range' in found.note
 
 
-def test_what_was_relaxed_is_said():
+def test_the_note_names_the_rules_that_were_ignored():
     note = bound_of(ROOM, redundancy=2, robot_radius=0.3).note
     assert 'share one spot' in note
     assert 'pose errors' in note

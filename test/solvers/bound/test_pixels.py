@@ -12,7 +12,7 @@ from landmark_cover.geometry.mesh import areas, corners, locate_all, scatter
 from landmark_cover.solvers.bound import wedges
 from landmark_cover.solvers.bound.best_site_search import Aim, ceilings
 from landmark_cover.solvers.bound.pixels import (
-    BARRED,
+    NO_SITE,
     SITE,
     Pixel,
     credit_of,
@@ -25,7 +25,7 @@ def tick():
     pass
 
 
-def eyes_in(scene, count, rng, prices=None):
+def priced_landmarks(scene, count, rng, prices=None):
     world = scene.problem.world
     points = scatter(corners(world.mesh), areas(corners(world.mesh)), count, rng)
     prices = rng.integers(1, 100, count) if prices is None else prices
@@ -55,7 +55,7 @@ def spread_over(triangle, count, rng):
 def test_a_pixel_is_credited_with_all_that_its_points_see(seed, fov_deg):
     rng, source = np.random.default_rng(seed), awkward(seed)
     scene, polygon = scene_of(source, sensing_radius=4, fov_deg=fov_deg), naive.polygon_of(source)
-    eyes, fov = eyes_in(scene, 60, rng, 1 << np.arange(60)), math.radians(fov_deg)
+    eyes, fov = priced_landmarks(scene, 60, rng, 1 << np.arange(60)), math.radians(fov_deg)
     seen, triangles = wedges.survey(eyes, tick), corners(eyes.mesh)
     chosen = np.sort(rng.permutation(np.flatnonzero(areas(triangles) > 1e-3))[:8])
     (held,) = wedges.batches(eyes, seen, chosen, tick)
@@ -94,10 +94,10 @@ def test_a_pixel_is_credited_with_all_that_its_points_see(seed, fov_deg):
     [(awkward(seed), {}) for seed in range(6)]
     + [(HALL, {'fov_deg': 90}), (HALL, {'fov_deg': 220}), (HALL, {'robot_radius': 0.9})],
 )
-def test_no_site_takes_more_than_its_ceiling_and_the_best_takes_nearly_that(source, settings):
+def test_no_site_scores_more_than_its_ceiling_and_the_best_scores_nearly_that(source, settings):
     rng, polygon = np.random.default_rng(0), naive.polygon_of(source)
     scene = scene_of(source, sensing_radius=4, **settings)
-    world, eyes = scene.problem.world, eyes_in(scene, 300, rng)
+    world, eyes = scene.problem.world, priced_landmarks(scene, 300, rng)
     found = ceilings(eyes, Aim(site_test_of(world.floor), world.fov, 1.0, 0.01), tick)
     triangles = corners(world.mesh)
     spots = np.vstack([spread_over(t, 4, rng) for t in rng.choice(triangles, 40)])
@@ -114,7 +114,7 @@ def test_no_site_takes_more_than_its_ceiling_and_the_best_takes_nearly_that(sour
 
 def test_ceilings_do_not_depend_on_how_many_wedges_are_held_at_once(monkeypatch):
     scene = scene_of(HALL, sensing_radius=5)
-    world, eyes = scene.problem.world, eyes_in(scene, 2000, np.random.default_rng(0))
+    world, eyes = scene.problem.world, priced_landmarks(scene, 2000, np.random.default_rng(0))
     aim = Aim(site_test_of(world.floor), world.fov, 1.0, 0.01)
     at_once = ceilings(eyes, aim, tick)
     monkeypatch.setattr(wedges, 'MAX_HELD', 3000)
@@ -122,19 +122,19 @@ def test_ceilings_do_not_depend_on_how_many_wedges_are_held_at_once(monkeypatch)
 
 
 @pytest.mark.parametrize('robot_radius', [0, 0.4])
-def test_a_disc_is_barred_only_if_it_holds_no_site(robot_radius, tmp_path):
+def test_a_disc_is_ruled_out_only_if_it_holds_no_site(robot_radius, tmp_path):
     strips = [((-1, -1, 1.5, 5), {'keepout': True}), ((3, 1, 4, 2), {'keepout': True})]
     zones = str(write_zones(tmp_path / 'zones.json', *strips))
     floor = scene_of(two_rooms(0.5), robot_radius=robot_radius, zones=zones).problem.world.floor
     rng, site_test = np.random.default_rng(0), site_test_of(floor)
     disc = shapely.get_coordinates([shapely.Point(0, 0).buffer(r) for r in (1, 0.7, 0.3)])
     triangles = corners(scene_of(two_rooms(0.5)).problem.world.mesh)
-    empty = barred = 0
+    empty = ruled_out = 0
     for centre in scatter(triangles, areas(triangles), 1500, rng):
         radius = 0.01 * 100 ** rng.random()
         exact = standing(site_test, complex(*centre), radius, scratch())
         holds_a_site = are_sites(floor, centre + radius * disc).any()
-        assert not (exact == BARRED and holds_a_site)
+        assert not (exact == NO_SITE and holds_a_site)
         assert (exact == SITE) == are_sites(floor, centre[None])[0]
-        empty, barred = empty + (not holds_a_site), barred + (exact == BARRED)
-    assert barred > 0.7 * empty > 100
+        empty, ruled_out = empty + (not holds_a_site), ruled_out + (exact == NO_SITE)
+    assert ruled_out > 0.7 * empty > 100
