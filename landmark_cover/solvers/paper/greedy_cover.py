@@ -1,4 +1,8 @@
-"""The paper's GreedyCover: sensors at the deepest pixel, until every landmark is covered."""
+"""The paper's GreedyCover: sensors at the deepest pixel, until every landmark is covered.
+
+A pixel's depth is the number of uncovered landmarks that it sees. A landmark's coverage region is
+the set of pixels that see it.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +22,7 @@ from landmark_cover.model.spacing import enter, has_room, spatial_hash
 from landmark_cover.visibility.landmarks.lattice import Landmarks, from_points
 from landmark_cover.visibility.landmarks.views import Views, new_views, pairs_in, views_from
 
-_PAIRS_AT_ONCE = 10**8  # of a landmark and a pose, between two chances to cancel
+_PAIRS_AT_ONCE = 10**8  # (landmark, pose) pairs to handle between two checks for a cancel
 
 
 class Pixels(NamedTuple):
@@ -46,7 +50,7 @@ class GreedyCover:
         self, problem: Problem, pixels: Pixels, points: Array, need: Array, rng: np.random.Generator
     ) -> None:
         self.world, self.pixels, self.rng, self.tests = problem.world, pixels, rng, 0
-        self._blind = problem.blind
+        self._min_range = problem.blind
         self.marks, order = from_points(points, self.world.mesh)
         self.points, self.missing = points[order], need[order].astype(np.int64)
         self._regions, self._known = new_views(len(points), 1), np.zeros(len(points), bool)
@@ -63,10 +67,10 @@ class GreedyCover:
         """Place sensors until no landmark that a pixel sees is left, or the budget is spent."""
         poses = self._taken.poses
         if not monte_carlo:
-            self._stack(np.flatnonzero(self.missing > 0), 1)
+            self._add_to_depths(np.flatnonzero(self.missing > 0), 1)
         while self._count < len(poses) and (self.missing > 0).any():
             progress(f'covering {len(self.points):,} landmarks', float(np.mean(self.missing <= 0)))
-            pose = self._nearly_deepest() if monte_carlo else self._deepest(1)
+            pose = self._deepest_for_a_subset() if monte_carlo else self._deepest(1)
             if pose is None:
                 break
             poses[self._count] = pose
@@ -76,10 +80,10 @@ class GreedyCover:
             if monte_carlo:
                 self.tests += int((self.missing > 0).sum()) + len(covered)
             else:
-                self._stack(covered, -1)
+                self._add_to_depths(covered, -1)
         return poses[: self._count].copy()
 
-    def _nearly_deepest(self) -> Array | None:
+    def _deepest_for_a_subset(self) -> Array | None:
         """The deepest pixel of a random subset, halving the guess q until it is deep enough."""
         left = np.flatnonzero(self.missing > 0)
         log = math.log(max(len(left), 2))
@@ -87,14 +91,15 @@ class GreedyCover:
         while True:
             probability = log / self._guess
             subset = left[self.rng.random(len(left)) < probability]
-            self._stack(subset, 1)
+            self._add_to_depths(subset, 1)
             pose = self._deepest(1 if probability >= 1 else 1.5 * log)
-            self._stack(subset, -1)
+            self._add_to_depths(subset, -1)
             if pose is not None or probability >= 1:
                 return pose
             self._guess /= 2
 
     def _deepest(self, least: float) -> Array | None:
+        """The deepest pose that has room for a robot, or None if its depth is below `least`."""
         while self._depth.size:
             pixel, yaw = divmod(int(self._depth.argmax()), self._depth.shape[1])
             if self._depth[pixel, yaw] < least:
@@ -102,17 +107,17 @@ class GreedyCover:
             x, y = self.pixels.sites[pixel]
             if has_room(self._taken, -1, x, y, self.world.spacing):
                 return np.array([x, y, self.pixels.yaws[yaw], 0])
-            self._depth[pixel] -= 2**30
+            self._depth[pixel] -= 2**30  # too near another robot, so never pick it again
         return None
 
     def _cover_from(self, pose: Array) -> Array:
-        """Count a sensor, and return the landmarks that it completes."""
+        """Count what a sensor sees, and return the landmarks that now have enough sensors."""
         world = self.world
         seen = pairs_in(views_from(world, self.marks, pose[None]))[1]
         self.missing[seen] -= 1
         return seen[self.missing[seen] == 0]
 
-    def _stack(self, landmarks: Array, step: int) -> None:
+    def _add_to_depths(self, landmarks: Array, step: int) -> None:
         """Add the coverage regions of these landmarks to the depths, or take them away."""
         for some in self._batches(landmarks):
             if len(new := some[~self._known[some]]):
@@ -120,9 +125,12 @@ class GreedyCover:
             _stack(self.pixels, self._regions, self.points, some, step, self._depth)
 
     def _find_regions(self, landmarks: Array) -> None:
-        eye, old = self.world.all_round(self.world.reach, self._blind), self._regions
+        all_round_world, old = (
+            self.world.all_round(self.world.reach, self._min_range),
+            self._regions,
+        )
         room = old.entries.shape[1]
-        found = views_from(eye, self.pixels.marks, self.points[landmarks], room)
+        found = views_from(all_round_world, self.pixels.marks, self.points[landmarks], room)
         if found.entries.shape[1] > room:
             self._regions = Views(
                 new_views(len(old.sizes), found.entries.shape[1]).entries, old.sizes
@@ -144,6 +152,7 @@ class GreedyCover:
 def _stack(
     pixels: Pixels, regions: Views, points: Array, landmarks: Array, step: int, depth: Array
 ) -> None:
+    """Add `step` to the depth of each pixel and yaw that sees each of the landmarks."""
     turns = len(pixels.yaws)
     for landmark in landmarks:
         for i in range(regions.sizes[landmark]):

@@ -10,7 +10,7 @@ from landmark_cover.geometry.mesh import locate_all, walls
 from landmark_cover.model.problem import World
 
 _QUADRANTS = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 2
-_EXTRA_LEVELS = 3  # detail at the walls stops this far below the largest pixel
+_EXTRA_LEVELS = 3  # at walls, a pixel may be split this many more times than elsewhere
 
 
 def pixel_sites(world: World, largest: float) -> Array:
@@ -29,8 +29,10 @@ def pixel_sites(world: World, largest: float) -> Array:
         wall_count = np.bincount(square, minlength=len(centres))
         corner_count = np.bincount(square, (np.abs(a) < half).all(1), len(centres))
         wanted = (wall_count > 0) | (locate_all(world.mesh, centres) >= 0)
-        busy = ((wall_count > 2) | (corner_count > 1)) & (2 * half > largest / 2**_EXTRA_LEVELS)
-        split = wanted & (busy | (2 * half > largest))
+        too_detailed = ((wall_count > 2) | (corner_count > 1)) & (
+            2 * half > largest / 2**_EXTRA_LEVELS
+        )
+        split = wanted & (too_detailed | (2 * half > largest))
         sites.append(_site_in_each(world, centres[wanted & ~split], half))
         parent, kept = np.cumsum(split) - 1, split[square]
         square = (4 * parent[square[kept], None] + np.arange(4)).ravel()

@@ -1,4 +1,4 @@
-"""The paper's PlaceSensors: more and more landmarks, until their cover covers the region."""
+"""The paper's PlaceSensors: cover more and more landmarks, until the region is covered."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from .greedy_cover import GreedyCover, Pixels, index_pixels
 from .pixels import pixel_sites
 
 MOST_LANDMARKS = 2**20
-_MOST_PIXELS = 2**18  # before those that the walls add
+_MOST_PIXELS = 2**18  # not counting the smaller ones along walls
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def place_sensors(
     finest = side / math.sqrt(_MOST_PIXELS)
     size = max(min(side / 32, problem.world.reach / 4), finest)
     pixels = _pixels(problem, size)
-    room, tests = problem.allowed - problem.unseen, 0
+    spare_gap, tests = problem.allowed - problem.unseen, 0
     for count, most_sensors in _schedule(problem, settings):
         points, need = in_background(partial(_random_landmarks, problem, count, rng))
         cover = in_background(partial(GreedyCover, problem, pixels, points, need, rng))
@@ -48,16 +48,16 @@ def place_sensors(
         tests += cover.tests
         if len(poses) <= most_sensors and verify(problem, poses).gap <= problem.allowed:
             break
-        if count > 100 * max(len(poses), 1) / (1 if len(poses) == problem.budget else room):
+        if count > 100 * max(len(poses), 1) / (1 if len(poses) == problem.budget else spare_gap):
             break  # more landmarks would not help
         missed = np.mean(cover.missing > 0) - problem.unseen
         if (
             len(poses) < problem.budget
-            and count * room > 20
-            and missed > room / 2
+            and count * spare_gap > 20
+            and missed > spare_gap / 2
             and size > finest
         ):
-            size /= 2
+            size /= 2  # too many landmarks are seen by no pixel
             pixels = _pixels(problem, size)
     return PaperRun(poses, points, tests)
 
@@ -92,7 +92,7 @@ def _random_landmarks(
     count: int,
     rng: np.random.Generator,
 ) -> tuple[Array, Array]:
-    """Points drawn by weight, from a much larger even sample, and the need at each."""
+    """Points drawn by weight from a much finer lattice, and how many sensors each needs."""
     marks = lay_landmarks(
         new_lattice(max(8 * count, 2**14), rng), problem.demand, problem.world.mesh.free
     )
