@@ -21,17 +21,27 @@ MOST_POINTS = 300_000  # in one marker; RViz and DDS both stall on more
 # The floor is under the height of a Map display, 0, so that it hides none.
 FLOOR, VIEWS, GAPS, AREAS, LINES, ROBOTS, RINGS, NODES, PLATES, TEXT = -1, *range(1, 10)
 _LAYER_HEIGHT = 0.5  # pixels
-_CAMERA_ROOM = 40.0  # metres to a layer at most, as RViz's top-down camera is 500 m up
+_CAMERA_ROOM = 15.0  # metres to a layer at most, as RViz's top-down camera is 500 m up
 _DASH = 5.0  # pixels
 _TRIANGLE = np.array([(-1, -0.58), (1, -0.58), (0, 1.15)])
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 
+def handle_height(*pixels: float) -> float:
+    """In metres: above all the layers of a plan at any of these scales, which would take clicks."""
+    return (TEXT + 1) * min(_LAYER_HEIGHT * max(pixels), _CAMERA_ROOM)
+
+
+def card_height(*pixels: float) -> float:
+    """Above the handles, so that a map that runs under the card hides no word and no button."""
+    return 2 * handle_height(*pixels)
+
+
 class MarkerBuilder:
     """Collects markers. Places are in metres, widths in pixels, and layers stack upwards."""
 
-    def __init__(self, frame: str, pixel: float) -> None:
-        self.frame, self.pixel = frame, pixel
+    def __init__(self, frame: str, pixel: float, raised_by: float = 0.0) -> None:
+        self.frame, self.pixel, self._raised_by = frame, pixel, raised_by
         self._layer_height = min(_LAYER_HEIGHT * pixel, _CAMERA_ROOM)
         self._markers = [Marker(action=Marker.DELETEALL)]
         self._markers[0].header.frame_id = frame
@@ -40,6 +50,10 @@ class MarkerBuilder:
 
     def message(self) -> MarkerArray:
         return MarkerArray(markers=self._markers)
+
+    def shapes(self) -> list[Marker]:
+        """The markers alone, for a control of an interactive marker."""
+        return self._markers[1:]
 
     def add(
         self,
@@ -62,7 +76,8 @@ class MarkerBuilder:
         marker.header.frame_id = self.frame
         marker.scale.x, marker.scale.y, marker.scale.z = map(float, scale)
         marker.pose.position.x, marker.pose.position.y = map(float, at)
-        marker.pose.position.z, marker.pose.orientation.w = layer * self._layer_height, 1.0
+        marker.pose.position.z = self._raised_by + layer * self._layer_height
+        marker.pose.orientation.w = 1.0
         self._markers.append(marker)
         return marker
 
@@ -117,9 +132,10 @@ class MarkerBuilder:
         width: float,
         layer: float,
         kind: int = Marker.CYLINDER,
+        alpha: float = 1.0,
     ) -> None:
         across = width * self.pixel
-        self.add(name, kind, colour, (across, across, self._layer_height / 20), at, layer)
+        self.add(name, kind, colour, (across, across, self._layer_height / 20), at, layer, alpha)
 
     def plate(
         self, name: str, middle: Array, size: tuple[float, float], colour: Colour, layer: float

@@ -1,0 +1,1 @@
+"""Editing a plan and commanding the robots from RViz, through interactive markers."""

@@ -1,0 +1,103 @@
+"""An interactive marker server in plain rclpy, which sends only messages that RViz survives."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable
+
+from rclpy.node import Node
+from visualization_msgs.msg import InteractiveMarker, InteractiveMarkerUpdate
+from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
+from visualization_msgs.srv import GetInteractiveMarkers
+
+_DEPTH = 100  # at a depth of 1, a busy node loses clicks
+_DRAG_TIMEOUT = 3.0  # seconds; RViz reports a drag at every frame, so after this it is over
+
+
+class MarkerServer:
+    """Serves `namespace`/update, feedback and get_interactive_markers.
+
+    RViz crashes on a pose update for a marker that it does not know, so markers are always sent
+    whole. The marker that is being dragged is left alone until it is dropped: sending it would
+    pull it from under the mouse, and erasing it would lose the drop.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        namespace: str,
+        on_feedback: Callable[[Feedback], None],
+        on_fetch: Callable[[], None],
+    ) -> None:
+        """`on_fetch` is called when RViz asks for all markers: as it starts, and after Reset."""
+        self.dragged = ''  # the name of a marker
+        self._on_feedback, self._on_fetch = on_feedback, on_fetch
+        self._wanted: dict[str, InteractiveMarker] = {}
+        self._sent: dict[str, InteractiveMarker | None] = {}  # None if RViz has moved its copy
+        self._sequence_number = self._subscribers = 0
+        self._dragged_at = 0.0
+        self._updates = node.create_publisher(
+            InteractiveMarkerUpdate, f'{namespace}/update', _DEPTH
+        )
+        node.create_subscription(Feedback, f'{namespace}/feedback', self._take, _DEPTH)
+        node.create_service(
+            GetInteractiveMarkers, f'{namespace}/get_interactive_markers', self._answer
+        )
+
+    def show(self, markers: Iterable[InteractiveMarker]) -> None:
+        """Show these and no others. One that is the same object as before is not sent again."""
+        self._wanted = {marker.name: marker for marker in markers if marker.controls}
+        self._send_changes()
+
+    def tick(self) -> None:
+        if self.dragged and time.monotonic() - self._dragged_at > _DRAG_TIMEOUT:
+            self._end_drag(self.dragged)
+            self._send_changes()
+        subscribers = self._updates.get_subscription_count()
+        if subscribers > self._subscribers and not self.dragged:
+            # It may still show the markers of an earlier run. A gap makes it fetch ours.
+            self._publish(InteractiveMarkerUpdate())
+            self._sequence_number += 1
+            self._publish(InteractiveMarkerUpdate())
+        self._subscribers = subscribers
+
+    def _take(self, feedback: Feedback) -> None:
+        name, event = feedback.marker_name, feedback.event_type
+        if event == Feedback.MOUSE_UP:
+            self._end_drag(name)
+        elif event in (Feedback.MOUSE_DOWN, Feedback.POSE_UPDATE) and name in self._sent:
+            self.dragged, self._dragged_at = name, time.monotonic()
+        self._on_feedback(feedback)
+        self._send_changes()
+
+    def _end_drag(self, name: str) -> None:
+        if name == self.dragged:
+            self.dragged = ''
+        if name in self._sent:
+            self._sent[name] = None
+
+    def _send_changes(self) -> None:
+        changed = [
+            marker
+            for name, marker in self._wanted.items()
+            if self._sent.get(name) is not marker and name != self.dragged
+        ]
+        erased = [name for name in self._sent if name not in self._wanted and name != self.dragged]
+        if changed or erased:
+            self._sent.update((marker.name, marker) for marker in changed)
+            for name in erased:
+                del self._sent[name]
+            self._publish(InteractiveMarkerUpdate(markers=changed, erases=erased))
+
+    def _publish(self, update: InteractiveMarkerUpdate) -> None:
+        self._sequence_number += 1
+        update.type, update.seq_num = InteractiveMarkerUpdate.UPDATE, self._sequence_number
+        self._updates.publish(update)
+
+    def _answer(
+        self, _: GetInteractiveMarkers.Request, response: GetInteractiveMarkers.Response
+    ) -> GetInteractiveMarkers.Response:
+        self._on_fetch()
+        response.sequence_number = self._sequence_number
+        response.markers = list(self._wanted.values())
+        return response
