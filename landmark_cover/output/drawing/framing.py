@@ -1,4 +1,4 @@
-"""What RViz's window shows when it opens: a card of text, and to its right the whole map."""
+"""What RViz's window shows: buttons and a card of text, and to their right the map."""
 
 from __future__ import annotations
 
@@ -9,16 +9,15 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.maps.grid import Grid
 
-# In pixels. The first two are what config/plan.rviz leaves of its window for the picture.
-WIDTH, HEIGHT = 1120, 808
-CARD_WIDTH, MARGIN = 270, 16
-_MAP_ROOM = np.array([WIDTH - CARD_WIDTH - 4 * MARGIN, HEIGHT - 3 * MARGIN])
+# In pixels. The first two are what RViz leaves for the picture in a window of 1366 x 700.
+WIDTH, HEIGHT = 1330, 604
+CARD_WIDTH, MARGIN = 330, 10
+TOOLBAR_HEIGHT = 104  # the buttons, at the top of the card
+_MAP_ROOM = np.array([WIDTH - CARD_WIDTH - 6 * MARGIN, HEIGHT - 5 * MARGIN])
 
 FAR = 10_000  # metres, at which RViz's single precision still has millimetres
 _FREE_BELOW = 50  # occupancy; it only has to tell the floor from the walls and what is behind them
-_ROOM_TO_GROW = 2.0
-_MOST_GROWTH = 1.5  # at one step; a map that is larger still is another map
-_MOST_SHRINKAGE = 3.0  # a map that has become smaller than this in the view is fitted again
+_LEAST_SIZE = 0.7  # of the room beside the card; a smaller map has labels that are hard to read
 
 
 class Box(NamedTuple):
@@ -77,18 +76,40 @@ class View(NamedTuple):
         """The top left one."""
         return self.camera + self.pixel * np.array([MARGIN - WIDTH / 2, HEIGHT / 2 - MARGIN])
 
+    @property
+    def far_corner(self) -> Array:
+        """The bottom right one of the picture."""
+        return 2 * np.array(self.camera) - self.card_corner
+
     def holds(self, box: Box) -> bool:
         reach = np.abs(box.centre - (self.x, self.y)) + box.extent / 2
         return bool((reach / self.pixel <= _MAP_ROOM / 2 + MARGIN).all())
 
+    def suits(self, frame: str, box: Box) -> bool:
+        """Whether it shows the whole of this map, and large enough to read the labels."""
+        return frame == self.frame and self.holds(box) and box.pixel >= _LEAST_SIZE * self.pixel
 
-def view_of(frame: str, box: Box, before: View | None = None) -> View:
-    """`before` if it still suits. A map that has outgrown it, as SLAM's does, gets room to grow."""
+    def following(self, frame: str, box: Box) -> View:
+        """The view at the same scale, shifted if need be to keep the map clear of the card.
+
+        An open RViz window can be made to pan, through TF, but not to zoom or to change frames.
+        """
+        if frame != self.frame or self.is_far or self.holds(box):
+            return self
+        width, height = (_MAP_ROOM * self.pixel).tolist()
+        gap = (box.left - (self.x - width / 2)) / self.pixel
+        is_beside_the_card = abs(gap) <= MARGIN and box.bottom < self.y < box.top
+        if is_beside_the_card and (box.extent > (width, height)).any():
+            return self
+        x, y = box.centre.tolist()
+        shifted = self._replace(x=min(x, box.left + width / 2), y=y)
+        return self if shifted.is_far else shifted
+
+
+def view_of(frame: str, box: Box) -> View:
+    """The view that a map fills."""
     x, y = box.centre.tolist()
-    fitted = View(frame, x, y, box.pixel)
-    if before is None or before.frame != frame or before.pixel > _MOST_SHRINKAGE * box.pixel:
-        return fitted
-    if before.holds(box):
-        return before
-    has_grown = box.pixel < _MOST_GROWTH * before.pixel and before.holds(Box(x, y, x, y))
-    return fitted._replace(pixel=_ROOM_TO_GROW * box.pixel) if has_grown else fitted
+    return View(frame, x, y, box.pixel)
+
+
+NO_MAP = view_of('map', Box(-12.0, -7.0, 12.0, 7.0))  # a guess, for a window that opens without one

@@ -27,6 +27,9 @@ class Caption(NamedTuple):
     headline: str
     notes: list[str]
     legend: list[Entry]
+    warnings: tuple[str, ...] = ()
+    advice: str = ''  # the settings that the warnings suggest
+    deepest: int = 1  # the most sensors that see any one point
 
     def to_json(self) -> str:
         return json.dumps(self._asdict())
@@ -35,10 +38,18 @@ class Caption(NamedTuple):
     def from_json(cls, text: str) -> Caption:
         read = cls(**json.loads(text))
         entries = [Entry(symbol, (r, g, b), label) for symbol, (r, g, b), label in read.legend]
-        return read._replace(box=Box(*read.box), legend=entries)
+        return read._replace(box=Box(*read.box), legend=entries, warnings=tuple(read.warnings))
 
 
-def caption_of(plan: Plan, grid: Grid | None, has_routes: bool) -> Caption:
+class Notice(NamedTuple):
+    """What came of the last thing that was done in RViz."""
+
+    text: str = ''
+    is_refusal: bool = False
+
+
+def caption_of(plan: Plan, grid: Grid | None, has_routes: bool, deepest: int = 1) -> Caption:
+    """`deepest` is the most sensors that see any one point."""
     picture = plan.picture()
     box = picture.box
     if grid:
@@ -49,4 +60,15 @@ def caption_of(plan: Plan, grid: Grid | None, has_routes: bool) -> Caption:
         entries.append(BLANK)
     if is_crowd(plan):
         entries.insert(1, Entry('dot', style.SENSOR, 'sensor; zoom in for its number'))
-    return Caption(plan.frame, box, grid is not None, plan.met, headline(plan), notes, entries)
+    return Caption(
+        plan.frame,
+        box,
+        grid is not None,
+        plan.met,
+        headline(plan),
+        notes,
+        entries,
+        plan.warnings,
+        '',
+        deepest,
+    )

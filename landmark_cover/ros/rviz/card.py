@@ -1,33 +1,38 @@
-"""The card beside the map: a headline, what the planner is doing, and a legend."""
+"""The card beside the map: a headline, what the planner is doing, warnings and a legend."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from visualization_msgs.msg import Marker, MarkerArray
+from visualization_msgs.msg import MarkerArray
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.common.wording import counted
 from landmark_cover.output.drawing import style
-from landmark_cover.output.drawing.framing import CARD_WIDTH, View
+from landmark_cover.output.drawing.framing import CARD_WIDTH, TOOLBAR_HEIGHT, View
 from landmark_cover.output.drawing.legend import Entry
 from landmark_cover.output.drawing.style import Colour
 from landmark_cover.output.rviz import text_metrics
-from landmark_cover.output.rviz.caption import Caption
+from landmark_cover.output.rviz.caption import Caption, Notice
 
 from . import marker_builder as layers
-from .marker_builder import MarkerBuilder
+from .legend_markers import draw_legend, draw_scale_bar
+from .marker_builder import MarkerBuilder, card_height
 from .plan_markers import ROBOT_LEGEND
 
 # In pixels.
-_TITLE, _LEAD, _BODY = 26.0, 18.0, 15.0
-_PADDING, _GAP, _SYMBOL, _BAR = 12.0, 8.0, 15.0, 8.0
+_TITLE, _LEAD, _BODY, _SMALL = 25.0, 17.0, 15.0, 14.0
+_PADDING, _GAP, _BAR = 10.0, 6.0, 8.0
 _ROOM = CARD_WIDTH - 2 * _PADDING
 
-_LINE_SPACING = 1.2
+_LINE_SPACING = 1.15
 _MOST_LINES = 9  # of one paragraph; the log has the whole of it
-_PARTIAL: Colour = (0.80, 0.42, 0.0)
+_MOST_WARNINGS = 4
+_AMBER: Colour = (0.72, 0.36, 0.0)
 _TITLES = {'waiting': 'Waiting for a map', 'planning': 'Planning', 'idle': 'No plan'}
+_TRY_THE_DEMO = 'To try it without a map of your own, launch with map:=demo'
 
 
 class PlannerStatus(NamedTuple):
@@ -39,33 +44,31 @@ class PlannerStatus(NamedTuple):
     is_error: bool = False
     swarm: str = ''
     seconds: int = 0  # for which it has been planning
+    is_proposal: bool = False  # the robots follow another plan than the one on show
 
 
 class _Card:
-    """Writes downwards from the top left corner."""
+    """Writes downwards, from under the buttons."""
 
-    def __init__(self, view: View) -> None:
-        self.builder, self._corner = MarkerBuilder(view.frame, view.pixel), view.card_corner
-        self._down = _PADDING
+    def __init__(self, view: View, raised_by: float) -> None:
+        self.builder = MarkerBuilder(view.frame, view.pixel, raised_by)
+        self._corner = view.card_corner - (0, TOOLBAR_HEIGHT * view.pixel)
+        self._down = _GAP
 
     def _at(self, right: float, down: float) -> Array:
         return self._corner + self.builder.pixel * np.array([right, -down])
 
-    def write(self, name: str, text: str, colour: Colour, height: float, indent: float = 0) -> None:
-        lines = text_metrics.wrapped(text, (_ROOM - indent) / height)
-        if len(lines) > _MOST_LINES:  # a message ends with its mend, so the middle goes
+    def paragraph(self, text: str, colour: Colour, height: float) -> None:
+        lines = text_metrics.wrapped(text, _ROOM / height)
+        if len(lines) > _MOST_LINES:  # a message ends with its remedy, so the middle goes
             lines[_MOST_LINES // 2 : -(_MOST_LINES // 2)] = ['...']
         for line in lines:
-            at = self._at(_PADDING + indent, self._down + height / 2)
-            self.builder.text(name, at, line, colour, height, centred=False)
+            at = self._at(_PADDING, self._down + height / 2)
+            self.builder.text('headline', at, line, colour, height, centred=False)
             self._down += _LINE_SPACING * height
+        self._down += _GAP if lines else 0
 
-    def paragraph(self, text: str, colour: Colour, height: float) -> None:
-        if text:
-            self.write('headline', text, colour, height)
-            self._down += _GAP
-
-    def bar(self, done: float) -> None:
+    def progress_bar(self, done: float) -> None:
         for share, colour, layer in (
             (1.0, style.shade(1), layers.GAPS),
             (max(done, 0.01), style.SENSOR, layers.AREAS),
@@ -74,10 +77,9 @@ class _Card:
             self.builder.plate('progress', middle, (share * _ROOM, _BAR), colour, layer)
         self._down += _BAR + 2 * _GAP
 
-    def explain(self, entry: Entry) -> None:
-        _draw_symbol(self.builder, self._at(_PADDING + _SYMBOL / 2, self._down + _BODY / 2), entry)
-        self.write('legend', entry.label, style.INK, _BODY, _SYMBOL + _GAP)
-        self._down += _GAP / 4
+    def legend(self, entries: Sequence[Entry], deepest: int) -> None:
+        corner = self._at(_PADDING, self._down)
+        self._down += draw_legend(self.builder, corner, _ROOM, entries, deepest)
 
     def finish(self) -> MarkerArray:
         size = CARD_WIDTH, self._down + _GAP
@@ -85,37 +87,13 @@ class _Card:
         return self.builder.message()
 
 
-def _draw_symbol(builder: MarkerBuilder, at: Array, entry: Entry) -> None:
-    symbol, colour, _ = entry
-    left, right, up = np.array([(-1, 0), (1, 0), (0, 1)]) * _SYMBOL / 2 * builder.pixel
-    if symbol in ('disc', 'ring', 'dot'):
-        builder.disc(
-            'legend', at, colour, _SYMBOL / 2 if symbol == 'dot' else _SYMBOL, layers.RINGS
-        )
-    elif symbol in ('square', 'base'):
-        builder.disc('legend', at, colour, 0.85 * _SYMBOL, layers.RINGS, Marker.CUBE)
-    elif symbol == 'badge':
-        builder.badge('legend', at, colour, 0.8 * _SYMBOL)
-    elif symbol == 'cone':
-        builder.area('legend', at + np.array([left, right - up, right + up]), colour, layers.RINGS)
-    elif symbol == 'dashes':
-        builder.dashes('legend', at + np.array([(left, right)]), colour, 1.5)
-    else:
-        height = {'line': 2.5, 'route': 1.5}.get(symbol, _SYMBOL)
-        builder.plate('legend', at, (_SYMBOL, height), colour, layers.RINGS)
-    hollow = _SYMBOL - (2 if symbol == 'blank' else 5)
-    if symbol == 'ring':
-        builder.disc('legend', at, style.WHITE, hollow, layers.NODES)
-    elif symbol in ('zone', 'blank'):
-        builder.plate('legend', at, (hollow, hollow), style.WHITE, layers.NODES)
-    elif symbol == 'base':
-        builder.text('legend', at, 'B', style.WHITE, 0.8 * _SYMBOL)
-
-
-def card_markers(view: View, news: PlannerStatus, caption: Caption | None) -> MarkerArray:
-    """An error or a plan under way comes first, above the caption of the plan that is shown."""
-    card = _Card(view)
-    has_news = news.is_error or news.state == 'planning' or caption is None
+def card_markers(
+    view: View, news: PlannerStatus, caption: Caption | None, notice: Notice
+) -> MarkerArray:
+    """An error or a slow plan under way comes first, above the caption of the plan on show."""
+    card = _Card(view, card_height(view.pixel, caption.box.pixel if caption else 0))
+    is_planning = news.state == 'planning' and (news.seconds > 0 or caption is None)
+    has_news = news.is_error or is_planning or caption is None
     if news.is_error:
         card.paragraph('Error', style.TROUBLE, _TITLE)
         card.paragraph(news.message, style.TROUBLE, _BODY)
@@ -123,18 +101,45 @@ def card_markers(view: View, news: PlannerStatus, caption: Caption | None) -> Ma
         card.paragraph(_TITLES.get(news.state, 'Planning'), style.INK, _TITLE)
         so_far = f' ({news.seconds} s)' if news.seconds else ''
         card.paragraph(news.message + so_far, style.QUIET, _BODY)
-    if news.state == 'planning':
-        card.bar(news.progress)
+        card.paragraph(_TRY_THE_DEMO if news.state == 'waiting' else '', style.INK, _BODY)
+    if is_planning:
+        card.progress_bar(news.progress)
     if caption:
-        title, colour = ('Target met', style.GOOD) if caption.met else ('Partial plan', _PARTIAL)
-        if has_news:
-            card.paragraph(f'Last plan: {title.lower()}', colour, _LEAD)
-        else:
-            card.paragraph(title, colour, _TITLE)
-        card.paragraph(caption.headline, style.INK, _BODY if has_news else _LEAD)
-        for note in () if has_news else caption.notes:
-            card.paragraph(note, style.QUIET, _BODY)
-        card.paragraph(news.swarm and f'Swarm: {news.swarm}', style.INK, _BODY)
-        for entry in caption.legend + (ROBOT_LEGEND if news.swarm else []):
-            card.explain(entry)
+        _write_headline(card, caption, news.is_proposal, is_last_plan=has_news)
+    if notice.text not in news.message or not news.is_error:
+        card.paragraph(notice.text, style.TROUBLE if notice.is_refusal else style.SENSOR, _BODY)
+    if news.swarm:
+        whose = 'Deployed plan, not shown' if news.is_proposal else 'Swarm'
+        card.paragraph(f'{whose}: {news.swarm}', style.INK, _BODY)
+    if caption:
+        if not has_news:
+            _write_details(card, caption)
+        card.legend(caption.legend + (ROBOT_LEGEND if news.swarm else []), caption.deepest)
+        draw_scale_bar(card.builder, view.far_corner)
     return card.finish()
+
+
+def _write_headline(card: _Card, caption: Caption, is_proposal: bool, is_last_plan: bool) -> None:
+    """It is green only if nothing needs a second look."""
+    verdict, colour = ('target met', style.GOOD) if caption.met else ('partial plan', _AMBER)
+    if caption.met and caption.warnings:
+        verdict, colour = f'{verdict}, {counted(len(caption.warnings), "warning")}', _AMBER
+    if is_last_plan:
+        card.paragraph(f'Last plan: {verdict}', colour, _LEAD)
+    elif is_proposal:
+        card.paragraph('Proposed, not deployed', _AMBER, _TITLE)
+        card.paragraph(f'Once deployed: {verdict}', style.INK, _LEAD)
+    else:
+        card.paragraph(verdict.capitalize(), colour, _TITLE)
+    card.paragraph(caption.headline, style.INK, _BODY if is_last_plan else _LEAD)
+
+
+def _write_details(card: _Card, caption: Caption) -> None:
+    for warning in caption.warnings[:_MOST_WARNINGS]:
+        card.paragraph(warning, _AMBER, _SMALL)
+    if (more := len(caption.warnings) - _MOST_WARNINGS) > 0:
+        card.paragraph(f'and {more} more in the log', _AMBER, _SMALL)
+    if caption.advice:
+        card.paragraph(f'Apply advice sets {caption.advice}', style.INK, _SMALL)
+    for note in caption.notes:
+        card.paragraph(note, style.QUIET, _SMALL)

@@ -26,18 +26,32 @@ def test_the_box_of_a_turned_grid_leaves_out_its_unknown_border():
     assert box_of(Grid(np.full((2, 3), 100), 1.0)) == (0, 0, 3, 2)
 
 
-def test_a_growing_map_is_always_in_view_and_seldom_needs_a_new_one():
-    views = [None]
+def test_a_growing_map_keeps_its_scale_and_never_runs_under_the_card():
+    views = [view_of('map', Box(-2, -2.5, 5, 2.5))]
     for size in np.geomspace(5, 50, 200):
-        box = Box(-size / 3, -size / 2, size, size / 2)
-        views.append(view_of('map', box, views[-1]))
-        assert views[-1].holds(box)
-    assert len(set(views[1:])) <= 7
+        box = Box(-size / 2.5, -size / 2, size, size / 2)
+        views.append(view := views[-1].following('map', box))
+        assert view.card_corner[0] + CARD_WIDTH * view.pixel < box.left
+    assert {view.pixel for view in views} == {views[0].pixel}
+    assert views[1].suits('map', Box(-2, -2.5, 5, 2.5))
+    assert not views[-1].suits('map', box)
+    assert views[-1].following('map', box._replace(right=90, top=60)) == views[-1]
+
+
+def test_a_map_elsewhere_is_brought_into_view():
+    box = Box(100, 0, 120, 10)
+    assert view_of('map', Box(0, 0, 20, 10)).following('map', box) == view_of('map', box)
 
 
 @pytest.mark.parametrize(
     ('frame', 'box'),
-    [('world', Box(0, 0, 20, 10)), ('map', Box(100, 0, 120, 10)), ('map', Box(5, 5, 7, 6))],
+    [
+        ('world', Box(0, 0, 20, 10)),
+        ('map', Box(355e3, 0, 355e3 + 20, 10)),
+        ('map', Box(5, 5, 7, 6)),
+    ],
 )
-def test_another_map_is_fitted_afresh(frame, box):
-    assert view_of(frame, box, view_of('map', Box(0, 0, 20, 10))) == view_of(frame, box)
+def test_panning_cannot_suit_a_view_to_another_frame_or_scale(frame, box):
+    view = view_of('map', Box(0, 0, 20, 10))
+    assert view.following(frame, box) == view
+    assert not view.suits(frame, box)
