@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import array
 import contextlib
+import json
 import shutil
 import time
 from pathlib import Path
@@ -17,19 +18,21 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.task import Future
 from std_msgs.msg import String
-from visualization_msgs.msg import MarkerArray
+from visualization_msgs.msg import InteractiveMarkerFeedback, MarkerArray
 
 from landmark_cover.errors import InputError
 from landmark_cover.maps.frame import Origin
 from landmark_cover.maps.grid import Grid
-from landmark_cover.output.drawing.framing import Box, View, box_of, view_of
+from landmark_cover.output.drawing.framing import NO_MAP, Box, View, box_of, view_of
 from landmark_cover.output.drawing.shapes import GAP_VALUE
-from landmark_cover.output.rviz.caption import Caption
+from landmark_cover.output.rviz.caption import Caption, Notice
 from landmark_cover.ros.common.map_source import Input
 from landmark_cover.ros.common.messages import LATCHED, grid_from, grid_message
 from landmark_cover.ros.common.process import spin
 from landmark_cover.ros.rviz.card import PlannerStatus, card_markers
-from landmark_cover.ros.rviz.window import Window, fitted
+from landmark_cover.ros.rviz.fit_button import FIT_VIEW, fit_button
+from landmark_cover.ros.rviz.marker_server import MarkerServer
+from landmark_cover.ros.rviz.window import Window, config_path, fitted
 
 try:
     from tf2_msgs.msg import TFMessage
@@ -37,10 +40,9 @@ except ImportError:  # it comes with RViz, so there is nobody to hear it either
     TFMessage = None
 
 _PLANNER = 'landmark_cover'
-_TICK = 0.25  # seconds
+_TICK = 0.1  # seconds
 _ASK_EVERY = 2.0  # seconds between looks at the planner's parameters
-_WAIT_FOR_A_MAP = 8.0  # seconds before RViz opens without one, and so has to open again later
-_NO_MAP = Box(-5.0, -5.0, 5.0, 5.0)
+_WAIT_FOR_A_MAP = 8.0  # seconds before RViz opens without one
 # In RViz's costmap scheme: clear for no sensor, cyan for one, blue for two, purple for more.
 _DEPTH_COLOURS, _RED = np.array([0, 99, 1, 50], np.int8), 98
 
@@ -50,11 +52,14 @@ class ViewNode(Node):
 
     def __init__(self) -> None:
         super().__init__(f'{_PLANNER}_view')
-        self._near_frame = self.get_fully_qualified_name().lstrip('/')
+        self._view_frame = self.get_fully_qualified_name().lstrip('/')
         self._news = PlannerStatus(message='the planner has not been heard yet')
         self._caption: Caption | None = None
+        self._notice = Notice()
+        self._depth_grid: OccupancyGrid | None = None
         self._grid: tuple[OccupancyGrid, str, Box] | None = None
         self._view: View | None = None
+        self._wants_refit = False
         self._drawn: object = None
         self._backdrop: object = None
         self._began = self._planning_since = time.monotonic()
@@ -62,15 +67,18 @@ class ViewNode(Node):
         self._card = self.create_publisher(MarkerArray, '~/card', LATCHED)
         self._map = self.create_publisher(OccupancyGrid, '~/map', LATCHED)
         self._depths = self.create_publisher(OccupancyGrid, '~/coverage', LATCHED)
+        self._views = self.create_publisher(String, '~/view', LATCHED)
+        self._buttons = MarkerServer(self, '~/window', self._take_click, self._publish_again)
         self._tf = TFMessage and self.create_publisher(TFMessage, '/tf_static', LATCHED)
         self._grids = Input(self, OccupancyGrid, '', self._take_grid)
         self.create_subscription(String, f'{_PLANNER}/caption', self._take_caption, LATCHED)
+        self.create_subscription(String, f'{_PLANNER}/edit/notice', self._take_notice, LATCHED)
         self.create_subscription(OccupancyGrid, f'{_PLANNER}/coverage', self._recolour, LATCHED)
         self.create_subscription(DiagnosticArray, '/diagnostics', self._take_news, 10)
         self._asker = self.create_client(GetParameters, f'{_PLANNER}/get_parameters')
         self._asked: Future | None = None
         self._asked_at = 0.0
-        self._window, self._config = self._make_window()
+        self._window = self._make_window()
         self.create_timer(_TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def destroy_node(self) -> None:
@@ -78,11 +86,11 @@ class ViewNode(Node):
             window.close()
         super().destroy_node()
 
-    def _make_window(self) -> tuple[Window | None, str]:
+    def _make_window(self) -> Window | None:
         program = self.declare_parameter('rviz', '').value
         path = self.declare_parameter('rviz_config', '').value
         if not program:
-            return None, ''
+            return None
         if not shutil.which(program):
             raise InputError(f'rviz is {program}, which cannot be run; give the path of rviz2')
         try:
@@ -93,7 +101,8 @@ class ViewNode(Node):
             ) from None
         sim_time = f'use_sim_time:={self.get_parameter("use_sim_time").value}'
         arguments = ['--ros-args', '-r', f'__ns:={self.get_namespace()}', '-p', sim_time]
-        return Window(program, arguments), config
+        saved = config_path(self.get_namespace())
+        return Window(program, arguments, config, saved, self.get_logger().warning)
 
     def _take_grid(self, _: str, message: OccupancyGrid) -> None:
         with contextlib.suppress(InputError):  # the planner reports it
@@ -106,6 +115,7 @@ class ViewNode(Node):
         counts = np.frombuffer(message.data, np.int8)
         colours = np.where(counts == GAP_VALUE, _RED, _DEPTH_COLOURS.take(counts, mode='clip'))
         message.data = array.array('b', colours.astype(np.int8).tobytes())
+        self._depth_grid = message
         self._depths.publish(message)
 
     def _take_caption(self, message: String) -> None:
@@ -113,6 +123,11 @@ class ViewNode(Node):
             self._caption = Caption.from_json(message.data)
         except (TypeError, ValueError):
             self.get_logger().error("cannot read the caption; run the planner's own version")
+
+    def _take_notice(self, message: String) -> None:
+        with contextlib.suppress(TypeError, ValueError):  # the caption's error says it all
+            text, is_refusal = json.loads(message.data)
+            self._notice = Notice(str(text), bool(is_refusal))
 
     def _take_news(self, message: DiagnosticArray) -> None:
         planner = self.resolve_topic_name(_PLANNER)
@@ -128,6 +143,7 @@ class ViewNode(Node):
                 status.level == DiagnosticStatus.ERROR,
                 parts['swarm'].message if 'swarm' in parts else '',
                 int(time.monotonic() - self._planning_since),
+                values.get('proposed') == 'True',
             )
 
     def _ask_for_the_map_topic(self) -> None:
@@ -145,24 +161,54 @@ class ViewNode(Node):
 
     def _tick(self) -> None:
         self._ask_for_the_map_topic()
+        self._buttons.tick()
+        self._draw()
+
+    def _draw(self) -> None:
         caption = self._caption
         grid = self._grid if caption is None or caption.on_grid else None
-        if caption:
-            view = view_of(caption.frame, caption.box, self._view)
-        elif grid:
-            view = view_of(grid[1], grid[2], self._view)
-        elif self._news.is_error or time.monotonic() - self._began > _WAIT_FOR_A_MAP:
-            view = view_of(f'{self._near_frame}_no_map', _NO_MAP)
-        else:
+        extent = (caption.frame, caption.box) if caption else grid[1:] if grid else None
+        if (view := self._choose_view(extent)) is None:
             return
         self._publish_map(grid[0] if grid and grid[1] == view.frame else None, view)
-        if (drawn := (view, self._news, caption)) != self._drawn:
+        if (drawn := (view, self._news, caption, self._notice)) != self._drawn:
             self._drawn = drawn
             self._card.publish(card_markers(*drawn))
+            is_unsuited = extent is not None and not view.suits(*extent)
+            self._buttons.show([fit_button(view, *extent)] if extent and is_unsuited else [])
+        must_open = self._view is None or self._wants_refit
         if view != self._view:
-            self._view = view
-            self._publish_frame(view)
-            self._open(view)
+            self._publish_view(view)
+        self._view, self._wants_refit = view, False
+        if self._window and must_open:
+            topics = {'Map': self._map.topic_name, 'Coverage grid': self._depths.topic_name}
+            self._window.open(lambda config: fitted(config, view, self._view_frame, topics))
+
+    def _choose_view(self, extent: tuple[str, Box] | None) -> View | None:
+        """None while it is too early. An open window keeps its frame and its scale."""
+        if extent is None:
+            is_late = time.monotonic() - self._began > _WAIT_FOR_A_MAP
+            is_due = self._news.is_error or (is_late and self._news.state != 'planning')
+            return self._view or (NO_MAP if is_due else None)
+        if self._view is None or self._wants_refit:
+            return view_of(*extent)
+        if self._window and self._window.is_open:
+            return self._view.following(*extent)
+        return self._view if self._view.suits(*extent) else view_of(*extent)
+
+    def _take_click(self, feedback: InteractiveMarkerFeedback) -> None:
+        is_click = feedback.event_type == InteractiveMarkerFeedback.BUTTON_CLICK
+        if is_click and feedback.marker_name == FIT_VIEW and self._window and self._window.is_open:
+            self.get_logger().info('opening RViz again, fitted to the map')
+            self._wants_refit = True
+
+    def _publish_again(self) -> None:
+        """RViz forgets latched messages when Reset is pressed."""
+        self._drawn = self._backdrop = None
+        if self._view:
+            self._publish_view(self._view)
+        if self._depth_grid:
+            self._depths.publish(self._depth_grid)
 
     def _publish_map(self, grid: OccupancyGrid | None, view: View) -> None:
         """Latched, whatever its source. RViz warns of no map, so polygons get an unknown cell."""
@@ -173,20 +219,14 @@ class ViewNode(Node):
             self._map.publish(grid_message(cell))
         self._backdrop = view if grid is None else grid
 
-    def _publish_frame(self, view: View) -> None:
-        """A leaf under the map's frame, with our own name: no other frame's parent changes."""
+    def _publish_view(self, view: View) -> None:
+        """Our TF frame is a leaf under the map's, so no other frame's parent changes."""
         if self._tf:
-            leaf = TransformStamped(child_frame_id=self._near_frame)
+            leaf = TransformStamped(child_frame_id=self._view_frame)
             leaf.header.frame_id, leaf.transform.rotation.w = view.frame, 1.0
             leaf.transform.translation.x, leaf.transform.translation.y = view.x, view.y
             self._tf.publish(TFMessage(transforms=[leaf]))
-
-    def _open(self, view: View) -> None:
-        if self._window:
-            if self._window.is_open:
-                self.get_logger().info('opening RViz again, so that the whole map is in view')
-            topics = {'Map': self._map.topic_name, 'Coverage grid': self._depths.topic_name}
-            self._window.show(fitted(self._config, view, self._near_frame, topics))
+        self._views.publish(String(data=json.dumps(view)))
 
 
 def main() -> None:

@@ -15,6 +15,7 @@ def test_the_rviz_config_asks_for_latched_topics():
     topics = {
         display['Topic']['Value']: display['Topic']['Durability Policy']
         for display in manager['Displays']
+        if 'Topic' in display
     }
     outputs = [f'landmark_cover/{n}' for n in ('coverage', 'markers', 'robots', 'goals', 'relays')]
     assert topics == dict.fromkeys(['map', 'landmark_cover_view/card', *outputs], 'Transient Local')

@@ -1,5 +1,6 @@
 """The view node beside the real planner. For RViz it starts a script that keeps its config."""
 
+import json
 import os
 import signal
 from pathlib import Path
@@ -19,15 +20,21 @@ from visualization_msgs.msg import MarkerArray
 from landmark_cover import Grid, Origin
 from landmark_cover.output.drawing.framing import HEIGHT, WIDTH
 from landmark_cover.ros.common.messages import LATCHED, grid_from, grid_message
+from landmark_cover.ros.edit.mouse import Mouse
 
 CONFIG = Path(__file__).parents[2] / 'config' / 'plan.rviz'
 UTM_HALL = shapely.transform(HALL, lambda xy: np.add(xy, (355_000, 6_689_000)))
 
 
+@pytest.fixture(autouse=True)
+def _own_config_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv('XDG_CONFIG_HOME', str(tmp_path / 'config'))
+
+
 class Viewer:
     def __init__(self, client, folder):
         self.client, self.folder, self.cards = client, folder, []
-        self.maps, self.depths = [], []
+        self.maps, self.depths, self.views = [], [], []
         program = folder / 'rviz2'
         program.write_text(
             f'#!/bin/sh\ncd "{folder}"\ncp "$2" new\necho $$ "$@" > started\nmv new opened\n'
@@ -38,6 +45,7 @@ class Viewer:
             (MarkerArray, 'card', self.cards),
             (OccupancyGrid, 'map', self.maps),
             (OccupancyGrid, 'coverage', self.depths),
+            (String, 'view', self.views),
         ):
             client.create_subscription(kind, f'landmark_cover_view/{name}', heard.append, LATCHED)
         client.start('view_node', rviz=str(program), rviz_config=str(CONFIG))
@@ -49,7 +57,7 @@ class Viewer:
         self.client.wait(f'"{words}" on the card', lambda: words in text())
 
     def opens_in(self, frame):
-        """The left, bottom, right and top of the view, and the process."""
+        """The left, bottom, right and top of the view, from the map's middle, and the process."""
 
         def config():
             if (opened := self.folder / 'opened').exists():
@@ -57,6 +65,7 @@ class Viewer:
                 return manager['Global Options']['Fixed Frame'] == frame and manager
 
         view = self.client.wait(f'RViz in {frame}', config)['Views']['Current']
+        assert view['Target Frame'] == f'{self.client.get_namespace()[1:]}/landmark_cover_view'
         half, middle = np.array([WIDTH, HEIGHT]) / view['Scale'] / 2, (view['X'], view['Y'])
         process, *arguments = (self.folder / 'started').read_text().split()
         assert f'__ns:={self.client.get_namespace()}' in arguments
@@ -67,36 +76,48 @@ def is_running(process):
     return Path(f'/proc/{process}').exists()
 
 
-def test_an_error_and_then_each_map_is_shown_whole_in_its_own_frame(client, tmp_path):
+def test_the_window_is_fitted_to_each_map_but_only_when_its_user_asks(client, tmp_path):
     client.start('planner_node', map='/no/such.yaml', map_topic='robot1/map')
-    viewer = Viewer(client, tmp_path)
+    viewer, mouse = Viewer(client, tmp_path), Mouse(client, 'landmark_cover_view/window')
     viewer.says('Error')
     viewer.says('/no/such.yaml')
+    _, first = viewer.opens_in('map')
 
     assert client.set('map', '').successful
     grid = Grid(office().values, 0.1, Origin(300, -40), 'world')
     publisher = client.create_publisher(OccupancyGrid, 'robot1/map', 1)  # volatile, as SLAM may be
     client.wait('both nodes', lambda: publisher.get_subscription_count() >= 2)
     publisher.publish(grid_message(grid))
-    view, first = viewer.opens_in('world')
-    assert view.contains(shapely.box(300, -40, 316, -30))
-    assert view.area < 3 * 16 * 10
     viewer.says('Target met')
-    client.wait('the grid', lambda: grid_from(viewer.maps[-1]).values.shape == grid.values.shape)
-    assert viewer.cards[-1].markers[-1].header.frame_id == 'world'
-
-    assert client.set('max_sensors', 1).successful
-    client.call('replan')
-    viewer.says('Partial plan 1 sensor covers')
+    assert 'frame "world"' in mouse.label_of('fit_view')
     assert is_running(first)
 
+    mouse.click('fit_view')
+    view, second = viewer.opens_in('world')
+    assert view.contains(shapely.box(-8, -5, 8, 5))
+    assert view.area < 3 * 16 * 10
+    client.wait('the grid', lambda: grid_from(viewer.maps[-1]).values.shape == grid.values.shape)
+    client.wait('the card', lambda: viewer.cards[-1].markers[-1].header.frame_id == 'world')
+    assert not is_running(first)
+
+    publisher.publish(grid_message(Grid(np.zeros((300, 400), int), 0.1, Origin(290, -50), 'world')))
+    viewer.says('of 1,200 m2')
+    assert 'does not fit' in mouse.label_of('fit_view')
+    client.wait('a pan', lambda: json.loads(viewer.views[-1].data)[1] < 300)
+    assert is_running(second)
+
+    cards, maps = len(viewer.cards), len(viewer.maps)
+    mouse.reset()
+    client.wait('all again', lambda: len(viewer.cards) > cards and len(viewer.maps) > maps)
+
     client.create_publisher(String, 'map_geometry', LATCHED).publish(String(data=UTM_HALL.wkt))
-    view, second = viewer.opens_in(f'{client.get_namespace()[1:]}/landmark_cover_view')
+    viewer.says(f'of {HALL.area:.0f} m2')
+    mouse.click('fit_view')
+    view, third = viewer.opens_in(f'{client.get_namespace()[1:]}/landmark_cover_view')
     assert view.contains(shapely.box(-10, -6, 10, 6))
     client.wait('no grid', lambda: list(viewer.maps[-1].data) == [-1])
-    assert not is_running(first)
     assert client.stop() == [0, 0]
-    assert not is_running(second)
+    assert not is_running(third)
 
 
 def test_a_window_that_was_closed_stays_closed(client, tmp_path):
