@@ -9,18 +9,17 @@ import numpy as np
 import shapely
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress, quiet
 from landmark_cover.geometry.floor import Floor
 from landmark_cover.geometry.routes import Roadmap
-from landmark_cover.geometry.sight import free_runs
 
 from .blocked_routes import Parked
+from .right_of_way import waits_to_park
 
 _BATCH = 16  # robots whose distances are found between two reports of progress
-_DOORWAY = 4  # robot radii; with walls nearer than this on both sides, a robot blocks the way
 
 
 @dataclass(frozen=True)
@@ -111,7 +110,7 @@ def _trips(
 ) -> list[Trip]:
     movers, ends = list(pairs), goals[list(pairs.values())]
     lines = np.array([shapely.LineString(routes[robot]) for robot in movers])
-    waits = _waits(floor, lines, ends[:, :2])
+    waits = waits_to_park(floor, lines, ends[:, :2])
     return [
         Trip(
             robot,
@@ -122,26 +121,3 @@ def _trips(
         )
         for i, robot in enumerate(movers)
     ]
-
-
-def _waits(floor: Floor, routes: Array, goals: Array) -> Array:
-    """Pairs (i, j), with no cycle among them, where goal i is in a doorway on route j."""
-    width = _DOORWAY * floor.radius
-    angles = np.arange(16) * np.pi / 8 + 0.01
-    spokes = np.tile(width * np.stack([np.cos(angles), np.sin(angles)], 1), (len(goals), 1))
-    walled = (free_runs(floor.mesh, np.repeat(goals, 16, 0), spokes) < 1).reshape(-1, 2, 8)
-    narrow = (walled[:, 0] & walled[:, 1]).sum(1) > 0
-    spots = shapely.points(goals)
-    i, j = shapely.STRtree(routes).query(spots, 'dwithin', distance=width)
-    along, length = shapely.line_locate_point(routes[j], spots[i]), shapely.length(routes)
-    nearest = shapely.get_coordinates(shapely.line_interpolate_point(routes[j], along))
-    passes = (
-        narrow[i]
-        & (i != j)
-        & (along < length[j] - 1e-6)
-        & (free_runs(floor.mesh, goals[i], nearest - goals[i]) >= 1)
-    )
-    i, j = i[passes], j[passes]
-    graph = csr_matrix((np.ones(len(i)), (i, j)), (len(goals),) * 2)
-    cycle = connected_components(graph, connection='strong')[1]
-    return np.column_stack([i, j])[(cycle[i] != cycle[j]) | (length[i] < length[j])]
