@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from landmark_cover.common.limits import MAX_COORDINATE
 from landmark_cover.errors import InputError
 
 from .spec import Checked, setting
@@ -25,6 +26,14 @@ class NodeSettings(Checked):
     plan_file: str | None = setting(
         'path', None, 'A saved plan to publish and deploy unchanged, in place of planning.'
     )
+    save_file: str = setting(
+        'path',
+        'landmark_cover_plan.json',
+        'Where the save service and the Save button in RViz write the plan.',
+    )
+    keep_goals: bool = setting(
+        'flag', True, 'A new map, mask, click or edit adjusts the plan on show; else plan afresh.'
+    )
     robots: tuple[str, ...] = setting('names', (), 'The namespace of each robot.')
     robot_types: tuple[str, ...] = setting(
         'names', (), 'The type of sensor that robots carry, such as robot1=lidar,robot2=camera.'
@@ -37,7 +46,7 @@ class NodeSettings(Checked):
         'text', '', 'A topic of any type that each robot keeps publishing; empty for none.'
     )
     heartbeat_timeout: float = setting(
-        'number', 5.0, 'Seconds of silence on it after which a robot is lost.', 0.01
+        'number', 5.0, 'Seconds of silence on it, or on TF, after which a robot is lost.', 0.01
     )
     auto_deploy: bool = setting('flag', False, 'Send the robots as soon as there is a plan.')
     goal_tolerance: float = setting(
@@ -52,6 +61,27 @@ class NodeSettings(Checked):
     mend_attempts: int = setting(
         'integer', 3, 'How often robots that are in place but fall short are moved again.', 0, 1000
     )
+    manual_timeout: float = setting(
+        'number', 20.0, 'Seconds at rest after which a robot that was driven by hand is used again.'
+    )
+    max_pose_jump: float = setting(
+        'number', 3.0, 'A pose that jumps further than this is doubted, in metres.', 0.1
+    )
+    max_pose_uncertainty: float = setting(
+        'number', 1.0, 'So is one with a larger standard deviation, in metres.', 0.001
+    )
+    docks: tuple[str, ...] = setting(
+        'names', (), 'Homes as ROBOT=X:Y or ROBOT=X:Y:YAW; by default where robots first stood.'
+    )
+    battery_low: float = setting(
+        'number', 0.2, 'The charge below which a robot is relieved by a spare.', 0, 1
+    )
+    battery_critical: float = setting(
+        'number', 0.1, 'The charge below which it goes home although there is no spare.', 0, 1
+    )
+    battery_charged: float = setting(
+        'number', 0.8, 'The charge at which it is a spare again.', 0, 1
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -61,7 +91,26 @@ class NodeSettings(Checked):
                 raise InputError(
                     f'robot_types has "{entry}"; give each robot once, as robot1=lidar'
                 )
+        if len(self.dock_poses) < len(self.docks):
+            raise InputError('docks names a robot twice; give each robot one dock')
+
+    @property
+    def dock_poses(self) -> dict[str, tuple[float, ...]]:
+        return dict(map(_dock, self.docks))
 
     @property
     def carried(self) -> dict[str, str]:
         return dict(entry.partition('=')[::2] for entry in self.robot_types)
+
+
+def _dock(entry: str) -> tuple[str, tuple[float, ...]]:
+    robot, _, place = entry.partition('=')
+    try:
+        pose = tuple(map(float, place.split(':')))
+    except ValueError:
+        pose = ()
+    if not robot or len(pose) not in (2, 3) or not sum(map(abs, pose)) <= MAX_COORDINATE:
+        raise InputError(
+            f'docks has "{entry}"; give x, y and perhaps a yaw in radians, as robot1=2.5:1:1.57'
+        )
+    return robot, pose
