@@ -8,119 +8,58 @@ from collections.abc import Collection, Mapping
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.settings import NodeSettings
 
+from . import movement, relief
 from .goal_tracking import GoalTracker, halt_by_goal
-from .robot import BROKEN, UNDER_WAY, UNUSABLE, Order, Robot, State, Trip
+from .robot import AT_REST, OUT_OF_CONTROL, UNDER_WAY, UNUSABLE, Order, Purpose, Robot, State
+from .roster import Roster
+from .vacancies import Vacancies
 
-AT_REST = 1.5  # seconds without movement
-_MOST_REMOVED = 20  # robots that are still followed after they were taken off the list
+_DISCOVERY = 4.0  # seconds
+_LEAST_PATIENCE = 10.0  # seconds; a Nav2 that is starting takes that long to accept goals
 
 
-class Deployment:
-    """Feed it events and call `tick`. `revision` rises when the robots call for a new mission."""
+class Deployment(Roster):
+    """Give it orders with `dispatch`, and call `tick` for the goals to send."""
 
     def __init__(self, settings: NodeSettings, now: float) -> None:
-        self.robots: dict[str, Robot] = {}
-        self.removed: dict[str, Robot] = {}  # they must still be halted, and kept clear of
-        self.vacated: list[Pose] = []
-        self.revision = 0
         self.halted = False  # robots keep their orders, but none is carried out
-        self.settings, self._now = settings, now
-        self.configure(settings, now)
+        self.recalled = False  # all robots are to go home, and stay there
+        self._started = now
+        super().__init__(settings, now)
 
     @property
-    def followed(self) -> dict[str, Robot]:
-        return self.robots | self.removed
-
-    def configure(self, settings: NodeSettings, now: float) -> None:
-        for name in [name for name in self.robots if name not in settings.robots]:
-            self.removed[name] = self.robots.pop(name)
-            self._release(self.removed[name], State.REMOVED)
-        for name in settings.robots:
-            if name in self.removed:
-                self.robots[name] = self.removed.pop(name)
-                self.robots[name].heard = now
-                self._enlist(self.robots[name])
-            self.robots.setdefault(name, Robot(heard=now))
-            if settings.heartbeat_topic != self.settings.heartbeat_topic:
-                self.heartbeat(name, now)
-        for name in list(self.removed)[:-_MOST_REMOVED]:
-            if not self._may_be_driving(self.removed[name]):
-                del self.removed[name]
-        if settings.robot_types != self.settings.robot_types:
-            self.revision += 1
-        self.settings = settings
-
-    def observe(self, name: str, pose: Pose, now: float) -> None:
-        robot = self.followed[name]
-        if not robot.move(pose, self.settings.goal_tolerance, now):
-            return
-        if robot.state in (State.NO_POSE, State.OFF_FLOOR):
-            robot.heard = now
-            self._enlist(robot)
-        elif robot.order is None or robot.state is State.STOPPED:
-            robot.has_drifted = robot.is_in_the_way = True
-
-    def heartbeat(self, name: str, now: float) -> None:
-        robot = self.followed[name]
-        robot.heard = now
-        if robot.state is State.LOST:
-            self._enlist(robot)
-
-    def count_servers(self, name: str, servers: int, now: float) -> None:
-        """A robot whose navigation has just come up starts with a clean slate."""
-        robot = self.followed[name]
-        if robot.navigation.count_servers(servers, now):
-            robot.trip.failures, robot.trip.answered = 0, None
-            if robot.state is State.STUCK:
-                self._enlist(robot)
-
-    def forgive(self) -> None:
-        """Give the robots that were stuck another chance."""
-        for robot in self.robots.values():
-            if robot.state is State.STUCK:
-                self._enlist(robot)
-
-    def adopt(self) -> None:
-        """Take the goals that robots had before we first looked for those of an earlier run."""
-        for robot in self.robots.values():
-            robot.navigation.adopt()
-            self._check_for_other_goal(robot)
-
-    def clear_obstacles(self) -> list[str]:
-        """Take the broken robots for gone, until they are seen to move. Returns their names."""
-        names = list(self.obstacles())
-        for name in names:
-            self.followed[name].is_in_the_way = False
-            self.revision += 1
-        return names
+    def is_starting(self) -> bool:
+        """Whether discovery may yet bring robots, or the goals that an earlier run gave them."""
+        return self.now - self._started < _DISCOVERY and not all(
+            robot.pose and robot.navigation.has_had_goals for robot in self.robots.values()
+        )
 
     def candidates(self) -> dict[str, Pose]:
         """The robots that a plan may use, and where they are."""
         return {
             name: robot.pose
             for name, robot in self.robots.items()
-            if robot.pose is not None and robot.state not in (State.BUSY, *BROKEN)
+            if robot.pose is not None and robot.state not in OUT_OF_CONTROL
+            if robot.is_on_watch or not robot.needs_relief
         }
 
-    def obstacles(self) -> dict[str, Pose]:
-        return {
-            name: robot.pose
-            for name, robot in self.followed.items()
-            if robot.pose is not None and robot.state in BROKEN and robot.is_in_the_way
-        }
+    def spares(self) -> list[str]:
+        """The robots that could set off for a goal now."""
+        return [name for name in self.in_state(State.SPARE) if self.robots[name].is_listening]
 
-    def orders(self) -> dict[str, Order]:
-        return {name: robot.order for name, robot in self.robots.items() if robot.order}
+    def arrived(self) -> list[str]:
+        """The robots that stand at a goal of the plan."""
+        return [name for name in self.orders() if self.robots[name].state is State.ARRIVED]
 
-    def goals(self) -> dict[str, Pose]:
-        return {name: order.goal for name, order in self.orders().items()}
-
-    def in_state(self, *states: State) -> list[str]:
-        return [name for name, robot in self.robots.items() if robot.state in states]
+    def all_arrived(self, for_seconds: float = 0.0) -> bool:
+        sent = [self.robots[name] for name in self.orders()]
+        return bool(sent) and all(
+            robot.state is State.ARRIVED and self.now - robot.since >= for_seconds for robot in sent
+        )
 
     def driving(self) -> list[str]:
         """The robots that are, or may be, driving to a goal of ours."""
-        return [name for name, robot in self.followed.items() if self._may_be_driving(robot)]
+        return [name for name, robot in self.followed.items() if self.may_be_driving(robot)]
 
     def left_out(self) -> str:
         """The robots that cannot be used, each with its state."""
@@ -128,52 +67,89 @@ class Deployment:
             f'{name} ({self.robots[name].state.value})' for name in self.in_state(*UNUSABLE)
         )
 
-    def all_arrived(self, for_seconds: float = 0.0) -> bool:
-        sent = [self.robots[name] for name in self.orders()]
-        return bool(sent) and all(
-            robot.state is State.ARRIVED and self._now - robot.since >= for_seconds
-            for robot in sent
+    def home_of(self, name: str) -> Pose | None:
+        dock = self.settings.dock_poses.get(name)
+        return Pose(*dock) if dock else self.robots[name].home
+
+    def homeward(self) -> list[str]:
+        """The robots that should go home, and have not been sent yet."""
+        return [
+            name
+            for name, robot in self.robots.items()
+            if self.recalled or robot.needs_relief
+            if not (robot.order or robot.is_home or robot.state in OUT_OF_CONTROL)
+        ]
+
+    def awaiting_relief(self) -> list[str]:
+        """The robots for which no spare is coming yet; the emptiest battery first."""
+        served = relief.reliefs(self.robots)
+        due = [name for name in self.orders() if relief.is_due(self.robots[name])]
+        return sorted(
+            (name for name in due if name not in served),
+            key=lambda name: (not self.robots[name].needs_charge, self.robots[name].battery or 0),
         )
 
     def mark_off_floor(self, names: Collection[str]) -> None:
-        for name in self.in_state(State.SPARE, State.OFF_FLOOR):
-            if name in names:
-                cause = 'it is in an obstacle, or walls or a broken robot cut it off'
-                self.robots[name].become(State.OFF_FLOOR, cause)
-            else:
-                self.robots[name].become(State.SPARE)
+        for name in self.in_state(State.SPARE, State.HOME, State.OFF_FLOOR):
+            revision, self.robots[name].is_off_floor = self.revision, name in names
+            self.review(name, self.now)
+            self.revision = revision  # the plan that found this out has allowed for it
+
+    def begin_new_plan(self) -> None:
+        """Forget the vacancies of the old one, and make void what is being worked out for it."""
+        self.vacancies, self.generation = Vacancies(), self.generation + 1
+
+    def recall(self) -> None:
+        """Withdraw all orders. Those to go home follow through `send_on_errands`."""
+        self.recalled, self.halted, self.revision = True, False, self.revision + 1
+        self.begin_new_plan()
+        for name, robot in self.robots.items():
+            robot.order, robot.is_home = None, False
+            self.review(name, self.now)
 
     def dispatch(self, orders: Mapping[str, Order], now: float) -> None:
-        """Take new orders. A robot that keeps its goal, and has no new aim, is not disturbed."""
-        usable = self.candidates()
-        self.vacated = [order.goal for name, order in orders.items() if name not in usable]
-        for name in usable:
+        """Take orders for a plan. A robot with the same goal, and no new aim, is not disturbed."""
+        usable, self.recalled = self.candidates(), False
+        self.vacancies.note_repair(self.goals().values(), [one.goal for one in orders.values()])
+        self.vacancies.goals = [order.goal for name, order in orders.items() if name not in usable]
+        for name, pose in usable.items():
             robot, order = self.robots[name], orders.get(name)
+            held = robot.order if robot.is_on_watch else None
+            if robot.home is None and not held and not (order and order.in_place):
+                robot.home = pose
             if order is None:
-                if robot.order:
-                    robot.become(State.SPARE)
-            elif robot.order and robot.order.goal == order.goal and order.aim is None:
-                order = dataclasses.replace(order, aim=robot.order.aim)
+                robot.order = None if held else robot.order
+                self.review(name, now)
+            elif held and held.goal == order.goal and order.aim is None:
+                robot.order = dataclasses.replace(order, aim=held.aim, relieves=held.relieves)
             else:
-                robot.trip, robot.since = Trip(began=now), now
-                robot.become(State.STOPPED if self.halted else State.SENT)
-            robot.order = order
+                robot.give(order, now, self.halted)
+
+    def send_on_errands(self, errands: Mapping[str, Order], now: float) -> None:
+        """Take orders to go home, or to relieve a robot, for those that are still free for it."""
+        for name, order in errands.items():
+            free = self.homeward() if order.purpose is Purpose.GO_HOME else self.spares()
+            if name in free:
+                self.robots[name].give(order, now, self.halted)
 
     def tick(self, now: float, listening: Collection[str]) -> list[tuple[str, Pose]]:
         """Advance to `now`, and return the goals to send. Ask for `cancels` next."""
-        self._now, sends = now, []
+        self.now, sends = now, []
         for name, robot in self.followed.items():
-            if now < max(robot.since, robot.heard):  # a simulation was restarted
-                robot.since = robot.heard = now
-            if name in self.robots:
-                self._check_heartbeat(robot)
-                self._check_for_other_goal(robot)
-                self._check_for_late_arrival(robot)
+            if name in listening and not robot.is_listening:  # its navigation has come up
+                robot.has_listened, robot.given_up = True, ''
+                self.revision += bool(self.awaiting_relief())
+            robot.is_listening, robot.is_recalled = name in listening, self.recalled
+            self.review(name, now)
             if robot.has_drifted and now - robot.since >= AT_REST:
                 robot.has_drifted, self.revision = False, self.revision + 1
-            goal = self._drive(robot, robot.order, name in listening) if robot.order else None
+        if not self.halted:
+            self._advance_reliefs()
+        for name, robot in self.followed.items():
+            goal = self._drive(name, robot.order) if robot.order else None
             if goal := goal or halt_by_goal(robot):
                 sends.append((name, goal))
+            movement.note_goals(robot, now)
         return sends
 
     def cancels(self) -> list[tuple[str, bytes]]:
@@ -182,73 +158,61 @@ class Deployment:
             (name, goal)
             for name, robot in self.followed.items()
             if not (robot.order and robot.trip.is_out)
-            for goal in robot.navigation.cancels(self._now)
+            for goal in robot.navigation.cancels(self.now)
         ]
 
-    def _drive(self, robot: Robot, order: Order, listening: bool) -> Pose | None:
-        before, tracker = (
-            robot.state,
-            GoalTracker(robot, order, self.settings, self._now, listening),
-        )
-        if tracker.should_send(
-            [name for name in order.after if self._is_coming(name)], self.halted
-        ):
+    def _drive(self, name: str, order: Order) -> Pose | None:
+        robot = self.robots[name]
+        before, tracker = robot.state, GoalTracker(robot, order, self.settings, self.now)
+        waits_for = [other for other in order.after if self._is_coming(other)]
+        if relief.has_yet_to_leave(self.robots.get(order.relieves), robot, order):
+            waits_for.append(order.relieves)
+        should_send = tracker.should_send(waits_for, self.halted)
+        if self._is_ignoring(robot) and self._has_spare_for(order):
+            robot.given_up = 'nothing accepted its goal, so a spare was sent; check its Nav2'
+        elif should_send:
             tracker.note_sent()
             return order.aim or order.goal
-        if robot.state is State.STUCK:
-            self._release(robot, State.STUCK, robot.cause)
-            robot.given_up = order, self._now
-        elif robot.state is State.RETRYING and before is not State.RETRYING:
-            self.revision += 1  # a robot that has parked in its way may have to move up
+        if robot.state is not before:
+            if robot.state is State.ARRIVED and order.purpose is Purpose.GO_HOME:
+                robot.order, robot.is_home = None, True
+            # A robot that is parked in its way may have to move up, or its relief is now due.
+            self.revision += robot.state is State.RETRYING or relief.is_due(robot)
+        self.review(name, self.now)
         return None
+
+    def _is_ignoring(self, robot: Robot) -> bool:
+        since = robot.trip.ignored_since
+        patience = max(self.settings.goal_timeout, _LEAST_PATIENCE)
+        return since is not None and self.now - since >= patience
+
+    def _has_spare_for(self, order: Order) -> bool:
+        """With no spare to send instead, it is as well to go on offering the goal."""
+        has_spare = len(self.spares()) > len(self.vacancies.goals)
+        return has_spare and order.purpose is not Purpose.GO_HOME
 
     def _is_coming(self, name: str) -> bool:
         other = self.robots.get(name)
-        if other is not None and other.state is State.UNHEARD:  # it may never start
+        if other is None or other.order is None:
+            return False
+        if other.state is State.UNHEARD:  # it may never start
             patience = self.settings.goal_timeout * (self.settings.goal_retries + 1)
-            return self._now - other.trip.began < patience
-        return other is not None and other.state in (State.STOPPED, *UNDER_WAY)
+            return self.now - (other.trip.ignored_since or 0.0) < patience
+        return other.state in (State.STOPPED, *UNDER_WAY)
 
-    def _may_be_driving(self, robot: Robot) -> bool:
-        if robot.navigation.ever_present:
-            return robot.navigation.may_be_driving(self._now)
-        return robot.is_driving
-
-    def _check_heartbeat(self, robot: Robot) -> None:
-        topic, timeout = self.settings.heartbeat_topic, self.settings.heartbeat_timeout
-        if topic and robot.pose and robot.state not in BROKEN and self._now - robot.heard > timeout:
-            cause = f'nothing on its {topic} for {timeout:g} s, which must go on while it rests'
-            self._release(robot, State.LOST, cause)
-
-    def _check_for_other_goal(self, robot: Robot) -> None:
-        if robot.state is State.BUSY:
-            if not robot.navigation.has_other_goal:
-                self._enlist(robot)
-        elif robot.navigation.has_other_goal and robot.state is not State.LOST:
-            self._release(robot, State.BUSY, 'this node did not give it, and leaves it alone')
-
-    def _check_for_late_arrival(self, robot: Robot) -> None:
-        """A stuck robot that gets there after all has its goal back. Its relief is called off."""
-        if robot.state is not State.STUCK or robot.given_up is None:
-            return
-        order, since = robot.given_up
-        if robot.offset(order, self.settings.goal_tolerance) > 1 or order.goal in [
-            self.goals()[name] for name in self.in_state(State.ARRIVED)
-        ]:
-            return
-        for other in self.robots.values():
-            if other.order and other.trip.began >= since and other.state is not State.ARRIVED:
-                self._release(other, State.SPARE)
-        self._enlist(robot)
-        robot.order, robot.trip = dataclasses.replace(order, aim=None, in_place=True), Trip()
-        self.vacated = [goal for goal in self.vacated if goal != order.goal]
-
-    def _enlist(self, robot: Robot) -> None:
-        robot.become(State.SPARE if robot.pose else State.NO_POSE)
-        robot.given_up, self.revision = None, self.revision + 1
-
-    def _release(self, robot: Robot, state: State, cause: str = '') -> None:
-        if robot.order:
-            self.vacated.append(robot.order.goal)
-        robot.become(state, cause)
-        robot.order, robot.is_in_the_way, self.revision = None, True, self.revision + 1
+    def _advance_reliefs(self) -> None:
+        coming = relief.reliefs(self.robots)
+        for name, spare_name in coming.items():
+            leaving, spare = self.followed.get(name), self.robots[spare_name]
+            if not (leaving and leaving.is_on_watch and leaving.needs_relief):
+                spare.order, self.revision = None, self.revision + 1
+                self.review(spare_name, self.now)
+            elif spare.state is State.ARRIVED:
+                relief.hand_over(leaving, spare, self.now)
+                self.generation += 1
+                self.review(name, self.now)
+        for name, order in self.orders().items():
+            if name not in coming and relief.cannot_wait(self.robots[name], self.settings):
+                self.vacancies.vacate(name, order)
+                self.robots[name].order = None
+                self.review(name, self.now)

@@ -9,7 +9,7 @@ from landmark_cover.output.summary import counted
 from landmark_cover.settings import NodeSettings
 
 from .nav2_goals import ANSWER_TIME, GoalState
-from .robot import Order, Robot, State
+from .robot import AT_REST, Order, Purpose, Robot, State
 
 # Times goal_timeout, for a robot whose server is at work. Nav2's recoveries take over a minute.
 _PATIENCE = 12
@@ -19,18 +19,17 @@ _DISPLACED = 2  # times the tolerances: so far from its goal, one that had arriv
 
 @dataclass
 class GoalTracker:
-    """Advances one robot by one tick. One that has to be given up is left in the state STUCK."""
+    """Advances one robot by one tick. If it has to be given up, `Robot.given_up` says why."""
 
     robot: Robot
     order: Order
     settings: NodeSettings
     now: float
-    listening: bool  # whether anything subscribes to its goals
 
     def should_send(self, waits_for: list[str], halted: bool) -> bool:
         robot = self.robot
-        if robot.state is State.ARRIVED and not self._is_displaced():
-            return False
+        if robot.state is State.ARRIVED and not (self._is_displaced() and self._idle >= AT_REST):
+            return False  # one that is still moving may turn out to be driven by hand
         if halted or not robot.trip.is_out:
             wanted = self._start(waits_for, halted)
         elif robot.navigation.answer is not None:
@@ -39,7 +38,7 @@ class GoalTracker:
             wanted = self._await_answer()
         else:
             wanted = self._follow_poses()
-        return wanted and self.listening and robot.navigation.is_ready(self.now)
+        return wanted and robot.is_listening and robot.navigation.is_ready(self.now)
 
     def note_sent(self) -> None:
         robot, trip = self.robot, self.robot.trip
@@ -68,38 +67,42 @@ class GoalTracker:
     def _start(self, waits_for: list[str], halted: bool) -> bool:
         robot, order = self.robot, self.order
         robot.trip.is_out = False
-        if order.aim is None and self._is_there(1 if order.in_place else _ON_THE_SPOT):
+        is_exact = order.purpose is Purpose.WATCH and not order.in_place
+        if order.aim is None and self._is_there(_ON_THE_SPOT if is_exact else 1):
             self._arrive()
         elif halted:
             robot.become(State.STOPPED, 'it waits for deploy')
+            robot.trip.ignored_since = None
         elif waits_for:
-            robot.become(State.YIELDING, f'{", ".join(waits_for)} must pass its goal first')
-        elif self.listening:
+            robot.become(State.YIELDING, f'{", ".join(waits_for)} must get out of the way first')
+        elif robot.is_listening:
             robot.become(State.SENT)
+            robot.trip.ignored_since = None
             return True
         else:
             robot.become(State.UNHEARD, 'nothing subscribes to its goal_pose; start its Nav2')
+            self._note_ignored()
         return False
 
     def _follow_answer(self, answer: GoalState) -> bool:
         robot, timeout = self.robot, self.settings.goal_timeout
-        robot.trip.answered = self.now
+        robot.trip.answered, robot.trip.ignored_since = self.now, None
         has_ended = answer is not GoalState.ACTIVE
         if answer is GoalState.SUCCEEDED or (
             self._is_there() and (has_ended or self._idle > timeout)
         ):
             self._arrive()
         elif answer is GoalState.CANCELLED:
-            robot.become(State.STUCK, 'someone else cancelled its goal')
+            robot.given_up = 'someone else cancelled its goal'
         elif answer is GoalState.ABORTED:
             robot.navigation.drop_answer()
             robot.trip.failures, robot.since = robot.trip.failures + 1, self.now
-            robot.become(
-                State.STUCK if robot.trip.failures > self.settings.goal_retries else State.RETRYING,
-                f'Nav2 aborted its goal {counted(robot.trip.failures, "time")}',
-            )
+            cause = f'Nav2 aborted its goal {counted(robot.trip.failures, "time")}'
+            robot.become(State.RETRYING, cause)
+            if robot.trip.failures > self.settings.goal_retries:
+                robot.given_up = cause
         elif self._idle > _PATIENCE * timeout:
-            robot.become(State.STUCK, f'it has not moved for {_PATIENCE * timeout:g} s')
+            robot.given_up = f'it has not moved for {_PATIENCE * timeout:g} s'
         else:
             robot.become(State.MOVING, 'Nav2 is held up' if self._idle > timeout else '')
         return False
@@ -109,13 +112,14 @@ class GoalTracker:
         robot, timeout = self.robot, self.settings.goal_timeout
         if self._idle < ANSWER_TIME:
             return False
+        self._note_ignored()
         if self.order.aim is None and self._is_there():
             self._arrive()
         elif robot.trip.answered is None:
             robot.become(State.UNHEARD, 'Nav2 does not accept its goal; it may not be active yet')
             return True
         elif self.now - robot.trip.answered > _PATIENCE * timeout + ANSWER_TIME:
-            robot.become(State.STUCK, 'Nav2 no longer accepts its goal')
+            robot.given_up = 'Nav2 no longer accepts its goal'
         else:
             robot.become(State.RETRYING, robot.cause or 'Nav2 has lost its goal')
             return True
@@ -129,15 +133,20 @@ class GoalTracker:
             robot.become(State.MOVING)
         elif robot.trip.failures >= self.settings.goal_retries:
             waited = timeout * (robot.trip.failures + 1)
-            robot.become(State.STUCK, f'it has not moved on for {waited:g} s, and gives no status')
-        elif self.listening:
+            robot.given_up = f'it has not moved on for {waited:g} s, and gives no status'
+        elif robot.is_listening:
             return True
         else:  # its navigation has gone away, which uses up a try like a goal that is ignored
             robot.trip.failures, robot.since = robot.trip.failures + 1, self.now
         return False
 
+    def _note_ignored(self) -> None:
+        if self.robot.trip.ignored_since is None:
+            self.robot.trip.ignored_since = self.now
+
     def _arrive(self) -> None:
         robot = self.robot
+        robot.trip.ignored_since = robot.pushed = None
         robot.trip.offset = robot.offset(self.order, self.settings.goal_tolerance)
         robot.trip.is_out, robot.trip.failures, robot.is_driving = False, 0, False
         robot.since = self.now
@@ -150,4 +159,4 @@ def halt_by_goal(robot: Robot) -> Pose | None:
         return None  # the pose of a lost robot is old, so it is halted when it is heard again
     robot.is_driving = False
     ignores_goals = robot.state is State.STUCK and not robot.trip.visited
-    return None if robot.navigation.ever_present or ignores_goals else robot.pose
+    return None if robot.navigation.ever_present or ignores_goals else robot.localization.reported

@@ -131,7 +131,11 @@ def test_another_s_goal_is_left_alone_and_frees_ours_for_a_spare(driving):
     driving.deployment.halted = True
     driving.deployment.adopt()
     driving.wait(300)
-    assert (driving.sent, driving.cancelled, driving.deployment.vacated) == ([GOAL], [], [GOAL])
+    assert (driving.sent, driving.cancelled, driving.deployment.vacancies.goals) == (
+        [GOAL],
+        [],
+        [GOAL],
+    )
     assert driving.status(theirs=GoalState.SUCCEEDED) is State.SPARE
 
 
