@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from landmark_cover.fleet.dispatch.robot import apart, turn
+from landmark_cover.fleet.dispatch.poses import distance, yaw_difference
 from landmark_cover.output.summary import percent
 from landmark_cover.planning.measure import measure
 from landmark_cover.visibility.network.links import base_links
@@ -27,7 +27,8 @@ class ActualCoverage(NamedTuple):
     is_partial: bool  # they fall short of what was asked, even if not of what the plan promised
 
     @property
-    def breaks(self) -> int:
+    def faults(self) -> int:
+        """How many things are wrong, besides the overall coverage."""
         return self.surplus_pieces + self.lacks_base
 
     @property
@@ -87,6 +88,7 @@ class CoverageMonitor:
 
 def _alike(these: Sequence[SensorPose], those: Sequence[SensorPose]) -> bool:
     return len(these) == len(those) and all(
-        a.optics == b.optics and max(apart(a.pose, b.pose), turn(a.pose, b.pose)) < _STILL
+        a.optics == b.optics
+        and max(distance(a.pose, b.pose), yaw_difference(a.pose, b.pose)) < _STILL
         for a, b in zip(these, those, strict=True)
     )

@@ -52,12 +52,12 @@ def check_types(scene: Scene, carried: Mapping[str, str]) -> None:
     known = [one.name for one in scene.inputs.sensor_types]
     for robot, name in carried.items():
         if name not in known:
-            mend = f'use one of {", ".join(known)}' if known else 'set sensor_types, or clear it'
-            raise InputError(f'robot_types gives {robot} the unknown type "{name}"; {mend}')
+            advice = f'use one of {", ".join(known)}' if known else 'set sensor_types, or clear it'
+            raise InputError(f'robot_types gives {robot} the unknown type "{name}"; {advice}')
 
 
 def may_take(carried: Sequence[str], sensor_poses: Sequence[SensorPose]) -> Array:
-    """For each robot's type and each post, whether they go together."""
+    """For each robot's type and each goal, whether they go together."""
     brought, needed = (
         np.array(carried, str)[:, None],
         np.array([sensor_pose.type for sensor_pose in sensor_poses], str),
@@ -74,7 +74,7 @@ def most_of_each(scene: Scene, carried: Iterable[str]) -> dict[str, int] | None:
 
 
 def shared_out(carried: Iterable[str], sensor_poses: Sequence[SensorPose]) -> dict[str, int] | None:
-    """A stock that these robots really have, by the first posts. None if they can fill all."""
+    """A stock that these robots really have, by the first goals. None if they can fill all."""
     stock, needed = Counter(carried), Counter[str]()
     unfitted, is_short = stock.pop('', 0), False
     for name in filter(None, (sensor_pose.type for sensor_pose in sensor_poses)):

@@ -1,4 +1,4 @@
-"""Mends what robots lose by stopping near their goals: by moving the fewest, or with spares."""
+"""Makes up for what robots lose by stopping near their goals: by moving few, or with spares."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Collection, Mapping
 
 from landmark_cover.common.progress import Progress
-from landmark_cover.fleet.dispatch.robot import apart, turn
+from landmark_cover.fleet.dispatch.poses import distance, yaw_difference
 from landmark_cover.geometry.floor import off_the_wall
 from landmark_cover.maps.load import Map
 from landmark_cover.model.inputs import Inputs, Standing
@@ -23,7 +23,7 @@ _ON_THE_SPOT = 0.02  # metres from its goal, within which a robot only turns
 _MOST_TURN = 0.5  # radians by which an aim may differ from its goal
 
 
-def mend(
+def correct(
     source: Map, inputs: Inputs, swarm: Swarm, mission: Mission, progress: Progress
 ) -> Mission:
     """The mission, with new aims or more goals. Whichever moves fewer robots is taken.
@@ -53,7 +53,7 @@ def _fewest_movers(mission: Mission, swarm: Swarm, progress: Progress) -> list[s
     """Robots that make up the loss by standing on their goals, and of which none can be spared."""
 
     def with_moved(names: Collection[str]) -> ActualCoverage:
-        progress('mending', 0.0)
+        progress('correcting', 0.0)
         poses = {**swarm.poses, **{name: swarm.goals[name] for name in names}}
         return measure_actual(mission, _sensor_poses(mission, poses))
 
@@ -67,10 +67,10 @@ def _fewest_movers(mission: Mission, swarm: Swarm, progress: Progress) -> list[s
     if (now := with_moved(())).coverage >= best.target:
         enough = min(enough, (best.target + now.coverage) / 2)
     alone = {name: with_moved([name]) for name in pool}
-    movers = sorted(alone, key=lambda name: (-alone[name].breaks, alone[name].coverage))
+    movers = sorted(alone, key=lambda name: (-alone[name].faults, alone[name].coverage))
     for name in list(movers):
         fewer = [other for other in movers if other != name]
-        if not (found := with_moved(fewer)).breaks and found.coverage >= enough:
+        if not (found := with_moved(fewer)).faults and found.coverage >= enough:
             movers = fewer
     return movers
 
@@ -88,13 +88,13 @@ def _aim(drivable: DrivableArea, name: str, needs_yaw: bool) -> Pose:
         """An aim that it did not follow at all must not make the next one wilder."""
         return min(measure(last, pose), max(measure(goal, pose), measure(last, goal)))
 
-    beyond, aim = min(short_by(apart), swarm.tolerance), pose
-    if apart(pose, goal) > _ON_THE_SPOT:
+    beyond, aim = min(short_by(distance), swarm.tolerance), pose
+    if distance(pose, goal) > _ON_THE_SPOT:
         heading = _heading(pose, goal)
         past = Pose(goal.x + beyond * math.cos(heading), goal.y + beyond * math.sin(heading))
         aim = drivable.beside(past) or goal
-    yaw = _heading(pose, aim) if apart(pose, aim) > beyond + _ON_THE_SPOT else pose.yaw
-    swing = min(short_by(turn), _MOST_TURN) if needs_yaw else 0.0
+    yaw = _heading(pose, aim) if distance(pose, aim) > beyond + _ON_THE_SPOT else pose.yaw
+    swing = min(short_by(yaw_difference), _MOST_TURN) if needs_yaw else 0.0
     return aim._replace(
         yaw=goal.yaw + math.copysign(swing, math.remainder(goal.yaw - yaw, math.tau))
     )

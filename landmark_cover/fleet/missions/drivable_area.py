@@ -97,12 +97,14 @@ class DrivableArea:
             and all(self._piece_at(spot) == self._piece for spot in spots)
         )
 
-    def beside(self, goal: Pose) -> Pose | None:
-        """The goal or, if no robot may stand there, the nearest site that is in sight of it."""
+    def beside(self, goal: Pose, others: Array | None = None, room: float = 0) -> Pose | None:
+        """The goal or else the nearest site in sight of it, with so much room round the others."""
         at = self.local(goal)
         near = np.vstack([at[:2], rings(at, _BESIDE * self.floor.radius)])
         near = near[are_sites(self.floor, near)]
         near = near[free_runs(self._open_floor.mesh, near, at[:2] - near) >= 1]
+        if others is not None:
+            near = near[(lengths(near[:, None], self.local(others)[None]) >= room).all(1)]
         if not len(near):
             return None
         x, y = self.scene.region.origin.to_map(near[0]).tolist()

@@ -8,8 +8,9 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
-from landmark_cover.fleet.dispatch.robot import Order, turn
-from landmark_cover.fleet.routing.assignment import assign
+from landmark_cover.fleet.dispatch.poses import yaw_difference
+from landmark_cover.fleet.dispatch.robot import Order
+from landmark_cover.fleet.routing.assignment import assign, match
 from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
 from landmark_cover.visibility.network.links import lengths
 
@@ -47,7 +48,7 @@ def give_orders(
     ):
         name, goal = names[trip.robot], sensor_poses[trip.goal].pose
         held = swarm.goals.get(name)
-        if held and lengths(np.array(held), np.array(goal)) + turn(held, goal) < SAME:
+        if held and lengths(np.array(held), np.array(goal)) + yaw_difference(held, goal) < SAME:
             goal = held  # the very same numbers, so that it is not sent again
         after = tuple(names[other] for other in trip.after)
         optics = sensor_poses[trip.goal].optics or optics_of(
@@ -57,3 +58,19 @@ def give_orders(
         orders[name] = Order(goal, after, needs_yaw, in_place=in_place, optics=optics)
         routes[name] = drivable.scene.region.origin.to_map(trip.route)
     return orders, routes
+
+
+def robots_at_goals(drivable: DrivableArea, sensor_poses: Sequence[SensorPose]) -> dict[str, int]:
+    """The goal at which each robot stands. One that was sent to a goal stands at no other."""
+    swarm, names = drivable.swarm, list(drivable.sites)
+    if not names or not sensor_poses:
+        return {}
+    goals = as_array(sensor_pose.pose for sensor_pose in sensor_poses)
+    allowed = may_take([swarm.carried.get(name, '') for name in names], sensor_poses)
+    spots = [swarm.goals[name] if name in swarm.arrived else swarm.poses[name] for name in names]
+    apart = lengths(as_array(spots)[:, None], goals[None])
+    for row, name in enumerate(names):
+        if name in swarm.goals:
+            apart[row, lengths(goals, np.array(swarm.goals[name])) > swarm.tolerance] = np.inf
+    rows, columns = match(np.where(allowed & (apart <= swarm.tolerance), apart, np.inf))
+    return {names[row]: int(column) for row, column in zip(rows, columns, strict=True)}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 
-import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
@@ -12,7 +11,6 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
 from landmark_cover.common.text_files import about
 from landmark_cover.errors import InputError
-from landmark_cover.fleet.routing.assignment import match
 from landmark_cover.geometry.floor import nearest_site
 from landmark_cover.maps.load import Map
 from landmark_cover.model.inputs import Inputs
@@ -26,12 +24,12 @@ from landmark_cover.visibility.network.links import lengths
 
 from .carried_sensors import SensorPose, may_take, sensor_poses_of
 from .drivable_area import DrivableArea
-from .orders import give_orders
-from .swarm import Mission, Swarm, as_array
+from .orders import give_orders, robots_at_goals
+from .swarm import Mission, Swarm
 
 _COVERAGE_SLACK = 0.005  # by which a map that SLAM has touched up may lower the coverage
 _SITE_SLACK = 0.25  # robot radii, likewise, by which a goal may be too near a wall
-_MEND = 'give the map and masks that it was made for, or clear plan_file to plan anew'
+_ADVICE = 'give the map and masks that it was made for, or clear plan_file to plan anew'
 
 
 def saved_mission(
@@ -53,9 +51,7 @@ def saved_mission(
             if (spot := drivable.beside(sensor_pose.pose))
         ]
     allowed = may_take([swarm.carried.get(name, '') for name in drivable.sites], sensor_poses)
-    holders = _at_goals(
-        drivable, as_array(sensor_pose.pose for sensor_pose in sensor_poses), allowed
-    )
+    holders = robots_at_goals(drivable, sensor_poses)
     wanted = list(holders.values())
     others = allowed[[name not in holders for name in drivable.sites]]
     wanted += _first_that_can_be_filled(
@@ -79,20 +75,6 @@ def _first_that_can_be_filled(allowed: Array, goals: list[int]) -> list[int]:
     return chosen
 
 
-def _at_goals(drivable: DrivableArea, goals: Array, allowed: Array) -> dict[str, int]:
-    """The goal at which each robot stands. One that was sent to a goal stands at no other."""
-    swarm, names = drivable.swarm, list(drivable.sites)
-    if not names or not len(goals):
-        return {}
-    spots = [swarm.goals[name] if name in swarm.arrived else swarm.poses[name] for name in names]
-    apart = lengths(as_array(spots)[:, None], goals[None])
-    for row, name in enumerate(names):
-        if name in swarm.goals:
-            apart[row, lengths(goals, np.array(swarm.goals[name])) > swarm.tolerance] = np.inf
-    rows, columns = match(np.where(allowed & (apart <= swarm.tolerance), apart, np.inf))
-    return {names[row]: int(column) for row, column in zip(rows, columns, strict=True)}
-
-
 def _load(path: str, source: Map, inputs: Inputs) -> tuple[Plan, Scene]:
     plan = load_plan(path)
     with about(path):
@@ -108,13 +90,13 @@ def _check(plan: Plan, scene: Scene) -> None:
         if site is None or lengths(site, goal) > _SITE_SLACK * floor.radius:
             x, y, _ = plan.nodes[number]
             raise InputError(
-                f'no robot can stand at its node {number}, ({x:.2f}, {y:.2f}); {_MEND}'
+                f'no robot can stand at its node {number}, ({x:.2f}, {y:.2f}); {_ADVICE}'
             )
     found = measure(plan, scene)
     if found.coverage < plan.coverage - _COVERAGE_SLACK:
         raise InputError(
             f'it covers {percent(found.coverage)} of this map, not {percent(plan.coverage)}; '
-            + _MEND
+            + _ADVICE
         )
     if scene.settings.connect and found.pieces > plan.pieces:
-        raise InputError(f'on this map its network is in {found.pieces} pieces; {_MEND}')
+        raise InputError(f'on this map its network is in {found.pieces} pieces; {_ADVICE}')

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -18,9 +18,9 @@ from landmark_cover.settings import NodeSettings
 
 @dataclass(frozen=True)
 class Swarm:
-    """With goals, held or vacated, a mission repairs the placement."""
+    """A copy of what is known of the robots, for the worker's thread."""
 
-    poses: Mapping[str, Pose] = field(default_factory=dict)  # of the robots that can be sent
+    poses: Mapping[str, Pose] = field(default_factory=dict)  # of the robots that a plan may use
     goals: Mapping[str, Pose] = field(default_factory=dict)
     vacated: tuple[Pose, ...] = ()
     arrived: tuple[str, ...] = ()
@@ -30,6 +30,16 @@ class Swarm:
     tolerance: float = NodeSettings.goal_tolerance
     carried: Mapping[str, str] = field(default_factory=dict)  # the types that robots were told
     goal_types: Mapping[Pose, str] = field(default_factory=dict)  # of those held and vacated
+    have_driven: tuple[str, ...] = ()  # their Nav2 has had a goal, perhaps from an earlier run
+    revision: int = 0  # of the deployment, when this copy was made
+    generation: int = 0  # likewise
+
+    everyone: Mapping[str, Pose] = field(default_factory=dict)  # with those that cannot be used
+    homes: Mapping[str, Pose] = field(default_factory=dict)
+    homeward: tuple[str, ...] = ()  # to be sent home
+    is_recalled: bool = False
+    to_relieve: tuple[str, ...] = ()  # the most urgent first
+    spares: Mapping[str, float] = field(default_factory=dict)  # each with its charge
 
     def type_of(self, name: str) -> str:
         """The type that a robot was told or else, once it has a goal, was fitted with."""
@@ -49,6 +59,8 @@ class Mission:
     obstacles: frozenset[str] = frozenset()  # the broken robots that it keeps clear of
     stock: Mapping[str, int] | None = None  # of each type, if the robots' types limit that
     is_saved: bool = False  # the plan came from a file, and is never changed
+    is_taken_over: bool = False  # the plan is where an earlier run has left the robots
+    errands: Mapping[str, Order] = field(default_factory=dict)
 
     @property
     def wanted(self) -> int:
@@ -60,26 +72,34 @@ class Mission:
         return {name: order.goal for name, order in self.orders.items()}
 
 
-def swarm_of(deployment: Deployment, to_repair: Mission | None) -> Swarm:
-    """The robots' goals count only if there is a mission to repair."""
-    settings, orders = deployment.settings, deployment.orders()
-    swarm = Swarm(
+def swarm_of(deployment: Deployment, deployed: Mission | None) -> Swarm:
+    settings, orders, robots = deployment.settings, deployment.orders(), deployment.robots
+    given = [*(deployed.orders.values() if deployed else ()), *orders.values()]
+    homes = {name: home for name in robots if (home := deployment.home_of(name))}
+    working = {name: robot.pose for name, robot in robots.items() if robot.pose}
+    return Swarm(
         deployment.candidates(),
+        deployment.goals(),
+        tuple(deployment.vacancies.goals),
+        tuple(deployment.arrived()),
+        barred=tuple(deployment.in_state(State.RETRYING)),
+        aims={name: order.aim for name, order in orders.items() if order.aim},
         obstacles=deployment.obstacles(),
         tolerance=settings.goal_tolerance,
         carried=settings.carried,
-    )
-    if to_repair is None:
-        return swarm
-    given = [*to_repair.orders.values(), *orders.values()]
-    return replace(
-        swarm,
-        goals=deployment.goals(),
-        vacated=tuple(deployment.vacated),
-        arrived=tuple(deployment.in_state(State.ARRIVED)),
-        barred=tuple(deployment.in_state(State.RETRYING)),
-        aims={name: order.aim for name, order in orders.items() if order.aim},
         goal_types={order.goal: order.optics.type for order in given if order.optics},
+        have_driven=tuple(name for name, robot in robots.items() if robot.navigation.has_had_goals),
+        revision=deployment.revision,
+        generation=deployment.generation,
+        everyone={name: pose for name, pose in working.items() if robots[name].is_in_the_way},
+        homes=homes,
+        homeward=tuple(name for name in deployment.homeward() if name in homes),
+        is_recalled=deployment.recalled,
+        to_relieve=tuple(deployment.awaiting_relief()),
+        spares={
+            name: min(robots[name].battery or 1.0, settings.battery_charged)
+            for name in deployment.spares()
+        },
     )
 
 

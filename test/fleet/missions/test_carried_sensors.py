@@ -9,8 +9,9 @@ from landmark_cover import InputError, Inputs, Pose, Settings, plan
 from landmark_cover.common.progress import quiet
 from landmark_cover.fleet.missions.actual_coverage import measure_actual
 from landmark_cover.fleet.missions.carried_sensors import SensorPose
-from landmark_cover.fleet.missions.correction import mend
+from landmark_cover.fleet.missions.correction import correct
 from landmark_cover.fleet.missions.plan_mission import plan_mission
+from landmark_cover.fleet.missions.repair import repair
 from landmark_cover.fleet.missions.saved_plan import saved_mission
 from landmark_cover.fleet.missions.swarm import Swarm
 from landmark_cover.maps.formats.shapes import from_geometry
@@ -60,19 +61,19 @@ def test_cameras_make_up_for_the_last_lidar():
     lost = swarm.goals.pop('r0')
     wreck = {'r0': swarm.poses.pop('r0')}
     swarm = dataclasses.replace(swarm, vacated=(lost,), arrived=(), obstacles=wreck)
-    repaired = plan_mission(MAP, SETTINGS, INPUTS, swarm, first)
+    repaired = repair(MAP, INPUTS, swarm, first)
     check(repaired, swarm)
     assert repaired.plan.met
     assert swarm.goals.items() < repaired.placement.items()
 
 
-def test_mending_adds_a_spare_with_its_own_type():
+def test_correcting_adds_a_spare_with_its_own_type():
     swarm = swarm_with('lidar', *['camera'] * 13)
     swarm = in_place(swarm, first := plan_mission(MAP, SETTINGS, INPUTS, swarm))
     swarm.poses['r0'] = Pose(0.5, 11.5)
-    mended = mend(MAP, INPUTS, dataclasses.replace(swarm, aims=swarm.goals), first, quiet)
-    check(mended, swarm)
-    assert first.placement.items() < mended.placement.items()
+    corrected = correct(MAP, INPUTS, dataclasses.replace(swarm, aims=swarm.goals), first, quiet)
+    check(corrected, swarm)
+    assert first.placement.items() < corrected.placement.items()
 
 
 def test_a_saved_plan_leaves_vacant_the_goals_that_no_robot_can_take(tmp_path):

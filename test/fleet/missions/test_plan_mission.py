@@ -4,12 +4,14 @@ import pytest
 import shapely
 from samples import office, two_rooms
 
-from landmark_cover import Grid, Inputs, Origin, Pose, Settings, load_map
+from landmark_cover import Grid, Inputs, Origin, Plan, Pose, Settings, load_map
 from landmark_cover.fleet.missions.plan_mission import plan_mission
-from landmark_cover.fleet.missions.swarm import Swarm
-from landmark_cover.fleet.simulation import Simulation
+from landmark_cover.fleet.missions.repair import repair
+from landmark_cover.fleet.missions.swarm import Mission, Swarm
+from landmark_cover.fleet.simulator.motion import Simulation
 from landmark_cover.maps.formats.shapes import from_geometry
 from landmark_cover.maps.region import region_of
+from landmark_cover.planning.build_scene import build_scene
 
 GRID = office(Origin(-30, 12, 0.7))
 SETTINGS = Settings(sensing_radius=3, comm_range=5)
@@ -32,6 +34,13 @@ def in_place(seed=0, spares=3, **more):
     return settings, {**goals, **{name: poses[name] for name in idle}}, goals
 
 
+def repaired(source, settings, swarm):
+    """On a map that may have changed since the swarm was given its goals."""
+    scene = build_scene(source, settings, Inputs())
+    none = Plan(status='partial', coverage=0, sensors=())
+    return repair(source, Inputs(), swarm, Mission(none, none, scene))
+
+
 def moved(mission, goals):
     return [name for name, order in mission.orders.items() if order.goal != goals.get(name)]
 
@@ -49,7 +58,7 @@ def test_a_lost_robot_is_replaced_by_one_spare(seed):
     settings, poses, goals = in_place(seed, fov_deg=360 if seed % 2 else 180)
     lost = list(goals)[seed]
     del poses[lost]
-    mission = plan_mission(GRID, settings, Inputs(), Swarm(poses, goals, (goals.pop(lost),)))
+    mission = repaired(GRID, settings, Swarm(poses, goals, (goals.pop(lost),)))
     naive.check(mission.plan, GRID)
     assert mission.plan.met
     assert len(moved(mission, goals)) == 1
@@ -57,11 +66,11 @@ def test_a_lost_robot_is_replaced_by_one_spare(seed):
 
 
 @pytest.mark.parametrize('seed', range(6))
-def test_without_a_spare_the_network_is_mended_with_few_moves(seed):
+def test_without_a_spare_the_network_is_repaired_with_few_moves(seed):
     settings, poses, goals = in_place(seed, spares=0)
     lost = list(goals)[seed]
     del poses[lost]
-    mission = plan_mission(GRID, settings, Inputs(), Swarm(poses, goals, (goals.pop(lost),)))
+    mission = repaired(GRID, settings, Swarm(poses, goals, (goals.pop(lost),)))
     naive.check(mission.plan, GRID)
     assert (mission.plan.pieces, len(mission.plan.nodes)) == (1, len(goals))
     assert len(moved(mission, goals)) <= 4
@@ -76,7 +85,7 @@ def test_a_small_change_to_the_map_moves_few(seed, spares):
     y, x = np.random.default_rng(seed).integers(5, 90, 2)
     cells[y : y + 4, x : x + 4] = 100
     changed = Grid(cells, GRID.resolution, GRID.origin)
-    mission = plan_mission(changed, settings, Inputs(), Swarm(poses, goals))
+    mission = repaired(changed, settings, Swarm(poses, goals))
     naive.check(mission.plan, changed)
     assert len(moved(mission, goals)) <= 2
     assert mission.plan.pieces == 1
@@ -85,7 +94,7 @@ def test_a_small_change_to_the_map_moves_few(seed, spares):
 
 def test_an_unchanged_world_moves_nobody():
     settings, poses, goals = in_place()
-    assert moved(plan_mission(GRID, settings, Inputs(), Swarm(poses, goals)), goals) == []
+    assert moved(repaired(GRID, settings, Swarm(poses, goals)), goals) == []
 
 
 @pytest.mark.parametrize('seed', range(4))
@@ -94,7 +103,7 @@ def test_nobody_is_sent_onto_a_broken_robot_or_routed_through_it(seed):
     lost = list(goals)[seed]
     wreck = poses.pop(lost)
     swarm = Swarm(poses, goals, (goals.pop(lost),), tuple(goals), obstacles={lost: wreck})
-    mission = plan_mission(GRID, settings, Inputs(), swarm)
+    mission = repaired(GRID, settings, swarm)
     naive.check(mission.plan, GRID)
     assert mission.plan.met
     assert (mission.plan.zone_shapes, mission.plan.zones) == ((), ())
@@ -110,7 +119,7 @@ def test_a_robot_that_breaks_down_in_a_doorway_leaves_those_beyond_it_in_place(s
     swarm = Swarm(
         {**goals, 'spare': spare}, goals, (), tuple(goals), obstacles={'wreck': Pose(6.1, 2)}
     )
-    mission = plan_mission(rooms, settings, Inputs(), swarm)
+    mission = repaired(rooms, settings, swarm)
     beyond = 'right' if spare.x < 6 else 'left'
     assert mission.orders[beyond].goal == goals[beyond]
     assert (mission.orders['spare'].goal.x < 6) == (spare.x < 6)
@@ -124,7 +133,7 @@ def test_a_swarm_that_meets_its_target_is_not_reshuffled_when_more_robots_come()
     first = plan_mission(GRID, SETTINGS, Inputs(), Swarm(few))
     assert first.plan.met
     goals = first.placement
-    second = plan_mission(GRID, SETTINGS, Inputs(), Swarm(poses | goals, goals), first)
+    second = repair(GRID, Inputs(), Swarm(poses | goals, goals), first)
     assert goals.items() <= second.placement.items()
 
 
@@ -136,6 +145,6 @@ def test_a_repair_does_not_spend_the_spares_on_margins():
     for lost in list(first.placement)[:4]:
         goals, poses = first.placement, simulation.poses | first.placement
         swarm = Swarm(poses, goals, (goals.pop(lost),), obstacles={lost: poses.pop(lost)})
-        repaired = plan_mission(demo, Settings(), Inputs(), swarm, first)
-        assert repaired.plan.met
-        assert len(repaired.orders) <= len(first.orders) + 1
+        mission = repair(demo, Inputs(), swarm, first)
+        assert mission.plan.met
+        assert len(mission.orders) <= len(first.orders) + 1

@@ -1,0 +1,157 @@
+"""Orders that are for no goal of the plan: to go home, and to come and relieve a robot."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import shapely
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.progress import Progress
+from landmark_cover.fleet.dispatch.robot import Order, Purpose
+from landmark_cover.fleet.routing.obstacles import discs, floor_without
+from landmark_cover.fleet.routing.right_of_way import waits_to_leave_and_park
+from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
+from landmark_cover.geometry.floor import Floor, are_sites, nearest_site, rings
+from landmark_cover.geometry.routes import Roadmap
+from landmark_cover.geometry.sight import free_runs
+from landmark_cover.maps.load import Map
+from landmark_cover.model.inputs import Inputs
+from landmark_cover.model.plan_parts import Pose
+from landmark_cover.visibility.network.links import lengths
+
+from .actual_coverage import measure_actual
+from .carried_sensors import SensorPose, may_take
+from .drivable_area import DrivableArea
+from .swarm import Mission, Swarm, as_array
+
+# In robot radii.
+_TOUCHING = 2.2  # between two centres
+_CLEAR = 3.5  # between a robot and a goal for another, which stops only near its goal
+_BODY = 1.5  # round the centre of a parked robot, which no other's body enters
+_RINGS = np.array([3.6, 5, 8, 14, 24])  # round a robot, on which its relief may wait
+
+_LEAST_RADIUS = 0.2  # metres, for spacing robots that are planned for as points
+_SPOTS_TRIED = 8  # on each ring
+
+
+def with_errands(
+    source: Map, inputs: Inputs, swarm: Swarm, mission: Mission, progress: Progress
+) -> Mission:
+    if not (swarm.homeward or swarm.to_relieve):
+        return dataclasses.replace(mission, errands={})
+    warm_up_for_robots(progress)
+    drivable = DrivableArea(source, inputs, mission.scene, swarm)
+    errands = _orders_to_go_home(drivable, mission) if swarm.homeward else {}
+    for name in swarm.to_relieve:
+        progress('routing', 0.0)
+        if name in mission.orders:
+            errands |= _order_to_relieve(drivable, mission, name, errands)
+    return dataclasses.replace(mission, errands=errands)
+
+
+def _orders_to_go_home(drivable: DrivableArea, mission: Mission) -> dict[str, Order]:
+    """A robot whose home is taken parks beside it."""
+    swarm, floor = drivable.swarm, drivable.floor
+    staying = [pose for name, pose in swarm.everyone.items() if name not in swarm.homeward]
+    taken = as_array([*staying, *(() if swarm.is_recalled else mission.placement.values())])
+    homes = {name: swarm.homes[name] for name in swarm.homeward}
+    for name, home in homes.items():
+        if lengths(taken, np.array(home)).min(initial=np.inf) < _TOUCHING * floor.radius:
+            others = np.vstack([taken, as_array(homes[other] for other in homes if other != name)])
+            homes[name] = drivable.beside(home, others, _CLEAR * floor.radius) or home
+    names, roadmap = list(homes), Roadmap(floor)
+    starts = drivable.local(as_array(swarm.everyone[name] for name in names))[:, :2]
+    ends = drivable.local(as_array(homes.values()))[:, :2]
+    routes = [_route(floor, roadmap, *pair) for pair in zip(starts, ends, strict=True)]
+    # Where we find no route, Nav2 still may.
+    lines = [
+        shapely.LineString(route if len(route) else [start, start])
+        for route, start in zip(routes, starts, strict=True)
+    ]
+    waits = waits_to_leave_and_park(floor, np.array(lines), starts, ends)
+    return {
+        name: Order(
+            homes[name],
+            tuple(names[other] for other in waits[waits[:, 0] == number, 1]),
+            purpose=Purpose.GO_HOME,
+        )
+        for number, name in enumerate(names)
+    }
+
+
+def _order_to_relieve(
+    drivable: DrivableArea, mission: Mission, name: str, errands: Mapping[str, Order]
+) -> dict[str, Order]:
+    """Send a spare to where it sees most in the robot's place, and leaves it a way home."""
+    swarm, order = drivable.swarm, mission.orders[name]
+    spares = [
+        spare
+        for spare in swarm.spares
+        if spare not in mission.orders and spare not in errands
+        if may_take([swarm.carried.get(spare, '')], [SensorPose(order.goal, order.optics)]).all()
+    ]
+    parked = {other: swarm.poses[other] for other in mission.orders}
+    floor = _floor_among(drivable, parked.values()) if spares else None
+    if floor is None:
+        return {}
+    sites = {spare: nearest_site(floor, drivable.local(swarm.poses[spare])) for spare in spares}
+    starts = {spare: site for spare, site in sites.items() if site is not None}
+    roadmap, others = Roadmap(floor), [pose for other, pose in parked.items() if other != name]
+    taken = [*swarm.everyone.values(), *(errand.goal for errand in errands.values())]
+    has_way_home = _can_go_home(drivable, name, others)
+    for ring in _RINGS if starts else ():
+        for spot in _waiting_spots(drivable, mission, name, ring, as_array(taken)):
+            trips = roadmap.distances(np.array(list(starts.values())), drivable.local(spot)[None])
+            reach = {spare: trip for spare, (trip,) in zip(starts, trips, strict=True)}
+            able = [spare for spare in reach if np.isfinite(reach[spare])]
+            if able and (not has_way_home or _can_go_home(drivable, name, [*others, spot])):
+                spare = min(able, key=lambda one: (-swarm.spares[one], reach[one]))
+                return {spare: Order(spot, purpose=Purpose.RELIEVE, relieves=name)}
+    return {}
+
+
+def _waiting_spots(
+    drivable: DrivableArea, mission: Mission, name: str, ring: float, taken: Array
+) -> list[Pose]:
+    """Sites on a ring round a robot and in its sight, the best first."""
+    swarm, order = drivable.swarm, mission.orders[name]
+    radius, at = max(drivable.floor.radius, _LEAST_RADIUS), drivable.local(swarm.poses[name])[:2]
+    spots = rings(at, np.array([ring * radius]))
+    spots = spots[are_sites(drivable.floor, spots)]
+    spots = spots[free_runs(drivable.scene.region.mesh, spots, at - spots) >= 1]
+    spots = drivable.scene.region.origin.to_map(spots)
+    spots = spots[lengths(spots[:, None], taken[None]).min(1) >= _CLEAR * radius]
+    others = [
+        SensorPose(swarm.poses[other], one.optics)
+        for other, one in mission.orders.items()
+        if other != name
+    ]
+
+    def loss(spot: Pose) -> tuple[int, float]:
+        actual = measure_actual(mission, [*others, SensorPose(spot, order.optics)])
+        return actual.faults, -actual.coverage
+
+    tried = spots[:: max(len(spots) // _SPOTS_TRIED, 1)].tolist()
+    return sorted((Pose(x, y, order.goal.yaw) for x, y in tried), key=loss)
+
+
+def _can_go_home(drivable: DrivableArea, name: str, parked: Iterable[Pose]) -> bool:
+    swarm = drivable.swarm
+    if name not in swarm.homes or (floor := _floor_among(drivable, parked)) is None:
+        return False
+    start, home = drivable.local(swarm.poses[name]), drivable.local(swarm.homes[name])
+    return bool(len(_route(floor, Roadmap(floor), start, home)))
+
+
+def _floor_among(drivable: DrivableArea, parked: Iterable[Pose]) -> Floor | None:
+    floor = drivable.floor
+    return floor_without(floor, discs(drivable.local(as_array(parked)), _BODY * floor.radius))
+
+
+def _route(floor: Floor, roadmap: Roadmap, start: Array, end: Array) -> Array:
+    """Between the sites nearest to two points; empty if there is none."""
+    first, last = nearest_site(floor, start), nearest_site(floor, end)
+    return np.empty((0, 2)) if first is None or last is None else roadmap.route(first, last)

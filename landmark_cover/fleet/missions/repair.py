@@ -1,0 +1,58 @@
+"""Keeps a deployed plan good when its robots or its map change, and moves as few as it can."""
+
+from __future__ import annotations
+
+from landmark_cover.common.progress import Progress, quiet
+from landmark_cover.maps.load import Map
+from landmark_cover.model.inputs import Inputs
+from landmark_cover.model.plan import Plan
+from landmark_cover.planning.build_scene import build_scene
+from landmark_cover.settings import Settings
+
+from .drivable_area import DrivableArea
+from .plan_mission import mission_for, still_holds
+from .swarm import Mission, Swarm
+
+
+def repair(
+    source: Map, inputs: Inputs, swarm: Swarm, deployed: Mission, progress: Progress = quiet
+) -> Mission:
+    """Spares fill the gaps. A swarm that was too small takes up the full plan once it can."""
+    drivable = DrivableArea(source, inputs, deployed.scene, swarm)
+    if _is_intact(drivable, deployed):
+        return mission_for(drivable, deployed.plan, deployed.ideal, progress)
+    plan, ideal = _repaired(drivable, progress), deployed.ideal
+    has_enough = len(ideal.nodes) - ideal.fixed <= len(drivable.free)
+    if not plan.met and ideal.met and has_enough and still_holds(drivable, deployed, ideal):
+        plan = ideal
+    return mission_for(drivable, plan, plan if plan.met else ideal, progress)
+
+
+def follow_map(
+    source: Map,
+    settings: Settings,
+    inputs: Inputs,
+    swarm: Swarm,
+    deployed: Mission,
+    progress: Progress = quiet,
+) -> Mission:
+    drivable = DrivableArea(source, inputs, build_scene(source, settings, inputs), swarm)
+    plan = _repaired(drivable, progress)
+    return mission_for(drivable, plan, plan, progress)
+
+
+def _repaired(drivable: DrivableArea, progress: Progress) -> Plan:
+    standing = drivable.standing(vacated=drivable.swarm.vacated)
+    return drivable.plan(standing, len(drivable.free) or None, progress)
+
+
+def _is_intact(drivable: DrivableArea, deployed: Mission) -> bool:
+    """Whether every goal is held, and the plan has nothing to gain from the change."""
+    swarm = drivable.swarm
+    return (
+        set(swarm.goals.values()) == set(deployed.placement.values())
+        and len(swarm.goals) == deployed.wanted
+        and not swarm.vacated
+        and (deployed.plan.met or len(drivable.free) <= deployed.robots)
+        and drivable.can_reach(deployed.plan.nodes[deployed.plan.fixed :])
+    )
