@@ -1,32 +1,26 @@
-"""When to plan, who waits for which plan, and whether robots follow it. It has no ROS or clock."""
+"""When to plan, who waits for which plan, and whether robots follow it. It has no ROS or clock.
+
+There may be two plans. The one on show is a proposal until it is deployed. Meanwhile the robots
+keep to the deployed one, which `Upkeep` goes on repairing.
+"""
 
 from __future__ import annotations
 
 import dataclasses
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
-from landmark_cover.fleet.dispatch.deployment import AT_REST, Deployment
-from landmark_cover.fleet.missions.actual_coverage import ActualCoverage, CoverageMonitor
-from landmark_cover.fleet.missions.carried_sensors import SensorPose, optics_of
-from landmark_cover.fleet.missions.swarm import Mission, Swarm, swarm_of
-from landmark_cover.maps.load import Map
-from landmark_cover.model.inputs import Inputs
+from landmark_cover.fleet.dispatch.deployment import Deployment
+from landmark_cover.fleet.missions.actual_coverage import ActualCoverage
+from landmark_cover.fleet.missions.swarm import Mission, swarm_of
 from landmark_cover.output.summary import one_line
-from landmark_cover.settings import Settings
 
-from .jobs import Job, Outcome
-from .replies import Reply, Stop, deploy_text
+from . import replies
+from .jobs import Job, Outcome, Request, Task
+from .proposals import Proposals
+from .replies import Reply, Stop
+from .upkeep import Upkeep
 
 SETTLE = 0.4  # seconds for which a change to the swarm waits for others
-
-
-class Request(NamedTuple):
-    """Everything to plan with, as it is now."""
-
-    source: Map
-    settings: Settings
-    inputs: Inputs
-    plan_file: str | None = None
 
 
 class Queue(Protocol):
@@ -42,173 +36,244 @@ class Queue(Protocol):
 
 class Coordinator:
     def __init__(self, queue: Queue, deployment: Deployment) -> None:
-        self.deployment = deployment
+        self.deployment, self.upkeep = deployment, Upkeep(deployment)
         self.shown: Outcome | None = None  # the last good plan
-        self.deployed: Mission | None = None  # the one that the robots' orders come from
-        self.following = False  # whether robots follow it, and its repairs
-        self.mends = 0  # tried since the robots were last given goals
-        self._queue, self._monitor = queue, CoverageMonitor()
-        self._is_stopped = False  # which holds auto_deploy back too
-        self._stops: list[Stop] = []
+        self._queue, self._proposals = queue, Proposals()
         self._newest = 0  # job
-        self._wants_fresh = 0  # the job for which a fresh plan was asked, until there is one
-        self._replans: list[tuple[int, Reply]] = []  # callers, with the job that each waits for
-        self._deploys: list[Reply] = []
-        self._planned_for = (0, False)  # the swarm's revision, and auto_deploy
+        self._deploys: list[Reply] = []  # callers who wait
+        self._stops: list[Stop] = []
+        self._is_stopped = False  # which holds auto_deploy back too
+        self._may_take_over = True  # until robots are deployed, or a person asks for a plan
+        self._maps_wait = False  # for the proposal, so that a stream of them cannot starve it
+        self._needs_refit = False
+        self._noted = self._swarm_state()
         self._steady_at = 0.0  # when that was last true of the swarm
 
     @property
     def mission(self) -> Mission | None:
+        """The one on show."""
         return self.shown.mission if self.shown else None
 
     @property
-    def can_mend(self) -> bool:
-        has_tries = self.mends < self.deployment.settings.mend_attempts
-        return self.following and not self.deployment.halted and has_tries
+    def deployed(self) -> Mission | None:
+        """The one that the robots' orders come from."""
+        return self.upkeep.mission
 
     @property
-    def is_mending(self) -> bool:
-        return self.can_mend or (self.mends > 0 and self._queue.busy)
+    def is_proposal(self) -> bool:
+        """Whether robots have goals, and the plan on show is not the one that they follow."""
+        return self._is_undeployed and bool(self.deployment.goals())
+
+    @property
+    def _is_undeployed(self) -> bool:
+        return self.shown is not None and self.shown is not self.upkeep.outcome
 
     def actual_coverage(self) -> ActualCoverage | None:
-        """From the robots' poses. Once robots are sent, spares are no part of the network."""
-        orders, poses = self.deployment.orders(), self.deployment.candidates()
-        mission = self.deployed if orders else self.mission
-        carried = self.deployment.settings.carried
-        if mission is None:
-            return None
-        sensor_poses = [
-            SensorPose(poses[name], order.optics) for name, order in orders.items()
-        ] or [
-            SensorPose(pose, optics_of(mission.scene, carried.get(name, '')))
-            for name, pose in poses.items()
-        ]
-        return self._monitor.of(mission, sensor_poses)
+        return self.upkeep.actual_coverage(self.mission)
 
-    def plan(self, request: Request, afresh: bool = False) -> None:
-        """While robots follow, a change is a repair, unless a person asks for a fresh plan."""
-        self._newest += 1
-        if afresh:
-            self._wants_fresh = self._newest
-        fresh = self._wants_fresh > 0
-        last_good = self.shown.source if self.shown and fresh else None
-        self._queue.submit(Job(self._newest, *request, self._swarm(), None, fresh, last_good))
+    def map_changed(self, request: Request) -> None:
+        """Take a new map or mask. Deployed robots follow it at once."""
+        proposes = self._is_undeployed or self._proposals.wanted or not self.upkeep.following
+        self.upkeep.note_new_map(request, keeps_settings=bool(proposes))
+        if proposes:
+            self._proposals.follow_map(request)
+        self._start_next()
 
-    def replan(self, request: Request, reply: Reply) -> None:
-        self.plan(request, afresh=True)
-        self._replans.append((self._newest, reply))
+    def replan(self, request: Request, reply: Reply | None = None) -> None:
+        """Propose a plan that owes nothing to the one on show."""
+        self._may_take_over = self._may_take_over and self.shown is None
+        self._proposals.ask(request, reply, afresh=True)
+        self._start_next()
 
     def cancel(self, reply: Reply) -> None:
-        was_busy, self._wants_fresh = self._queue.cancel(), 0
-        self._answer(self._newest, False, 'cancelled; the last good plan stands')
+        was_busy = self._queue.cancel() or self._proposals.wanted is not None
+        self.upkeep.do_again()
+        self._maps_wait = False
+        self._proposals.answer(None, False, 'cancelled; the last good plan stands')
+        self._answer_deploys(False, 'cancelled; the last good plan stands')
         reply(was_busy, 'cancelled' if was_busy else 'nothing is being planned')
 
-    def deploy(self, reply: Reply, why_no_plan: str) -> None:
-        deployment, plan_file = self.deployment, self.deployment.settings.plan_file
-        deployment.forgive()
-        self._adopt()
-        if not deployment.robots:
-            reply(False, 'there are no robots; list their namespaces in the parameter robots')
-        elif self.shown is None and not self._queue.busy:
-            reply(False, f'there is no plan yet; {why_no_plan}')
-        elif self.shown and not self._queue.busy and self.shown.job.plan_file != plan_file:
-            reply(False, f'the plan that is shown is from before plan_file changed; {why_no_plan}')
-        elif not deployment.candidates():
-            reply(False, f'no robot can be sent: {deployment.left_out()}')
-        else:
-            if not self._queue.busy:
-                self._fit_to_swarm()
-            self._deploys.append(reply)
+    def deploy(self, reply: Reply, why_no_plan: str = 'call replan') -> None:
+        """Send the robots to the plan on show, or to the one that is being made."""
+        self.deployment.forgive()
+        self._adopt_for_saved_plan()
+        is_planning = self._proposals.wanted is not None
+        if refusal := replies.why_not_deploy(self.deployment, self.shown, is_planning, why_no_plan):
+            reply(False, refusal)
+            return
+        self._deploys.append(reply)
+        self._note_swarm()
+        self._start_next()
 
     def stop(self, reply: Reply, steady_now: float) -> None:
         """Halt the robots until the next deploy. The answer waits for them to confirm it."""
-        self._adopt()
+        self.deployment.adopt()
         self.halt()
         self._stops.append(Stop(self.deployment, reply, steady_now))
 
     def halt(self) -> None:
         self._is_stopped = self.deployment.halted = True
-        for waiting in self._deploys:
-            waiting(False, 'stopped before any robot was sent')
-        self._deploys = []
+        self._answer_deploys(False, 'stopped before any robot was sent')
 
-    def take(self, outcome: Outcome, now: float) -> None:
-        """Act on an outcome whose plan, if it has one, is published. `now` is the robots' time."""
-        met, text = False, outcome.error
-        if mission := outcome.mission:
-            self.shown = dataclasses.replace(outcome, messages={})
-            self.following = self.following and not outcome.job.afresh
-            met, text = mission.plan.met, '; '.join(filter(None, [one_line(mission.plan), text]))
-            if not outcome.is_draft:
-                self._dispatch(mission, now, outcome.job.mends)
-        if not outcome.is_draft:
-            if outcome.job.number >= self._wants_fresh:
-                self._wants_fresh = 0
-            self._answer(outcome.job.number, met, text)
+    def recall(self, reply: Reply) -> None:
+        """Send all robots home, and hold them there until the next deploy."""
+        if self.shown is None or not self.deployment.robots:
+            reply(False, 'no robot has been deployed, and there is no plan to route them by')
+            return
+        self._is_stopped, self._may_take_over = True, False
+        self._answer_deploys(False, 'recalled before any robot was sent')
+        self.deployment.adopt()
+        self.deployment.recall()
+        self.upkeep.end()
+        reply(*replies.recall_answer(self.deployment))
+
+    def relieve(self, name: str, reply: Reply) -> None:
+        """Have a spare take over from a robot, which then goes home and stays off duty."""
+        if refusal := replies.why_not_relieve(self.deployment, name):
+            reply(False, refusal)
+            return
+        self.deployment.set_off_duty(name, True)
+        reply(True, replies.relief_text(self.deployment, name, self.upkeep.following))
+
+    def return_to_duty(self, name: str, reply: Reply) -> None:
+        if is_known := name in self.deployment.robots:
+            self.deployment.set_off_duty(name, False)
+        reply(is_known, f'{name} is on duty' if is_known else replies.unknown_robot(name))
+
+    def take(self, outcome: Outcome, now: float) -> bool:
+        """Act on an outcome. Returns whether its plan is now on show, and so to be published."""
+        kept = dataclasses.replace(outcome, messages={})
+        if outcome.job.task.proposes:
+            self._take_proposal(kept, now)
+        else:
+            self._take_upkeep(kept, now)
+        is_shown = self.shown is kept
+        self._start_next()
+        return is_shown
 
     def tick(self, steady_now: float) -> None:
-        """Follow changes to the swarm once they have settled, and mend what it falls short by."""
+        """Follow changes to the swarm once they have settled, and correct any shortfall."""
         self._stops = [stop for stop in self._stops if not stop.answer(steady_now)]
-        if self.deployment.settings.auto_deploy and not self._is_stopped:
-            self._adopt()
-        if self._planned_for == self._swarm_state():
+        if self._deploys_unasked():
+            self._adopt_for_saved_plan()
+        if self._noted == self._swarm_state():
             self._steady_at = steady_now
-            if not self._queue.busy and self._needs_mending():
-                self.mends += 1
-                self._fit_to_swarm(mends=True)
-        elif steady_now - self._steady_at > SETTLE and not self._queue.busy:
-            self._fit_to_swarm()
+        elif steady_now - self._steady_at > SETTLE:
+            self._note_swarm()
+        self._start_next()
 
-    def _needs_mending(self) -> bool:
-        if not self.can_mend or not self.deployment.all_arrived(AT_REST):
-            return False
-        mission, actual_coverage = self.mission, self.actual_coverage()
-        is_current = mission is not None and mission.placement == self.deployment.goals()
-        return is_current and bool(actual_coverage and actual_coverage.shortfall)
+    def _deploys_unasked(self) -> bool:
+        deployment = self.deployment
+        return deployment.settings.auto_deploy and not (self._is_stopped or deployment.is_starting)
 
-    def _adopt(self) -> None:
+    def _adopt_for_saved_plan(self) -> None:
         """With a saved plan, robots that were driving when we started are an earlier run's."""
         if self.deployment.settings.plan_file:
             self.deployment.adopt()
 
-    def _fit_to_swarm(self, mends: bool = False) -> None:
-        """Fit the plan that is shown to the robots. New settings wait for a replan or a map."""
-        if (shown := self.shown) and shown.source:
-            self._newest += 1
-            job = shown.job
-            request = Request(shown.source, job.settings, job.inputs, job.plan_file)
-            self._queue.submit(
-                Job(self._newest, *request, self._swarm(), shown.mission, mends=mends)
-            )
-
     def _swarm_state(self) -> tuple[int, bool]:
-        return self.deployment.revision, self.deployment.settings.auto_deploy
+        return self.deployment.revision, self._deploys_unasked()
 
-    def _swarm(self) -> Swarm:
-        deployment, self._planned_for = self.deployment, self._swarm_state()
-        is_repair = self.following and not self._wants_fresh
-        return swarm_of(deployment, self.deployed if is_repair else None)
+    def _note_swarm(self) -> None:
+        self._noted = self._swarm_state()
+        self.upkeep.robots_changed = self._needs_refit = True
 
-    def _dispatch(self, mission: Mission, now: float, is_mend: bool) -> None:
-        deployment, before = self.deployment, self.deployed
-        unasked = deployment.settings.auto_deploy and not self._is_stopped
-        if mission.orders and (self._deploys or unasked):
-            self.following, self._is_stopped, deployment.halted = True, False, False
-        if self.following:
-            deployment.dispatch(mission.orders, now)
-            self.deployed = mission
-        elif mission.is_saved and (deployment.halted or not deployment.goals()):
-            in_place = {name: order for name, order in mission.orders.items() if order.in_place}
-            deployment.dispatch(in_place, now)
-            self.deployed, deployment.halted = mission, True
-        deployment.mark_off_floor(mission.off_floor)
-        if self._deploys or not (is_mend or (before and before.placement == mission.placement)):
-            self.mends = 0
-        for reply in self._deploys:
-            reply(bool(mission.orders), deploy_text(mission, deployment))
-        self._deploys = []
+    def _start_next(self) -> None:
+        """The deployed plan comes first. A proposal that it interrupts is started again."""
+        upkeep, proposals = self.upkeep, self._proposals
+        task = upkeep.next_task(self._noted == self._swarm_state(), self._maps_wait)
+        if task and (base := upkeep.outcome or self.shown):
+            upkeep.begin(self._submit(task, upkeep.request_for(task, base), base.mission))
+        if upkeep.job is not None:
+            return
+        if self._needs_refit and self.shown and proposals.wanted is None:
+            self._needs_refit = False
+            if self._is_undeployed or not upkeep.following:
+                proposals.ask_to_refit()
+        wanted = proposals.wanted
+        if wanted and (wanted.first_job is None or not self._queue.busy):
+            self._needs_refit, self._maps_wait = False, True
+            if wanted.request:
+                job = self._submit(Task.PLAN, wanted.request, None)
+            else:  # new settings wait for an adjust, a replan or a map
+                assert self.shown is not None
+                job = self._submit(Task.REFIT, self.shown.request, self.mission)
+            proposals.note_job(job.number)
 
-    def _answer(self, job: int, success: bool, text: str) -> None:
-        for reply in [reply for number, reply in self._replans if number <= job] + self._deploys:
+    def _submit(self, task: Task, request: Request, earlier: Mission | None) -> Job:
+        self._newest += 1
+        swarm, wanted = swarm_of(self.deployment, self.deployed), self._proposals.wanted
+        if not self.upkeep.following:
+            swarm = dataclasses.replace(swarm, goals={}, vacated=(), arrived=())
+        is_asked_for = task is Task.PLAN and wanted and wanted.by_person
+        last_good = self.shown.source if self.shown and is_asked_for else None
+        job = Job(self._newest, task, request, swarm, earlier, last_good, self._may_take_over)
+        self._queue.submit(job)
+        return job
+
+    def _take_proposal(self, outcome: Outcome, now: float) -> None:
+        self._maps_wait, met, text = False, False, outcome.error
+        if mission := outcome.mission:
+            self.shown = outcome
+            met, text = mission.plan.met, '; '.join(filter(None, [one_line(mission.plan), text]))
+        if outcome.is_draft:
+            return
+        self._proposals.answer(outcome.job.number, met, text)
+        if mission is None:
+            self._answer_deploys(False, text)
+        elif outcome.job.swarm.generation != self.deployment.generation:
+            self._needs_refit = True
+        else:
+            self._deploy_if_wanted(outcome, mission, now)
+
+    def _deploy_if_wanted(self, outcome: Outcome, mission: Mission, now: float) -> None:
+        deployment, upkeep = self.deployment, self.upkeep
+        is_wanted = mission.orders and (self._deploys or self._deploys_unasked())
+        if is_wanted or (mission.is_taken_over and self._may_take_over):
+            self._may_take_over = False
+            deployment.halted = not is_wanted
+            deployment.begin_new_plan()
+            self._follow(outcome, now, resumes=bool(is_wanted))
+            if newer_map := self._proposals.withdraw_map():
+                self._maps_wait = False
+                upkeep.note_new_map(newer_map, keeps_settings=False)
+        elif not upkeep.following and not deployment.recalled:
+            if mission.is_saved:  # robots that stand on its goals are in place, and none is sent
+                deployment.halted, upkeep.outcome = True, outcome
+                deployment.dispatch({k: v for k, v in mission.orders.items() if v.in_place}, now)
+            deployment.mark_off_floor(mission.off_floor)
+        self._answer_deploys(bool(mission.orders), replies.deploy_text(mission, deployment))
+
+    def _take_upkeep(self, outcome: Outcome, now: float) -> None:
+        upkeep, mission, job = self.upkeep, outcome.mission, outcome.job
+        if job.swarm.generation != self.deployment.generation:
+            upkeep.do_again()
+            return
+        upkeep.finish()
+        is_shown = not self._is_undeployed
+        is_newest = is_shown and self._proposals.wanted is None
+        if mission is None:  # a map that was refused must not hold up a repair
+            upkeep.robots_changed |= job.task is Task.FOLLOW_MAP
+            if is_newest:
+                self._answer_deploys(False, outcome.error)
+        elif job.task is Task.RECALL:
+            self.deployment.send_on_errands(mission.errands, now)
+        else:
+            self.shown = outcome if is_shown else self.shown
+            is_wanted = is_newest and (self._deploys or self._deploys_unasked())
+            self._follow(outcome, now, resumes=bool(is_wanted and mission.orders))
+            if is_newest:
+                text = replies.deploy_text(mission, self.deployment)
+                self._answer_deploys(bool(mission.orders), text)
+
+    def _follow(self, outcome: Outcome, now: float, resumes: bool) -> None:
+        if resumes:
+            self._is_stopped = self.deployment.halted = False
+        self.upkeep.follow(outcome, now)
+        if resumes and self._deploys:
+            self.upkeep.corrections = 0
+
+    def _answer_deploys(self, success: bool, text: str) -> None:
+        waiting, self._deploys = self._deploys, []
+        for reply in waiting:
             reply(success, text)
-        self._replans, self._deploys = [entry for entry in self._replans if entry[0] > job], []

@@ -5,12 +5,17 @@ from __future__ import annotations
 from enum import IntEnum
 from typing import NamedTuple
 
-from landmark_cover.fleet.dispatch.robot import Robot, State, apart
+from landmark_cover.common.wording import percent
+from landmark_cover.fleet.dispatch.poses import distance
+from landmark_cover.fleet.dispatch.relief import reliefs
+from landmark_cover.fleet.dispatch.robot import OUT_OF_CONTROL, Purpose, Robot, State
+from landmark_cover.output.summary import one_line
 
 from .coordinator import Coordinator
 
 NOT_DEPLOYED, DEPLOYING, STOPPED = 'not deployed', 'deploying', 'stopped'
-IN_PLACE, MENDING, SHORT = 'in place', 'mending', 'short'
+IN_PLACE, CORRECTING, SHORT = 'in place', 'mending', 'short'
+RECALLING, RECALLED = 'recalling', 'recalled'
 
 
 class Level(IntEnum):
@@ -29,64 +34,104 @@ _LEVELS = {
     State.NO_POSE: Level.WARN,
     State.OFF_FLOOR: Level.WARN,
     State.BUSY: Level.WARN,
+    State.MANUAL: Level.WARN,
     State.UNHEARD: Level.WARN,
     State.RETRYING: Level.WARN,
+    State.MISLOCALIZED: Level.WARN,
     State.STUCK: Level.ERROR,
     State.LOST: Level.ERROR,
 }
 
 
 def of_robot(robot: Robot) -> Diagnostic:
-    level, cause, order = _LEVELS.get(robot.state, Level.OK), robot.cause, robot.order
-    if robot.state is State.NO_POSE:
-        cause = 'nothing has come on its pose topic, or from TF'
-    elif robot.state is State.ARRIVED and robot.trip.offset > 1 and robot.pose and order:
-        miss = apart(robot.pose, order.goal)
-        level, cause = Level.WARN, f'Nav2 says so, but its pose is {miss:.2f} m off, or turned away'
+    level, causes, order = _LEVELS.get(robot.state, Level.OK), [robot.cause], robot.order
+    if robot.state is State.ARRIVED and robot.trip.offset > 1 and robot.pose and order:
+        miss, level = distance(robot.pose, order.goal), Level.WARN
+        causes = [f'Nav2 says so, but its pose is {miss:.2f} m off, or turned away']
+    if order and order.purpose is not Purpose.WATCH:
+        causes.append(f'to relieve {order.relieves}' if order.relieves else 'going home')
+    if robot.needs_charge and robot.battery is not None:
+        causes.append(f'its battery is at {robot.battery:.0%}')
+        level = level if robot.is_home else max(level, Level.WARN)
+    if robot.needs_relief and robot.is_on_watch:
+        causes.append('it waits to be relieved')
+    cause = '; '.join(filter(None, causes))
     values: dict[str, object] = {
         'state': robot.state.value,
         'cause': cause,
         'goals_sent': robot.trip.sends,
         'goal': f'{order.goal.x:.2f} {order.goal.y:.2f}' if order else '',
+        'node': order.node if order and order.node is not None else '',
+        'battery': '' if robot.battery is None else f'{robot.battery:.2f}',
     }
     return Diagnostic(level, ': '.join(filter(None, [robot.state.value, cause])), values)
 
 
 def of_swarm(coordinator: Coordinator) -> Diagnostic:
-    deployment, actual_coverage = coordinator.deployment, coordinator.actual_coverage()
-    arrived, goals = len(deployment.in_state(State.ARRIVED)), len(deployment.goals())
-    wanted = coordinator.deployed.wanted if coordinator.deployed else goals
-    message, is_partial = f'{arrived} of {wanted} robots in place', False
-    if not goals:
-        state = message = NOT_DEPLOYED
-        if coordinator.following:
-            state, message = SHORT, 'no robot is left to send'
-    elif arrived < goals:
-        state = STOPPED if deployment.halted else DEPLOYING
-    elif actual_coverage and actual_coverage.shortfall:
-        state = MENDING if coordinator.is_mending else SHORT
-        message += f', but {actual_coverage.shortfall}'
-        if state == SHORT and not deployment.halted:
-            message += '; add a robot, plan with more margin, or deploy to try again'
-    else:
-        state = IN_PLACE
-        if is_partial := bool(actual_coverage and actual_coverage.is_partial):
-            message += ', but their plan is only partial'
+    """All of it is about the deployed plan, whatever plan is on show."""
+    deployment, actual = coordinator.deployment, coordinator.actual_coverage()
+    state, message, warns = (_of_recall if deployment.recalled else _of_watch)(coordinator)
+    notes = [message]
+    notes += [f'{spare} relieves {name}' for name, spare in reliefs(deployment.robots).items()]
+    if waiting := deployment.awaiting_relief():
+        notes.append(f'no spare is coming for {", ".join(waiting)}')
+    if coordinator.is_proposal:
+        notes.append('the plan on show is not deployed')
     if deployment.halted:
-        message += '; nothing moves until deploy'
+        notes.append('nothing moves until deploy')
+    deployed = coordinator.deployed if deployment.goals() else None
     values: dict[str, object] = {
         'state': state,
-        'arrived': arrived,
-        'goals': goals,
-        'mends': coordinator.mends,
+        'arrived': len(deployment.arrived()),
+        'goals': len(deployment.goals()),
+        'spares': len(deployment.in_state(State.SPARE)),
+        'mends': coordinator.upkeep.corrections,
         'obstacles': ' '.join(deployment.obstacles()),
+        'deployed_plan': one_line(deployed.plan) if deployed else '',
     }
-    if actual_coverage:
+    if actual:
         values.update(
-            actual_coverage=actual_coverage.coverage,
-            target_coverage=round(actual_coverage.target, 6),
-            network_pieces=actual_coverage.pieces,
+            actual_coverage=actual.coverage,
+            target_coverage=round(actual.target, 6),
+            network_pieces=actual.pieces,
         )
     in_trouble = any(of_robot(robot).level for robot in deployment.robots.values())
-    warns = state in (MENDING, SHORT) or is_partial or in_trouble
-    return Diagnostic(Level.WARN if warns else Level.OK, message, values)
+    level = Level.WARN if warns or waiting or in_trouble else Level.OK
+    return Diagnostic(level, '; '.join(notes), values)
+
+
+def _of_watch(coordinator: Coordinator) -> tuple[str, str, bool]:
+    """The swarm's state, a message, and whether to warn."""
+    deployment, upkeep = coordinator.deployment, coordinator.upkeep
+    arrived, goals = len(deployment.arrived()), len(deployment.goals())
+    actual, deployed = coordinator.actual_coverage(), coordinator.deployed
+    if not (goals and deployed and actual):
+        if upkeep.following:
+            return SHORT, 'no robot is left to send', True
+        return NOT_DEPLOYED, NOT_DEPLOYED, False
+    message = f'{arrived} of {deployed.wanted} robots in place'
+    if arrived < goals:
+        return STOPPED if deployment.halted else DEPLOYING, message, False
+    if actual.shortfall:
+        message += f', but {actual.shortfall}'
+        if upkeep.is_correcting:
+            return CORRECTING, message, True
+        if not deployment.halted:
+            message += '; add a robot, plan with more margin, or deploy to try again'
+        return SHORT, message, True
+    if actual.is_partial:
+        message += f', but their plan is only partial: they cover {percent(actual.coverage)}'
+    return IN_PLACE, message, actual.is_partial
+
+
+def _of_recall(coordinator: Coordinator) -> tuple[str, str, bool]:
+    deployment = coordinator.deployment
+    able = {name: one for name, one in deployment.robots.items() if one.state not in OUT_OF_CONTROL}
+    homeless = [name for name in able if deployment.home_of(name) is None]
+    home = sum(robot.is_home for robot in able.values())
+    message = f'{home} of {len(deployment.robots)} robots at home'
+    if homeless:
+        message += f'; no home is known for {", ".join(homeless)}, so set docks'
+    if home + len(homeless) >= len(able):
+        return RECALLED, message, bool(homeless)
+    return STOPPED if deployment.halted else RECALLING, message, bool(homeless)

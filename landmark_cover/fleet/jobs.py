@@ -5,15 +5,19 @@ from __future__ import annotations
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from enum import Enum, auto
+from typing import Any, NamedTuple
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
 from landmark_cover.errors import Cancelled, InputError
-from landmark_cover.fleet.missions.correction import mend
+from landmark_cover.fleet.missions.correction import correct
+from landmark_cover.fleet.missions.errands import with_errands
 from landmark_cover.fleet.missions.plan_mission import plan_mission
+from landmark_cover.fleet.missions.repair import follow_map, repair
 from landmark_cover.fleet.missions.saved_plan import saved_mission
 from landmark_cover.fleet.missions.swarm import Mission, Swarm
+from landmark_cover.fleet.missions.take_over import take_over
 from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import region_of
 from landmark_cover.model.inputs import Inputs
@@ -25,18 +29,37 @@ Render = Callable[[Plan, Map, Mapping[str, Array]], dict[str, Any]]
 """Makes the messages for a plan, its map and its routes. That is slow, so the worker does it."""
 
 
-@dataclass(frozen=True)
-class Job:
-    number: int
+class Request(NamedTuple):
+    """Everything to plan with, as it is now."""
+
     source: Map
     settings: Settings
     inputs: Inputs
-    plan_file: str | None  # used in place of planning
+    plan_file: str | None = None  # used in place of planning
+
+
+class Task(Enum):
+    PLAN = auto()  # propose a plan
+    REFIT = auto()  # fit the proposed plan to robots that have changed
+    FOLLOW_MAP = auto()  # bring the deployed plan into line with a new map or mask
+    REPAIR = auto()  # or with robots that have changed
+    CORRECT = auto()  # make up for what robots lose by stopping near their goals
+    RECALL = auto()  # send recalled robots home
+
+    @property
+    def proposes(self) -> bool:
+        return self in (Task.PLAN, Task.REFIT)
+
+
+@dataclass(frozen=True)
+class Job:
+    number: int
+    task: Task
+    request: Request
     swarm: Swarm
-    earlier: Mission | None = None  # when only the swarm has changed
-    afresh: bool = False  # a person asked for it, and will want to look before robots move
-    last_good: Map | None = None  # to use if `source` turns out to hold no region
-    mends: bool = False  # the robots have carried out `earlier`, and fall short of it
+    earlier: Mission | None = None  # what every task but PLAN starts from
+    last_good: Map | None = None  # to use if the request's map turns out to hold no region
+    may_take_over: bool = False  # the robots may stand where an earlier run has left them
 
 
 @dataclass(frozen=True)
@@ -48,10 +71,15 @@ class Outcome:
     error: str = ''
     is_draft: bool = False
 
+    @property
+    def request(self) -> Request:
+        """What its plan was made with."""
+        return self.job.request._replace(source=self.source or self.job.request.source)
+
 
 def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome], None]) -> None:
     """Deliver perhaps a draft, and then one outcome, unless Cancelled is raised."""
-    source, error = job.source, ''
+    source, error = job.request.source, ''
 
     def draft(plan: Plan, scene: Scene) -> None:
         deliver(
@@ -60,14 +88,17 @@ def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome
 
     try:
         try:
-            if not job.plan_file:  # which has settings of its own
-                region_of(source, job.settings)
+            if not job.request.plan_file:  # which has settings of its own
+                region_of(source, job.request.settings)
         except InputError as refusal:
             if job.last_good is None or job.last_good is source:
                 raise
             source, error = job.last_good, f'the newest map was refused: {refusal}'
         mission = _mission(job, source, progress, draft)
-        deliver(Outcome(job, source, mission, render(mission.plan, source, mission.routes), error))
+        if not job.task.proposes:
+            mission = with_errands(source, job.request.inputs, job.swarm, mission, progress)
+        messages = {} if job.task is Task.RECALL else render(mission.plan, source, mission.routes)
+        deliver(Outcome(job, source, mission, messages, error))
     except Cancelled:
         raise
     except InputError as refusal:
@@ -79,8 +110,17 @@ def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome
 def _mission(
     job: Job, source: Map, progress: Progress, draft: Callable[[Plan, Scene], None]
 ) -> Mission:
-    if job.mends and job.earlier:
-        return mend(source, job.inputs, job.swarm, job.earlier, progress)
-    if job.plan_file:
-        return saved_mission(job.plan_file, source, job.inputs, job.swarm, job.earlier, progress)
-    return plan_mission(source, job.settings, job.inputs, job.swarm, job.earlier, progress, draft)
+    (_, settings, inputs, plan_file), swarm, earlier = job.request, job.swarm, job.earlier
+    if earlier and job.task is Task.RECALL:
+        return earlier
+    if earlier and job.task is Task.CORRECT:
+        return correct(source, inputs, swarm, earlier, progress)
+    if plan_file:
+        loaded = None if job.task is Task.FOLLOW_MAP else earlier
+        return saved_mission(plan_file, source, inputs, swarm, loaded, progress)
+    if earlier and job.task is Task.FOLLOW_MAP:
+        return follow_map(source, settings, inputs, swarm, earlier, progress)
+    if earlier and job.task is Task.REPAIR:
+        return repair(source, inputs, swarm, earlier, progress)
+    mission = plan_mission(source, settings, inputs, swarm, earlier, progress, draft)
+    return take_over(source, inputs, swarm, mission, progress) if job.may_take_over else mission

@@ -1,18 +1,34 @@
-"""What the callers of deploy and stop are told."""
+"""What the callers of deploy, stop, recall and relieve are told."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
+from landmark_cover.common.wording import counted
 from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.dispatch.robot import State
+from landmark_cover.fleet.dispatch.robot import OUT_OF_CONTROL, TAKEN_OVER, State
 from landmark_cover.fleet.missions.swarm import Mission
-from landmark_cover.output.summary import counted, one_line
+from landmark_cover.output.summary import one_line
+
+from .jobs import Outcome
 
 Reply = Callable[[bool, str], None]
 """Answers a caller, once: whether it got what it asked for, and a message."""
 
 _STOP_TIME = 3.0  # seconds that robots are given to confirm that they have stopped
+_MOST_DISCOVERY = 5.0  # seconds that a stop waits for robots to be found, if the clock stands
+
+
+def why_not_deploy(
+    deployment: Deployment, shown: Outcome | None, is_planning: bool, why_no_plan: str
+) -> str:
+    if not deployment.robots:
+        return 'there are no robots; list their namespaces in the parameter robots'
+    if shown is None and not is_planning:
+        return f'there is no plan yet; {why_no_plan}'
+    if shown and not is_planning and shown.request.plan_file != deployment.settings.plan_file:
+        return f'the plan that is shown is from before plan_file changed; {why_no_plan}'
+    return '' if deployment.candidates() else f'no robot can be sent: {deployment.left_out()}'
 
 
 def deploy_text(mission: Mission, deployment: Deployment) -> str:
@@ -25,22 +41,81 @@ def deploy_text(mission: Mission, deployment: Deployment) -> str:
     return '; '.join(parts)
 
 
+def recall_answer(deployment: Deployment) -> tuple[bool, str]:
+    """It is a success if every robot that answers to us has a home to go to."""
+    left_out = deployment.in_state(*OUT_OF_CONTROL)
+    able = [name for name in deployment.robots if name not in left_out]
+    homeless = [name for name in able if deployment.home_of(name) is None]
+    parts = [f'recalling {counted(len(able) - len(homeless), "robot")}']
+    if homeless:
+        parts.append(f'no home is known for {", ".join(homeless)}, so set docks')
+    if left_out:
+        states = (f'{name} ({deployment.robots[name].state.value})' for name in left_out)
+        parts.append(f'left out: {", ".join(states)}')
+    return bool(able) and not homeless, '; '.join([*parts, 'they stay there until deploy'])
+
+
+def unknown_robot(name: str) -> str:
+    return f'there is no robot {name}; name one of those in the parameter robots'
+
+
+def why_not_relieve(deployment: Deployment, name: str) -> str:
+    robot = deployment.robots.get(name)
+    if robot is None:
+        return unknown_robot(name)
+    has_spare = len(deployment.spares()) > len(deployment.awaiting_relief())
+    if robot.is_on_watch and not (robot.needs_relief or has_spare):
+        return f'there is no spare to relieve {name}; add one, or take {name} off robots'
+    return ''
+
+
+def relief_text(deployment: Deployment, name: str, is_deployed: bool) -> str:
+    robot = deployment.robots[name]
+    if robot.state in OUT_OF_CONTROL or not (is_deployed or deployment.recalled):
+        return f'{name} is off duty, and stays where it is for now'
+    if robot.is_on_watch:
+        text = f'a spare is coming; then {name} goes home, and is off duty'
+    elif deployment.home_of(name) is None:
+        return f'{name} is off duty; no home is known for it, so set docks'
+    else:
+        text = f'{name} goes home, and is off duty'
+    return text + ('; but nothing moves until deploy' if deployment.halted else '')
+
+
 class Stop:
-    """A caller who waits for the robots that were driving to stop."""
+    """A caller who waits for the robots that were driving to stop.
+
+    A node that has just started first waits for discovery to show which those are.
+    """
 
     def __init__(self, deployment: Deployment, reply: Reply, steady_now: float) -> None:
         self._deployment, self._reply = deployment, reply
-        self._names, self._until = deployment.driving(), steady_now + _STOP_TIME
+        self._names = set(deployment.driving())
+        self._began = self._found_at = steady_now
 
     def answer(self, steady_now: float) -> bool:
         """Reply if they have all stopped, or their time is up. Returns whether it did."""
-        silent = [name for name in self._deployment.driving() if name in self._names]
-        if silent and steady_now < self._until:
+        deployment = self._deployment
+        if deployment.halted:  # else a deploy has come since, and sent others
+            self._names.update(deployment.driving())
+        if deployment.is_starting and steady_now - self._began < _MOST_DISCOVERY:
+            self._found_at = steady_now
             return False
-        parts = [f'stopped {counted(len(self._names) - len(silent), "robot")}']
+        silent = [name for name in deployment.driving() if name in self._names]
+        if silent and steady_now - self._found_at < _STOP_TIME:
+            return False
+        gone = [
+            name
+            for name, robot in deployment.followed.items()
+            if not robot.navigation.present
+            and (robot.navigation.our_goals or robot.state is State.NO_POSE)
+        ]
+        parts = [f'stopped {counted(len(self._names - {*silent, *gone}), "robot")}']
         if silent:
             parts.append(f'no answer from {", ".join(silent)}, and still asking')
-        if busy := self._deployment.in_state(State.BUSY):
+        if gone:
+            parts.append(f'no Nav2 to ask on {", ".join(gone)}')
+        if busy := deployment.in_state(*TAKEN_OVER):
             parts.append(f'left alone, with a goal from elsewhere: {", ".join(busy)}')
         self._reply(not silent, '; '.join([*parts, 'nothing moves until deploy']))
         return True

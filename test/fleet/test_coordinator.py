@@ -5,9 +5,9 @@ from samples import office
 
 from landmark_cover import Grid, Inputs, Pose, Settings
 from landmark_cover.common.progress import quiet
-from landmark_cover.fleet.coordinator import SETTLE, Coordinator, Request
+from landmark_cover.fleet.coordinator import SETTLE, Coordinator
 from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.jobs import run
+from landmark_cover.fleet.jobs import Request, Task, run
 from landmark_cover.settings import NodeSettings
 
 REQUEST = Request(office(), Settings(), Inputs())
@@ -22,6 +22,7 @@ class Bench:
         self.deployment = Deployment(NodeSettings(**options), 0.0)
         for number, name in enumerate(self.deployment.robots):
             self.deployment.observe(name, Pose(1, 1 + 0.8 * number), 0.0)
+        self.deployment.tick(5.0, ROBOTS)
         self.coordinator, self.jobs, self.answers = Coordinator(self, self.deployment), [], []
 
     @property
@@ -49,7 +50,7 @@ class Bench:
 @pytest.fixture
 def deployed():
     bench = Bench(robots=ROBOTS)
-    bench.coordinator.plan(REQUEST)
+    bench.coordinator.map_changed(REQUEST)
     bench.coordinator.deploy(bench.reply, '')
     bench.finish()
     assert bench.answers.pop()[0]
@@ -58,12 +59,12 @@ def deployed():
 
 def test_a_caller_is_answered_by_its_own_job_or_a_newer_one():
     bench = Bench()
-    bench.coordinator.plan(REQUEST)
+    bench.coordinator.map_changed(REQUEST)
     bench.coordinator.replan(REQUEST, bench.reply)
-    bench.coordinator.plan(REQUEST)
+    bench.coordinator.map_changed(REQUEST)
     bench.finish(0)
     assert bench.answers == []
-    assert bench.finish().afresh
+    bench.finish()
     ((met, text),) = bench.answers
     assert met
     assert text.startswith('met: ')
@@ -85,10 +86,10 @@ def test_cancelling_answers_everyone_who_waits():
 
 def test_the_last_good_plan_outlives_a_bad_map():
     bench = Bench()
-    bench.coordinator.plan(REQUEST)
+    bench.coordinator.map_changed(REQUEST)
     bench.finish()
     good = bench.coordinator.mission
-    bench.coordinator.plan(NO_FLOOR)
+    bench.coordinator.map_changed(NO_FLOOR)
     bench.finish()
     assert bench.coordinator.mission is good
     bench.coordinator.replan(NO_FLOOR, bench.reply)
@@ -107,19 +108,19 @@ def test_deploying_too_early_is_refused(robots, why):
 @pytest.mark.parametrize('auto', [False, True])
 def test_robots_move_unasked_only_with_auto_deploy(auto):
     bench = Bench(robots=ROBOTS, auto_deploy=auto)
-    bench.coordinator.plan(REQUEST)
+    bench.coordinator.map_changed(REQUEST)
     bench.finish()
-    assert bool(bench.deployment.goals()) == bench.coordinator.following == auto
+    assert bool(bench.deployment.goals()) == bench.coordinator.upkeep.following == auto
 
 
 def test_a_new_map_is_a_repair_but_a_replan_waits_for_the_next_deploy(deployed):
     goals = deployed.deployment.goals()
-    deployed.coordinator.plan(REQUEST._replace(source=office()))
+    deployed.coordinator.map_changed(REQUEST._replace(source=office()))
     assert deployed.finish().swarm.goals == goals
-    assert deployed.coordinator.following
+    assert deployed.coordinator.upkeep.following
     deployed.coordinator.replan(REQUEST._replace(settings=Settings(seed=1)), deployed.reply)
-    assert not deployed.finish().swarm.goals
-    assert not deployed.coordinator.following
+    assert deployed.finish().task is Task.PLAN
+    assert deployed.coordinator.is_proposal
     assert deployed.deployment.goals() == goals
 
 
@@ -127,6 +128,7 @@ def test_a_change_to_the_swarm_settles_before_it_is_repaired(deployed):
     deployment, coordinator = deployed.deployment, deployed.coordinator
     gone, *_ = goals = deployment.goals()
     coordinator.tick(10.0)
+    assert not deployed.busy
     rest = [name for name in ROBOTS if name != gone]
     deployment.configure(dataclasses.replace(deployment.settings, robots=rest), 0.0)
     coordinator.tick(10.0 + SETTLE / 2)

@@ -1,0 +1,131 @@
+"""What the deployed plan needs next: a repair, a correction, or to follow a new map."""
+
+from __future__ import annotations
+
+import dataclasses
+
+from landmark_cover.fleet.dispatch.deployment import Deployment
+from landmark_cover.fleet.dispatch.robot import AT_REST
+from landmark_cover.fleet.missions.actual_coverage import ActualCoverage, CoverageMonitor
+from landmark_cover.fleet.missions.carried_sensors import SensorPose, optics_of
+from landmark_cover.fleet.missions.swarm import Mission
+
+from .jobs import Job, Outcome, Request, Task
+
+
+class Upkeep:
+    """It looks after one plan until another is deployed, whatever is proposed meanwhile."""
+
+    def __init__(self, deployment: Deployment) -> None:
+        self.outcome: Outcome | None = None  # that the robots' orders come from
+        self.following = False  # whether robots follow it, and its repairs
+        self.corrections = 0  # tried since the goals changed, or a robot was added
+        self.job: Job | None = None  # that is under way
+        self.robots_changed = False
+        self._deployment, self._monitor = deployment, CoverageMonitor()
+        self._new_map: Request | None = None  # that the plan has yet to follow
+        self._map_in_hand: Request | None = None
+        self._keeps_settings = False
+        self._usable: set[str] = set()
+
+    @property
+    def mission(self) -> Mission | None:
+        return self.outcome.mission if self.outcome else None
+
+    @property
+    def can_correct(self) -> bool:
+        has_tries = self.corrections < self._deployment.settings.mend_attempts
+        return self.following and not self._deployment.halted and has_tries
+
+    @property
+    def is_correcting(self) -> bool:
+        return self.can_correct or (self.job is not None and self.job.task is Task.CORRECT)
+
+    def actual_coverage(self, proposed: Mission | None) -> ActualCoverage | None:
+        """From the robots' poses. Once robots are sent, only those with a goal are counted."""
+        orders, poses = self._deployment.orders(), self._deployment.candidates()
+        mission, carried = self.mission or proposed, self._deployment.settings.carried
+        if mission is None:
+            return None
+        sensor_poses = [SensorPose(poses[name], order.optics) for name, order in orders.items()]
+        if not orders and not self.following:
+            sensor_poses = [
+                SensorPose(pose, optics_of(mission.scene, carried.get(name, '')))
+                for name, pose in poses.items()
+            ]
+        return self._monitor.of(mission, sensor_poses)
+
+    def note_new_map(self, request: Request, keeps_settings: bool) -> None:
+        """Settings and hot spots that belong to a proposal must not reach the robots this way."""
+        if self.following:
+            self._new_map, self._keeps_settings = request, keeps_settings
+
+    def request_for(self, task: Task, base: Outcome) -> Request:
+        own, new = base.request, self._new_map
+        if task is not Task.FOLLOW_MAP or new is None:
+            return own
+        if not self._keeps_settings:
+            return new
+        masks = new.inputs
+        inputs = dataclasses.replace(own.inputs, weight_map=masks.weight_map, keepout=masks.keepout)
+        return own._replace(source=new.source, inputs=inputs)
+
+    def next_task(self, is_settled: bool, maps_wait: bool) -> Task | None:
+        """`is_settled` says that no change to the robots is waiting to be noted."""
+        deployment, usable = self._deployment, set(self._deployment.candidates())
+        if usable - self._usable:
+            self.corrections = 0
+        self._usable = usable
+        if self.job is not None:
+            return None
+        if deployment.recalled:
+            return Task.RECALL if self.robots_changed and deployment.homeward() else None
+        if not self.following:
+            return None
+        if self._new_map and (self.robots_changed or not maps_wait):
+            return Task.FOLLOW_MAP
+        if self.robots_changed:
+            return Task.REPAIR
+        return Task.CORRECT if is_settled and self._falls_short() else None
+
+    def begin(self, job: Job) -> None:
+        self.job, self.robots_changed = job, False
+        self._map_in_hand = self._new_map if job.task is Task.FOLLOW_MAP else None
+        self.corrections += job.task is Task.CORRECT
+
+    def finish(self) -> None:
+        self.job = None
+        if self._new_map is self._map_in_hand:
+            self._new_map = None
+
+    def do_again(self) -> None:
+        """The job was cancelled, or the robots have changed so that its orders are void."""
+        self.robots_changed |= self.job is not None
+        self.job = None
+
+    def follow(self, outcome: Outcome, now: float) -> None:
+        """Give the robots the orders of an outcome."""
+        before, mission = self.mission, outcome.mission
+        assert mission is not None
+        is_same = before is not None and before.placement == mission.placement
+        if not is_same and outcome.job.task is not Task.CORRECT:
+            self.corrections = 0
+        deployment, self.outcome, self.following = self._deployment, outcome, True
+        is_stale = outcome.job.swarm.revision != deployment.revision
+        deployment.dispatch(mission.orders, now)
+        deployment.mark_off_floor(mission.off_floor)
+        if outcome.job.task.proposes:  # errands are worked out for the deployed plan only
+            has_errands = any(robot.needs_relief for robot in deployment.robots.values())
+            self.robots_changed, self._keeps_settings = is_stale or has_errands, True
+        else:
+            deployment.send_on_errands(mission.errands, now)
+
+    def end(self) -> None:
+        self.outcome, self.following, self._new_map = None, False, None
+
+    def _falls_short(self) -> bool:
+        deployment, mission = self._deployment, self.mission
+        if not (mission and self.can_correct and deployment.all_arrived(AT_REST)):
+            return False
+        actual = self.actual_coverage(None)
+        return mission.placement == deployment.goals() and bool(actual and actual.shortfall)
