@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from rclpy.node import Node
 
 from landmark_cover.errors import InputError
 from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
-from landmark_cover.fleet.simulation import TOLERANCE, YAW_TOLERANCE, Simulation
+from landmark_cover.fleet.simulator.batteries import Batteries
+from landmark_cover.fleet.simulator.motion import TOLERANCE, YAW_TOLERANCE, Simulation
 from landmark_cover.maps.region import region_of
+from landmark_cover.ros.common.clock import seconds
 from landmark_cover.ros.common.map_source import MapSource
 from landmark_cover.ros.common.parameters import Parameters
 from landmark_cover.ros.common.process import spin
-from landmark_cover.ros.planner.robot_link import seconds
 from landmark_cover.ros.simulator.simulated_robot import SimulatedRobot
 from landmark_cover.settings import Checked, NodeSettings, Point, Settings, setting
 
@@ -38,6 +40,12 @@ class SimulatorSettings(Checked):
         'names', (), 'Robots that break down: they stop, and fall silent.'
     )
     fail_after: float = setting('number', 0.0, 'Seconds for which the swarm rests before they do.')
+    powered_off: tuple[str, ...] = setting('names', (), 'Robots that are silent, and have no Nav2.')
+    dead_nav2: tuple[str, ...] = setting('names', (), 'Robots with no Nav2, but a heartbeat.')
+    battery_life: float = setting('number', math.inf, 'Seconds from full to empty.', 0.001)
+    charge_time: float = setting('number', 60.0, 'Seconds from empty to full, at home.', 0.001)
+    low_battery: tuple[str, ...] = setting('names', (), 'Robots whose battery drops at once.')
+    low_level: float = setting('number', 0.15, 'The charge that it drops to.', 0, 1)
 
 
 class SimulatorNode(Node):
@@ -51,7 +59,9 @@ class SimulatorNode(Node):
         )
         self._simulation: Simulation | None = None
         self._robots: dict[str, SimulatedRobot] = {}
+        self._batteries = Batteries({})
         self._broken: set[str] = set()
+        self._drained: set[str] = set()
         self._age, self._rest, self._has_moved = 0.0, 0.0, False
         self._then = seconds(self)
         self.create_timer(_STEP, self._step)
@@ -68,7 +78,7 @@ class SimulatorNode(Node):
         except InputError as error:
             self.get_logger().error(str(error))
             return
-        self._simulation = simulation
+        self._simulation, self._batteries = simulation, Batteries(simulation.poses)
         self._robots = {
             name: SimulatedRobot(self, name, simulation, region.frame) for name in simulation.poses
         }
@@ -88,11 +98,27 @@ class SimulatorNode(Node):
         self._broken &= set(settings.failing)
         if self._rest >= settings.fail_after:
             self._broken = set(settings.failing)
+        self._use_batteries(simulation, settings, passed)
+        off = self._batteries.empty().union(settings.powered_off)
+        late = settings.late if self._age <= settings.late_by else ()
         for name, robot in self._robots.items():
             robot.is_active = name not in settings.inactive
-            robot.report(ended.get(name), name in self._broken)
-            if not robot.is_started and (name not in settings.late or self._age > settings.late_by):
-                robot.start()
+            robot.report(ended.get(name), name in off | self._broken, self._batteries.levels[name])
+            robot.run_nav2(name not in (*off, *late, *settings.dead_nav2))
+
+    def _use_batteries(
+        self, simulation: Simulation, settings: SimulatorSettings, passed: float
+    ) -> None:
+        batteries, drained = self._batteries, self._robots.keys() & set(settings.low_battery)
+        batteries.step(
+            passed,
+            simulation.poses,
+            simulation.driving,
+            settings.battery_life,
+            settings.charge_time,
+        )
+        batteries.levels.update(dict.fromkeys(drained - self._drained, settings.low_level))
+        self._drained = drained
 
 
 def main() -> None:

@@ -4,43 +4,55 @@ from __future__ import annotations
 
 import math
 import uuid
+from typing import Any
 
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from rclpy.node import Node
+from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Empty
 
 from landmark_cover.errors import InputError
-from landmark_cover.fleet.simulation import Simulation
+from landmark_cover.fleet.simulator.motion import Simulation
 from landmark_cover.model.plan_parts import Pose
+from landmark_cover.ros.common.clock import seconds
 from landmark_cover.ros.common.messages import LATCHED, check_frame, pose_from, pose_message
 from landmark_cover.ros.planner.nav2_action import CANCEL_SERVICE, STATUS_TOPIC
-from landmark_cover.ros.planner.robot_link import seconds
 
-_BEAT_EVERY = 0.2  # seconds
+_BEAT_EVERY, _BATTERY_EVERY = 0.2, 1.0  # seconds
 _GOALS_KEPT = 10  # in its status
 
 
 class SimulatedRobot:
     def __init__(self, node: Node, name: str, simulation: Simulation, frame: str) -> None:
-        self.is_started = False
         self.is_active = True  # if not, it rejects goals
         self._node, self._name, self._simulation, self._frame = node, name, simulation, frame
         self._poses = node.create_publisher(PoseWithCovarianceStamped, f'{name}/amcl_pose', LATCHED)
         self._heartbeats = node.create_publisher(Empty, f'{name}/heartbeat', 1)
+        self._battery = node.create_publisher(BatteryState, f'{name}/battery_state', 1)
+        self._nav2: tuple[Any, Any] | None = None  # its cancel service and its goal subscription
         self._goals: list[GoalStatus] = []
         self._told: Pose | None = None
-        self._is_broken, self._beat_at = False, -math.inf
+        self._is_silent, self._beat_at, self._battery_at = False, -math.inf, -math.inf
 
-    def start(self) -> None:
-        """Bring its navigation up."""
-        node, name, self.is_started = self._node, self._name, True
-        self._status = node.create_publisher(GoalStatusArray, f'{name}/{STATUS_TOPIC}', LATCHED)
-        node.create_service(CancelGoal, f'{name}/{CANCEL_SERVICE}', self._cancel)
-        node.create_subscription(PoseStamped, f'{name}/goal_pose', self._go, 1)
+    def run_nav2(self, is_running: bool) -> None:
+        """Bring its navigation up, or take it out of the graph with all its goals."""
+        node, name = self._node, self._name
+        if is_running and self._nav2 is None:
+            self._status = node.create_publisher(GoalStatusArray, f'{name}/{STATUS_TOPIC}', LATCHED)
+            self._nav2 = (
+                node.create_service(CancelGoal, f'{name}/{CANCEL_SERVICE}', self._cancel),
+                node.create_subscription(PoseStamped, f'{name}/goal_pose', self._go, 1),
+            )
+        elif not is_running and self._nav2 is not None:
+            self._simulation.stop(name)
+            node.destroy_publisher(self._status)
+            node.destroy_service(self._nav2[0])
+            node.destroy_subscription(self._nav2[1])
+            self._nav2, self._goals = None, []
 
-    def report(self, got_there: bool | None, is_broken: bool) -> None:
+    def report(self, got_there: bool | None, is_silent: bool, battery: float) -> None:
         """After a step, in which its trip may have ended. Like AMCL, it gives no pose at rest."""
         if (pose := self._simulation.poses[self._name]) != self._told:
             message, self._told = PoseWithCovarianceStamped(), pose
@@ -50,14 +62,16 @@ class SimulatedRobot:
             self._poses.publish(message)
         if got_there is not None:
             self._end(GoalStatus.STATUS_SUCCEEDED if got_there else GoalStatus.STATUS_ABORTED)
-        self._is_broken = is_broken
-        now = seconds(self._node)
-        if not is_broken and not 0 <= now - self._beat_at < _BEAT_EVERY:
+        self._is_silent, now = is_silent, seconds(self._node)
+        if not is_silent and not 0 <= now - self._beat_at < _BEAT_EVERY:
             self._beat_at = now
             self._heartbeats.publish(Empty())
+        if not is_silent and not 0 <= now - self._battery_at < _BATTERY_EVERY:
+            self._battery_at = now
+            self._battery.publish(BatteryState(percentage=float(battery), present=True))
 
     def _go(self, goal: PoseStamped) -> None:
-        if self._is_broken or not self.is_active:
+        if self._is_silent or not self.is_active or self._nav2 is None:
             return
         try:
             check_frame(goal.header, self._frame)

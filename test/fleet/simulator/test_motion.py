@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 from landmark_cover import Inputs, Origin, Pose, Settings
 from landmark_cover.fleet.missions.plan_mission import plan_mission
 from landmark_cover.fleet.missions.swarm import Swarm
-from landmark_cover.fleet.simulation import Simulation
+from landmark_cover.fleet.simulator.motion import Simulation
 from landmark_cover.maps.formats.shapes import from_geometry
 from landmark_cover.maps.region import region_of
 

@@ -1,0 +1,1 @@
+"""Simulated robots, without ROS: how they move, and how their batteries drain."""
