@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
 
-from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from rclpy.task import Future
-from std_srvs.srv import Trigger
 
-from landmark_cover.fleet.coordinator import Coordinator, Request
+from landmark_cover.fleet.coordinator import Coordinator
+from landmark_cover.fleet.jobs import Request, Task
 from landmark_cover.fleet.replies import Reply
 from landmark_cover.fleet.worker import Worker
 from landmark_cover.output.summary import counted, one_line
 from landmark_cover.ros.common.map_source import MapSource
-from landmark_cover.ros.common.messages import CALLS
 from landmark_cover.ros.common.parameters import Parameters
 from landmark_cover.ros.common.process import spin
-from landmark_cover.ros.planner.diagnostics import Status, printable
+from landmark_cover.ros.planner.diagnostics import Status
 from landmark_cover.ros.planner.fleet_link import Fleet
 from landmark_cover.ros.planner.masks_and_clicks import MasksAndClicks
 from landmark_cover.ros.planner.publishers import Outputs, plan_messages
-from landmark_cover.ros.planner.robot_link import seconds
+from landmark_cover.ros.planner.services import ReliefServices, serve
 from landmark_cover.ros.planner.tf_frames import Frames
 from landmark_cover.settings import NodeSettings, Settings
 
@@ -48,15 +44,17 @@ class PlannerNode(Node):
             self.get_logger().info,
         )
         self._coordinator = Coordinator(self._worker, self._fleet.deployment)
+        self._reliefs = ReliefServices(self, self._coordinator)
         self._map_file: str | None = None
         self._plan_file = options.plan_file
         self._reported_at, self._is_closing = 0.0, False
-        self._serve('~/replan', self._replan)
-        self._serve('~/cancel', self._coordinator.cancel)
-        self._serve('~/deploy', self._deploy)
-        self._serve('~/stop', self._stop)
-        self._serve('~/clear_hotspots', self._clear_hot_spots)
-        self._serve('~/clear_obstacles', self._clear_obstacles)
+        serve(self, '~/replan', self._replan)
+        serve(self, '~/cancel', self._coordinator.cancel)
+        serve(self, '~/deploy', self._deploy)
+        serve(self, '~/stop', self._stop)
+        serve(self, '~/recall', self._recall)
+        serve(self, '~/clear_hotspots', self._clear_hot_spots)
+        serve(self, '~/clear_obstacles', self._clear_obstacles)
         self.create_timer(_TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         if not self._options.current.map:
             self.get_logger().info(self._waiting_for())
@@ -76,19 +74,6 @@ class PlannerNode(Node):
                 self.get_logger().warning(f'these may still be driving: {", ".join(driving)}')
         super().destroy_node()
 
-    def _serve(self, name: str, handle: Callable[[Reply], None]) -> None:
-        """A handler may reply later, while the executor goes on."""
-
-        async def respond(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-            answer = Future()
-            handle(lambda success, message: answer.set_result((success, printable(message))))
-            response.success, response.message = await answer
-            return response
-
-        self.create_service(
-            Trigger, name, respond, qos_profile=CALLS, callback_group=ReentrantCallbackGroup()
-        )
-
     def _request(self) -> Request | None:
         if self._source.map is None:
             return None
@@ -98,7 +83,7 @@ class PlannerNode(Node):
     def _plan(self, afresh: bool = False) -> None:
         afresh = afresh or self._plan_file != self._options.current.plan_file
         if request := self._request():
-            self._coordinator.plan(request, afresh)
+            (self._coordinator.replan if afresh else self._coordinator.map_changed)(request)
 
     def _replan(self, reply: Reply) -> None:
         self._load_map_file(retry=bool(self._source.file_error))
@@ -121,6 +106,13 @@ class PlannerNode(Node):
         self.get_logger().info('stopping the robots; nothing moves until deploy')
         self._coordinator.stop(reply, time.monotonic())
 
+    def _recall(self, reply: Reply) -> None:
+        self._follow_parameters()
+        if self._is_closing:
+            reply(False, 'the node is shutting down')
+        else:
+            self._coordinator.recall(reply)
+
     def _clear_obstacles(self, reply: Reply) -> None:
         self._follow_parameters()
         names = self._fleet.deployment.clear_obstacles()
@@ -136,12 +128,13 @@ class PlannerNode(Node):
         for outcome in self._worker.outcomes():
             if outcome.error:
                 self._status.error(outcome.error)
-            elif outcome.job.earlier is None:
+            elif outcome.job.task in (Task.PLAN, Task.FOLLOW_MAP):
                 self._status.failing = False
-            if outcome.mission:
+            if self._coordinator.take(outcome, self._fleet.clock.now()) and outcome.mission:
                 self._outputs.publish(outcome.messages)
                 self._status.log_plan(outcome.mission.plan, outcome.is_draft)
-            self._coordinator.take(outcome, seconds(self))
+            if (deployed := self._coordinator.deployed) and self._fleet.deployment.goals():
+                self._outputs.publish_deployed(deployed.plan)
             self._report()
 
     def _tick(self) -> None:
@@ -159,6 +152,7 @@ class PlannerNode(Node):
     def _follow_parameters(self) -> None:
         options = self._options.current
         self._fleet.configure(options)
+        self._reliefs.offer_for(options.robots)
         self._source.read_grids_from(options.map_topic)
         self._load_map_file()
         self._overlays.update(options)

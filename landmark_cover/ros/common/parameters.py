@@ -56,8 +56,8 @@ class Parameters(Generic[Table]):
                     raise InputError(f'{parameter.name} cannot be deleted; set it to its default')
                 value = table[parameter.name].read(parameter.name, parameter.value)
                 _check_topic_parts(parameter.name, value)
-                if parameter.name == 'robot_types':
-                    NodeSettings(robot_types=value)
+                if parameter.name in ('robot_types', 'docks'):
+                    NodeSettings(**{parameter.name: value})
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)

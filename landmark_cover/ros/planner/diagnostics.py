@@ -6,9 +6,16 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from landmark_cover.fleet.coordinator import Coordinator
-from landmark_cover.fleet.diagnostics import MENDING, SHORT, Diagnostic, Level, of_robot, of_swarm
+from landmark_cover.fleet.diagnostics import (
+    CORRECTING,
+    SHORT,
+    Diagnostic,
+    Level,
+    of_robot,
+    of_swarm,
+)
 from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.dispatch.robot import State
+from landmark_cover.fleet.dispatch.robot import RESTING, TAKEN_OVER, Purpose, Robot, State
 from landmark_cover.model.plan import Plan
 from landmark_cover.output.summary import one_line
 
@@ -17,7 +24,7 @@ _LEVELS = {
     Level.WARN: DiagnosticStatus.WARN,
     Level.ERROR: DiagnosticStatus.ERROR,
 }
-_LEFT_OUT = (State.STUCK, State.LOST, State.OFF_FLOOR, State.BUSY)
+_LEFT_OUT = (State.STUCK, State.LOST, State.MISLOCALIZED, State.OFF_FLOOR, *TAKEN_OVER)
 
 
 class Status:
@@ -28,6 +35,7 @@ class Status:
         self._logged: set[str] = set()
         self._states: dict[str, State] = {}
         self._swarm_state = ''
+        self._unrelieved: set[str] = set()
 
     def error(self, message: str) -> None:
         """Log an error, once however often it repeats, and show it until the next plan."""
@@ -58,13 +66,16 @@ class Status:
         news = {name: now for name, now in states.items() if self._states.get(name) is not now}
         log, goals = self._node.get_logger(), deployment.goals()
         for name, state in news.items():
-            cause = deployment.robots[name].cause
+            robot = deployment.robots[name]
+            cause = of_robot(robot).values['cause']
             if state in _LEFT_OUT:
                 log.warning(f'{name} is left out: {state.value}; {cause}')
             elif state is State.RETRYING:
                 log.warning(f'{name} tries again: {cause}')
+            elif state in RESTING:
+                log.info(f'{name} is not used: {state.value}; {cause}')
             elif state is State.MOVING:
-                log.info(f'{name} is on its way to ({goals[name].x:.2f}, {goals[name].y:.2f})')
+                log.info(f'{name} is on its way {_destination(robot)}')
         if news.keys() & goals.keys() and all(states[name] is State.ARRIVED for name in goals):
             log.info(f'{len(goals)} of {len(goals)} robots in place')
         self._states = states
@@ -79,7 +90,10 @@ class Status:
         if mission := coordinator.mission:
             plan = mission.plan
             values.update(
-                coverage=plan.coverage, sensors=len(plan.sensors), relays=len(plan.relays)
+                coverage=plan.coverage,
+                sensors=len(plan.sensors),
+                relays=len(plan.relays),
+                proposed=coordinator.is_proposal,
             )
         level = Level.WARN if state in ('waiting', 'partial') else Level.OK
         if self.failing:
@@ -89,15 +103,25 @@ class Status:
             statuses.append(self._status('swarm', swarm := of_swarm(coordinator)))
             statuses += [self._status(name, of_robot(robot)) for name, robot in robots.items()]
             self._log_shortfall(swarm)
+            self._log_missing_relief(coordinator.deployment)
         array = DiagnosticArray(status=statuses)
         array.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(array)
 
     def _log_shortfall(self, swarm: Diagnostic) -> None:
         state = str(swarm.values['state'])
-        if state != self._swarm_state and state in (MENDING, SHORT):
+        if state != self._swarm_state and state in (CORRECTING, SHORT):
             self._node.get_logger().warning(swarm.message)
         self._swarm_state = state
+
+    def _log_missing_relief(self, deployment: Deployment) -> None:
+        waiting = set() if deployment.spares() else set(deployment.awaiting_relief())
+        for name in sorted(waiting - self._unrelieved):
+            self._node.get_logger().warning(
+                f'{name} should be relieved, but there is no spare; it stays until there is one, '
+                f'or its battery is below {deployment.settings.battery_critical:.0%}'
+            )
+        self._unrelieved = waiting
 
     def _status(self, part: str, condition: Diagnostic) -> DiagnosticStatus:
         name = self._node.get_fully_qualified_name()
@@ -108,6 +132,14 @@ class Status:
             hardware_id=name,
             values=[KeyValue(key=key, value=str(value)) for key, value in condition.values.items()],
         )
+
+
+def _destination(robot: Robot) -> str:
+    order = robot.order
+    if order is None or order.purpose is Purpose.GO_HOME:
+        return 'home'
+    errand = f', to relieve {order.relieves}' if order.purpose is Purpose.RELIEVE else ''
+    return f'to ({order.goal.x:.2f}, {order.goal.y:.2f}){errand}'
 
 
 def printable(text: str) -> str:

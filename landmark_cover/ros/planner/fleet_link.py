@@ -7,9 +7,10 @@ from collections.abc import Callable
 from rclpy.node import Node
 
 from landmark_cover.fleet.dispatch.deployment import Deployment
+from landmark_cover.ros.common.clock import RobotClock, seconds
 from landmark_cover.settings import NodeSettings
 
-from .robot_link import RobotLink, seconds
+from .robot_link import RobotLink
 from .tf_frames import Frames
 
 
@@ -18,19 +19,21 @@ class Fleet:
         self, node: Node, settings: NodeSettings, frames: Frames, on_error: Callable[[str], None]
     ) -> None:
         self._node, self._frames, self._on_error = node, frames, on_error
-        self.deployment = Deployment(settings, seconds(node))
+        self.clock = RobotClock(node)
+        self.deployment = Deployment(settings, self.clock.now())
         self._links: dict[str, RobotLink] = {}
         self._link_up()
 
     def configure(self, settings: NodeSettings) -> None:
         if settings is not self.deployment.settings:
-            self.deployment.configure(settings, seconds(self._node))
+            self.deployment.configure(settings, self.clock.now())
             self._link_up()
 
     def tick(self, frame: str | None) -> None:
         """Pass on what is new, and send the goals and cancels that are due, in the map's frame."""
-        deployment, now = self.deployment, seconds(self._node)
-        self._frames.follow(self._links if deployment.settings.base_frame else (), now)
+        deployment, now = self.deployment, self.clock.now()
+        with_tf = self._links if deployment.settings.base_frame else ()
+        self._frames.follow(with_tf, seconds(self._node))
         for link in self._links.values():
             link.update(frame, now)
         listening = [name for name, link in self._links.items() if link.is_listening]
@@ -49,5 +52,5 @@ class Fleet:
             self._links.pop(name).destroy()
         for name in followed.keys() - self._links.keys():
             self._links[name] = RobotLink(
-                self._node, name, self.deployment, self._frames, self._on_error
+                self._node, name, self.deployment, self._frames, self.clock, self._on_error
             )

@@ -54,11 +54,18 @@ class Outputs:
             for name, kind in _TOPICS.items()
         }
         self._robots = node.create_publisher(MarkerArray, '~/robots', LATCHED)
+        self._deployed = node.create_publisher(String, '~/deployed_plan', LATCHED)
+        self._last_deployed: Plan | None = None
         self._last_shown: list[object] = []
 
     def publish(self, messages: Mapping[str, Any]) -> None:
         for name, publisher in self._publishers.items():
             publisher.publish(messages[name])
+
+    def publish_deployed(self, plan: Plan) -> None:
+        if plan is not self._last_deployed:
+            self._last_deployed = plan
+            self._deployed.publish(String(data=plan.to_json()))
 
     def show_robots(self, plan: Plan, robots: Mapping[str, Robot]) -> None:
         """These have a topic of their own, so that a move does not resend the plan's markers."""
