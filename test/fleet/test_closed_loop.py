@@ -7,103 +7,19 @@ import pytest
 import shapely
 from samples import HALL, office, two_rooms
 
+from benchmarks.closed_loop import World
 from landmark_cover import Grid, Inputs, Pose, Settings, load_map, plan
-from landmark_cover.common.progress import quiet
-from landmark_cover.fleet.coordinator import Coordinator, Request
-from landmark_cover.fleet.diagnostics import IN_PLACE, MENDING, SHORT, Level, of_swarm
-from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.dispatch.nav2_goals import GoalState
+from landmark_cover.fleet.diagnostics import CORRECTING, IN_PLACE, SHORT, Level
 from landmark_cover.fleet.dispatch.robot import State
-from landmark_cover.fleet.jobs import run
-from landmark_cover.fleet.simulation import Simulation
+from landmark_cover.fleet.jobs import Request
 from landmark_cover.maps.formats.shapes import from_geometry
-from landmark_cover.maps.region import region_of
-from landmark_cover.settings import NodeSettings
 
-STEP = 0.2
 OFFICE, SETTINGS = office(), Settings(sensing_radius=4)
-
-
-class World:
-    busy = False  # jobs run at once
-
-    def __init__(self, source, settings, robots, **options):
-        self.simulation = Simulation(region_of(source, settings), settings.robot_radius, 5.0)
-        self.simulation.park([f'r{number}' for number in range(robots)], None)
-        self.statuses = {name: {} for name in self.simulation.poses}
-        self.now, self.held, self.source, self.settings = 0.0, set(), source, settings
-        self.start(**options)
-
-    def start(self, **options):
-        """Start the node, or start it again while the robots carry on."""
-        self.jobs, self.sent, self.answers, self.errors, self.seen = [], [], [], [], set()
-        options = NodeSettings(robots=list(self.statuses), **options)
-        self.deployment = Deployment(options, self.now)
-        self.coordinator = Coordinator(self, self.deployment)
-        self.coordinator.plan(Request(self.source, self.settings, Inputs(), options.plan_file))
-        self.run(2)
-
-    def submit(self, job):
-        self.jobs.append(job)
-
-    def reply(self, *answer):
-        self.answers.append(answer)
-
-    def deploy(self):
-        self.coordinator.deploy(self.reply, '')
-
-    def take(self, outcome):
-        self.errors += filter(None, [outcome.error])
-        self.coordinator.take(outcome, self.now)
-
-    def end(self, name, answer):
-        goals = self.statuses[name]
-        goals.update({goal: answer for goal in goals if goals[goal] is GoalState.ACTIVE})
-
-    def run(self, seconds):
-        deployment, simulation = self.deployment, self.simulation
-        for _ in range(round(seconds / STEP)):
-            self.now += STEP
-            while self.jobs:
-                run(self.jobs.pop(0), lambda *_: {}, quiet, self.take)
-            for name, got_there in simulation.step(STEP, self.held).items():
-                self.end(name, GoalState.SUCCEEDED if got_there else GoalState.ABORTED)
-            for name, robot in deployment.followed.items():
-                deployment.count_servers(name, 1, self.now)
-                deployment.observe(name, simulation.poses[name], self.now)
-                robot.navigation.hear(self.statuses[name], self.now)
-            for name, goal in deployment.tick(self.now, self.statuses):
-                self.end(name, GoalState.ABORTED)
-                self.statuses[name][str(self.now).encode()] = GoalState.ACTIVE
-                self.sent.append(name)
-                simulation.send(name, goal)
-            for name, _ in deployment.cancels():
-                self.end(name, GoalState.CANCELLED)
-                simulation.stop(name)
-            self.coordinator.tick(self.now)
-            if deployment.all_arrived():
-                self.seen.add((self.swarm.values['state'], self.swarm.level))
-
-    def settle(self):
-        for _ in range(40):
-            self.run(3)
-            if self.swarm.values['state'] in (IN_PLACE, SHORT):
-                break
-        assert not self.errors
-        return self.swarm.values['state']
-
-    @property
-    def swarm(self):
-        return of_swarm(self.coordinator)
-
-
-def with_spares(source, settings, spares, **options):
-    return World(source, settings, len(plan(source, settings).nodes) + spares, **options)
 
 
 @pytest.mark.parametrize('seed', range(3))
 def test_robots_that_stop_short_end_with_the_target_met_and_one_network(seed):
-    world = with_spares(load_map('demo'), Settings(seed=seed), 3, auto_deploy=True)
+    world = World.with_spares(load_map('demo'), Settings(seed=seed), 3, auto_deploy=True)
     assert world.settle() == IN_PLACE
     assert world.swarm.values['actual_coverage'] >= 0.95
     assert (world.swarm.values['network_pieces'], world.swarm.level) == (1, Level.OK)
@@ -126,20 +42,22 @@ def corridor_plan(tmp_path):
 
 
 @pytest.mark.parametrize(('attempts', 'end'), [(3, IN_PLACE), (0, SHORT)])
-def test_a_split_network_is_a_warning_and_is_mended_without_a_spare(tmp_path, attempts, end):
+def test_a_split_network_is_a_warning_and_is_corrected_without_a_spare(tmp_path, attempts, end):
     corridor, settings, path = corridor_plan(tmp_path)
-    world = World(corridor, settings, 2, plan_file=path, mend_attempts=attempts)
+    world = World(
+        corridor, settings, 2, plan_file=path, max_pose_jump=math.inf, mend_attempts=attempts
+    )
     world.simulation.poses.update(r0=Pose(1, 0.8), r1=Pose(15, 0.8))
     world.run(3)
     world.deploy()
     assert world.settle() == end
-    assert (MENDING if attempts else SHORT, Level.WARN) in world.seen
+    assert (CORRECTING if attempts else SHORT, Level.WARN) in world.seen
     assert ('network is in 2 pieces' in world.swarm.message) == (end == SHORT)
 
 
-def test_mending_gives_up(tmp_path):
+def test_correcting_gives_up(tmp_path):
     corridor, settings, path = corridor_plan(tmp_path)
-    world = World(corridor, settings, 2, plan_file=path, mend_attempts=2)
+    world = World(corridor, settings, 2, plan_file=path, max_pose_jump=math.inf, mend_attempts=2)
     world.simulation.poses.update(r0=Pose(1, 0.8), r1=Pose(15, 0.8))
     world.simulation.tolerance = 2
     world.run(3)
@@ -147,11 +65,11 @@ def test_mending_gives_up(tmp_path):
     assert world.settle() == SHORT
     sent = len(world.sent)
     world.run(20)
-    assert (world.coordinator.mends, len(world.sent)) == (2, sent)
+    assert (world.coordinator.upkeep.corrections, len(world.sent)) == (2, sent)
 
 
-def test_a_spare_mends_what_moving_cannot():
-    world = with_spares(OFFICE, SETTINGS, 8, mend_attempts=8)  # spares stop far short too
+def test_a_spare_corrects_what_moving_cannot():
+    world = World.with_spares(OFFICE, SETTINGS, 8, mend_attempts=8)  # spares stop far short too
     world.simulation.tolerance = 1.5
     world.deploy()
     world.run(1)
@@ -164,7 +82,15 @@ def test_a_robot_that_finds_another_parked_in_its_way_has_that_one_move_up(tmp_p
     rooms, path = from_geometry(two_rooms(0.9)), tmp_path / 'plan.json'
     goals = Pose(7, 2), Pose(9.5, 2)
     dataclasses.replace(plan(rooms), sensors=goals, relays=(), links=(), coverage=0).save(path)
-    world = World(rooms, Settings(), 2, plan_file=str(path), goal_tolerance=1, mend_attempts=0)
+    world = World(
+        rooms,
+        Settings(),
+        2,
+        plan_file=str(path),
+        goal_tolerance=1,
+        mend_attempts=0,
+        max_pose_jump=math.inf,
+    )
     world.simulation.poses.update(r0=Pose(3, 2), r1=Pose(1, 2))
     world.held, world.simulation.tolerance = {'r0', 'r1'}, 0.9
     world.run(3)
@@ -187,7 +113,7 @@ def test_a_partial_plan_in_place_is_a_warning():
 
 
 def test_a_stop_holds_through_repairs_and_auto_deploy_until_the_next_deploy():
-    world = with_spares(OFFICE, SETTINGS, 3, auto_deploy=True)
+    world = World.with_spares(OFFICE, SETTINGS, 3, auto_deploy=True)
     assert world.simulation.driving
     world.coordinator.stop(world.reply, world.now)
     world.run(1)
@@ -196,8 +122,8 @@ def test_a_stop_holds_through_repairs_and_auto_deploy_until_the_next_deploy():
     assert text.startswith('stopped ')
     poses, gone = dict(world.simulation.poses), world.deployment.in_state(State.STOPPED)[0]
     rest = [name for name in poses if name != gone]
-    world.deployment.configure(dataclasses.replace(world.deployment.settings, robots=rest), 0)
-    world.coordinator.plan(Request(office(), SETTINGS, Inputs()), afresh=True)
+    world.configure(robots=rest)
+    world.coordinator.replan(Request(office(), SETTINGS, Inputs()))
     world.run(10)
     assert world.simulation.poses == poses
     world.deploy()
@@ -206,7 +132,7 @@ def test_a_stop_holds_through_repairs_and_auto_deploy_until_the_next_deploy():
 
 
 def test_a_stop_says_who_did_not_answer():
-    world = with_spares(OFFICE, SETTINGS, 0, auto_deploy=True)
+    world = World.with_spares(OFFICE, SETTINGS, 0, auto_deploy=True)
     world.end = lambda *_: None
     world.coordinator.stop(world.reply, world.now)
     world.run(4)
@@ -263,7 +189,7 @@ def test_with_a_saved_plan_a_spare_stands_beside_the_robot_that_it_relieves(save
     world.settle()
     (gone, goal), *_ = (before := world.deployment.goals()).items()
     rest = [name for name in world.statuses if name != gone]
-    world.deployment.configure(dataclasses.replace(world.deployment.settings, robots=rest), 0)
+    world.configure(robots=rest)
     world.run(2)
     world.settle()
     (new,) = set(world.deployment.goals().values()) - set(before.values())
@@ -274,8 +200,8 @@ def test_with_a_saved_plan_a_spare_stands_beside_the_robot_that_it_relieves(save
 
 def test_the_old_plan_is_not_deployed_in_place_of_a_file_that_cannot_be_read():
     world = World(OFFICE, SETTINGS, 3)
-    world.deployment.configure(dataclasses.replace(world.deployment.settings, plan_file='none'), 0)
-    world.coordinator.plan(Request(OFFICE, SETTINGS, Inputs(), 'none'), afresh=True)
+    world.configure(plan_file='none')
+    world.coordinator.replan(Request(OFFICE, SETTINGS, Inputs(), 'none'))
     world.run(1)
     world.deploy()
     world.run(1)

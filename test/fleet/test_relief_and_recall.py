@@ -1,0 +1,136 @@
+import math
+
+import pytest
+import shapely
+from samples import office
+
+from benchmarks.closed_loop import World
+from landmark_cover import InputError, Pose, Settings
+from landmark_cover.fleet.diagnostics import IN_PLACE, RECALLED, Level
+from landmark_cover.fleet.dispatch.robot import State
+from landmark_cover.maps.formats.shapes import from_geometry
+from landmark_cover.settings import NodeSettings
+
+OFFICE, SETTINGS = office(), Settings(sensing_radius=5)
+
+
+def deployed(spares, **options):
+    """The world, where its robots started, and the robot that has gone furthest."""
+    world = World.with_spares(OFFICE, SETTINGS, spares, **options)
+    homes = dict(world.simulation.poses)
+    world.deploy()
+    assert world.settle() == IN_PLACE
+    world.sent.clear()
+    return world, homes, max(homes, key=lambda name: away(world, name, homes[name]))
+
+
+def away(world, name, place):
+    return math.dist(world.simulation.poses[name][:2], place[:2])
+
+
+@pytest.mark.parametrize('why', ['battery', 'request'])
+def test_a_spare_arrives_before_the_robot_goes_home_and_nobody_else_moves(why):
+    world, homes, tired = deployed(2)
+    goals, spares = world.deployment.goals(), world.deployment.spares()
+    if why == 'battery':
+        world.batteries.levels[tired] = 0.19
+    else:
+        world.coordinator.relieve(tired, world.reply)
+        assert world.answers[-1][0]
+    for _ in range(200):
+        world.run(0.2)
+        if tired in world.sent:
+            break
+    spare = world.sent[0]
+    assert spare in spares
+    assert away(world, spare, goals[tired]) < 1.5
+    assert world.settle() == IN_PLACE
+    assert set(world.sent) == {spare, tired}
+    assert world.deployment.goals()[spare] == goals[tired]
+    assert away(world, tired, homes[tired]) < 1.2
+    resting = State.LOW_BATTERY if why == 'battery' else State.OFF_DUTY
+    world.batteries.levels[tired] = 0.5
+    world.deploy()
+    assert (world.settle(), world.state(tired), world.swarm.level) == (IN_PLACE, resting, Level.OK)
+    world.batteries.levels[tired] = 0.8
+    world.coordinator.return_to_duty(tired, world.reply)
+    assert (world.settle(), world.state(tired)) == (IN_PLACE, State.SPARE)
+
+
+def test_with_no_spare_a_robot_stays_until_its_battery_is_critical():
+    world, homes, tired = deployed(0)
+    world.coordinator.relieve(tired, world.reply)
+    assert world.answers[-1] == (
+        False,
+        f'there is no spare to relieve {tired}; add one, or take {tired} off robots',
+    )
+    world.batteries.levels[tired] = 0.15
+    assert (world.settle(), world.sent, world.swarm.level) == (IN_PLACE, [], Level.WARN)
+    assert f'no spare is coming for {tired}' in world.swarm.message
+    world.batteries.levels[tired] = 0.09
+    world.settle()
+    assert world.state(tired) is State.LOW_BATTERY
+    assert away(world, tired, homes[tired]) < 1.2
+    world.batteries.levels[tired] = 1.0
+    assert (world.settle(), world.swarm.level) == (IN_PLACE, Level.OK)
+
+
+def test_a_relief_whose_spare_is_lost_is_taken_on_by_another():
+    world, _, tired = deployed(2)
+    world.batteries.levels[tired] = 0.19
+    while not world.sent:
+        world.run(0.2)
+    world.power_off(world.sent[0])
+    world.run(21)
+    assert (world.settle(), world.state(tired)) == (IN_PLACE, State.LOW_BATTERY)
+
+
+def test_a_stop_holds_a_relief():
+    world, _, tired = deployed(1)
+    world.coordinator.stop(world.reply, world.now)
+    world.batteries.levels[tired] = 0.05
+    world.run(10)
+    assert world.sent == []
+    world.deploy()
+    assert (world.settle(), world.state(tired)) == (IN_PLACE, State.LOW_BATTERY)
+
+
+def test_a_recall_brings_all_home_and_holds_them_until_deploy():
+    world, homes, far = deployed(1)
+    world.configure(docks=f'{far}=2:2:1.5', auto_deploy=True)
+    world.coordinator.recall(world.reply)
+    assert world.answers[-1][0]
+    assert (world.settle(), world.swarm.level) == (RECALLED, Level.OK)
+    homes[far] = Pose(2, 2)
+    assert max(away(world, name, home) for name, home in homes.items()) <= 0.5
+    world.sent.clear()
+    world.coordinator.map_changed(world.request._replace(source=office()))
+    world.run(10)
+    assert (world.sent, world.deployment.in_state(State.HOME)) == ([], list(homes))
+    world.deploy()
+    assert world.settle() == IN_PLACE
+
+
+def test_a_recall_parks_the_robot_whose_dock_is_in_the_door_last():
+    hall = shapely.box(0, 0, 14, 4) - shapely.box(4, 0, 5, 1.55) - shapely.box(4, 2.45, 5, 4)
+    docks = 'r0=4.5:2,r1=1:1,r2=1:3'
+    world = World(from_geometry(hall), Settings(), 3, docks=docks, max_pose_jump=math.inf)
+    world.simulation.poses.update(r0=Pose(6, 1), r1=Pose(10, 1), r2=Pose(13, 3))
+    world.run(25)
+    world.coordinator.recall(world.reply)
+    assert world.settle() == RECALLED
+    assert (world.sent[-1], len(world.sent), world.swarm.level) == ('r0', 3, Level.OK)
+
+
+def test_a_recall_after_a_restart_says_that_it_knows_no_homes():
+    world, _, far = deployed(1)
+    world.start()
+    world.coordinator.recall(world.reply)
+    assert not world.answers[-1][0]
+    assert far in world.answers[-1][1].partition('no home is known for')[2]
+
+
+@pytest.mark.parametrize('docks', ['a', 'a=1', '=1:2', 'a=1:x', 'a=1:nan', 'a=1:2,a=3:4'])
+def test_docks_that_are_ill_written_are_refused(docks):
+    with pytest.raises(InputError, match=r'^docks '):
+        NodeSettings(docks=docks)
