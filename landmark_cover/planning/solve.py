@@ -16,10 +16,10 @@ from landmark_cover.model.problem import Margins, Problem
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.settings import Settings
 from landmark_cover.solvers.paper.place_sensors import place_sensors
-from landmark_cover.solvers.refine.refiner import Refiner
 from landmark_cover.solvers.refine.repair import repair
 from landmark_cover.solvers.refine.solver import refine, solution_of
 from landmark_cover.solvers.refine.top_up import top_up
+from landmark_cover.solvers.search.refiner import Refiner
 from landmark_cover.solvers.solution import Solution
 from landmark_cover.visibility.coverage.exact import verify
 from landmark_cover.visibility.landmarks.sensor_ranking import best_first

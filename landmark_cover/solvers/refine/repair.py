@@ -8,11 +8,10 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.geometry.floor import are_sites, nearest_site
 from landmark_cover.model.inputs import Standing
 from landmark_cover.model.problem import COLUMNS
+from landmark_cover.solvers.search.layout import PINNED
+from landmark_cover.solvers.search.refiner import Refiner
+from landmark_cover.solvers.search.verifier import Placement
 from landmark_cover.visibility.network.links import is_connected, lengths
-
-from .layout import PINNED
-from .refiner import Refiner
-from .verifier import Placement
 
 
 def repair(refiner: Refiner, standing: Standing, connect: bool) -> Placement:

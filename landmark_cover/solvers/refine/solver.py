@@ -13,15 +13,15 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
 from landmark_cover.model.problem import KIND, NO_SENSOR, Problem
 from landmark_cover.settings import Settings
+from landmark_cover.solvers.search.add_relays import reinforce
+from landmark_cover.solvers.search.refiner import MANY, Refiner
+from landmark_cover.solvers.search.verifier import Placement
 from landmark_cover.solvers.solution import Solution
 from landmark_cover.visibility.coverage.exact import verify
 from landmark_cover.visibility.landmarks.sensor_ranking import best_first
 from landmark_cover.visibility.network.links import is_connected
 
-from .add_relays import reinforce
 from .redundant_start import single_layer, stacked
-from .refiner import MANY, Refiner
-from .verifier import Placement
 
 _DRAFT_EFFORT = 0.4  # of the first plan, when a time limit leaves room for better ones
 _LINKED_EFFORT = 0.35  # of the search that keeps the network whole, beside the one before it

@@ -8,11 +8,11 @@ import numpy as np
 
 from landmark_cover.common.progress import Progress
 from landmark_cover.model.problem import Problem
+from landmark_cover.solvers.search.layout import PINNED
+from landmark_cover.solvers.search.refiner import Refiner
 from landmark_cover.solvers.solution import Solution
 from landmark_cover.visibility.network.links import is_connected
 
-from .layout import PINNED
-from .refiner import Refiner
 from .solver import solution_of
 
 

@@ -73,7 +73,7 @@ def main():
 
 # Processes compile from both ends of a group, so folders that share functions are neighbours.
 ORDER = [
-    'refine',
+    'search',
     'relays',
     'network',
     'model',

@@ -4,7 +4,7 @@ import shapely
 from samples import HALL, scene_of
 
 from landmark_cover import Grid, Inputs, Zone
-from landmark_cover.solvers.refine.search import Search
+from landmark_cover.solvers.search.search import Search
 from landmark_cover.visibility.coverage.exact import verify
 from landmark_cover.visibility.landmarks.lattice import lay_landmarks, new_lattice, touch
 

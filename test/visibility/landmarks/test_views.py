@@ -3,7 +3,7 @@ import pytest
 from samples import HALL, scene_of
 
 from landmark_cover.model.pose_errors import with_pose_errors
-from landmark_cover.solvers.refine.layout import Layout
+from landmark_cover.solvers.search.layout import Layout
 from landmark_cover.visibility.coverage.exact import verify
 from landmark_cover.visibility.landmarks.lattice import (
     lay_landmarks,

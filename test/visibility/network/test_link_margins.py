@@ -9,11 +9,11 @@ from samples import HALL, awkward, scene_of, two_rooms
 from landmark_cover import Inputs, Settings, plan
 from landmark_cover.common.progress import quiet
 from landmark_cover.model.pose_errors import with_pose_errors
-from landmark_cover.solvers.refine.add_relays import reinforce
-from landmark_cover.solvers.refine.refiner import Refiner
 from landmark_cover.solvers.relays.backup_links import reinforcements
 from landmark_cover.solvers.relays.candidate_sites import sites_along_the_floor
 from landmark_cover.solvers.relays.placement import RelayPlacer
+from landmark_cover.solvers.search.add_relays import reinforce
+from landmark_cover.solvers.search.refiner import Refiner
 from landmark_cover.visibility.network.backbone import backbone
 from landmark_cover.visibility.network.graph import Graph, cut_nodes
 from landmark_cover.visibility.network.links import is_connected, margins_of

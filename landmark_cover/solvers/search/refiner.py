@@ -12,11 +12,11 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.errors import InputError
 from landmark_cover.geometry.chokepoints import NO_CHOKEPOINTS
 from landmark_cover.model.problem import Problem
+from landmark_cover.solvers.search.add_relays import grow_with_relays, join
+from landmark_cover.solvers.search.connectivity import StayConnected
+from landmark_cover.solvers.search.landmark_sampler import LandmarkSampler
+from landmark_cover.solvers.search.layout import PINNED
 
-from .add_relays import grow_with_relays, join
-from .connectivity import StayConnected
-from .landmark_sampler import LandmarkSampler
-from .layout import PINNED
 from .schedule import Schedule
 from .search import Search
 from .verifier import Placement, Verifier

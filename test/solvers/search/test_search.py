@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from samples import awkward, scene_of
 
-from landmark_cover.solvers.refine.search import Search
+from landmark_cover.solvers.search.search import Search
 from landmark_cover.visibility.landmarks.lattice import lay_landmarks, new_lattice
 
 
