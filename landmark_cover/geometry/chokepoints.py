@@ -1,9 +1,9 @@
 """Whether parked robots close a doorway or chokepoint of the floor.
 
-A robot cannot pass between a parked one and a wall that is within three radii of that one's centre.
-So a parked robot joins the walls that are this near, and closes a way if they are far apart when
-measured along the floor's boundary, or are on different rings of it. Small islands, which can be
-driven round, and small nooks do not count.
+A robot cannot pass between a parked one and a wall that is nearer to that one's centre than three
+radii, plus the room that Nav2 needs on both sides. So a parked robot joins the walls that are this
+near, and closes a way if they are far apart when measured along the floor's boundary, or are on
+different rings of it. Small islands, which can be driven round, and small nooks do not count.
 """
 
 from __future__ import annotations
@@ -21,7 +21,6 @@ from .floor import Floor, passable
 from .mesh import Mesh, after, locate, owner
 from .sight import TURN, cast, edge_from
 
-_REACH = 3  # radii
 _SMALL = 16  # radii of boundary, round an island or a nook
 _LARGE = 400  # radii, round what is as bad to close off as anything
 DEAD_END = 0.1  # the blockage of one that is 40 radii round
@@ -33,6 +32,8 @@ class Chokepoints(NamedTuple):
     door: Array  # (half-edge,): as in a Mesh, but only where a robot fits
     ring: Array  # (half-edge,): the first half-edge of its ring; -1 off the boundary
     along: Array  # (half-edge, 2): how far round its ring it starts, and the ring's length
+    passing_room: float  # that a passing robot needs on each side, beyond its radius
+    pose_error: float  # by which a parked robot may miss its goal
 
 
 class Touch(NamedTuple):
@@ -44,19 +45,34 @@ class Touch(NamedTuple):
     high: float  # inf when they are near two rings
 
 
-NO_CHOKEPOINTS = Chokepoints(np.empty(0, np.int32), np.empty(0, np.int32), np.empty((0, 2)))
+NO_CHOKEPOINTS = Chokepoints(
+    np.empty(0, np.int32), np.empty(0, np.int32), np.empty((0, 2)), 0.0, 0.0
+)
 
 
-def find_chokepoints(floor: Floor) -> Chokepoints:
+def find_chokepoints(floor: Floor, passing_room: float, pose_error: float) -> Chokepoints:
     mesh, edges = floor.mesh, 3 * floor.mesh.free
     door = np.where(passable(mesh, floor.radius), mesh.door, np.int32(-1))
     unnumbered = np.repeat(floor.member, 3) & (door[:edges] < 0)
-    chokepoints = Chokepoints(door, np.full(edges, -1, np.int32), np.zeros((edges, 2)))
+    chokepoints = Chokepoints(
+        door,
+        np.full(edges, -1, np.int32),
+        np.zeros((edges, 2)),
+        float(passing_room),
+        float(pose_error),
+    )
     _trace(mesh.xy, np.flatnonzero(unnumbered), chokepoints)
     on = chokepoints.ring >= 0
     chokepoints.along[on, 1] = chokepoints.along[chokepoints.ring[on], 1]
     chokepoints.ring[chokepoints.along[:, 1] < _SMALL * floor.radius] = -1
     return chokepoints
+
+
+def looser_rules(chokepoints: Chokepoints) -> tuple[Chokepoints, ...]:
+    """What to fall back on, in order: keeping ways open for robots on their goals; no rule."""
+    if not len(chokepoints.door):
+        return ()
+    return chokepoints._replace(pose_error=0.0), NO_CHOKEPOINTS
 
 
 @kernel
@@ -74,10 +90,16 @@ def _trace(xy: Array, boundary: Array, chokepoints: Chokepoints) -> None:
 
 @inner
 def touch(
-    floor: Floor, chokepoints: Chokepoints, x: float, y: float, so_far: Touch, work: Scratch
+    floor: Floor,
+    chokepoints: Chokepoints,
+    x: float,
+    y: float,
+    reach: float,
+    so_far: Touch,
+    work: Scratch,
 ) -> Touch:
-    """Widen the stretch by what a robot at this point is too near to."""
-    old, reach = floor.mesh, _REACH * floor.radius
+    """Widen the stretch by the walls that are within `reach` of this point."""
+    old = floor.mesh
     mesh = Mesh(old.xy, old.twin, chokepoints.door, old.free, old.hints, old.x0, old.y0, old.pitch)
     ring, first, low, high = so_far
     triangle = locate(mesh, x, y)

@@ -9,10 +9,16 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, scratch
-from landmark_cover.geometry.chokepoints import Chokepoints, Touch, blockage, touch
+from landmark_cover.geometry.chokepoints import DEAD_END, Chokepoints, Touch, blockage, touch
 
 from .problem import World
 from .spacing import SpatialHash, slot_of, spatial_hash
+
+# The most blockage of a robot that leaves a way open unless it misses its goal. Any robot that
+# closes a way from its very goal has more.
+ONLY_WITH_ERRORS = 0.03
+
+_MOST_SQUARES_ACROSS = 9  # of the spatial hash that are searched; only tiny robots get this far
 
 
 def blocking(world: World, chokepoints: Chokepoints, robots: Array, points: Array) -> Array:
@@ -34,13 +40,37 @@ def blocks(
     y: float,
     work: Scratch,
 ) -> float:
-    """Robots with no room to pass between them count as one, as many as `work.group` holds."""
+    """The `blockage` with robots on their goals; a small share of it if only errors cause it.
+
+    A short dead end that only errors can close does not count.
+    """
     if not len(chokepoints.door):
         return 0.0
+    at_worst = _blocks(world, chokepoints, taken, robot, x, y, chokepoints.pose_error, work)
+    if at_worst == 0:
+        return 0.0
+    on_goal = _blocks(world, chokepoints, taken, robot, x, y, 0.0, work)
+    return on_goal if on_goal > 0 or at_worst <= DEAD_END else ONLY_WITH_ERRORS * at_worst
+
+
+@inner
+def _blocks(
+    world: World,
+    chokepoints: Chokepoints,
+    taken: SpatialHash,
+    robot: int,
+    x: float,
+    y: float,
+    error: float,
+    work: Scratch,
+) -> float:
+    """Robots with no room to pass between them count as one, as many as `work.group` holds."""
+    reach = 3 * world.floor.radius + 2 * chokepoints.passing_room + error
     touched, done, size = Touch(-1, 0.0, 0.0, 0.0), 0, 0
     while True:
-        touched = touch(world.floor, chokepoints, x, y, touched, work)
-        size = _enlist_neighbours(world, taken, robot, x, y, work.group, size)
+        touched = touch(world.floor, chokepoints, x, y, reach, touched, work)
+        apart = reach - error + world.floor.radius
+        size = _enlist_neighbours(world, taken, robot, x, y, apart, work.group, size)
         if done == size or touched.high == np.inf:
             return blockage(world.floor, touched)
         x, y = taken.poses[work.group[done], 0], taken.poses[work.group[done], 1]
@@ -49,13 +79,21 @@ def blocks(
 
 @inner
 def _enlist_neighbours(
-    world: World, taken: SpatialHash, robot: int, x: float, y: float, group: Array, size: int
+    world: World,
+    taken: SpatialHash,
+    robot: int,
+    x: float,
+    y: float,
+    apart: float,
+    group: Array,
+    size: int,
 ) -> int:
-    """Add those too near the point to pass, and give the new size. Mounted sensors are no bar."""
-    apart = 2 * world.spacing
-    column, row = math.floor(x / apart), math.floor(y / apart)
-    for square in range(9):
-        entry = taken.heads[slot_of(taken, column + square % 3 - 1, row + square // 3 - 1)]
+    """Add the robots within `apart`, and give the new size. Mounted sensors are in nobody's way."""
+    side = 2 * world.spacing  # of a square of the hash
+    across = min(math.ceil(2 * apart / side) + 1, _MOST_SQUARES_ACROSS)
+    column, row = math.floor(x / side - (across - 1) / 2), math.floor(y / side - (across - 1) / 2)
+    for square in range(across * across):
+        entry = taken.heads[slot_of(taken, column + square % across, row + square // across)]
         while entry and size < len(group):
             other, entry = taken.entries[entry, 0], taken.entries[entry, 1]
             ox, oy = taken.poses[other, 0], taken.poses[other, 1]

@@ -40,7 +40,8 @@ class Scene:
     def chokepoints(self) -> Chokepoints:
         """Those that parked robots must leave open: none, for point sensors or exact robots."""
         if self.settings.robot_radius and self.settings.pose_error:
-            return find_chokepoints(self.problem.world.floor)
+            floor = self.problem.world.floor
+            return find_chokepoints(floor, self.settings.passing_room, self.settings.pose_error)
         return NO_CHOKEPOINTS
 
     @property

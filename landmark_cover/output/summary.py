@@ -76,7 +76,7 @@ def _field_rows(plan: Plan, field: Field) -> Rows:
     ]
     if field.blocking:
         nodes = named('node', field.blocking)
-        rows.append(('in the way', f'a doorway or chokepoint is closed by {nodes}'))
+        rows.append(('in the way', f'a doorway or chokepoint may be closed by {nodes}'))
     return rows
 
 

@@ -62,6 +62,9 @@ class Settings(MapSettings):
         'How far a camera may stop from its yaw, in degrees.',
         180,
     )
+    passing_room: float = setting(
+        'number', 0.075, 'Room that a robot needs on each side to drive past, in metres.', 0, 10
+    )
     max_sensors: int = setting(
         'integer', 0, 'Budget, counting relays and fixed sensors; 0 for none.', 0, 1_000_000
     )

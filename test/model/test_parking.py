@@ -5,29 +5,36 @@ import shapely
 from samples import awkward, scene_of, two_rooms
 
 from landmark_cover.geometry.floor import are_sites
-from landmark_cover.model.parking import blocking
+from landmark_cover.model.parking import ONLY_WITH_ERRORS, blocking
 from landmark_cover.model.pose_errors import with_pose_errors
 
 
-def closes(polygon, points, robots=()):
+def closes(polygon, points, robots=(), on_goal=True):
     scene = scene_of(polygon, robot_radius=0.22)
     robots, points = (
         scene.region.origin.to_local(np.reshape(some, (-1, 2))) for some in (robots, points)
     )
-    return (blocking(scene.problem.world, scene.chokepoints, robots, points) > 0).tolist()
+    found = blocking(scene.problem.world, scene.chokepoints, robots, points)
+    return (found > (ONLY_WITH_ERRORS if on_goal else 0)).tolist()
 
 
-@pytest.mark.parametrize('door', [0.5, 0.8, 1.2, 1.4])
-def test_a_robot_closes_a_door_just_where_it_would_cut_the_floor_in_two(door):
+@pytest.mark.parametrize('door', [0.7, 0.8, 1.2, 1.4, 1.7])
+def test_a_robot_closes_a_door_just_where_it_leaves_nav2_no_room_to_pass(door):
     polygon = two_rooms(door)
-    floor = polygon.buffer(-0.22, 64)
-    points = naive.points_in(floor & shapely.box(5, 1, 7.2, 3), 300)
+    floor = polygon.buffer(-0.22 - 0.075, 64)
+    points = naive.points_in(polygon.buffer(-0.22) & shapely.box(5, 1, 7.2, 3), 300)
     cut = [
-        (shapely.area(shapely.get_parts(floor - spot.buffer(0.44, 64))) > 1).sum() > 1
+        (shapely.area(shapely.get_parts(floor - spot.buffer(0.44 + 0.075, 64))) > 1).sum() > 1
         for spot in shapely.points(points)
     ]
     assert closes(polygon, points) == cut
-    assert any(cut) == (door < 6 * 0.22)
+    assert any(cut) == (door < 6 * 0.22 + 4 * 0.075)
+
+
+def test_a_robot_that_would_close_a_door_by_stopping_short_counts_too():
+    before_the_door = [(5.5, 2), (5.2, 2), (4.9, 2)]
+    assert closes(two_rooms(1), before_the_door) == [True, False, False]
+    assert closes(two_rooms(1), before_the_door, on_goal=False) == [True, True, False]
 
 
 def test_two_robots_close_what_neither_would_alone():
@@ -48,7 +55,7 @@ def test_a_pillar_can_be_driven_round_but_a_long_shelf_makes_an_aisle():
 
 
 @pytest.mark.parametrize('seed', range(6))
-def test_robots_stray_to_sites_that_see_their_goals(seed):
+def test_robots_stop_on_sites_that_see_their_goals(seed):
     scene = scene_of(awkward(seed), robot_radius=0.1, pose_error=0.4, fov_deg=90, yaw_error_deg=10)
     world = scene.problem.world
     polygon = shapely.transform(naive.polygon_of(awkward(seed)), scene.region.origin.to_local)

@@ -97,12 +97,16 @@ def test_the_papers_sensors_stay_put_and_relays_take_the_margins(solver):
     assert careful.field.whole >= 0.95
 
 
-def test_no_robot_parks_in_the_door_that_would_show_it_both_rooms():
-    rooms, settings = two_rooms(0.8), Settings(epsilon=0.1)
+@pytest.mark.parametrize('seed', range(4))
+@pytest.mark.parametrize('door', [0.8, 1.0, 1.3])
+def test_no_robot_parks_where_it_could_shut_the_door_that_shows_it_both_rooms(door, seed):
+    rooms, settings = two_rooms(door), Settings(epsilon=0.1, seed=seed)
     assert len(plan(rooms, dataclasses.replace(settings, pose_error=0)).nodes) == 1
     result = plan(rooms, settings)
-    left = rooms.buffer(-0.22) - shapely.multipoints(result.nodes[:, :2]).buffer(0.43)
-    assert (shapely.area(shapely.get_parts(left)) > 0.5).sum() == 1
+    for turn in np.arange(8) * np.pi / 4:
+        stops = result.nodes[:, :2] + 0.24 * np.array([np.cos(turn), np.sin(turn)])
+        left = rooms.buffer(-0.22 - 0.075) - shapely.multipoints(stops).buffer(0.44 + 0.075)
+        assert (shapely.area(shapely.get_parts(left)) > 0.5).sum() == 1
     assert result.met
 
 
@@ -111,7 +115,8 @@ def test_a_robot_that_has_to_close_a_way_is_named():
     assert result.met
     assert result.field.blocking
     assert (
-        f'close a doorway or chokepoint at nodes {result.field.blocking[0]}' in result.warnings[-1]
+        f'may close a doorway or chokepoint at nodes {result.field.blocking[0]}'
+        in result.warnings[-1]
     )
 
 

@@ -75,7 +75,7 @@ def _warnings(
         )
     if field.blocking:
         warnings.append(
-            f'parked robots close a doorway or chokepoint at nodes {listed(field.blocking)}; '
+            f'parked robots may close a doorway or chokepoint at nodes {listed(field.blocking)}; '
             'keep them out with a keepout zone, or see that nothing has to pass'
         )
     return warnings

@@ -15,7 +15,7 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
 from landmark_cover.geometry.chokepoints import DEAD_END
 from landmark_cover.geometry.floor import are_sites
-from landmark_cover.model.parking import blocking
+from landmark_cover.model.parking import ONLY_WITH_ERRORS, blocking
 from landmark_cover.model.pose_errors import with_pose_errors
 from landmark_cover.model.problem import COLUMNS, Problem, World, with_kinds
 from landmark_cover.visibility.network.backbone import backbone
@@ -38,7 +38,7 @@ _LEAST_MENDED = 0.3  # the share of the failures that a relay must mend, to be w
 _NEARLY_ROBUST, _TIE_TRIALS = 0.8, 200
 _MOST_RELAYS = 4  # for one link
 # Allowed in turn: a split is worse than a shut closet.
-_BLOCKAGES = (0, DEAD_END, 2 * DEAD_END, 5 * DEAD_END)
+_BLOCKAGES = (0, ONLY_WITH_ERRORS, DEAD_END, 2 * DEAD_END, 5 * DEAD_END)
 _SITES_DRAWN, _SITES_TRIED = 1000, 100
 _SPREAD = 4  # pose errors or robot radii; how far from the link sites are drawn
 _LINKS_STUDIED = 12  # across one gap

@@ -9,7 +9,7 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
 from landmark_cover.geometry.chokepoints import DEAD_END
-from landmark_cover.model.parking import blocking
+from landmark_cover.model.parking import ONLY_WITH_ERRORS, blocking
 from landmark_cover.model.problem import NO_SENSOR, Problem
 from landmark_cover.model.spacing import has_room, spatial_hash
 from landmark_cover.solvers.relays.backup_links import reinforcements
@@ -32,7 +32,13 @@ from .layout import PINNED
 from .search import Search
 
 # The margin that links need, the blockage that relays may make, and the density of their sites.
-_ROBUST_ATTEMPTS = ((1.0, 0.0, 1), (1.0, 0.0, 4), (1.0, DEAD_END, 4), (0.75, DEAD_END, 4))
+_ROBUST_ATTEMPTS = (
+    (1.0, 0.0, 1),
+    (1.0, 0.0, 4),
+    (1.0, ONLY_WITH_ERRORS, 4),
+    (1.0, DEAD_END, 4),
+    (0.75, DEAD_END, 4),
+)
 _MOST_FOR_POCKETS = 0.1  # the share of robots that may be added to do without unreliable links
 _DENSITIES = (1, 4, 16)  # of relay sites, each tried if the one before was too few
 

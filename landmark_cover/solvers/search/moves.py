@@ -20,7 +20,6 @@ from landmark_cover.geometry.mesh import locate
 from landmark_cover.geometry.sight import TURN, cast
 from landmark_cover.model.problem import COLUMNS, KIND, World
 from landmark_cover.model.spacing import enter
-from landmark_cover.solvers.search.move_rules import MoveRules, blockage_allowed, violation_at
 from landmark_cover.visibility.landmarks.counts import (
     JUST_ENOUGH,
     ONE_SHORT,
@@ -37,6 +36,8 @@ from landmark_cover.visibility.landmarks.random_sites import (
     uniform,
 )
 from landmark_cover.visibility.landmarks.views import Views, eye_in, look, optics_of
+
+from .move_rules import MoveRules, blockage_allowed, violation_at
 
 _NEW_SENSOR_STEPS = 5  # the first two draw a site, and the rest improve on the better one
 _RETYPE_SHARE = 0.25  # of the steps, where there are several types

@@ -12,15 +12,15 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.threads import on_all_cores, scratch
 from landmark_cover.model.problem import COLUMNS, KIND, Problem
 from landmark_cover.model.spacing import spatial_hash
-from landmark_cover.solvers.search.layout import PINNED, Layout
-from landmark_cover.solvers.search.move_rules import KeptLinks, MoveRules, no_kept_links
-from landmark_cover.solvers.search.moves import Sensors, Walks
 from landmark_cover.visibility.landmarks.counts import JUST_ENOUGH, mass_in
 from landmark_cover.visibility.landmarks.lattice import Landmarks
 from landmark_cover.visibility.landmarks.random_sites import MODULUS
 from landmark_cover.visibility.landmarks.views import new_views
 
 from . import moves
+from .layout import PINNED, Layout
+from .move_rules import KeptLinks, MoveRules, no_kept_links
+from .moves import Sensors, Walks
 
 _STEPS = 8  # in one walk; longer walks act on staler news of their neighbours
 _DEAR_STEPS = 6  # when each takes a cast for every trial
