@@ -10,13 +10,13 @@ from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.chokepoints import NO_CHOKEPOINTS
+from landmark_cover.geometry.chokepoints import looser_rules
 from landmark_cover.model.problem import Problem
-from landmark_cover.solvers.search.add_relays import grow_with_relays, join
-from landmark_cover.solvers.search.connectivity import StayConnected
-from landmark_cover.solvers.search.landmark_sampler import LandmarkSampler
-from landmark_cover.solvers.search.layout import PINNED
 
+from .add_relays import grow_with_relays, join
+from .connectivity import StayConnected
+from .landmark_sampler import LandmarkSampler
+from .layout import PINNED
 from .schedule import Schedule
 from .search import Search
 from .verifier import Placement, Verifier
@@ -25,7 +25,9 @@ MANY = 400  # sensors; from here on, a verification is dear and one sensor is ch
 
 _PENALTY = 40  # prices that it is worth to make a link robust, or to leave a chokepoint open
 _TRIMS, _DRAWS = 4, 6  # rounds of removing spare sensors; draws of pose errors to rank them by
-_PATIENCE = 6  # rounds without a new sensor before a target is taken to be out of reach
+_PATIENCE = 6  # rounds without progress before a target is taken to be out of reach
+_LEAST_PROGRESS = 0.05
+_SETTLING_ROUNDS = 12
 
 
 class Refiner:
@@ -74,26 +76,35 @@ class Refiner:
         return self.verifier.placement(self.search.poses)
 
     def fill(self) -> None:
-        """Add sensors greedily until the target is reached, the budget is spent or none helps."""
-        if self._fill():
-            return
-        search, chokepoints = self.search, self.search.chokepoints
-        if len(chokepoints.door) and self.verified().exact_gap > self.problem.allowed:
-            search.chokepoints = NO_CHOKEPOINTS  # there is no other way
-            helped = self._fill()
-            search.chokepoints = chokepoints
-            if helped:
-                return
-        self.allowed += search.gap - self.target + self.problem.epsilon / 10
+        """Add sensors greedily until the target is reached, the budget is spent or none helps.
+
+        If none helps, the target is lowered to what has been reached.
+        """
+        search, usual = self.search, self.search.chokepoints
+        helped = self._fill()
+        for rule in looser_rules(usual):  # there may be no other way than to stand in a doorway
+            if not helped and self.verified().exact_gap > self.problem.allowed:
+                search.chokepoints = rule
+                helped = self._fill()
+        search.chokepoints = usual
+        if not helped:
+            self.allowed += search.gap - self.target + self.problem.epsilon / 10
 
     def _fill(self) -> bool:
-        """False if it ended because no sensor helps."""
+        """False if it ended because sensors no longer help.
+
+        A round must close a share of what is missing, or add a share to the sensors. Neither can
+        go on for long, so a few rounds that do neither are the end.
+        """
         search, sampler, budget, idle = self.search, self.sampler, self.problem.budget, 0
         while search.gap > self.target and not search.is_full and idle < _PATIENCE:
             self.progress('placing', (1 - search.gap) / max(1 - self.target, 1e-9))
-            to_go = min(4 * (search.gap - self.target) / self.allowed, 1)
-            tries = int(min(max(len(search), sampler.expected) / 2, 8 * budget) * to_go) + 16
-            idle = 0 if self._grow(tries << min(idle, 3)) else idle + 1
+            gap, size = search.gap, len(search)
+            to_go = min(4 * (gap - self.target) / self.allowed, 1)
+            tries = int(min(max(size, sampler.expected) / 2, 8 * budget) * to_go) + 16
+            added = self._grow(tries << min(idle, 3))
+            closed = (gap - search.gap) / (gap - self.target)
+            idle = 0 if max(closed, added / max(size, 1)) >= _LEAST_PROGRESS else idle + 1
             search.redraw()
             if len(search) > limits.MAX_SENSORS:
                 raise InputError(
@@ -103,7 +114,7 @@ class Refiner:
             if len(search) > 2 * sampler.expected:
                 sampler.renew(1.5 * len(search))
                 search.use(sampler.coarse(), sampler.view_size)
-        return idle < _PATIENCE
+        return idle < _PATIENCE or search.gap <= self.target
 
     def resample(self, renew: bool = False, rough: bool = False) -> None:
         """Verify the placement, and put more landmarks where its true gaps are."""
@@ -165,7 +176,7 @@ class Refiner:
         round, so there the margin widens instead.
         """
         search, budget = self.search, self.problem.budget
-        for attempt in range(50):
+        for attempt in range(_SETTLING_ROUNDS):
             self.progress('verifying', 0.0)
             placement = self.verified()
             if placement.gap <= self.allowed or (search.is_full and attempt >= 2):
