@@ -23,6 +23,8 @@ SPECS = {**specs(NodeSettings), **specs(Settings), 'use_sim_time': SIM_TIME}
 
 def as_parameter(name: str, text: str) -> object:
     value = SPECS[name].read(name, text)
+    if SPECS[name].kind == 'points':  # a parameter cannot hold a list of lists
+        return ParameterValue(text, value_type=str)
     if isinstance(value, str):
         return ParameterValue(value, value_type=str)
     return (list(value) or ['']) if isinstance(value, tuple) else value

@@ -35,7 +35,7 @@ def about(source: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f'{source}: {error}') from None
+        raise type(error)(f'{source}: {error}') from None
 
 
 def read_bytes(path: str | Path, most: int = limits.MAX_TEXT_BYTES) -> bytes:

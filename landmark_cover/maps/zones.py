@@ -1,4 +1,4 @@
-"""Zones: parts of the map with their own weight, redundancy or keep-out rule."""
+"""Zones: parts of the map with their own weight, redundancy, keep-out rule or least coverage."""
 
 from __future__ import annotations
 
@@ -25,7 +25,10 @@ _PROPERTIES = {
     'weight': Spec('number', None, '', 0, 1e9),
     'redundancy': specs(Settings)['redundancy'],
     'keepout': Spec('flag', None, ''),
+    'min_coverage': Spec('number', None, '', 0, 1),
 }
+
+_SHORTENED = {'min_covera': 'min_coverage'}  # a Shapefile keeps ten letters of a name
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Zone:
     weight: float | None = None
     redundancy: int | None = None
     keepout: bool | None = None
+    min_coverage: float | None = None  # the share of its own area that must be covered
 
     def __post_init__(self) -> None:
         object.__setattr__(self, 'name', printable(str(self.name)))
@@ -81,7 +85,7 @@ def load_zones(path: str | Path, region: Region, notes: list[str]) -> list[Zone]
 
 def _zone(feature: Feature, number: int, notes: list[str]) -> Zone:
     given = {
-        printable(key).lower(): value
+        _SHORTENED.get(printable(key).lower(), printable(key).lower()): value
         for key, value in feature.properties.items()
         if value not in (None, '')
     }

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
+import itertools
 import json
 import math
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,10 +21,21 @@ from landmark_cover.errors import InputError
 from landmark_cover.maps.sensors.sensor_types import SensorType
 from landmark_cover.settings import Settings, specs
 
-from .plan_parts import BillRow, Field, Optics, Pose, ZoneCoverage, ZoneShape
+from .plan_parts import (
+    BillRow,
+    BlindSpot,
+    Changes,
+    Field,
+    Optics,
+    PlaceCoverage,
+    Pose,
+    ZoneCoverage,
+    ZoneShape,
+)
 
 FORMAT = 1
 
+_ADVICE = re.compile(r'\bset (\w+)(?: to ([-\w.]*\w))?[;,]')
 _NUMBERS = ('sensing_radius', 'fov_deg', 'min_range')
 
 
@@ -65,6 +79,16 @@ class Plan:
     lower_bound: int | None = None  # no plan can do with fewer sensors
     zone_shapes: tuple[ZoneShape, ...] = ()
     hot_spots: tuple[tuple[float, float], ...] = ()
+    hot_spot_radii: tuple[float, ...] = ()  # one for each; by default, that of the settings
+    drawn_zones: tuple[ZoneShape, ...] = ()  # those drawn by hand, which `previous` brings back
+    places: tuple[PlaceCoverage, ...] = ()
+    blind_radius: float | None = None  # of the largest blind spot; it never errs low
+    blind_spots: tuple[BlindSpot, ...] = ()  # the largest few
+    ids: tuple[int, ...] = ()  # one for each node; by default, their numbers
+    pinned: tuple[int, ...] = ()  # the ids of the nodes that adjusting neither moves nor removes
+    changes: Changes | None = None  # since the previous plan, if it started from one
+    fresh_count: int | None = None  # the nodes of a fresh plan, when one was last made
+    budget_spent: bool = False  # whether it uses all the robots or sensors that it may
     # No part of the plan: whoever draws it leaves the drawing here, for `picture`.
     drawing: Any = dataclasses.field(default=None, compare=False, repr=False)
 
@@ -73,6 +97,13 @@ class Plan:
         if len(self.optics) != count:
             optics = (*self.optics, *[_usual_optics(self.settings)] * count)
             object.__setattr__(self, 'optics', optics[:count])
+        if len(self.ids) != (nodes := count + len(self.relays)):
+            first = max(self.ids, default=-1) + 1
+            object.__setattr__(self, 'ids', (*self.ids, *range(first, first + nodes))[:nodes])
+        if len(self.hot_spot_radii) != (spots := len(self.hot_spots)):
+            radius = self.settings.get('hot_spot_radius', Settings.hot_spot_radius)
+            radii = (*self.hot_spot_radii, *[radius] * spots)
+            object.__setattr__(self, 'hot_spot_radii', radii[:spots])
 
     @property
     def met(self) -> bool:
@@ -82,6 +113,16 @@ class Plan:
     def nodes(self) -> Array:
         """Sensors, then relays, as (n, 3) poses."""
         return np.array(self.sensors + self.relays, float).reshape(-1, 3)
+
+    @property
+    def advice(self) -> tuple[tuple[str, Any], ...]:
+        """The settings, with their values, of which its warnings say "set NAME to VALUE"."""
+        table, found = specs(Settings), {}
+        for name, value in _ADVICE.findall(' '.join(f'{line};' for line in self.warnings)):
+            if name in table and (value or table[name].kind == 'flag'):
+                with contextlib.suppress(InputError):
+                    found[name] = table[name].read(name, value or True)
+        return tuple(found.items())
 
     def picture(self) -> Any:
         """The Drawing that `plan` or `draw` made of it."""
@@ -95,8 +136,11 @@ class Plan:
     def to_json(self) -> str:
         """Strict JSON, a key to a line. An unlimited setting is the string "inf"."""
         data = {'format': FORMAT, **{name: getattr(self, name) for name in _saved()}}
-        for name in ('sensors', 'relays', 'zones', 'zone_shapes', 'bill'):
+        for name in ('sensors', 'relays', *_RECORDS):
             data[name] = [item._asdict() for item in data[name]]
+        for node, number in zip(data['sensors'] + data['relays'], self.ids, strict=True):
+            node['id'] = number
+        data['changes'] = self.changes and self.changes._asdict()
         usual = _usual_optics(self.settings)._asdict()
         for sensor, optics in zip(data['sensors'], self.optics, strict=True):
             own = {
@@ -117,8 +161,11 @@ class Plan:
         known: dict[str, Any] = {name: _frozen(data[name]) for name in _saved() if name in data}
         try:
             known['sensors'], known['relays'] = _poses(data, 'sensors'), _poses(data, 'relays')
-            known['zones'] = tuple(ZoneCoverage(**zone) for zone in data.get('zones', ()))
-            known['zone_shapes'] = tuple(ZoneShape(**zone) for zone in data.get('zone_shapes', ()))
+            for name, record in _RECORDS.items():
+                known[name] = tuple(record(**item) for item in data.get(name, ()))
+            known['ids'] = _ids([*data['sensors'], *data.get('relays', ())])
+            if changes := data.get('changes'):
+                known['changes'] = Changes(**{key: tuple(ids) for key, ids in changes.items()})
             known['field'] = _field(data.get('field'))
             known['hot_spots'] = tuple((float(x), float(y)) for x, y in data.get('hot_spots', ()))
             known['settings'] = {
@@ -127,7 +174,6 @@ class Plan:
             }
             usual = _usual_optics(known['settings'])
             known['optics'] = tuple(_own_optics(sensor, usual) for sensor in data['sensors'])
-            known['bill'] = tuple(BillRow(**row) for row in data.get('bill', ()))
             known['sensor_types'] = tuple(SensorType(**one) for one in data.get('sensor_types', ()))
             return _checked(cls(**known))
         except (TypeError, ValueError, AttributeError) as error:
@@ -137,7 +183,22 @@ class Plan:
         write_atomically(path, self.to_json().encode())
 
 
-_OPTIONAL: dict[str, type] = {'area_coverage': float, 'field': Field, 'lower_bound': int}
+_OPTIONAL: dict[str, type] = {
+    'area_coverage': float,
+    'field': Field,
+    'lower_bound': int,
+    'blind_radius': float,
+    'changes': Changes,
+    'fresh_count': int,
+}
+_RECORDS: dict[str, Any] = {
+    'zones': ZoneCoverage,
+    'zone_shapes': ZoneShape,
+    'drawn_zones': ZoneShape,
+    'places': PlaceCoverage,
+    'blind_spots': BlindSpot,
+    'bill': BillRow,
+}
 
 
 def load_plan(path: str | Path) -> Plan:
@@ -147,7 +208,9 @@ def load_plan(path: str | Path) -> Plan:
 
 def _saved() -> list[str]:
     return [
-        entry.name for entry in dataclasses.fields(Plan) if entry.name not in ('drawing', 'optics')
+        entry.name
+        for entry in dataclasses.fields(Plan)
+        if entry.name not in ('drawing', 'optics', 'ids')
     ]
 
 
@@ -167,7 +230,26 @@ def _checked(plan: Plan) -> Plan:
         links += (*plan.field.fragile_links, *((node, node) for node in plan.field.blocking))
     if not all(a in nodes and b in nodes for a, b in links):
         raise ValueError('a link names a node that is not there')
+    sizes = (*plan.hot_spot_radii, *(spot.radius for spot in plan.blind_spots))
+    if not all(0 < size < math.inf for size in sizes):
+        raise ValueError('a radius is not above 0')
+    if not all(0 <= place.coverage <= 1 and 0 <= place.min_coverage <= 1 for place in plan.places):
+        raise ValueError('a share in places is not from 0 to 1')
+    if not all(type(one) is int for ids in (plan.pinned, *(plan.changes or ())) for one in ids):
+        raise ValueError('an id is not a whole number')
     return plan
+
+
+def _ids(nodes: list[dict[str, Any]]) -> tuple[int, ...]:
+    """A node whose id is missing, or was copied from another by hand, gets a new one."""
+    given = [node.get('id') for node in nodes]
+    taken: set[int] = set()
+    fresh = itertools.count(max((one for one in given if type(one) is int), default=-1) + 1)
+    ids = []
+    for one in given:
+        ids.append(one if type(one) is int and one not in taken else next(fresh))
+        taken.add(ids[-1])
+    return tuple(ids)
 
 
 def _strict(values: dict[str, Any]) -> dict[str, Any]:

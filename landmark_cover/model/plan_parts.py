@@ -17,6 +17,44 @@ class ZoneCoverage(NamedTuple):
     area: float
 
 
+class PlaceCoverage(NamedTuple):
+    """How a zone with `min_coverage`, or a hot spot, fares."""
+
+    name: str
+    coverage: float
+    min_coverage: float
+    met: bool
+    field_met: float | None = None  # the share of the trials with pose errors in which it is met
+    zone: int | None = None  # its number in `zone_shapes`, then `drawn_zones`; None for a hot spot
+
+    @property
+    def title(self) -> str:
+        return self.name if self.zone is None else f'zone "{self.name}"'
+
+
+class BlindSpot(NamedTuple):
+    """A disc in which nothing is covered."""
+
+    x: float
+    y: float
+    radius: float
+
+
+class Changes(NamedTuple):
+    """The ids of the nodes, by what became of them when a plan was adjusted."""
+
+    kept: tuple[int, ...] = ()
+    moved: tuple[int, ...] = ()
+    added: tuple[int, ...] = ()
+    removed: tuple[int, ...] = ()
+
+    @property
+    def text(self) -> str:
+        """Such as "14 kept, 1 moved, 1 added"."""
+        counts = {name: len(ids) for name, ids in self._asdict().items()}
+        return ', '.join(f'{n:,} {name}' for name, n in counts.items() if n or name == 'kept')
+
+
 class ZoneShape(NamedTuple):
     """A zone as it was given, in the map's frame."""
 

@@ -41,6 +41,9 @@ class Settings(MapSettings):
     epsilon: float = setting(
         'number', 0.05, 'Share of the weighted area that may stay uncovered.', 0.0001, 0.99
     )
+    max_blind_radius: float = setting(
+        'number', math.inf, 'No uncovered disc may be larger, in metres; inf for no limit.', 0.01
+    )
     redundancy: int = setting('integer', 1, 'How many distinct sensors must see a point.', 1, 100)
     robot_radius: float = setting(
         'number', 0.22, 'Clearance from walls, in metres; 0 for point sensors.', 0, 1000
@@ -92,7 +95,7 @@ class Settings(MapSettings):
         2**63 - 1,
     )
     zones: str | None = setting(
-        'path', None, 'GeoJSON zones with weight, redundancy or keepout properties.'
+        'path', None, 'GeoJSON zones with weight, redundancy, keepout or min_coverage.'
     )
     weight_map: str | None = setting(
         'path', None, 'Map YAML whose cell values, 0 to 100, are weights.'
@@ -105,8 +108,17 @@ class Settings(MapSettings):
         'point', None, 'A point on the floor to plan for; by default the largest floor.'
     )
     base_station: Point | None = setting('point', None, 'A point that the network must link to.')
+    hot_spots: Any = setting(
+        'points', None, 'Points that must be covered, or a plan file whose hot spots to use.'
+    )
     hot_spot_radius: float = setting(
-        'number', 1.0, 'Radius of a clicked hot spot, in metres.', 0.01, 10_000
+        'number', 1.0, 'Radius of a hot spot, in metres.', 0.01, 10_000
+    )
+    previous: Any = setting(
+        'plan', None, 'A plan to start from, whose goals stay wherever they still serve.'
+    )
+    keep_hot_spots: bool = setting(
+        'flag', True, 'Also use the hot spots of the previous plan, or of one that is checked.'
     )
     schedule: str = setting(
         'choice',
@@ -127,6 +139,7 @@ class Settings(MapSettings):
         derive(self, 'yaw_error_deg', _NAV2_TOLERANCE_DEG if self.pose_error else 0)
 
     def as_dict(self) -> dict[str, Any]:
-        """Plain values, with the derived defaults pinned."""
+        """Plain values, with the derived defaults pinned. A Plan in `previous` is left out."""
         values = {name: getattr(self, name) for name in specs(self)}
+        values['previous'] = self.previous if isinstance(self.previous, str) else None
         return {name: float(v) if isinstance(v, Derived) else v for name, v in values.items()}

@@ -40,6 +40,8 @@ class Spec:
             'choice': f'one of {", ".join(self.choices)}',
             'path': 'a file name',
             'point': 'two numbers, x and y',
+            'plan': 'the name of a plan file',
+            'points': 'points such as "3,4;10,2", or the name of a plan file',
             'text': 'text',
             'selection': 'KEY=VALUE[,VALUE] or a layer',
             'names': 'a list of names',
@@ -93,6 +95,27 @@ class Spec:
             raise ValueError
         return x, y
 
+    def _plan(self, value: Any) -> Any:
+        """In Python a Plan will do too. Its drawing is dropped, as that holds earlier plans."""
+        if hasattr(value, 'sensors'):
+            return dataclasses.replace(value, drawing=None)
+        return self._path(value)
+
+    def _points(self, value: Any) -> tuple[Point, ...] | str | None:
+        if isinstance(value, os.PathLike) or (
+            isinstance(value, str) and not re.fullmatch(r'[-+\d\s.,;eE\[\]()]*', value)
+        ):
+            return self._path(value)
+        groups = re.split(r'[;)\]]', value) if isinstance(value, str) else list(value)
+        if groups and not hasattr(groups[0], '__len__'):
+            groups = [groups]  # x, y, x, y, as a ROS parameter holds them
+        points = [
+            self._point(numbers[first : first + 2])
+            for numbers in map(_words, groups)
+            for first in range(0, len(numbers), 2)
+        ]
+        return tuple(point for point in points if point) or None
+
     def _text(self, value: Any) -> str:
         if not isinstance(value, str):
             raise TypeError
@@ -119,7 +142,7 @@ def setting(
     kind: str, default: Any, description: str, *limits: float, choices: tuple[str, ...] = ()
 ) -> Any:
     spec = Spec(kind, default, description, *limits, choices=choices, optional=default is None)  # type: ignore[arg-type, misc]
-    return dataclasses.field(default=default, metadata={'spec': spec})
+    return dataclasses.field(default=default, hash=kind != 'plan', metadata={'spec': spec})
 
 
 def specs(table: Any) -> dict[str, Spec]:

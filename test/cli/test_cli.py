@@ -39,7 +39,7 @@ def test_a_plan_its_picture_and_its_export(hall, capsys):
         'met',
         '',
     )
-    assert set(saved['sensors'][0]) == {'x', 'y', 'yaw'}
+    assert set(saved['sensors'][0]) == {'x', 'y', 'yaw', 'id'}
     assert capsys.readouterr().out.startswith(f'met: {len(saved["sensors"])} sensors')
     again = plan(HALL, Settings(**saved['settings']))
     assert load_plan('p.json') == again
@@ -110,6 +110,8 @@ def test_the_summary_suits_an_ascii_terminal(hall, monkeypatch):
 def test_a_format_1_file_opens_whole():
     path = Path(__file__).parents[1] / 'data' / 'plan_format_1.json'
     saved, opened = json.loads(path.read_text()), json.loads(load_plan(path).to_json())
+    ids = [node.pop('id') for node in opened['sensors'] + opened['relays']]
+    assert ids == list(range(len(ids)))
     assert {key: opened[key] for key in saved} == saved
 
 

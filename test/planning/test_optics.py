@@ -86,6 +86,7 @@ def test_fixed_sensors_keep_their_own_optics_through_every_file(tmp_path):
         'sensing_radius': 'inf',
         'fov_deg': 60.5,
         'name': 'door',
+        'id': 0,
     }
     saved = Plan.from_json(made.to_json())
     assert saved == made
