@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,10 @@ from landmark_cover.geometry.overlay import overlay, segments_in
 from landmark_cover.maps.zones import Zone, resolve
 
 from .weight_map import WeightMap, fill_excesses
+
+
+class NoWeightError(InputError):
+    """Nothing is asked of any part of the region."""
 
 
 class Demand(NamedTuple):
@@ -35,26 +40,30 @@ class Demand(NamedTuple):
     def is_weighted(self) -> bool:
         return bool(np.ptp(self.weight) > 0 or self.mapped.any())
 
+    def subset(self, rows: Array) -> Demand:
+        cells, triangle, weight, mapped, need, mass = (column[rows] for column in self[:-1])
+        return Demand(cells, triangle, weight, mapped, need, mass, self.weight_map)
+
+    def scaled(self, factors: Array | float) -> Demand:
+        return self._replace(weight=self.weight * factors, mass=self.mass * factors)
+
 
 def build_demand(
     mesh: Mesh,
     zones: list[Zone],
-    hot_spots: list[Zone],
-    hot_share: float,
+    weighted_spots: list[Zone],
+    spot_share: float,
     weight_map: WeightMap,
     redundancy: int,
     target: shapely.Geometry | None = None,
 ) -> Demand:
-    """Zones override the weight map, and each hot spot weighs `hot_share` of all the rest.
+    """Zones override the weight map. Each of the `weighted_spots` weighs `spot_share` of the rest.
 
     Zones are in the local frame here. What is outside a `target` area has no cells.
     """
-    cells, triangle = _cut(
-        mesh,
-        [*(zone.geometry for zone in zones + hot_spots), *([] if target is None else [target])],
-    )
+    cells, triangle = cut_along(mesh, [*(zone.geometry for zone in zones + weighted_spots), target])
     centres, area = centroids(cells), areas(cells)
-    for zone in zones + hot_spots:
+    for zone in zones + weighted_spots:
         if not zone.keepout and area[zone.holds(centres)].sum() < 1e-9:
             raise InputError(
                 f'zone "{zone.name}" holds no free space of the region: it is inside '
@@ -63,7 +72,7 @@ def build_demand(
     if target is not None:
         kept = shapely.contains_xy(target, *centres.T)
         cells, triangle, centres, area = cells[kept], triangle[kept], centres[kept], area[kept]
-        hot_spots = [zone for zone in hot_spots if zone.holds(centres).any()]
+        weighted_spots = [zone for zone in weighted_spots if zone.holds(centres).any()]
     weight = resolve(zones, 'weight', centres, np.full(len(cells), np.nan))
     mapped = np.isnan(weight) & (len(weight_map.sums) > 0)
     weight = np.nan_to_num(weight, nan=1.0)
@@ -73,15 +82,15 @@ def build_demand(
     mass = weight * (area + mapped * excess)
     mass[mass < 1e-6 * area * mapped] = 0  # rounding, where the weight map is 0
     rest = mass.sum() or 1.0
-    for zone in hot_spots:
+    for zone in weighted_spots:
         inside = zone.holds(centres)
-        density = max(hot_share / area[inside].sum(), 10 / area.sum()) * rest
+        density = max(spot_share / area[inside].sum(), 10 / area.sum()) * rest
         weight[inside], mapped[inside], mass[inside] = density, False, density * area[inside]
     if mass.sum() <= 0:
         causes = [f'zone "{zone.name}"' for zone in zones if zone.weight == 0]
         if mapped.any():
             causes.append('the weight map')
-        raise InputError(
+        raise NoWeightError(
             f'all weights are zero, because of {", ".join(causes)}; '
             'give some free space a weight above 0'
         )
@@ -89,8 +98,23 @@ def build_demand(
     return Demand(cells, triangle, weight / mass.sum(), mapped, need, mass / mass.sum(), weight_map)
 
 
-def _cut(mesh: Mesh, outlines: list[shapely.Geometry]) -> tuple[Array, Array]:
-    cells, triangle = corners(mesh), np.arange(mesh.free)
+def joined(demands: Sequence[Demand]) -> Demand:
+    """All their cells, which may overlap. Those that use a weight map must use the first one's."""
+    columns = zip(*(one[:-1] for one in demands), strict=True)
+    cells, triangle, weight, mapped, need, mass = map(np.concatenate, columns)
+    return Demand(cells, triangle, weight, mapped, need, mass, demands[0].weight_map)
+
+
+def cut_along(
+    mesh: Mesh, outlines: list[shapely.Geometry | None], among: Array | None = None
+) -> tuple[Array, Array]:
+    """The mesh's triangles, or those `among`, cut so that no outline crosses one.
+
+    Returns the pieces, and the mesh triangle that holds each.
+    """
+    triangle = np.arange(mesh.free) if among is None else among
+    cells = corners(mesh)[triangle]
+    outlines = [outline for outline in outlines if outline is not None]
     if not outlines:
         return cells, triangle
     borders = segments_in(shapely.get_rings(shapely.get_parts(outlines)))
@@ -99,11 +123,11 @@ def _cut(mesh: Mesh, outlines: list[shapely.Geometry]) -> tuple[Array, Array]:
     if not len(crossed):
         return cells, triangle
     crossed = np.unique(crossed)
-    edges = (3 * crossed[:, None] + np.arange(3)).ravel()
+    edges = (3 * triangle[crossed, None] + np.arange(3)).ravel()
     lines = np.concatenate([segments_of(mesh.xy, edges), borders[np.unique(touching)]])
     parts = overlay(lines).xy.reshape(-1, 3, 2)
     parents = locate_all(mesh, centroids(parts))
-    inside = np.isin(parents, crossed) & (areas(parts) > 0)
+    inside = np.isin(parents, triangle[crossed]) & (areas(parts) > 0)
     cells = np.concatenate([np.delete(cells, crossed, 0), parts[inside]])
     triangle = np.concatenate([np.delete(triangle, crossed), parents[inside]])
     order = np.argsort(triangle, kind='stable')

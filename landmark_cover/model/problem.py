@@ -16,6 +16,7 @@ from landmark_cover.geometry.floor import Floor
 from landmark_cover.geometry.mesh import Mesh, areas
 
 from .demand import Demand
+from .places import NO_PLACES, Places
 
 KIND, COLUMNS = 3, 4
 NO_SENSOR = -1  # the last kind sees nothing: it is that of a relay when the stock has run out
@@ -92,6 +93,8 @@ class Problem:
     hidden: float = 0.0  # mass that no site sees
     cramped: float = 0.0  # mass that sites see, but at which too few robots fit
     margins: Margins = Margins()
+    places: Places = NO_PLACES
+    max_blind_radius: float = math.inf
 
     def with_link_margin(self, share: float) -> Problem:
         """The problem in which a link counts only if it survives this share of the pose error."""

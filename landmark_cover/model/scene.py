@@ -18,7 +18,7 @@ from .plan import Plan
 from .problem import KIND, NO_SENSOR, Problem
 from .sensor_kinds import SensorKinds
 
-_STREAMS = ('scene', 'solver', 'margins', 'field', 'report', 'bound')
+_STREAMS = ('scene', 'solver', 'margins', 'field', 'report', 'bound', 'places')
 
 
 @dataclass(frozen=True, eq=False)

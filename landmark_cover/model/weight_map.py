@@ -22,9 +22,12 @@ class WeightMap(NamedTuple):
     peak: float
 
 
+NO_WEIGHT_MAP = WeightMap(np.zeros((0, 1), np.int32), np.zeros((3, 2)), 0.0, 1.0)
+
+
 def weight_map_of(grid: Grid | None, local: Origin) -> WeightMap:
     if grid is None:
-        return WeightMap(np.zeros((0, 1), np.int32), np.zeros((3, 2)), 0.0, 1.0)
+        return NO_WEIGHT_MAP
     excess = np.where(grid.values.view(np.uint8) <= 100, grid.values - np.int8(1), np.int8(0))
     sums = np.zeros((len(excess), excess.shape[1] + 1), np.int32)
     np.cumsum(excess, axis=1, dtype=np.int32, out=sums[:, 1:])
@@ -36,6 +39,12 @@ def weight_map_of(grid: Grid | None, local: Origin) -> WeightMap:
         grid.resolution**2,
         max(float(excess.max()), 0.0) + 1,
     )
+
+
+def weights_at(weight_map: WeightMap, points: Array) -> Array:
+    found = np.empty(len(points))
+    _fill_weights(weight_map, np.ascontiguousarray(points, np.float64), found)
+    return found
 
 
 @inner
@@ -77,6 +86,12 @@ def excess_within(weight_map: WeightMap, polygon: Array, count: int) -> float:
                 along += (end - begin) * (sums[row, column] + slope * ((begin + end) / 2 - column))
             total += along / (right - left) * (top - bottom if v1 > v0 else bottom - top)
     return total * weight_map.cell_area
+
+
+@kernel
+def _fill_weights(weight_map: WeightMap, points: Array, found: Array) -> None:
+    for i in range(len(points)):
+        found[i] = weight_at(weight_map, points[i, 0], points[i, 1])
 
 
 @kernel

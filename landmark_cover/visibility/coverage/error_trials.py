@@ -9,12 +9,21 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.model.pose_errors import with_pose_errors
 from landmark_cover.model.problem import Problem
 from landmark_cover.visibility.landmarks.counts import count_all, fill_running_gap, new_counts
-from landmark_cover.visibility.landmarks.lattice import Landmarks, lay_landmarks, new_lattice
-from landmark_cover.visibility.landmarks.views import Views, views_from
+from landmark_cover.visibility.landmarks.lattice import (
+    Landmarks,
+    from_points,
+    lay_landmarks,
+    new_lattice,
+    sample_of,
+)
+from landmark_cover.visibility.landmarks.views import Views, pairs_in, views_from
+
+from .exact import may_see_places
 
 _LANDMARKS_EACH, _FEWEST_LANDMARKS, _MOST_LANDMARKS = 800, 50_000, 2_000_000
 _USUAL_EPSILON = 0.05  # a smaller one is given more landmarks
-_BATCH = 2048  # views at a time
+_BATCH, _PAIRS = 2048, 500_000  # views at a time; points times trials at a time
+_POINTS_IN_A_GAP, _POINTS_IN_A_PLACE = 40, (800, 20_000)
 
 
 class CoverageTrials:
@@ -48,3 +57,32 @@ class CoverageTrials:
         running = np.empty(len(counts.planes))
         fill_running_gap(counts, running)
         return float(running[-1])
+
+
+class PlaceTrials:
+    """Likewise for each place, on points of its own."""
+
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        places, samples = problem.places, []
+        for number, place in enumerate(places.each):
+            count = int(np.clip(_POINTS_IN_A_GAP / place.promised_gap, *_POINTS_IN_A_PLACE))
+            samples.append(sample_of(places.demand.subset(places.owner == number), count, rng))
+        self._sizes = np.array([len(need) for _, need in samples])
+        points, need = map(np.concatenate, zip(*samples, strict=True))
+        self._marks, order = from_points(points, problem.world.mesh)
+        self._need, self._owner = need[order], np.repeat(range(len(places)), self._sizes)[order]
+        self._problem, self._seed = problem, rng.integers(2**63)
+
+    def losses(self, sensors: Array, trials: int, progress: Progress) -> Array:
+        """(trial, place): the gap in each trial, less that of the sensors on their goals."""
+        world, rng = self._problem.world, np.random.default_rng(self._seed)
+        near = sensors[may_see_places(self._problem, sensors)]
+        poses = np.concatenate([near[None], with_pose_errors(world, near, trials, rng)])
+        gaps, points = list[Array](), len(self._need)
+        for batch in np.array_split(poses, min(len(poses) * points // _PAIRS + 1, len(poses))):
+            progress('testing margins', len(gaps) / len(poses))
+            row, point = pairs_in(views_from(world, self._marks, np.concatenate(batch)))
+            seen = np.bincount(row // max(len(near), 1) * points + point, None, len(batch) * points)
+            for depth in seen.reshape(-1, points):
+                gaps.append(np.bincount(self._owner, depth < self._need) / self._sizes)
+        return np.array(gaps[1:]) - gaps[0]

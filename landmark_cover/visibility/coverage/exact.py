@@ -6,6 +6,7 @@ side, by at most `ARC_ERROR * sqrt(epsilon)` of the radius, so a figure can only
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -19,7 +20,7 @@ from landmark_cover.common.compiler.threads import on_all_cores
 from landmark_cover.geometry.mesh import locate_all
 from landmark_cover.geometry.sight import squared_distance
 from landmark_cover.model.demand import Demand
-from landmark_cover.model.problem import Problem, with_kinds
+from landmark_cover.model.problem import KIND, Problem, with_kinds
 from landmark_cover.model.weight_map import excess_within
 
 from .wedges import BLIND, INNER, OUTER, REACH, Wedges, wedges_by_triangle
@@ -57,10 +58,26 @@ class _Findings(NamedTuple):
     cell_gaps: Array
 
 
+def verify_places(problem: Problem, poses: Array) -> ExactCoverage:
+    """That of the places' cells. `Places.shares` makes their gaps of its `cell_gaps`."""
+    near = poses[may_see_places(problem, poses)]
+    return verify(dataclasses.replace(problem, demand=problem.places.demand), near)
+
+
+def may_see_places(problem: Problem, poses: Array) -> Array:
+    """Which poses are within range of a place, or would be after missing their goals."""
+    places, world = problem.places, problem.world
+    reach = world.optics[with_kinds(poses)[:, KIND].astype(int), 0] + world.pose_error
+    low, high = places.boxes[:, None, 0], places.boxes[:, None, 1]
+    outside = np.maximum(np.maximum(low - poses[:, :2], poses[:, :2] - high), 0)
+    return (np.hypot(outside[..., 0], outside[..., 1]) <= reach).any(0)
+
+
 def verify(problem: Problem, poses: Array, thorough: bool = False) -> ExactCoverage:
+    """Unless it is `thorough`, the result does not depend on the order of the poses."""
     demand, world = problem.demand, problem.world
-    if not thorough:  # order does not matter, and neighbours in turn are kinder to the cache
-        poses = poses[np.argsort(locate_all(world.mesh, poses), kind='stable')]
+    if not thorough:  # neighbours in turn are kinder to the cache
+        poses = poses[np.lexsort((poses[:, 0], locate_all(world.mesh, poses)))]
     wedges = wedges_by_triangle(world, with_kinds(poses), problem.epsilon)
     room = 4 * len(wedges.sensor) + len(demand.cells) + 200 * len(poses)
 

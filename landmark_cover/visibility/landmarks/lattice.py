@@ -16,7 +16,7 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.intrinsics import WORD, take_ticket
 from landmark_cover.common.compiler.jit import at, double, inner, kernel, wide
 from landmark_cover.common.compiler.threads import on_all_cores
-from landmark_cover.geometry.mesh import Mesh, locate_all
+from landmark_cover.geometry.mesh import Mesh, locate_all, scatter
 from landmark_cover.model.demand import Demand
 from landmark_cover.model.weight_map import WeightMap, weight_at
 
@@ -71,9 +71,10 @@ def touch(lattice: Lattice, demand: Demand, holes: Array, cells: Array) -> None:
 
 def lay_landmarks(lattice: Lattice, demand: Demand, triangles: int, split: int = 1) -> Landmarks:
     """Runs of cells are laid side by side, and then put in order."""
-    expected = lattice.squares + np.count_nonzero(lattice.touched) * split**2
+    total = float(demand.mass.sum())
+    expected = total * lattice.squares + np.count_nonzero(lattice.touched) * split**2
     count = min(int(expected // _RUN), _MOST_RUNS) + 1
-    bounds = np.searchsorted(np.cumsum(demand.mass), np.arange(count + 1) / count)
+    bounds = np.searchsorted(np.cumsum(demand.mass), total * np.arange(count + 1) / count)
     bounds[-1] = len(demand.mass)
     sizes, runs = np.zeros(len(demand.mass), np.int64), [_new_run(0)] * count
 
@@ -97,6 +98,13 @@ def lay_landmarks(lattice: Lattice, demand: Demand, triangles: int, split: int =
         1 / lattice.squares / split**2,
         1 / lattice.squares,
     )
+
+
+def sample_of(demand: Demand, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """So many points, spread evenly by the mass of the cells, and the need at each."""
+    total = np.cumsum(demand.mass)
+    cells = np.searchsorted(total[:-1], (np.arange(count) + rng.random()) * total[-1] / count)
+    return scatter(demand.cells[cells], np.ones(count), count, rng), demand.need[cells]
 
 
 def _new_run(room: int) -> _Run:

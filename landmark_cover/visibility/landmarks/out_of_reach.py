@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from typing import NamedTuple
 
@@ -15,13 +16,14 @@ from landmark_cover.errors import InputError
 from landmark_cover.geometry.floor import is_site
 from landmark_cover.geometry.mesh import centroids, scatter
 from landmark_cover.maps.zones import Zone
+from landmark_cover.model.places import Places
 from landmark_cover.model.problem import Problem, World
 
-from .lattice import lay_landmarks, new_lattice
+from .lattice import lay_landmarks, new_lattice, sample_of
 from .random_sites import MODULUS, beyond, look_around, site_that_sees
 from .views import depth_at
 
-_BATCH = 8
+_BATCH, _PER_PLACE = 8, 400
 COVERABLE, HIDDEN, CRAMPED = range(3)  # HIDDEN from all sites; CRAMPED: too few robots fit there
 
 
@@ -31,24 +33,40 @@ class OutOfReach(NamedTuple):
     short_zones: tuple[str, ...] = ()
 
 
+def reach_of(problem: Problem, points: Array, need: Array, rng: np.random.Generator) -> Array:
+    """For each point, whether it is COVERABLE, HIDDEN or CRAMPED."""
+    world, found = problem.world, np.full(len(points), COVERABLE)
+    missing = need - depth_at(world, problem.fixed, points)
+    found[missing > 0] = _search(
+        world, problem.blind, points[missing > 0], missing[missing > 0], rng
+    )
+    return found
+
+
+def with_unseen_shares(problem: Problem, rng: np.random.Generator) -> Places:
+    """The places, each with the share of it that is out of reach, and the cause."""
+    places, each = problem.places, []
+    for number, place in enumerate(places.each):
+        points, need = sample_of(places.demand.subset(places.owner == number), _PER_PLACE, rng)
+        found = reach_of(problem, points, need, rng)
+        if unseen := float(np.mean(found != COVERABLE)):
+            place = place._replace(unseen=unseen, why_unseen=_cause(found, need.max()))
+        each.append(place)
+    return dataclasses.replace(places, each=tuple(each))
+
+
 def out_of_reach(problem: Problem, zones: list[Zone], rng: np.random.Generator) -> OutOfReach:
     world, demand, centres = problem.world, problem.demand, centroids(problem.demand.cells)
-
-    def outcomes(points: Array, need: Array) -> Array:
-        found = np.full(len(points), COVERABLE)
-        missing = need - depth_at(world, problem.fixed, points)
-        found[missing > 0] = _search(
-            world, problem.blind, points[missing > 0], missing[missing > 0], rng
-        )
-        return found
-
     short = []
     for zone in zones:
         cells = np.flatnonzero(zone.holds(centres) & (demand.mass > 0))
         if len(cells):
             cells = rng.choice(cells, 200, p=demand.mass[cells] / demand.mass[cells].sum())
-            found = outcomes(
-                scatter(demand.cells[cells], np.ones(200), 200, rng), demand.need[cells]
+            found = reach_of(
+                problem,
+                scatter(demand.cells[cells], np.ones(200), 200, rng),
+                demand.need[cells],
+                rng,
             )
             if (share := np.mean(found != COVERABLE)) > max(problem.epsilon, 0.1):
                 short.append(
@@ -59,7 +77,7 @@ def out_of_reach(problem: Problem, zones: list[Zone], rng: np.random.Generator) 
         new_lattice(min(max(100 / problem.epsilon, 4000), 2e5), rng), demand, world.mesh.free
     )
     points = marks.xy()
-    found = outcomes(points, marks.need[: len(points)].astype(int))
+    found = reach_of(problem, points, marks.need[: len(points)].astype(int), rng)
     if np.all(found != COVERABLE):
         raise InputError(
             '; '.join(short) or f'nothing can be covered: {_cause(found, demand.need.max())}'
