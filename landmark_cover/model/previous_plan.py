@@ -1,0 +1,103 @@
+"""Brings an earlier plan into the frame of today's map, or says why it does not belong there."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+import shapely
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.errors import InputError, UnrelatedPlanError
+from landmark_cover.geometry.mesh import locate_all
+from landmark_cover.geometry.sight import free_runs
+from landmark_cover.maps import alignment
+from landmark_cover.maps.crs import Coordinates
+from landmark_cover.maps.frame import Projection
+from landmark_cover.maps.region import Region
+from landmark_cover.maps.zones import Zone
+
+from .plan import Plan
+from .plan_parts import BlindSpot, Pose, ZoneShape
+
+_MEND = 'give the map that it was made for, or clear previous to plan afresh'
+_FEW = 4  # nodes or links; so few may all have been spoilt by one change to the same site
+_LEAST_IN_FREE_SPACE, _LEAST_LINKS_CLEAR = 1 / 2, 1 / 3
+_SIMILAR_AREA = 0.2
+
+
+def zone_of(shape: ZoneShape, min_coverage: float | None = None) -> Zone:
+    geometry = shapely.from_wkt(shape.wkt, on_invalid='ignore')
+    if geometry is None:
+        raise InputError(f'the plan\'s zone "{shape.name}" is damaged; plan again to rewrite it')
+    return Zone(shape.name, geometry, shape.weight, shape.redundancy, shape.keepout, min_coverage)
+
+
+def shape_of(zone: Zone) -> ZoneShape:
+    wkt = shapely.to_wkt(zone.geometry, -1)
+    return ZoneShape(zone.name, wkt, zone.weight, zone.redundancy, zone.keepout)
+
+
+def in_frame_of(region: Region, plan: Plan, notes: list[str]) -> Plan:
+    """The plan, with all that it places moved into the region's coordinates."""
+    if plan.frame.lstrip('/') != region.frame.lstrip('/'):
+        raise UnrelatedPlanError(
+            f'the previous plan is in frame "{plan.frame}" but the map is in "{region.frame}"; '
+            + _MEND
+        )
+    saved = Coordinates(plan.crs, Projection(*plan.projection) if plan.projection else None)
+    remarks: list[str] = []
+    move = alignment.from_plan(saved, region, remarks)
+    notes += [f'the previous plan: {remark}' for remark in remarks]
+    plan = dataclasses.replace(plan, drawing=None)
+    if move is alignment.unmoved:
+        return plan
+    notes.append("the previous plan was converted to this map's projection")
+    move = alignment.checked(move)
+
+    def points(given: object) -> list[list[float]]:
+        xy = np.array(given, float)
+        return move(xy[:, :2]).tolist() if len(xy) else []
+
+    def shape(zone: Zone) -> ZoneShape:
+        return shape_of(dataclasses.replace(zone, geometry=shapely.transform(zone.geometry, move)))
+
+    poses = tuple(Pose(*pose) for pose in _moved_poses(plan.nodes, move).tolist())
+    spots = zip(points(plan.blind_spots), plan.blind_spots, strict=True)
+    return dataclasses.replace(
+        plan,
+        sensors=poses[: len(plan.sensors)],
+        relays=poses[len(plan.sensors) :],
+        hot_spots=tuple((x, y) for x, y in points(plan.hot_spots)),
+        blind_spots=tuple(BlindSpot(x, y, spot.radius) for (x, y), spot in spots),
+        drawn_zones=tuple(shape(zone_of(zone)) for zone in plan.drawn_zones),
+    )
+
+
+def _moved_poses(poses: Array, move: alignment.Move) -> Array:
+    if not len(poses):
+        return poses
+    ahead = poses[:, :2] + np.column_stack([np.cos(poses[:, 2]), np.sin(poses[:, 2])])
+    points = move(poses[:, :2])
+    dx, dy = (move(ahead) - points).T
+    return np.column_stack([points, np.arctan2(dy, dx)])
+
+
+def check_same_site(region: Region, plan: Plan) -> None:
+    """Refuse a plan most of whose nodes are in walls here, or most of whose links cross them."""
+    nodes = region.origin.to_local(plan.nodes)
+    inside = locate_all(region.mesh, nodes) >= 0
+    robots = inside[plan.fixed :]  # fixed sensors may hang on walls
+    is_similar = abs(plan.area - region.area) < _SIMILAR_AREA * region.area
+    cause = ''
+    if robots.sum() < _LEAST_IN_FREE_SPACE * len(robots) and (
+        len(robots) >= _FEW or not is_similar
+    ):
+        cause = f"{len(robots) - robots.sum()} of its {len(robots)} goals are off this map's floor"
+    links = np.array(plan.links, int).reshape(-1, 2)
+    starts, ends = nodes[links[inside[links].all(1)].T, :2]
+    clear = free_runs(region.mesh, starts, ends - starts) >= 1
+    if len(clear) > _FEW and clear.mean() < _LEAST_LINKS_CLEAR and not cause:
+        cause = f"{len(clear) - clear.sum()} of its links run through this map's walls"
+    if cause:
+        raise UnrelatedPlanError(f'the previous plan is for another site: {cause}; {_MEND}')
