@@ -8,6 +8,11 @@ from collections.abc import Sequence
 _MOST_LISTED = 8
 
 
+def rounded_down(share: float) -> float:
+    """To six places, as a plan holds it."""
+    return max(math.floor(share * 1e6) / 1e6, 0.0)
+
+
 def percent(share: float, decimals: int = 2) -> str:
     """Rounded down, so that a figure never flatters."""
     steps = 10**decimals

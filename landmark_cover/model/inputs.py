@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.common.text_files import about
+from landmark_cover.common.wording import counted
 from landmark_cover.errors import InputError
+from landmark_cover.geometry.floor import off_the_wall
 from landmark_cover.maps.alignment import extent_of, miss_warning
 from landmark_cover.maps.formats.map_yaml import read_grid
 from landmark_cover.maps.frame import yaw_warning
@@ -20,9 +24,13 @@ from landmark_cover.maps.region import Region
 from landmark_cover.maps.sensors.sensor_records import Sensor
 from landmark_cover.maps.sensors.sensor_types import SensorType, load_sensor_types
 from landmark_cover.maps.zones import Zone, load_zones
-from landmark_cover.settings import Point, Settings
+from landmark_cover.settings import Point, Settings, specs
 
+from .plan import Plan, load_plan
 from .plan_parts import Optics
+from .previous_plan import check_same_site, in_frame_of, shape_of, zone_of
+
+_HOT_SPOT = specs(Settings)['start']  # any point will do
 
 
 class Standing(NamedTuple):
@@ -49,9 +57,20 @@ class Inputs:
     sensor_types: tuple[SensorType, ...] = ()  # in place of the file
     stock: Mapping[str, int] | None = None  # the most of each type, where robots carry them
     other_optics: tuple[Optics, ...] = ()  # of a saved plan's sensors, which the scene must know
-    hot_spots: tuple[Point, ...] = ()
+    hot_spots: tuple[tuple[float, ...], ...] = ()  # x, y and, if it has its own, a radius
+    drawn_zones: tuple[Zone, ...] = ()  # like `zones`, but `previous` brings them back
+    previous: Plan | None = None  # in place of the setting
+    weigh_hot_spots: bool = False  # to measure a plan that was saved when hot spots were weights
     robots: int | None = None  # how many there are to place, relays included
     standing: Standing | None = None  # repair this placement instead of starting afresh
+
+    @property
+    def is_fresh(self) -> bool:
+        """Whether there is no goal to keep, but for pinned ones."""
+        plan = self.previous
+        return self.standing is None and (
+            plan is None or {*plan.ids[plan.fixed :]} <= {*plan.pinned}
+        )
 
 
 def with_files(inputs: Inputs, settings: Settings, region: Region, notes: list[str]) -> Inputs:
@@ -65,6 +84,7 @@ def with_files(inputs: Inputs, settings: Settings, region: Region, notes: list[s
             )
         if grid is None and getattr(settings, name):
             grids[name] = read_grid(getattr(settings, name))
+    inputs = _with_saved_plans(inputs, settings, region, notes)
     from_file = load_zones(settings.zones, region, notes) if settings.zones else []
     mounted = _mounted(settings.fixed, region, notes) if settings.fixed else ()
     given = np.asarray(() if inputs.fixed is None else inputs.fixed, float).reshape(-1, 3)
@@ -85,6 +105,76 @@ def with_files(inputs: Inputs, settings: Settings, region: Region, notes: list[s
     return joined
 
 
+def _with_saved_plans(
+    inputs: Inputs, settings: Settings, region: Region, notes: list[str]
+) -> Inputs:
+    """With all hot spots, each with its radius, and with what the previous plan brings back."""
+    previous, spots = inputs.previous or settings.previous, list[tuple[float, ...]]()
+    if previous is not None:
+        with about(previous) if isinstance(previous, str) else contextlib.nullcontext():
+            previous = load_plan(previous) if isinstance(previous, str) else previous
+            previous = in_frame_of(region, previous, notes)
+            if inputs.standing is None:
+                check_same_site(region, previous)
+        spots += hot_spots_of(previous) if settings.keep_hot_spots else ()
+        inputs = _with_fixed_sensors_of(previous, inputs, settings, region, notes)
+    if isinstance(settings.hot_spots, str):
+        if not (saved := hot_spots_of(in_frame_of(region, load_plan(settings.hot_spots), []))):
+            notes.append(f'{settings.hot_spots} has no hot spots')
+        spots += saved
+    else:
+        spots += settings.hot_spots or ()
+    by_point: dict[Point, tuple[float, ...]] = {}
+    for x, y, *radius in (*spots, *inputs.hot_spots):
+        point = _HOT_SPOT.read('a hot spot', (x, y))
+        size = specs(Settings)['hot_spot_radius'].read(
+            'the radius of a hot spot', [*radius, settings.hot_spot_radius][0]
+        )
+        if radius or point not in by_point:
+            by_point[point] = (*point, size)
+    drawn = (*map(zone_of, previous.drawn_zones if previous else ()), *inputs.drawn_zones)
+    return dataclasses.replace(
+        inputs,
+        previous=previous,
+        hot_spots=tuple(by_point.values()),
+        drawn_zones=tuple({shape_of(zone): zone for zone in drawn}.values()),
+    )
+
+
+def hot_spots_of(plan: Plan) -> list[tuple[float, ...]]:
+    """Those that had the usual radius go on following the setting."""
+    usual = plan.settings.get('hot_spot_radius')
+    return [
+        point if radius == usual else (*point, radius)
+        for point, radius in zip(plan.hot_spots, plan.hot_spot_radii, strict=True)
+    ]
+
+
+def fixed_sensors_of(plan: Plan) -> tuple[Sensor, ...]:
+    fixed = zip(plan.sensors[: plan.fixed], plan.optics, strict=False)
+    return tuple(Sensor(*pose, **optics._asdict()) for pose, optics in fixed)
+
+
+def _with_fixed_sensors_of(
+    previous: Plan, inputs: Inputs, settings: Settings, region: Region, notes: list[str]
+) -> Inputs:
+    """They are still on their walls, unless a new list of fixed sensors is given."""
+    if not previous.fixed or settings.fixed or inputs.fixed is not None or inputs.mounted:
+        return inputs
+    local = region.origin.to_local(previous.nodes)
+    kept = tuple(
+        sensor
+        for sensor, pose in zip(fixed_sensors_of(previous), local, strict=False)
+        if off_the_wall(region.mesh, pose) is not None
+    )
+    lost = previous.fixed - len(kept)
+    notes.append(
+        f'the previous plan had {counted(previous.fixed, "fixed sensor")}, and no others are '
+        'given, so they are kept' + (f', but for {lost} now in an obstacle' if lost else '')
+    )
+    return dataclasses.replace(inputs, mounted=kept)
+
+
 def _mounted(path: str, region: Region, notes: list[str]) -> tuple[Sensor, ...]:
     from landmark_cover.maps.sensors.sensor_lists import (
         read_sensors,  # late, as most plans have no such file
@@ -94,7 +184,7 @@ def _mounted(path: str, region: Region, notes: list[str]) -> tuple[Sensor, ...]:
 
 
 def _off_the_map(inputs: Inputs, region: Region) -> list[str]:
-    areas = [(f'zone "{zone.name}"', zone.geometry) for zone in inputs.zones]
+    areas = [(f'zone "{zone.name}"', zone.geometry) for zone in inputs.zones + inputs.drawn_zones]
     if inputs.weight_map is not None:
         areas.append(('the weight map', extent_of(inputs.weight_map)))
     if inputs.keepout is not None:

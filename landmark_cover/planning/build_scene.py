@@ -1,4 +1,4 @@
-"""Sets the scene for the solvers: from a map, settings and inputs to a Problem."""
+"""Turns a map, settings and inputs into the Problem that the solvers take."""
 
 from __future__ import annotations
 
@@ -13,31 +13,38 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import in_background
 from landmark_cover.errors import InputError
 from landmark_cover.geometry.floor import Floor, find_floor, off_the_wall
-from landmark_cover.geometry.mesh import locate_all
+from landmark_cover.geometry.mesh import Mesh, locate_all
 from landmark_cover.geometry.mesh_refinement import with_small_triangles
 from landmark_cover.maps.formats.shapes import from_geometry
 from landmark_cover.maps.keepout import drivable
 from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import Region, region_of
 from landmark_cover.maps.zones import Zone
-from landmark_cover.model.demand import build_demand
+from landmark_cover.model.demand import Demand, NoWeightError, build_demand
 from landmark_cover.model.inputs import Inputs, with_files
+from landmark_cover.model.places import build_places
 from landmark_cover.model.problem import Problem, World
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.model.sensor_kinds import kinds_of
 from landmark_cover.model.target_area import target_area
 from landmark_cover.model.weight_map import weight_map_of
 from landmark_cover.settings import Settings
-from landmark_cover.visibility.landmarks.out_of_reach import OutOfReach, out_of_reach
+from landmark_cover.visibility.landmarks.out_of_reach import (
+    OutOfReach,
+    out_of_reach,
+    with_unseen_shares,
+)
 
 from .size_limits import refuse_if_too_many
 
 _POINT_SPACING = 1e-3  # even point sensors must be distinct
-_HOT_SPOT_SHARE = 5  # times epsilon: a plan that misses much of one hot spot is not met
+_SIDES = 16  # of a quarter of a hot spot's outline
+# Where hot spots are weights: times epsilon, the share of the rest that each weighs; and its sides.
+_HOT_SPOT_SHARE, _WEIGHTED_SIDES = 5, 6
 
 
 def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inputs) -> Scene:
-    """Setting a scene again on the same map object reuses its geometry."""
+    """Building a scene again on the same map object reuses its geometry."""
     if settings.survive_loss and not settings.connect:
         raise InputError('survive_loss needs a network; turn connect on, or survive_loss off')
     if isinstance(source, shapely.Geometry):
@@ -48,16 +55,9 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
     to_local = region.origin.to_local
     zones = [
         dataclasses.replace(zone, geometry=shapely.transform(zone.geometry, to_local))
-        for zone in inputs.zones
+        for zone in inputs.zones + inputs.drawn_zones
     ]
-    hot_spots = [
-        Zone(
-            f'hot spot {number}',
-            shapely.Point(to_local(np.array(point))).buffer(settings.hot_spot_radius, 6),
-        )
-        for number, point in enumerate(inputs.hot_spots, 1)
-    ]
-    hot_spots, walled_in = _split_by_floor(region, hot_spots)
+    hot_spots = _hot_spots(region, settings, inputs, notes)
     floor, barred = _floor(region, settings, zones, inputs)
     fixed, base = in_free_space(region, inputs.fixed, 'fixed sensor'), _base(region, settings)
     kinds = kinds_of(settings, inputs, len(fixed), notes)
@@ -82,53 +82,76 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
         math.radians(settings.yaw_error_deg) if has_cameras else 0.0,
         np.ascontiguousarray(fixed[:, :2] if base is None else np.vstack([fixed[:, :2], base])),
     )
-    demand = build_demand(
-        mesh,
-        zones,
-        hot_spots,
-        _HOT_SPOT_SHARE * settings.epsilon,
-        weight_map_of(inputs.weight_map, region.origin),
-        settings.redundancy,
-        _target_area(region, settings.target_radius),
-    )
+    target = _target_area(region, settings.target_radius)
     problem = Problem(
         world,
-        demand,
+        _demand(mesh, zones, hot_spots, target, region, settings, inputs),
         kinds.catalogue,
         settings.epsilon,
         _budget(settings, inputs, len(fixed)),
         fixed,
         base,
+        places=build_places(mesh, zones, hot_spots, settings.redundancy, target, notes),
+        max_blind_radius=settings.max_blind_radius,
     )
     refuse_if_too_many(problem, settings)
     found = OutOfReach()
     if settings.robot_radius > 0 or len(barred) or problem.blind:
-        found = out_of_reach(problem, zones + hot_spots, random_stream(settings, 'scene'))
+        weighted = [zone for zone in zones if not zone.min_coverage]
+        found = out_of_reach(problem, weighted, random_stream(settings, 'scene'))
+        places = with_unseen_shares(problem, random_stream(settings, 'places'))
+        problem = dataclasses.replace(
+            problem, hidden=found.hidden, cramped=found.cramped, places=places
+        )
     return Scene(
         settings,
         inputs,
         region,
         kinds,
-        dataclasses.replace(problem, hidden=found.hidden, cramped=found.cramped),
+        problem,
         tuple(zones),
         tuple(hot_spots),
         barred,
-        (*found.short_zones, *walled_in),
+        found.short_zones,
         tuple(notes),
     )
 
 
-def _split_by_floor(region: Region, hot_spots: list[Zone]) -> tuple[list[Zone], list[str]]:
-    """A stray click must not stop planning, so a hot spot off the region only earns a remark."""
-    kept, remarks = [], []
-    for zone in hot_spots:
-        centre, rim = (shapely.get_coordinates(g) for g in (zone.geometry.centroid, zone.geometry))
-        points = centre + np.linspace(0, 0.9, 8)[:, None, None] * (rim - centre)
+def _hot_spots(region: Region, settings: Settings, inputs: Inputs, notes: list[str]) -> list[Zone]:
+    """A click in a wall must not stop planning, so a hot spot off the region gets a warning."""
+    kept, sides = [], _WEIGHTED_SIDES if inputs.weigh_hot_spots else _SIDES
+    for number, (x, y, radius) in enumerate(inputs.hot_spots, 1):
+        centre = region.origin.to_local(np.array([x, y]))
+        disc, name = shapely.Point(centre).buffer(radius, sides), f'hot spot {number}'
+        rays = shapely.get_coordinates(disc) - centre
+        points = centre + np.linspace(0, 0.9, 8)[:, None, None] * rays
         if locate_all(region.mesh, points.reshape(-1, 2)).max() >= 0:
-            kept.append(zone)
+            kept.append(Zone(name, disc, min_coverage=1 - settings.epsilon))
         else:
-            remarks.append(f'{zone.name} is not on free space, and is ignored')
-    return kept, remarks
+            notes.append(f'{name} is not on free space, and is ignored')
+    return kept
+
+
+def _demand(
+    mesh: Mesh,
+    zones: list[Zone],
+    hot_spots: list[Zone],
+    target: shapely.Geometry | None,
+    region: Region,
+    settings: Settings,
+    inputs: Inputs,
+) -> Demand:
+    """Places change no weight, unless nothing else has any: they are then all there is to cover."""
+
+    def weighing(spots: list[Zone]) -> Demand:
+        share = _HOT_SPOT_SHARE * settings.epsilon
+        return build_demand(mesh, zones, spots, share, weight_map, settings.redundancy, target)
+
+    weight_map = weight_map_of(inputs.weight_map, region.origin)
+    try:
+        return weighing(hot_spots if inputs.weigh_hot_spots else [])
+    except NoWeightError:
+        return weighing([zone for zone in zones if zone.min_coverage] + hot_spots)
 
 
 def _target_area(region: Region, radius: float) -> shapely.Geometry | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import os
 import time
@@ -18,9 +19,10 @@ from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import region_of
 from landmark_cover.maps.sensors.sensor_lists import read_sensors
 from landmark_cover.maps.sensors.sensor_records import Sensor
-from landmark_cover.model.inputs import Inputs
-from landmark_cover.model.plan import Plan
+from landmark_cover.model.inputs import Inputs, hot_spots_of
+from landmark_cover.model.plan import Plan, load_plan
 from landmark_cover.model.plan_parts import Pose
+from landmark_cover.model.previous_plan import in_frame_of
 from landmark_cover.model.problem import with_kinds
 from landmark_cover.model.scene import Scene
 from landmark_cover.output.drawing.shapes import draw
@@ -50,6 +52,10 @@ def check(
     settings, inputs = settings or Settings(), inputs or Inputs()
     if settings.fixed or inputs.fixed is not None:
         raise InputError('check takes all its sensors from one list; add the fixed ones to that')
+    if settings.previous is not None or inputs.previous is not None:
+        raise InputError(
+            'check moves nothing, so it takes no previous plan; give that as the sensors'
+        )
     source = from_geometry(source) if isinstance(source, shapely.Geometry) else source
     warm_up(progress, paper=False)
     with pulsing(progress) as watched:
@@ -64,12 +70,24 @@ def _check(
     mounted = tuple(node for node in nodes if not node.is_relay)
     if not mounted:
         raise InputError('there is no sensor to check; list one or more')
+    saved = _saved_plan(sensors, source, settings)
+    if saved and settings.keep_hot_spots:
+        inputs = dataclasses.replace(inputs, hot_spots=(*hot_spots_of(saved), *inputs.hot_spots))
     given = dataclasses.replace(inputs, fixed=_poses(mounted), mounted=mounted, robots=None)
     scene = build_scene(source, dataclasses.replace(settings, max_sensors=0), given)
     relays = in_free_space(scene.region, _poses([node for node in nodes if node.is_relay]), 'relay')
     scene = _with_robots(dataclasses.replace(scene, notes=(*scene.notes, *notes)))
     solution = Solution(scene.problem.fixed, with_kinds(relays), np.empty((0, 2)))
-    result = draw(report(scene, solution, progress, audit=True), scene)
+    result = draw(
+        report(
+            scene,
+            solution,
+            progress,
+            audit=True,
+            ids=saved.ids if saved and len(saved.ids) == len(nodes) else None,
+        ),
+        scene,
+    )
     if settings.bound:  # for placing sensors afresh, with the optics of the settings
         afresh = dataclasses.replace(scene.problem, fixed=scene.problem.fixed[:0])
         result = with_lower_bound(result, afresh, settings.epsilon, settings, progress)
@@ -78,6 +96,14 @@ def _check(
         warnings=tuple(dict.fromkeys(result.warnings)),
         seconds=round(time.perf_counter() - began, 4),
     )
+
+
+def _saved_plan(sensors: Given, source: Map, settings: Settings) -> Plan | None:
+    """The plan that the sensors come from, for its hot spots and ids. None for any other list."""
+    if isinstance(sensors, str | os.PathLike) and os.path.isfile(os.path.expanduser(sensors)):
+        with contextlib.suppress(InputError):
+            return in_frame_of(region_of(source, settings), load_plan(os.fspath(sensors)), [])
+    return sensors if isinstance(sensors, Plan) else None
 
 
 def _listed(sensors: Given, source: Map, settings: Settings, notes: list[str]) -> Sequence[Sensor]:

@@ -1,4 +1,4 @@
-"""Sets the scene of a saved plan again."""
+"""Builds the scene of a saved plan again."""
 
 from __future__ import annotations
 
@@ -9,11 +9,9 @@ import shapely
 
 from landmark_cover.errors import InputError
 from landmark_cover.maps.load import Map
-from landmark_cover.maps.sensors.sensor_records import Sensor
-from landmark_cover.maps.zones import Zone
-from landmark_cover.model.inputs import Inputs
+from landmark_cover.model.inputs import Inputs, fixed_sensors_of, hot_spots_of
 from landmark_cover.model.plan import Plan
-from landmark_cover.model.plan_parts import ZoneShape
+from landmark_cover.model.previous_plan import zone_of
 from landmark_cover.model.scene import Scene
 from landmark_cover.settings import Settings, specs
 
@@ -28,33 +26,29 @@ def scene_of(plan: Plan, source: Map | shapely.Geometry, inputs: Inputs | None =
     """
     inputs = inputs or Inputs()
     given = {name: plan.settings[name] for name in specs(Settings) if name in plan.settings}
-    given['fixed'] = given['sensor_types'] = None
+    given.update(fixed=None, sensor_types=None, previous=None, hot_spots=None)
     if plan.zone_shapes:
         given['zones'] = None
+    least = {place.zone: place.min_coverage for place in plan.places}
+    zones = tuple(zone_of(shape, least.get(n)) for n, shape in enumerate(plan.zone_shapes))
+    drawn = tuple(zone_of(s, least.get(n)) for n, s in enumerate(plan.drawn_zones, len(zones)))
     scene = build_scene(
         source,
         Settings(**given),
         dataclasses.replace(
             inputs,
-            zones=tuple(map(_zone, plan.zone_shapes)) or inputs.zones,
-            hot_spots=plan.hot_spots or inputs.hot_spots,
+            zones=zones or inputs.zones,
+            drawn_zones=drawn,
+            hot_spots=tuple(hot_spots_of(plan)) or inputs.hot_spots,
+            weigh_hot_spots=bool(plan.hot_spots) and plan.blind_radius is None,
+            previous=None,
             fixed=plan.nodes[: plan.fixed],
-            mounted=tuple(
-                Sensor(*pose, **optics._asdict())
-                for pose, optics in zip(plan.sensors[: plan.fixed], plan.optics, strict=False)
-            ),
+            mounted=fixed_sensors_of(plan),
             sensor_types=plan.sensor_types,
             other_optics=plan.optics,
         ),
     )
     return _checked(scene, plan)
-
-
-def _zone(shape: ZoneShape) -> Zone:
-    geometry = shapely.from_wkt(shape.wkt, on_invalid='ignore')
-    if geometry is None:
-        raise InputError(f'the plan\'s zone "{shape.name}" is damaged; plan again to rewrite it')
-    return Zone(shape.name, geometry, shape.weight, shape.redundancy, shape.keepout)
 
 
 def _checked(scene: Scene, plan: Plan) -> Scene:

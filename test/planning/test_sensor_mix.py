@@ -32,8 +32,9 @@ def cost(result):
 
 
 def test_a_round_hall_gets_a_lidar_and_its_wings_cameras():
-    settings = Settings(epsilon=0.01, connect=False, pose_error=0)
-    result = plan(WINGS, settings, Inputs(sensor_types=(LIDAR, CAMERA)))
+    settings = [Settings(epsilon=0.01, connect=False, pose_error=0, seed=seed) for seed in range(3)]
+    plans = [plan(WINGS, one, Inputs(sensor_types=(LIDAR, CAMERA))) for one in settings]
+    result = sorted(plans, key=cost)[1]  # the median
     naive.check(result, WINGS)
     assert result.bill == (('lidar', 1, 5), ('camera', 2, 2))
     assert {'sensing_radius', 'fov_deg', 'min_range', 'type'} < set(

@@ -26,10 +26,14 @@ def advice(
 ) -> list[str]:
     region, settings, nodes = scene.region, scene.settings, len(solution.nodes)
     lines = list(scene.short_zones)
-    wanted = {zone.name for zone in scene.zones if zone.weight or zone.redundancy}
+    wanted = {
+        zone.name
+        for zone in scene.zones
+        if (zone.weight or zone.redundancy) and not zone.min_coverage
+    }
     lines += [
-        f'zone "{zone.name}" is only {zone.coverage:.0%} covered; raise its weight, or lower '
-        'epsilon'
+        f'zone "{zone.name}" is only {zone.coverage:.0%} covered; raise its weight, or give '
+        'it a min_coverage'
         for zone in zones
         if zone.name in wanted
         and zone.coverage < min(0.8, 1 - 2 * settings.epsilon)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
 from landmark_cover.common.wording import listed
 from landmark_cover.model.parking import blocking
-from landmark_cover.model.plan_parts import Field
+from landmark_cover.model.plan_parts import Field, PlaceCoverage
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.solvers.solution import Solution
 from landmark_cover.visibility.coverage.error_trials import CoverageTrials
@@ -21,7 +23,12 @@ _RELIABLE = 0.7  # a share of trials below this earns a warning
 
 
 def try_in_the_field(
-    scene: Scene, solution: Solution, links: Array, coverage: float, progress: Progress
+    scene: Scene,
+    solution: Solution,
+    links: Array,
+    ids: Sequence[int],
+    coverage: float,
+    progress: Progress,
 ) -> tuple[Field | None, list[str]]:
     """The plan's `field`, and warnings. The trials draw from a stream that no solver has seen."""
     problem, settings, nodes = scene.problem, scene.settings, solution.nodes
@@ -51,19 +58,28 @@ def try_in_the_field(
     )
     is_whole = settings.connect and len(tree) == len(nodes) - 1
     weakest = links[tree[margins[tree] < 1][::-1]] if is_whole else None
-    return field, _warnings(scene, field, coverage, weakest, len(nodes))
+    return field, _warnings(scene, field, coverage, weakest, ids)
+
+
+def fragile_places(scene: Scene, places: Sequence[PlaceCoverage]) -> list[str]:
+    return [
+        f'with robots {scene.settings.pose_error:g} m off their goals, {place.title} has its share '
+        f'in only {place.field_met:.0%} of trials; replan, or lower pose_error if they stop nearer'
+        for place in places
+        if place.met and place.field_met is not None and place.field_met < _RELIABLE
+    ]
 
 
 def _warnings(
-    scene: Scene, field: Field, coverage: float, weakest: Array | None, nodes: int
+    scene: Scene, field: Field, coverage: float, weakest: Array | None, ids: Sequence[int]
 ) -> list[str]:
     settings, warnings = scene.settings, []
     off = f'with robots {field.pose_error:g} m off their goals'
     mend = 'lower pose_error if they stop nearer'
-    if nodes >= scene.problem.budget:
+    if len(ids) >= scene.problem.budget:
         mend = f'no robot is left over for margins, so allow more, or {mend}'
     if weakest is not None and field.whole < 1:
-        names = listed([f'{a}-{b}' for a, b in weakest.tolist()]) or 'to the base station'
+        names = listed([f'{ids[a]}-{ids[b]}' for a, b in weakest.tolist()]) or 'to the base station'
         warnings.append(
             f'{off}, the network is whole in {field.whole:.0%} of trials: the links {names} '
             f'are fragile; {mend}'
@@ -73,9 +89,9 @@ def _warnings(
             f'{off}, coverage is fragile: it is {field.coverage:.1%} on average, and meets the '
             f'target in {field.met:.0%} of trials; {mend}, or raise epsilon'
         )
-    if field.blocking:
+    if blocking_ids := [ids[node] for node in field.blocking]:
         warnings.append(
-            f'parked robots may close a doorway or chokepoint at nodes {listed(field.blocking)}; '
+            f'parked robots may close a doorway or chokepoint at nodes {listed(blocking_ids)}; '
             'keep them out with a keepout zone, or see that nothing has to pass'
         )
     return warnings

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from landmark_cover.common.arrays import Array
@@ -12,7 +14,8 @@ from landmark_cover.solvers.solution import Solution
 _NO_RELAYS = 'a check adds no relays'
 
 
-def why_short(scene: Scene, solution: Solution) -> list[str]:
+def why_no_more(scene: Scene, solution: Solution) -> str:
+    """Why no robot can be added; empty if one can."""
     problem, settings, reasons = scene.problem, scene.settings, []
     if len(solution.sensors) - len(problem.fixed) >= problem.catalogue.stock.sum():
         reasons.append('the stock of every sensor type is used up')
@@ -23,6 +26,12 @@ def why_short(scene: Scene, solution: Solution) -> list[str]:
             if by_setting
             else f'there are only {problem.budget - len(problem.fixed)} robots to place'
         )
+    return '; '.join(reasons)
+
+
+def why_short(scene: Scene, solution: Solution) -> list[str]:
+    problem, settings = scene.problem, scene.settings
+    reasons = [spent] if (spent := why_no_more(scene, solution)) else []
     if problem.allowed > problem.epsilon:
         if problem.hidden > problem.unseen / 10:
             reasons.append(
@@ -40,7 +49,9 @@ def why_short(scene: Scene, solution: Solution) -> list[str]:
     ]
 
 
-def why_apart(scene: Scene, piece: Array, to_base: list[int], audit: bool) -> list[str]:
+def why_apart(
+    scene: Scene, piece: Array, ids: Sequence[int], to_base: list[int], audit: bool
+) -> list[str]:
     settings = scene.settings
     cause = (
         'the budget leaves no robot to relay'
@@ -51,7 +62,7 @@ def why_apart(scene: Scene, piece: Array, to_base: list[int], audit: bool) -> li
     cause, reasons = _NO_RELAYS if audit else cause, []
     if piece.any():
         groups = sorted(
-            (np.flatnonzero(piece == name).tolist() for name in np.unique(piece)), key=len
+            (np.array(ids)[piece == name].tolist() for name in np.unique(piece)), key=len
         )
         named = ', '.join(f'[{listed(group)}]' for group in groups[:-1][:6])
         reasons.append(
@@ -62,7 +73,7 @@ def why_apart(scene: Scene, piece: Array, to_base: list[int], audit: bool) -> li
     return reasons
 
 
-def why_critical(scene: Scene, critical: tuple[int, ...], nodes: int, audit: bool) -> str:
+def why_critical(scene: Scene, critical: Sequence[int], nodes: int, audit: bool) -> str:
     cause = _NO_RELAYS if audit else 'the map leaves no room for a second way'
     if nodes >= scene.problem.budget and not audit:
         cause = 'no robot is left over; allow more'

@@ -4,34 +4,51 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
+from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress, quiet
+from landmark_cover.common.wording import rounded_down
 from landmark_cover.geometry.mesh import areas, centroids
+from landmark_cover.model.changes import SAME, inherited_ids, same_spots
 from landmark_cover.model.plan import Plan
-from landmark_cover.model.plan_parts import Pose, ZoneCoverage, ZoneShape
+from landmark_cover.model.plan_parts import PlaceCoverage, Pose, ZoneCoverage
+from landmark_cover.model.previous_plan import shape_of
 from landmark_cover.model.problem import KIND
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.planning.sensor_mix import bill_of
 from landmark_cover.solvers.solution import Solution
 from landmark_cover.visibility.coverage.exact import ExactCoverage
+from landmark_cover.visibility.coverage.requirements import measure_requirements
 from landmark_cover.visibility.landmarks.lattice import lay_landmarks, new_lattice
 from landmark_cover.visibility.landmarks.sensor_ranking import idle_among
 from landmark_cover.visibility.network.graph import cut_nodes, pieces_of
 from landmark_cover.visibility.network.links import all_links, base_links
 
 from .advice import advice
-from .field_report import try_in_the_field
-from .reasons import why_apart, why_critical, why_short
+from .field_report import fragile_places, try_in_the_field
+from .reasons import why_apart, why_critical, why_no_more, why_short
+from .requirements import (
+    blind_spots_on_the_map,
+    place_coverage,
+    rounded_up,
+    why_blind,
+    why_places_are_short,
+)
 
 _SHORT = 'the sensors miss the target; to add the fewest more, plan with them as fixed'
+_NONE_ADDED = 'a check adds no sensors'
 _LANDMARKS_EACH, _FEWEST_LANDMARKS, _MOST_LANDMARKS = 1000, 50_000, 2_000_000
 
 
 def report(
-    scene: Scene, solution: Solution, progress: Progress = quiet, audit: bool = False
+    scene: Scene,
+    solution: Solution,
+    progress: Progress = quiet,
+    audit: bool = False,
+    ids: Sequence[int] | None = None,
 ) -> Plan:
     """In an `audit` the sensors were all given, so no solver is to blame for what they lack."""
     settings, inputs, region, problem = scene.settings, scene.inputs, scene.region, scene.problem
@@ -43,27 +60,30 @@ def report(
     to_base = (
         [] if problem.base is None else base_links(problem.world, nodes, problem.base).tolist()
     )
-    reasons = []
+    poses, previous = _poses(scene, nodes), inputs.previous
+    if ids is None:
+        ids = inherited_ids(previous, np.reshape(poses, (-1, 3))) if previous else range(len(nodes))
+    measured = measure_requirements(problem, solution.sensors, exact)
+    places = place_coverage(scene, solution.sensors, measured.place_gaps, progress)
+    spent = '' if audit else why_no_more(scene, solution)
+    reasons = why_places_are_short(scene, places, _NONE_ADDED if audit else spent)
     if coverage < 1 - settings.epsilon:
-        reasons = [_SHORT] if audit else why_short(scene, solution)
+        reasons += [_SHORT] if audit else why_short(scene, solution)
+    reasons += why_blind(scene, measured, _NONE_ADDED if audit else spent)
     if settings.connect:
-        reasons += why_apart(scene, piece, to_base, audit)
+        reasons += why_apart(scene, piece, ids, to_base, audit)
     kinds = solution.sensors[len(problem.fixed) :, KIND].astype(int)
     optics = (*scene.kinds.fixed, *(scene.kinds.optics[kind] for kind in kinds))
-    placed = region.origin.to_map(nodes[:, :KIND])
-    placed[problem.world.optics[nodes[:, KIND].astype(int), 1] == math.tau, 2] = 0
-    if inputs.fixed is not None:
-        placed[: len(inputs.fixed)] = inputs.fixed
     watched = float(areas(problem.demand.cells).sum())
-    poses = tuple(Pose(*pose) for pose in placed.tolist())
     weighted = problem.demand.is_weighted
-    zones = _zone_coverage(scene, exact)
+    zones = _zone_coverage(scene, exact, places)
     critical = tuple(
         sorted({*cut_nodes(len(nodes), links), *(to_base if len(to_base) == 1 else ())})
     )
-    field, fragile = try_in_the_field(scene, solution, links, coverage, progress)
+    field, fragile = try_in_the_field(scene, solution, links, ids, coverage, progress)
+    fragile += fragile_places(scene, places)
     if settings.survive_loss and critical:
-        fragile.append(why_critical(scene, critical, len(nodes), audit))
+        fragile.append(why_critical(scene, [ids[node] for node in critical], len(nodes), audit))
     return Plan(
         frame=region.frame,
         status='partial' if reasons else 'met',
@@ -99,33 +119,54 @@ def report(
         idle=_idle(scene, solution),
         sensor_types=inputs.sensor_types,
         bill=bill_of(scene, solution),
-        zone_shapes=tuple(
-            ZoneShape(
-                zone.name,
-                shapely.to_wkt(zone.geometry, -1),
-                zone.weight,
-                zone.redundancy,
-                zone.keepout,
-            )
-            for zone in inputs.zones
+        zone_shapes=tuple(map(shape_of, inputs.zones)),
+        drawn_zones=tuple(map(shape_of, inputs.drawn_zones)),
+        hot_spots=tuple((x, y) for x, y, _ in inputs.hot_spots),
+        hot_spot_radii=tuple(radius for _, _, radius in inputs.hot_spots),
+        places=places,
+        blind_radius=min(
+            rounded_up(measured.blind_radius), max(measured.blind_radius, problem.max_blind_radius)
         ),
-        hot_spots=tuple((float(x), float(y)) for x, y in inputs.hot_spots),
+        blind_spots=blind_spots_on_the_map(scene, measured),
+        ids=tuple(ids),
+        pinned=tuple(number for number in previous.pinned if number in ids) if previous else (),
+        budget_spent=bool(spent),
     )
 
 
-def rounded_down(share: float) -> float:
-    return max(math.floor(share * 1e6) / 1e6, 0.0)
+def _poses(scene: Scene, nodes: Array) -> tuple[Pose, ...]:
+    """In the map's frame. Those that were given, or have stayed, get the very same numbers."""
+    inputs, placed = scene.inputs, scene.region.origin.to_map(nodes[:, :KIND])
+    if inputs.previous is not None:
+        before = inputs.previous.nodes
+        for node, old in enumerate(same_spots(before, placed).tolist()):
+            if old >= 0:
+                placed[node, :2] = before[old, :2]
+                if abs(math.remainder(placed[node, 2] - before[old, 2], math.tau)) < SAME:
+                    placed[node, 2] = before[old, 2]
+    placed[scene.problem.world.optics[nodes[:, KIND].astype(int), 1] == math.tau, 2] = 0
+    if inputs.fixed is not None:
+        placed[: len(inputs.fixed)] = inputs.fixed
+    return tuple(Pose(*pose) for pose in placed.tolist())
 
 
-def _zone_coverage(scene: Scene, exact: ExactCoverage) -> tuple[ZoneCoverage, ...]:
+def _zone_coverage(
+    scene: Scene, exact: ExactCoverage, places: tuple[PlaceCoverage, ...]
+) -> tuple[ZoneCoverage, ...]:
     cells, found = scene.problem.demand.cells, []
     area, centres = areas(cells), centroids(cells)
-    for zone in scene.zones + scene.hot_spots:
+    as_places = [
+        (place.zone, ZoneCoverage(place.name, measured.coverage, round(place.area, 4)))
+        for place, measured in zip(scene.problem.places.each, places, strict=True)
+    ]
+    for number, zone in enumerate(scene.zones):
         inside = zone.holds(centres)
-        if (total := float(area[inside].sum())) > 0:
+        if own := dict(as_places).get(number):
+            found.append(own)
+        elif (total := float(area[inside].sum())) > 0:
             share = rounded_down(1 - float(exact.cell_gaps[inside].sum()) / total)
             found.append(ZoneCoverage(zone.name, share, round(total, 4)))
-    return tuple(found)
+    return (*found, *(spot for zone, spot in as_places if zone is None))
 
 
 def _idle(scene: Scene, solution: Solution) -> tuple[int, ...]:

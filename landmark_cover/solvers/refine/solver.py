@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import bisect
 import math
 import time
 from collections.abc import Iterator
@@ -11,14 +10,13 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
-from landmark_cover.model.problem import KIND, NO_SENSOR, Problem
+from landmark_cover.model.problem import Problem
 from landmark_cover.settings import Settings
+from landmark_cover.solvers.adjust.adjust import finish_fresh_plan
 from landmark_cover.solvers.search.add_relays import reinforce
 from landmark_cover.solvers.search.refiner import MANY, Refiner
 from landmark_cover.solvers.search.verifier import Placement
 from landmark_cover.solvers.solution import Solution
-from landmark_cover.visibility.coverage.exact import verify
-from landmark_cover.visibility.landmarks.sensor_ranking import best_first
 from landmark_cover.visibility.network.links import is_connected
 
 from .redundant_start import single_layer, stacked
@@ -27,8 +25,6 @@ _DRAFT_EFFORT = 0.4  # of the first plan, when a time limit leaves room for bett
 _LINKED_EFFORT = 0.35  # of the search that keeps the network whole, beside the one before it
 _ROUGH_EFFORT = 0.3  # of the first search, when one with margins follows
 _MARGIN_EFFORT, _FEW_SENSORS = 0.52, 7  # of that one; it adds this number over the count of sensors
-_COUNTS_TRIED = 7  # of the sensors that would do, the rest being relays
-_TRIALS = 5  # ways of missing their goals that sensors are fitted to at once
 
 
 def refine(
@@ -49,9 +45,11 @@ def refine(
         refiner.restart(start)
         refiner.anneal(rough, part_way(deadline, 0.5))
     best, had_to_join = _finish(refiner, settings.connect, effort, part_way(deadline, 0.5))
-    yield solution_of(refiner, best, had_to_join)
-    deadline -= 0.5 * (time.perf_counter() - began) + 0.01 * settings.time_limit  # to finish in
-    refiner.sampler.sharpness, first = 3.0, best
+    finishing = time.perf_counter()
+    yield (first := _solution(refiner, best, settings.connect, had_to_join))
+    deadline -= time.perf_counter() - finishing  # to finish in
+    deadline -= 0.5 * (finishing - began) + 0.01 * settings.time_limit
+    refiner.sampler.sharpness, before = 3.0, best
     for share in (0.3, 1.0):  # a second, longer cooling often finds what the first missed
         if (
             not time.perf_counter() < deadline < math.inf
@@ -64,8 +62,18 @@ def refine(
         placement, joined = _finish(refiner, settings.connect, math.inf, end)
         if placement.rank(refiner.allowed) < best.rank(refiner.allowed):
             best, had_to_join = placement, had_to_join or joined
-    if best is not first:
-        yield solution_of(refiner, best, had_to_join)
+    if best is not before:
+        better = _solution(refiner, best, settings.connect, had_to_join)
+        if problem.cost_of(better.nodes) <= problem.cost_of(first.nodes) or len(first.nodes) == len(
+            before.poses
+        ):
+            yield better
+
+
+def _solution(refiner: Refiner, best: Placement, connect: bool, has_relays: bool) -> Solution:
+    if not np.array_equal(refiner.search.poses, best.poses):
+        refiner.restart(best.poses)
+    return finish_fresh_plan(refiner, connect, has_relays)
 
 
 def part_way(deadline: float, share: float) -> float:
@@ -123,44 +131,10 @@ def _finish_with_margins(
         refiner.stay_connected()
         refiner.join(1.5 * refiner.price())
         search.trim(problem.budget)
-    if problem.margins.coverage:
-        refiner.sampler.trials = _TRIALS
+    refiner.sampler.allow_for_errors()
     refiner.anneal(
         effort * (_MARGIN_EFFORT + _FEW_SENSORS / max(len(search), _FEW_SENSORS)), deadline
     )
     if problem.margins.links:
         reinforce(problem, search, refiner.progress, refiner.price())
     return refiner.remove_spare_sensors(refiner.settle())
-
-
-def solution_of(refiner: Refiner, placement: Placement, has_relays: bool) -> Solution:
-    """Order the nodes. Those at the end that coverage can do without are the relays."""
-    problem, allowed = refiner.problem, refiner.allowed
-    poses = best_first(problem, refiner.sampler.coarse(), placement.poses)
-    poses = poses[np.argsort(poses[:, KIND] == NO_SENSOR, kind='stable')]
-    sensors = equipped = int((poses[:, KIND] != NO_SENSOR).sum())
-    exact = None
-    if has_relays and placement.gap <= allowed:
-        exact = verify(problem, poses, thorough=True)
-        curve = exact.curve
-        enough = curve >= 1 - allowed + placement.margin
-        sensors = max(min(int((~enough).sum()) + 1, sensors), len(problem.fixed))
-        if problem.margins.coverage:  # fewer sensors need a wider margin
-
-            def will_do(count: int) -> bool:
-                return bool(
-                    curve[count - 1] >= 1 - allowed + refiner.verifier.margin(poses[:count])
-                )
-
-            counts = [
-                *range(sensors, equipped, (equipped - sensors) // _COUNTS_TRIED + 1),
-                equipped,
-            ]
-            sensors = counts[bisect.bisect_left(counts, True, hi=len(counts) - 1, key=will_do)]
-    return Solution(
-        poses[:sensors],
-        poses[sensors:],
-        refiner.search.counts.marks.xy(),
-        exact=exact if sensors == len(poses) else None,
-        margin_ran_out=placement.margin >= refiner.verifier.most_margin,
-    )

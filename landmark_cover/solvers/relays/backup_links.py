@@ -50,23 +50,34 @@ class Reinforcements(NamedTuple):
     pockets: list[Array]  # the nodes on the smaller side of each gap that stays unreliable
 
 
+def narrow_gaps(problem: Problem, nodes: Array) -> list[tuple[Array, Array]]:
+    """For each fragile link that the network needs: the nodes beyond it, and the links across."""
+    world, count, gaps = problem.world, len(nodes), []
+    links = find_links(world, nodes, working_range(problem, count))
+    margins = margins_of(world, *nodes[links.T])
+    tree = backbone(count, links, margins, lengths(*nodes[links.T]), survive_loss=False)
+    for fragile in tree[margins[tree] < 1][::-1]:
+        piece = pieces_of(count, links[tree[tree != fragile]])
+        beyond = piece == piece[links[fragile, 0]]
+        across = np.flatnonzero(beyond[links[:, 0]] != beyond[links[:, 1]])
+        best_first = across[np.argsort(-margins[across], kind='stable')]
+        gaps.append((beyond, links[best_first[:_LINKS_STUDIED]]))
+    return gaps
+
+
+def chance_of_a_split(world: World, nodes: Array, across: Array, rng: np.random.Generator) -> float:
+    """The share of trials in which all of these links fail."""
+    return len(_failures(world, nodes[:, :2], across, rng)) / _TRIALS
+
+
 def reinforcements(
     problem: Problem, nodes: Array, rng: np.random.Generator, progress: Progress
 ) -> Reinforcements:
     world, count = problem.world, len(nodes)
-    links = find_links(world, nodes, working_range(problem, count))
-    margins = margins_of(world, *nodes[links.T])
-    tree = backbone(count, links, margins, lengths(*nodes[links.T]), survive_loss=False)
     points, holders = nodes[:, :2], np.arange(count)  # the node that each one is safely tied to
     ends, pockets = [np.empty(0, int)], []
-    for fragile in tree[margins[tree] < 1][::-1]:
+    for beyond, across in narrow_gaps(problem, nodes):
         progress('reinforcing', 0.0)
-        piece = pieces_of(count, links[tree[tree != fragile]])
-        beyond = piece == piece[links[fragile, 0]]
-        across = links[beyond[links[:, 0]] != beyond[links[:, 1]]]
-        across = across[np.argsort(-margins_of(world, *points[across.T]), kind='stable')][
-            :_LINKS_STUDIED
-        ]
         stops = _failures(world, points, across, rng)
         for _ in range(min(_MOST_RELAYS, problem.budget - len(points))):
             if len(stops) <= _FAILURES_TOLERATED:

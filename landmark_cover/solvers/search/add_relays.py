@@ -28,7 +28,7 @@ from landmark_cover.visibility.network.links import (
 )
 
 from .connectivity import tie
-from .layout import PINNED
+from .layout import FREE, PINNED
 from .search import Search
 
 # The margin that links need, the blockage that relays may make, and the density of their sites.
@@ -69,23 +69,23 @@ def reinforce(problem: Problem, search: Search, progress: Progress, price: float
     if _leave(problem, search, found.pockets, price):
         found = reinforcements(problem, search.poses, search.rng, progress)
     search.add(_facing_anywhere(search, found.relays), PINNED)
-    search.move_costs[found.ends] = PINNED
+    search.holds[found.ends] = PINNED
 
 
 def _leave(problem: Problem, search: Search, pockets: list[Array], price: float) -> bool:
     """Take the robots out of those pockets that a few more elsewhere can make up for."""
-    poses, costs, gap = search.poses.copy(), search.move_costs.copy(), search.gap
+    (poses, holds), gap = search.snapshot(), search.gap
     kept = np.ones(len(poses), bool)
     spare = min(_MOST_FOR_POCKETS * len(poses), problem.budget - len(poses))
     for pocket in pockets:
         rest = kept.copy()
         rest[pocket] = False
-        if (costs[pocket] < PINNED).all() and is_connected(problem, poses[rest]):
-            search.reset(poses[rest], costs[rest])
+        if (holds[pocket] == FREE).all() and is_connected(problem, poses[rest]):
+            search.reset(poses[rest], holds[rest])
             if search.gap - gap <= price * (np.count_nonzero(~rest) + spare):
                 kept = rest
     if pockets:
-        search.reset(poses[kept], costs[kept])
+        search.reset(poses[kept], holds[kept])
     return not kept.all()
 
 
@@ -148,17 +148,24 @@ def _merits(search: Search, sites: Array) -> Array:
 
 
 def grow_with_relays(
-    problem: Problem, search: Search, progress: Progress, allowed: float, tries: int
+    problem: Problem, search: Search, progress: Progress, allowed: float, most: int, tries: int
 ) -> int:
-    """Add a sensor that links to no other, and its relays. Returns how many nodes that made."""
-    size, before = len(search), (search.poses.copy(), search.move_costs.copy())
+    """Add up to `most` sensors that need link to no other, and their relays.
+
+    Returns how many nodes that made. Those that cannot be linked are taken away again.
+    """
+    size, before = len(search), search.snapshot()
     with search.unconstrained():
-        search.grow(allowed, size + 1, tries)
+        if not search.grow(allowed, min(size + most, problem.budget), tries):
+            return 0
     join(problem, search, progress)
-    if len(search) > problem.budget or (
-        not is_connected(problem, search.poses) and is_connected(problem, before[0])
-    ):
+    poses, holds = search.snapshot()
+    piece = pieces_of(len(poses), find_links(problem.world, poses, problem.world.comm_range))
+    linked = np.isin(piece, piece[: max(size, 1)])
+    if linked.sum() > problem.budget:
         search.reset(*before)
+    elif not linked.all():
+        search.reset(poses[linked], holds[linked])
     return len(search) - size
 
 
@@ -174,9 +181,7 @@ def _slide_to_link(problem: Problem, search: Search, placer: RelayPlacer, price:
     distance = lengths(ends, poses[movers])
     order = np.lexsort((distance, movers))
     nearest = np.arange(len(order)) - np.searchsorted(movers[order], movers[order]) < 3
-    order = order[
-        nearest & (distance[order] < search.size) & (search.move_costs[movers[order]] == 0)
-    ]
+    order = order[nearest & (distance[order] < search.size) & (search.holds[movers[order]] == FREE)]
     order = order[np.argsort(distance[order], kind='stable')]
     views, taken = (
         search.views_of(ends[order]),

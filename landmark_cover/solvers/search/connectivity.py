@@ -19,7 +19,7 @@ from landmark_cover.visibility.network.links import (
     working_range,
 )
 
-from .layout import PINNED, Layout
+from .layout import Layout
 from .move_rules import KeptLinks, kept_links_for
 from .search import Constraint
 
@@ -57,9 +57,9 @@ class StayConnected(Constraint):
         wanted = min(len(layout), 2 if margins.survive_loss else 1)
         return offered[np.bincount(linked, minlength=len(offered)) >= wanted]
 
-    def may_remove(self, layout: Layout, losses: Array) -> Array:
+    def may_remove(self, layout: Layout, losses: Array, among: Array) -> Array:
         """The leaves of the spanning forest that leans least on sensors of little use."""
-        movable, links = layout.move_costs < PINNED, self._links(layout)[0]
+        movable, links = among.copy(), self._links(layout)[0]
         use = np.where(movable, losses, np.inf)
         tied = self._tie(layout, -use[links].min(1, initial=np.inf))
         movable[tied.others[: tied.starts[0]]] = False  # they hold on to the base station

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.model.demand import Demand, joined
 from landmark_cover.model.problem import Problem
 from landmark_cover.visibility.coverage.exact import ExactCoverage
 from landmark_cover.visibility.landmarks.lattice import (
@@ -19,7 +21,17 @@ from landmark_cover.visibility.landmarks.lattice import (
 
 _HEAVY = 100  # landmarks for each sensor, times (allowed gap) ** -0.4
 _LIGHT = 90  # light landmarks that one sensor's share of the allowed gap would hold
+_TRIALS = 5
 _MOST = 3_000_000  # of either kind
+
+
+class Extra(NamedTuple):
+    """More to cover than the problem's own demand, and the holes that were measured in it."""
+
+    demand: Demand
+    holes: Array
+    hole_cells: Array
+    with_overall: bool  # if not, it takes the place of the problem's own
 
 
 class LandmarkSampler:
@@ -35,6 +47,10 @@ class LandmarkSampler:
         """About the radius of the area that one sensor has to itself."""
         return min(math.sqrt(self.problem.area / self.expected), 2 * self.problem.world.reach)
 
+    def allow_for_errors(self) -> None:
+        """From here on, fit sensors to several ways of missing their goals, if that is wanted."""
+        self.trials = _TRIALS if self.problem.margins.coverage else 1
+
     def renew(self, expected: float) -> None:
         """Start a fresh lattice, dense enough for that many sensors."""
         problem, self.expected = self.problem, expected
@@ -46,19 +62,25 @@ class LandmarkSampler:
     def coarse(self) -> Landmarks:
         return lay_landmarks(self._lattice, self.problem.demand, self.problem.world.mesh.free)
 
-    def around(self, exact: ExactCoverage, sensors: int, renew: bool) -> Landmarks:
-        """Landmarks that are dense at the exact coverage's gaps, and at those of earlier ones."""
-        problem = self.problem
+    def around(
+        self, exact: ExactCoverage, sensors: int, renew: bool, extra: Extra | None = None
+    ) -> Landmarks:
+        """Landmarks that are dense at the gaps that were just measured, and at earlier ones."""
+        problem, demand = self.problem, self.problem.demand
         expected = max(sensors, min(problem.area / problem.footprint, self.expected), 4)
         if renew or not 0.7 < expected / self.expected < 1.3:
             self.renew(expected)
-        touch(self._lattice, problem.demand, exact.holes, exact.hole_cells)
+        touch(self._lattice, demand, exact.holes, exact.hole_cells)
         self._recent_holes = [*self._recent_holes[-1:], (exact.holes, exact.hole_cells)]
+        if extra:
+            touch(self._lattice, extra.demand, extra.holes, extra.hole_cells)
+            demand = joined([demand, extra.demand]) if extra.with_overall else extra.demand
+            demand = demand.subset(np.argsort(demand.triangle, kind='stable'))
         room = max(problem.allowed - problem.unseen, (exact.gap - problem.unseen) / 2)
         wanted = self.sharpness * _LIGHT * max(sensors, 16) / (room * self._lattice.squares)
         affordable = min(4 * self._lattice.squares, _MOST) / (
             np.count_nonzero(self._lattice.touched) + 1
         )
         split = max(round(math.sqrt(min(wanted, affordable))), 1)
-        marks = lay_landmarks(self._lattice, problem.demand, problem.world.mesh.free, split)
+        marks = lay_landmarks(self._lattice, demand, problem.world.mesh.free, split)
         return split_into_trials(marks, self.trials) if self.trials > 1 else marks

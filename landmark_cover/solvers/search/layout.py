@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,13 @@ from landmark_cover.visibility.landmarks.views import EXACT, Views, new_views, v
 
 from .moves import Sensors
 
-PINNED = math.inf  # the move cost of a sensor that never moves
+# How a sensor is held. A HELD one stays on its spot until it is released or removed on purpose.
+FREE, HELD, PINNED = range(3)
+
+
+class Snapshot(NamedTuple):
+    poses: Array
+    holds: Array
 
 
 class Layout:
@@ -34,12 +40,12 @@ class Layout:
         self.world, self.catalogue, self.size = problem.world, problem.catalogue, size
         self.sensors = Sensors(np.empty((0, COLUMNS)), np.empty(0), np.empty(0), new_views(0, 64))
         self._fixed, self._phases = len(problem.fixed), np.random.default_rng(0)
-        self.move_costs = np.empty(0)  # the mass that each must gain before it leaves its place
+        self.holds = np.empty(0, int)
         self.counts = new_counts(marks)
         self.add(problem.fixed, PINNED)
 
     def __len__(self) -> int:
-        return len(self.move_costs)
+        return len(self.holds)
 
     @property
     def poses(self) -> Array:
@@ -82,11 +88,15 @@ class Layout:
         if self.counts.marks.trials > 1:
             self.use(self.counts.marks, self.size)
 
-    def reset(self, poses: Array, move_costs: Array) -> None:
+    def snapshot(self) -> Snapshot:
+        """What `reset` takes."""
+        return Snapshot(self.poses.copy(), self.holds.copy())
+
+    def reset(self, poses: Array, holds: Array) -> None:
         self.sensors = self.sensors._replace(
             poses=poses.copy(), strides=np.full(len(poses), self.size / 16)
         )
-        self.move_costs = move_costs.copy()
+        self.holds = holds.copy()
         self.use(self.counts.marks, self.size)
 
     def views_of(self, poses: Array, phases: Array | None = None) -> Views:
@@ -101,13 +111,13 @@ class Layout:
         """The mass that would be uncovered without each sensor."""
         return self.masses(self.sensors.views, JUST_ENOUGH)
 
-    def add(self, poses: Array, move_cost: float = 0.0) -> None:
+    def add(self, poses: Array, hold: int | Array = FREE) -> None:
         present = len(self)
         phases = self._new_phases(present, len(poses))
         views = self.views_of(poses, phases)
         count_all(self.counts, views)
         self._resize(present + len(poses), views.entries.shape[1])
-        self.poses[present:], self.move_costs[present:] = with_kinds(poses), move_cost
+        self.poses[present:], self.holds[present:] = with_kinds(poses), hold
         self.sensors.phases[present:] = phases
         self.sensors.views.entries[present:], self.sensors.views.sizes[present:] = views
 
@@ -147,7 +157,7 @@ class Layout:
         new.phases[:kept], new.views.sizes[:kept] = old.phases[:kept], old.views.sizes[:kept]
         new.views.entries[:kept, : old.views.entries.shape[1]] = old.views.entries[:kept]
         self.sensors = new
-        self.move_costs = np.concatenate([self.move_costs[:kept], np.zeros(size - kept)])
+        self.holds = np.concatenate([self.holds[:kept], np.full(size - kept, FREE)])
 
     def _forget(self, gone: Array) -> None:
         if len(gone):
@@ -158,7 +168,7 @@ class Layout:
         self.sensors = Sensors(
             poses[rows], strides[rows], phases[rows], Views(entries[rows], sizes[rows])
         )
-        self.move_costs = self.move_costs[rows]
+        self.holds = self.holds[rows]
 
     def _count(self, sensor: int, step: int) -> None:
         count(

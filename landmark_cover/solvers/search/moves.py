@@ -255,10 +255,9 @@ def commit(
     rules: MoveRules,
     walks: Walks,
     temperature: float,
-    move_costs: Array,
     work: Scratch,
 ) -> None:
-    """Move each sensor whose walk still pays. One with a move cost must gain that much, once."""
+    """Move each sensor whose walk still pays."""
     ends, taken = walks.ends, rules.taken
     for walk in range(len(walks.subjects)):
         sensor, x, y = walks.subjects[walk], ends.poses[walk, 0], ends.poses[walk, 1]
@@ -280,10 +279,9 @@ def commit(
         least = (
             min(walks.gains[walk], max(dearer, 0.0)) + temperature * math.log(uniform(work)) - 1e-15
         )
-        if gain >= (move_costs[sensor] if move_costs[sensor] > 0 else least):
+        if gain >= least:
             _adopt(sensors, sensor, ends, walk)
             enter(taken, sensor, world.spacing)
-            move_costs[sensor] = 0
             rules.stock[old] += 1
             rules.stock[new] -= 1
         count(counts, sensors.views.entries[sensor], sensors.views.sizes[sensor], 1)

@@ -16,7 +16,7 @@ from landmark_cover.model.problem import Problem
 from .add_relays import grow_with_relays, join
 from .connectivity import StayConnected
 from .landmark_sampler import LandmarkSampler
-from .layout import PINNED
+from .layout import PINNED, Snapshot
 from .schedule import Schedule
 from .search import Search
 from .verifier import Placement, Verifier
@@ -48,7 +48,7 @@ class Refiner:
 
     @property
     def has_work(self) -> bool:
-        return bool(np.any(self.search.move_costs < PINNED))
+        return bool(np.any(self.search.holds < PINNED))
 
     def restart(self, poses: Array) -> None:
         """Search freely from these poses, of which the first are the fixed sensors."""
@@ -65,9 +65,7 @@ class Refiner:
 
     def price(self) -> float:
         """About the mass that a unit of cost less would uncover, once the rest had adapted."""
-        losses = np.sort(
-            (self.search.losses() / self.search.costs)[self.search.move_costs < PINNED]
-        )
+        losses = np.sort((self.search.losses() / self.search.costs)[self.search.holds < PINNED])
         weakest = losses[: max(len(losses) // 5, 2)].mean() if len(losses) else 0.0
         fair = self._room() / max(self.search.costs.sum(), 1)
         return min(max(weakest, fair / 10), 5 * fair)
@@ -116,6 +114,10 @@ class Refiner:
                 search.use(sampler.coarse(), sampler.view_size)
         return idle < _PATIENCE or search.gap <= self.target
 
+    def set_penalty(self, price: float) -> None:
+        """Tell the search what a fragile link or a blocked way costs, given a sensor's price."""
+        self.search.penalty = _PENALTY * price if self.problem.margins.any else 0.0
+
     def resample(self, renew: bool = False, rough: bool = False) -> None:
         """Verify the placement, and put more landmarks where its true gaps are."""
         search, exact = self.search, self.verifier.exact(self.search.poses)
@@ -134,14 +136,13 @@ class Refiner:
             Schedule(len(self.search), effort, deadline, self.sampler.trials),
         )
         effort_before = search.effort
-        fallback: tuple[Array, Array] | None = None  # the last layout that reached the target
+        fallback: Snapshot | None = None  # the last layout that reached the target
         while schedule.is_running and self.has_work:
             self.progress('refining', schedule.done)
             if schedule.resamples:
                 self.resample(schedule.renews, rough=True)
                 schedule.room, schedule.price = self._room(), self.price()
-                if self.problem.margins.any:
-                    search.penalty = _PENALTY * schedule.price
+                self.set_penalty(schedule.price)
             temperature = schedule.temperature
             is_spent = len(search) >= self.problem.budget and search.gap > self.target
             search.price = 0.0 if is_spent else schedule.price  # then only coverage counts
@@ -152,7 +153,7 @@ class Refiner:
             search.redraw()
             schedule.advance(search.effort - effort_before)
             if search.gap <= self.target:
-                fallback = search.poses.copy(), search.move_costs.copy()
+                fallback = search.snapshot()
                 if len(search) <= self.problem.least_sensors:
                     break
             self._remove_or_add(schedule, temperature, may_add=not self._is_near(fallback))
@@ -200,7 +201,7 @@ class Refiner:
         search, share = self.search, 1.0
         for _ in range(_TRIMS):
             self.progress('verifying', 0.0)
-            before = search.poses.copy(), search.move_costs.copy()
+            before = search.snapshot()
             if not search.remove_least_useful(share * (self.allowed - best.gap), draws=_DRAWS):
                 break
             if (placement := self.verified()).gap <= self.allowed:
@@ -224,14 +225,14 @@ class Refiner:
         search, target = self.search, self.target
         added = search.grow(target, self.problem.budget, tries)
         if not added and target > 0 and isinstance(search.constraint, StayConnected):
-            return grow_with_relays(self.problem, search, self.progress, target, tries)
+            return grow_with_relays(self.problem, search, self.progress, target, 1, tries)
         return added
 
-    def _is_near(self, fallback: tuple[Array, Array] | None) -> bool:
+    def _is_near(self, fallback: Snapshot | None) -> bool:
         """Whether going back to the last placement that reached the target costs one at most."""
         return (
             fallback is not None
-            and self.problem.cost_of(fallback[0]) <= self.search.costs.sum() + 1
+            and self.problem.cost_of(fallback.poses) <= self.search.costs.sum() + 1
         )
 
     def _room(self) -> float:

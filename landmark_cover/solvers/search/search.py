@@ -18,7 +18,7 @@ from landmark_cover.visibility.landmarks.random_sites import MODULUS
 from landmark_cover.visibility.landmarks.views import new_views
 
 from . import moves
-from .layout import PINNED, Layout
+from .layout import FREE, HELD, PINNED, Layout
 from .move_rules import KeptLinks, MoveRules, no_kept_links
 from .moves import Sensors, Walks
 
@@ -40,9 +40,9 @@ class Constraint:
         """Those of the offered poses that may be added."""
         return offered
 
-    def may_remove(self, layout: Layout, losses: Array) -> Array:
-        """Which sensors may be removed, all at once if need be."""
-        return layout.move_costs < PINNED
+    def may_remove(self, layout: Layout, losses: Array, among: Array) -> Array:
+        """Which of the sensors flagged in `among` may be removed, all at once if need be."""
+        return among
 
 
 class Search(Layout):
@@ -62,7 +62,7 @@ class Search(Layout):
     @property
     def is_full(self) -> bool:
         """Whether the budget or the stock is used up."""
-        return len(self) >= self.budget or not self._has_stock
+        return len(self) >= self.budget or not self.has_stock
 
     @contextlib.contextmanager
     def unconstrained(self) -> Iterator[None]:
@@ -79,10 +79,12 @@ class Search(Layout):
         at_most: float = math.inf,
         spare: int = -1,
         draws: int = 1,
+        among: Array | None = None,
     ) -> int:
         """Remove the sensors of least use for their cost, as many as lose `allowance` of mass.
 
         `at_least` and `at_most` are the cost to save. Use is the mean over `draws` of the errors.
+        Only those flagged in `among` may go, and by default only those that are free.
         """
         losses = latest = self.losses()
         for _ in range(draws - 1):
@@ -91,7 +93,8 @@ class Search(Layout):
             losses = losses + latest
         losses, views, costs = losses / draws, self.sensors.views, self.costs
         gone, saved = list[int](), 0.0
-        movable = self.constraint.may_remove(self, losses) & (np.arange(len(self)) != spare)
+        among = self.holds == FREE if among is None else among
+        movable = self.constraint.may_remove(self, losses, among) & (np.arange(len(self)) != spare)
         for sensor in np.flatnonzero(movable)[np.argsort((losses / costs)[movable], kind='stable')]:
             if saved >= at_most or (
                 losses[sensor] / costs[sensor] > allowance and saved >= at_least
@@ -111,7 +114,7 @@ class Search(Layout):
     def grow(self, allowed: float, most: int, tries: int) -> int:
         """One round of greedy additions towards a gap of `allowed`. Returns how many it made."""
         running, present = self._running_gap(), len(self)
-        if running[-1] <= allowed or present >= most or not self._has_stock:
+        if running[-1] <= allowed or present >= most or not self.has_stock:
             return 0
         shares = (np.arange(tries) + self.rng.random(tries)) / tries
         words = np.searchsorted(running[:-1], shares * running[-1], 'right')
@@ -161,7 +164,7 @@ class Search(Layout):
         self.trim(self.budget)
 
     def trim(self, size: int) -> None:
-        """Remove the least useful sensors until `size` are left, or none may go.
+        """Remove the least useful sensors until `size` are left, or only pinned ones.
 
         If fixed sensors hold on to more relays than `size` allows, the constraint has to give way.
         """
@@ -169,34 +172,40 @@ class Search(Layout):
         with self.unconstrained():
             self._remove_down_to(size)
 
-    def slide(self, temperature: float) -> None:
-        """Let every sensor take a short walk, accepting losses of about `temperature`."""
+    def slide(self, temperature: float, among: Array | bool = True) -> None:
+        """Let the free sensors take a short walk each, accepting losses of about `temperature`."""
+        self._commit(*self._propose((self.holds == FREE) & among, temperature), temperature)
+
+    def release_best(self, among: Array | bool, least_gain: float) -> bool:
+        """Free the held sensor that gains most by a short walk, if that is enough, and move it."""
+        rules, walks = self._propose((self.holds == HELD) & among, 0.0)
+        gains = np.nan_to_num(walks.gains, nan=-np.inf)
+        if gains.max(initial=-np.inf) <= least_gain:
+            return False
+        self.holds[walks.subjects[gains.argmax()]] = FREE
+        walks.gains[np.arange(len(gains)) != gains.argmax()] = np.nan
+        self._commit(rules, walks, 0.0)
+        return True
+
+    def _propose(self, walkers: Array, temperature: float) -> tuple[MoveRules, Walks]:
         rules = self._rules(self.constraint.kept_links(self), len(self))
-        walks = self._walk(
-            self.rng.permutation(np.flatnonzero(self.move_costs < PINNED)),
-            _STEPS if self.counts.marks.trials == 1 else _DEAR_STEPS,
-            float(temperature),
-            rules,
-        )
+        steps = _STEPS if self.counts.marks.trials == 1 else _DEAR_STEPS
+        subjects = self.rng.permutation(np.flatnonzero(walkers))
+        return rules, self._walk(subjects, steps, float(temperature), rules)
+
+    def _commit(self, rules: MoveRules, walks: Walks, temperature: float) -> None:
         moves.commit(
-            self.world,
-            self.counts,
-            self.sensors,
-            rules,
-            walks,
-            float(temperature),
-            self.move_costs,
-            scratch(),
+            self.world, self.counts, self.sensors, rules, walks, float(temperature), scratch()
         )
         self._make_room(walks)
 
     @property
-    def _has_stock(self) -> bool:
+    def has_stock(self) -> bool:
         return bool((self.stock_left(len(self)) > 0).any())
 
     def _remove_down_to(self, size: int) -> None:
         while len(self) > size and self.remove_least_useful(
-            0.0, len(self) - size, len(self) - size
+            0.0, len(self) - size, len(self) - size, among=self.holds < PINNED
         ):
             pass
 

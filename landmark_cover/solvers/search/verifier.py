@@ -15,7 +15,7 @@ from landmark_cover.visibility.coverage.exact import ExactCoverage, verify
 
 # In standard deviations above the mean loss: nine deployments in ten meet the target, and nearly
 # all of the rest miss it by less than this share of epsilon.
-_MOSTLY, _NEARLY_ALWAYS, _NEAR_MISS = 1.3, 2.5, 0.04
+MOSTLY, _NEARLY_ALWAYS, _NEAR_MISS = 1.3, 2.5, 0.04
 _MOST_MARGIN = 0.8  # of the gap that is allowed; chasing more would take robots without end
 _CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 4000, 8, 64  # many sensors average their errors out
 _ROUGHER, _FEWEST_ROUGH_TRIALS = 3, 5  # times fewer trials do to steer a search
@@ -54,19 +54,27 @@ class Verifier:
             poses.copy(), self._problem.cost_of(poses), self.exact(poses).gap, self.margin(poses)
         )
 
-    def margin(self, poses: Array, rough: bool = False) -> float:
-        if not self._problem.margins.coverage or len(poses) == len(self._problem.fixed):
-            return 0.0
-        return self._memo.get(
-            f'margin {rough}', poses.tobytes(), lambda: self._try_out(poses, rough)
-        )
+    def margin(self, poses: Array, rough: bool = False, sigmas: float = MOSTLY) -> float:
+        """The gap to set aside for errors: their mean loss, and some standard deviations."""
+        losses = self._losses(poses, rough)
+        spread, near = losses.std(ddof=1), _NEAR_MISS * self._problem.epsilon
+        return self._clipped(losses.mean() + max(sigmas * spread, _NEARLY_ALWAYS * spread - near))
 
-    def _try_out(self, poses: Array, rough: bool) -> float:
-        self._trials = self._trials or CoverageTrials(self._problem, len(poses), self._rng)
+    def least_margin(self, poses: Array) -> float:
+        """A narrower one, with which the target is still met in nine deployments of ten."""
+        losses = self._losses(poses, rough=False)
+        return self._clipped(losses.mean() + MOSTLY * losses.std(ddof=1))
+
+    def _clipped(self, margin: float) -> float:
+        return float(np.clip(margin, 0, self.most_margin))
+
+    def _losses(self, poses: Array, rough: bool) -> Array:
+        if not self._problem.margins.coverage or len(poses) == len(self._problem.fixed):
+            return np.zeros(2)
+        trials = self._trials = self._trials or CoverageTrials(self._problem, len(poses), self._rng)
         count = min(max(_CASTS // len(poses), _FEWEST_TRIALS), _MOST_TRIALS)
         if rough:
             count = max(count // _ROUGHER, _FEWEST_ROUGH_TRIALS)
-        losses = self._trials.losses(poses, count, self._progress)
-        spread, near = losses.std(ddof=1), _NEAR_MISS * self._problem.epsilon
-        margin = losses.mean() + max(_MOSTLY * spread, _NEARLY_ALWAYS * spread - near)
-        return float(np.clip(margin, 0, self.most_margin))
+        return self._memo.get(
+            f'losses {rough}', poses.tobytes(), lambda: trials.losses(poses, count, self._progress)
+        )

@@ -39,7 +39,7 @@ def rehearse(**settings):
     return planner.plan_with_scene(
         Grid(cells, 1.0),
         Settings(sensing_radius=2, epsilon=0.3, robot_radius=0.1, start=(1, 1), **settings),
-        Inputs(weight_map=Grid(weights, 1.0), zones=zones, fixed=[(0, 0, 0)]),
+        Inputs(weight_map=Grid(weights, 1.0), zones=zones, hot_spots=((8, 4),), fixed=[(0, 0, 0)]),
     )
 
 

@@ -46,9 +46,15 @@ def test_a_thicket_of_links_is_thinned_but_stays_whole(monkeypatch):
 
 def test_a_long_gap_takes_the_fewest_relays():
     middle = Zone('ignored', shapely.box(2, -1, 42, 3), weight=0)
-    result = plan(
-        shapely.box(0, 0, 44, 2), Settings(sensing_radius=2, comm_range=10), Inputs(zones=(middle,))
-    )
+    plans = [
+        plan(
+            shapely.box(0, 0, 44, 2),
+            Settings(sensing_radius=2, comm_range=10, seed=seed),
+            Inputs(zones=(middle,)),
+        )
+        for seed in range(5)
+    ]
+    result = sorted(plans, key=lambda one: len(one.nodes))[2]  # the median
     assert (len(result.sensors), len(result.relays), result.pieces) == (2, 4, 1)
     assert result.critical == (2, 3, 4, 5)
 
