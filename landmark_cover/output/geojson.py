@@ -6,6 +6,8 @@ import math
 import re
 from typing import Any
 
+import numpy as np
+
 from landmark_cover.maps.crs import LONLAT, Coordinates
 from landmark_cover.maps.frame import Projection
 from landmark_cover.model.plan import Plan
@@ -13,7 +15,7 @@ from landmark_cover.model.plan_parts import Optics
 
 
 def to_geojson(plan: Plan) -> dict[str, Any]:
-    """A FeatureCollection: a Point for each sensor and relay, and a LineString for each link."""
+    """A FeatureCollection: a Point for each node and blind spot, and a LineString for each link."""
     nodes = plan.nodes
     coordinates = Coordinates(plan.crs, Projection(*plan.projection) if plan.projection else None)
     points = coordinates.from_metres(nodes[:, :2]).tolist()
@@ -32,6 +34,7 @@ def to_geojson(plan: Plan) -> dict[str, Any]:
             point,
             role='sensor' if node < len(plan.sensors) else 'relay',
             node=node,
+            id=plan.ids[node],
             yaw=float(nodes[node, 2]),
             fixed=node < plan.fixed,
             critical=node in critical,
@@ -43,6 +46,12 @@ def to_geojson(plan: Plan) -> dict[str, Any]:
         feature('LineString', [points[a], points[b]], role='link', source=a, target=b)
         for a, b in plan.links
     ]
+    if plan.blind_spots:
+        centres = coordinates.from_metres(np.array(plan.blind_spots)[:, :2]).tolist()
+        features += [
+            feature('Point', centre, role='blind_spot', radius=spot.radius)
+            for centre, spot in zip(centres, plan.blind_spots, strict=True)
+        ]
     return {
         'type': 'FeatureCollection',
         **_crs_member(coordinates.on_earth),

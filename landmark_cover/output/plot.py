@@ -15,7 +15,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
+from matplotlib.patches import Circle, Patch, PathPatch
 from matplotlib.path import Path as Outline
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
@@ -145,6 +145,8 @@ def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> None:
     axes.add_collection(
         LineCollection(list(walls), colors='0.15', linewidths=0.6, capstyle='round')
     )
+    for x, y, radius in plan.blind_spots:
+        axes.add_artist(Circle((x, y), radius, color=style.BLIND, fill=False, lw=1.3, zorder=3))
     _fill(axes, picture.barred(), **_HATCHED)
     for name, rings in picture.zones(hot=False) + picture.zones(hot=True):
         axes.add_collection(LineCollection(rings, colors=[style.ZONE], linestyles=_LINES['zone']))
@@ -199,7 +201,7 @@ def _draw_nodes(axes: Axes, plan: Plan) -> None:
         axes.text(
             pose.x,
             pose.y,
-            str(number),
+            str(plan.ids[number]),
             color='white',
             fontsize=np.sqrt(dot) * 0.58,
             zorder=5,

@@ -9,11 +9,48 @@ from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Field, Optics
 
 _ALL_ROUND = 360
+_MUCH_LEFT_OUT = 0.25  # of the area that is planned
 
 
 def remarks(plan: Plan) -> list[str]:
-    said = (_asked_for(plan), ignored(plan), bill(plan), bound(plan), in_the_field(plan))
+    said = (
+        much_left_out(plan),
+        plan.changes.text if plan.changes else '',
+        _asked_for(plan),
+        largest_blind_spot(plan),
+        _places(plan),
+        ignored(plan),
+        bill(plan),
+        bound(plan),
+        in_the_field(plan),
+    )
     return [remark for remark in said if remark]
+
+
+def much_left_out(plan: Plan) -> str:
+    if plan.area_left_out <= _MUCH_LEFT_OUT * plan.area:
+        return ''
+    share = plan.area_left_out / (plan.area + plan.area_left_out)
+    return (
+        f'{share:.0%} of the free space ({square_metres(plan.area_left_out)}) is not joined to '
+        'this floor, and is left out'
+    )
+
+
+def largest_blind_spot(plan: Plan) -> str:
+    if not plan.blind_spots:
+        return ''
+    return f'the largest blind spot has a radius of {metres(plan.blind_spots[0].radius)}'
+
+
+def metres(radius: float) -> str:
+    """Rounded up, so that a blind spot never looks smaller than it is."""
+    return f'{math.ceil(radius * 100 - 1e-6) / 100:,.2f} m'
+
+
+def _places(plan: Plan) -> str:
+    met = sum(place.met for place in plan.places)
+    return f'{met} of {counted(len(plan.places), "place")} covered as asked' if plan.places else ''
 
 
 def sight(optics: Optics) -> str:
@@ -34,6 +71,8 @@ def _asked_for(plan: Plan) -> str:
         parts.append(f'sensing range {sights.pop()}')
     if given['redundancy'] > 1:
         parts.append(f'redundancy {given["redundancy"]}')
+    if (limit := given.get('max_blind_radius', math.inf)) < math.inf:
+        parts.append(f'blind spots up to {limit:g} m')
     if given['comm_range'] < math.inf:
         parts.append(f'links up to {given["comm_range"]:g} m')
     return ', '.join(parts)

@@ -10,6 +10,8 @@ from . import remarks
 
 Rows = list[tuple[str, str]]
 
+_BLIND_SPOTS = 3
+
 
 def headline(plan: Plan) -> str:
     fixed = f' ({plan.fixed} fixed)' if plan.fixed else ''
@@ -25,7 +27,8 @@ def headline(plan: Plan) -> str:
 
 
 def one_line(plan: Plan) -> str:
-    return f'{plan.status}: {headline(plan)}' + (f'; {plan.reason}' if plan.reason else '')
+    more = plan.reason, plan.changes and plan.changes.text
+    return f'{plan.status}: {headline(plan)}' + ''.join(f'; {part}' for part in more if part)
 
 
 def summary(plan: Plan) -> str:
@@ -33,7 +36,10 @@ def summary(plan: Plan) -> str:
     links, critical = counted(len(plan.links), 'link'), counted(len(plan.critical), 'critical node')
     tests = f', {plan.visibility_tests:,} visibility tests' if plan.visibility_tests else ''
     rows = [
+        ('left out', remarks.much_left_out(plan)),
         ('why', plan.reason),
+        ('changes', plan.changes.text if plan.changes else ''),
+        *_place_rows(plan),
         ('bill', remarks.bill(plan)),
         ('lower bound', remarks.bound(plan)),
         ('network', f'{network}, {links}, {critical}'),
@@ -46,9 +52,23 @@ def summary(plan: Plan) -> str:
     return '\n'.join([f'{plan.status}: {headline(plan)}', *lines])
 
 
+def _place_rows(plan: Plan) -> Rows:
+    rows = []
+    for place in plan.places:
+        text = f'{place.name}: {percent(place.coverage)}, of {percent(place.min_coverage)} asked'
+        if place.field_met is not None:
+            text += f'; met in {percent(place.field_met, 0)} of trials'
+        rows.append(('place', text))
+    spots = (
+        f'{remarks.metres(radius)} at ({x:.1f}, {y:.1f})'
+        for x, y, radius in plan.blind_spots[:_BLIND_SPOTS]
+    )
+    return [*rows, ('blind spots', f'radius {", ".join(spots)}' if plan.blind_spots else '')]
+
+
 def _sensor(plan: Plan, number: int) -> str:
     name = plan.optics[number].name
-    return f'{number} ({name})' if name else str(number)
+    return f'{plan.ids[number]} ({name})' if name else str(plan.ids[number])
 
 
 def _sensor_rows(plan: Plan) -> Rows:
@@ -75,7 +95,7 @@ def _field_rows(plan: Plan, field: Field) -> Rows:
         ('', f'network whole in {percent(field.whole, 0)}; {fragile}'),
     ]
     if field.blocking:
-        nodes = named('node', field.blocking)
+        nodes = named('node', [plan.ids[node] for node in field.blocking])
         rows.append(('in the way', f'a doorway or chokepoint may be closed by {nodes}'))
     return rows
 
@@ -84,9 +104,10 @@ def _area_rows(plan: Plan) -> Rows:
     rows = [
         ('zone', f'{zone.name}: {percent(zone.coverage)} of {zone.area:,.1f} m²')
         for zone in plan.zones
+        if zone.name not in {place.name for place in plan.places}
     ]
     if plan.unseen >= 0.001 and plan.met:
         rows.append(('out of reach', f'about {plan.unseen:.1%}'))
-    if plan.area_left_out:
+    if plan.area_left_out and not remarks.much_left_out(plan):
         rows.append(('left out', f'{plan.area_left_out:,.2f} m² of free space in other pieces'))
     return [*rows, ('ignored', remarks.ignored(plan))]

@@ -74,6 +74,7 @@ def legend(plan: Plan, has_routes: bool = False) -> list[Entry]:
         (has_routes, Entry('route', style.ROUTE, "a robot's route")),
         (picture.zones(hot=False), Entry('zone', style.ZONE, 'zone')),
         (picture.zones(hot=True), Entry('zone', style.ZONE, 'hot spot')),
+        (plan.blind_spots, Entry('ring', style.BLIND, 'largest blind spots')),
         (len(picture.barred()), Entry('keepout', style.BARRED, 'keep out')),
     ]
     return [

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import shapely
@@ -10,6 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.fleet.dispatch.robot import UNDER_WAY, Robot, State
+from landmark_cover.geometry.floor import rings
 from landmark_cover.geometry.raster import ring_segments
 from landmark_cover.model.plan import Plan
 from landmark_cover.output.drawing import style
@@ -51,6 +52,7 @@ def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> M
     builder.dashes('links', fragile, style.FRAGILE, 1.4)
     _draw_nodes(builder, plan)
     _draw_zones(builder, picture)
+    _draw_blind_spots(builder, plan)
     clearance = plain_width(plan) / 2 + _ROUND_A_NODE
     height = _NAME_HEIGHT if len(routes) <= MOST_NAMED else plain_width(plan) / 2
     for name, route in routes.items():
@@ -59,14 +61,16 @@ def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> M
     return builder.message()
 
 
-def _draw_numbers(builder: MarkerBuilder, sensors: Array, widths: Array) -> None:
+def _draw_numbers(
+    builder: MarkerBuilder, sensors: Array, widths: Array, ids: Sequence[int]
+) -> None:
     """On the disc or, where an earlier number is in the way, beside it."""
     for number, (at, width) in enumerate(zip(sensors, widths, strict=True)):
         height = width * (_NUMBER_HEIGHT if width >= LEGIBLE else _ZOOMED_NUMBER_HEIGHT)
         if (np.hypot(*(sensors[:number] - at).T) < height * builder.pixel).any():
-            builder.tag('labels', at, width / 2, str(number), style.SENSOR, height)
+            builder.tag('labels', at, width / 2, str(ids[number]), style.SENSOR, height)
         else:
-            builder.text('labels', at, str(number), style.WHITE, height)
+            builder.text('labels', at, str(ids[number]), style.WHITE, height)
 
 
 def _draw_nodes(builder: MarkerBuilder, plan: Plan) -> None:
@@ -76,7 +80,7 @@ def _draw_nodes(builder: MarkerBuilder, plan: Plan) -> None:
     colours = {node: entry.colour for entry, members in sensor_groups(plan) for node in members}
     for node, colour in sorted(colours.items()):
         builder.disc('sensors', nodes[node], colour, widths[node], layers.NODES)
-    _draw_numbers(builder, nodes[: len(plan.sensors)], widths[: len(plan.sensors)])
+    _draw_numbers(builder, nodes[: len(plan.sensors)], widths[: len(plan.sensors)], plan.ids)
     for node, name in sensor_names(plan).items():
         builder.tag('names', nodes[node], widths[node] / 2, name, style.INK, _NAME_HEIGHT)
     for node in range(len(plan.sensors), len(nodes)):
@@ -119,12 +123,18 @@ def _largest(triangles: Array) -> Array:
     return triangles[np.argsort(-shapely.area(shapely.polygons(triangles)))[: MOST_POINTS // 3]]
 
 
+def _draw_blind_spots(builder: MarkerBuilder, plan: Plan) -> None:
+    for x, y, radius in plan.blind_spots:
+        outline = ring_segments(rings(np.array([x, y]), np.array([radius])))
+        builder.lines('blind_spots', outline, style.BLIND, 1.8)
+
+
 def _draw_zones(builder: MarkerBuilder, picture: Drawing) -> None:
     for name, hot in (('zones', False), ('hot_spots', True)):
-        for label, rings in picture.zones(hot):
-            edges = np.concatenate([ring_segments(ring[:-1]) for ring in rings])
+        for label, outlines in picture.zones(hot):
+            edges = np.concatenate([ring_segments(ring[:-1]) for ring in outlines])
             builder.lines(name, edges, style.ZONE, 2.5)
-            box = Box.round(rings[0])
+            box = Box.round(outlines[0])
             builder.tag(
                 name, np.array([box.centre[0], box.top]), 2.0, label, style.ZONE, _NAME_HEIGHT
             )
