@@ -15,6 +15,7 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.fleet.dispatch.robot import Robot
 from landmark_cover.maps.load import Map, grid_of
 from landmark_cover.model.plan import Plan
+from landmark_cover.output.drawing.shapes import GAP_VALUE
 from landmark_cover.output.rviz.caption import caption_of
 from landmark_cover.ros.common.messages import LATCHED, grid_message, pose_message
 from landmark_cover.ros.rviz.plan_markers import plan_markers, robot_markers
@@ -28,11 +29,14 @@ _TOPICS = {
     'caption': String,
     'plan': String,
 }
+_DISPLAYED = ('goals', 'relays', 'markers', 'coverage')
 
 
 def plan_messages(plan: Plan, source: Map, routes: Mapping[str, Array]) -> dict[str, Any]:
     """A message for each topic. This is slow on large plans, so the worker calls it."""
     grid = grid_of(source, plan.picture().scene.settings)
+    depths = plan.picture().depth_grid(grid)
+    deepest = int(depths.values.max(initial=0, where=depths.values != GAP_VALUE))
     goals, relays = (
         PoseArray(header=Header(frame_id=plan.frame), poses=list(map(pose_message, poses)))
         for poses in (plan.sensors, plan.relays)
@@ -41,8 +45,8 @@ def plan_messages(plan: Plan, source: Map, routes: Mapping[str, Array]) -> dict[
         'goals': goals,
         'relays': relays,
         'markers': plan_markers(plan, routes, grid is None),
-        'coverage': grid_message(plan.picture().depth_grid(grid)),
-        'caption': String(data=caption_of(plan, grid, bool(routes)).to_json()),
+        'coverage': grid_message(depths),
+        'caption': String(data=caption_of(plan, grid, bool(routes), deepest).to_json()),
         'plan': String(data=plan.to_json()),
     }
 
@@ -57,10 +61,18 @@ class Outputs:
         self._deployed = node.create_publisher(String, '~/deployed_plan', LATCHED)
         self._last_deployed: Plan | None = None
         self._last_shown: list[object] = []
+        self._last_messages: Mapping[str, Any] = {}
 
     def publish(self, messages: Mapping[str, Any]) -> None:
         for name, publisher in self._publishers.items():
             publisher.publish(messages[name])
+        self._last_messages = messages
+
+    def publish_displays_again(self) -> None:
+        """RViz forgets latched messages when Reset is pressed."""
+        for name in _DISPLAYED if self._last_messages else ():
+            self._publishers[name].publish(self._last_messages[name])
+        self._last_shown = []
 
     def publish_deployed(self, plan: Plan) -> None:
         if plan is not self._last_deployed:
