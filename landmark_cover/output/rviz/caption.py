@@ -48,6 +48,11 @@ class Notice(NamedTuple):
     is_refusal: bool = False
 
 
+def advice_text(plan: Plan) -> str:
+    """Such as "despeckle to 4, target_radius to 0.2"."""
+    return ', '.join(f'{name} to {str(value).lower()}' for name, value in plan.advice)
+
+
 def caption_of(plan: Plan, grid: Grid | None, has_routes: bool, deepest: int = 1) -> Caption:
     """`deepest` is the most sensors that see any one point."""
     picture = plan.picture()
@@ -58,6 +63,8 @@ def caption_of(plan: Plan, grid: Grid | None, has_routes: bool, deepest: int = 1
     entries = [*legend(plan, has_routes), Entry('area', style.UNKNOWN, 'blocked or unknown')]
     if grid and plan.area_left_out > _NOTICEABLE * plan.area and BLANK not in entries:
         entries.append(BLANK)
+    if plan.pinned:
+        entries.insert(1, Entry('square', style.INK, 'pinned'))
     if is_crowd(plan):
         entries.insert(1, Entry('dot', style.SENSOR, 'sensor; zoom in for its number'))
     return Caption(
@@ -69,6 +76,6 @@ def caption_of(plan: Plan, grid: Grid | None, has_routes: bool, deepest: int = 1
         notes,
         entries,
         plan.warnings,
-        '',
+        advice_text(plan),
         deepest,
     )

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import shapely
 from visualization_msgs.msg import Marker, MarkerArray
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.fleet.dispatch.robot import UNDER_WAY, Robot, State
+from landmark_cover.fleet.dispatch.robot import STANDING_BY, UNDER_WAY, Robot, State
 from landmark_cover.geometry.floor import rings
 from landmark_cover.geometry.raster import ring_segments
 from landmark_cover.model.plan import Plan
@@ -33,7 +33,7 @@ ROBOT_LEGEND = [
 _STATES = {
     State.ARRIVED: style.GOOD,
     **dict.fromkeys(UNDER_WAY, style.UNDER_WAY),
-    **dict.fromkeys((State.SPARE, State.STOPPED, State.BUSY), style.SPARE),
+    **dict.fromkeys(STANDING_BY, style.SPARE),
 }
 
 # In pixels of the view that RViz opens with.
@@ -86,6 +86,9 @@ def _draw_nodes(builder: MarkerBuilder, plan: Plan) -> None:
     for node in range(len(plan.sensors), len(nodes)):
         width = 0.7 * widths[node]
         builder.disc('relays', nodes[node], style.RELAY, width, layers.NODES, Marker.CUBE)
+    for node in np.flatnonzero(np.isin(plan.ids, plan.pinned)).tolist():
+        width = widths[node] + _ROUND_A_NODE
+        builder.disc('pinned', nodes[node], style.INK, width, layers.RINGS - 0.2, Marker.CUBE)
     for node in plan.critical:
         width = widths[node] + _ROUND_A_NODE
         builder.disc('critical', nodes[node], style.CRITICAL, width, layers.RINGS)
@@ -138,6 +141,18 @@ def _draw_zones(builder: MarkerBuilder, picture: Drawing) -> None:
             builder.tag(
                 name, np.array([box.centre[0], box.top]), 2.0, label, style.ZONE, _NAME_HEIGHT
             )
+
+
+def in_trouble(robots: Mapping[str, Robot]) -> set[str]:
+    """Those that `robot_markers` labels."""
+    return {name for name, robot in robots.items() if robot.pose and robot.state not in _STATES}
+
+
+def without_labels_of(names: Collection[str], plan: MarkerArray) -> MarkerArray:
+    """The markers of a plan, less the labels at these robots' goals: each a plate, then a name."""
+    labels = {m.id for m in plan.markers if m.ns == 'assignment' and m.text in names}
+    hidden = {('assignment', number - before) for number in labels for before in (0, 1)}
+    return MarkerArray(markers=[m for m in plan.markers if (m.ns, m.id) not in hidden])
 
 
 def robot_markers(plan: Plan, robots: Mapping[str, Robot]) -> MarkerArray:

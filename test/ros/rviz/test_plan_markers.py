@@ -11,7 +11,13 @@ pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
 from landmark_cover import Pose, Settings, draw, plan
 from landmark_cover.fleet.dispatch.robot import Robot, State
 from landmark_cover.output.drawing import style
-from landmark_cover.ros.rviz.plan_markers import ROBOT_LEGEND, plan_markers, robot_markers
+from landmark_cover.ros.rviz.plan_markers import (
+    ROBOT_LEGEND,
+    in_trouble,
+    plan_markers,
+    robot_markers,
+    without_labels_of,
+)
 
 
 @pytest.mark.parametrize('shift', [(30, -20), (355_000, 6_689_000)])
@@ -71,3 +77,11 @@ def test_the_names_and_numbers_of_close_robots_do_not_overprint():
     plates = [shape_of(m) for m in markers if m.ns in ('labels', 'assignment') and m.points]
     assert len(plates) == 5  # the first number stays on its disc
     assert all(a.intersection(b).area < a.area / 5 for a, b in itertools.combinations(plates, 2))
+
+
+def test_a_robot_in_trouble_loses_the_label_at_its_goal():
+    result = plan(HALL)
+    routes = {name: np.array([(1, 1), result.sensors[n][:2]]) for n, name in enumerate('ab')}
+    robots = {'a': Robot(0, State.LOST, Pose(1, 1)), 'b': Robot(0, State.HOME, Pose(2, 1))}
+    markers = without_labels_of(in_trouble(robots), plan_markers(result, routes, False)).markers
+    assert [m.text for m in markers if m.ns == 'assignment'] == ['', 'b']  # its plate and its name
