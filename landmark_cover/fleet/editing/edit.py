@@ -1,0 +1,50 @@
+"""An edit: a changed copy of the plan on show, for the planner to adjust."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import shapely
+
+from landmark_cover.model.plan import Plan
+from landmark_cover.model.plan_parts import Optics, Pose
+from landmark_cover.model.scene import Scene
+
+_ALL_ROUND = 360
+
+
+class Node(NamedTuple):
+    id: int
+    pose: Pose
+    optics: Optics | None  # None for a relay
+
+    @property
+    def title(self) -> str:
+        return f'{"sensor" if self.optics else "relay"} {self.id}'
+
+    @property
+    def is_camera(self) -> bool:
+        return self.optics is not None and self.optics.fov_deg < _ALL_ROUND
+
+
+@dataclass(frozen=True)
+class Edit:
+    plan: Plan  # its figures are stale until it has been adjusted
+    text: str  # what was done, such as "pinned sensor 3"
+    remark: str = ''  # anything about it that the user would not expect
+    settings: Mapping[str, Any] = field(default_factory=dict)  # that change with it
+    # What it places, for the preview of a drag.
+    node: Node | None = None
+    area: shapely.Geometry | None = None
+
+
+Change = Callable[[Plan], Edit]
+"""Makes an edit to a plan, or raises InputError to say why not."""
+
+
+def scene_of(plan: Plan) -> Scene:
+    """That of the plan on show. Its edited copies keep it, along with its drawing."""
+    scene: Scene = plan.picture().scene
+    return scene
