@@ -15,9 +15,9 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
-from landmark_cover.settings.reading import UNITS
 
 from .frame import Projection
+from .units import unit_length
 
 Bounds = tuple[float, float, float, float]
 
@@ -36,7 +36,7 @@ class Coordinates:
     @property
     def on_earth(self) -> str:
         """The CRS, or '' if nothing says where on the Earth the map is."""
-        if self.crs and self.crs not in UNITS:
+        if _is_crs(self.crs):
             return self.crs
         return LONLAT if self.projection else ''
 
@@ -49,6 +49,11 @@ class Coordinates:
         if self.projection:
             return transformed(self.projection.to_degrees(points), LONLAT, self.on_earth)
         return points / metres_per_unit(self.crs)
+
+
+def _is_crs(name: str) -> bool:
+    """Whether it names a coordinate reference system, rather than a plain unit or nothing."""
+    return bool(name) and unit_length(name) is None
 
 
 @functools.lru_cache(64)
@@ -68,7 +73,7 @@ def _parsed(name: str) -> Any:
 
 def known_crs(name: str, notes: list[str]) -> str:
     """One spelling for each CRS, or '' for none."""
-    if not name or name in UNITS:
+    if not _is_crs(name):
         return name
     if re.fullmatch(r'(.*[:/])?CRS:?84|(.*EPSG.*[:/])4326', name, re.I):
         return LONLAT
@@ -76,17 +81,20 @@ def known_crs(name: str, notes: list[str]) -> str:
     if crs is None or not (crs.is_geographic or crs.is_projected or crs.is_engineering):
         notes.append(f'ignored the unknown CRS {name!r:.60}; check the units, or set coordinates')
         return ''
+    if not (crs.axis_info and 0 < crs.axis_info[0].unit_conversion_factor < math.inf):
+        notes.append('ignored the CRS, whose unit is unknown; check the size, or set coordinates')
+        return ''
     code = crs.to_authority(min_confidence=90)
     return ':'.join(code) if code else crs.to_wkt()
 
 
 def is_geographic(crs: str) -> bool:
-    return crs == LONLAT or (crs not in ('', *UNITS) and _usable(crs).is_geographic)
+    return crs == LONLAT or (_is_crs(crs) and _usable(crs).is_geographic)
 
 
 def metres_per_unit(crs: str) -> float:
-    if crs in ('', *UNITS):
-        return UNITS[crs or 'metres']
+    if not _is_crs(crs):
+        return unit_length(crs) or 1.0
     return 1.0 if is_geographic(crs) else _usable(crs).axis_info[0].unit_conversion_factor
 
 
@@ -116,24 +124,22 @@ def transformed(points: Array, source: str, target: str) -> Array:
 
 
 def coordinates_of(bounds: Bounds, crs: str, setting: str, notes: list[str]) -> Coordinates:
-    """How to read a map with these bounds. The `coordinates` setting overrules its CRS."""
+    """How to read a map with these bounds. `setting` is auto, lonlat, or a unit that overrules."""
     west, south, east, north = bounds
     centre = np.array([[west + east, south + north]]) / 2
-    if setting in UNITS:
-        agrees = not is_geographic(crs) and math.isclose(
-            metres_per_unit(crs), UNITS[setting], rel_tol=1e-5
-        )
+    if length := unit_length(setting):
+        agrees = not is_geographic(crs) and math.isclose(metres_per_unit(crs), length, rel_tol=1e-5)
         crs = crs if agrees else '' if setting == 'metres' else setting
     elif _in_degrees(bounds, crs, setting):
         crs = crs if is_geographic(crs) else ''
         return _projected(centre, crs, 'read as longitude and latitude', notes)
-    elif crs not in ('', *UNITS) and (stretch := _stretch(centre, crs)) > _MOST_STRETCH:
+    elif _is_crs(crs) and (stretch := _stretch(centre, crs)) > _MOST_STRETCH:
         if np.abs(bounds).max() > _NEAR_ORIGIN:
             cause = f'{_usable(crs).name} distorts lengths here by {stretch:.1%}'
             return _projected(centre, crs, cause, notes)
         notes.append(f'the map is near (0, 0), so its {_usable(crs).name} is taken as plain units')
     if (scale := metres_per_unit(crs)) != 1:
-        unit = crs if crs in UNITS else f'units of one {_usable(crs).axis_info[0].unit_name}'
+        unit = f'units of one {_usable(crs).axis_info[0].unit_name}' if _is_crs(crs) else crs
         notes.append(
             f'read in {unit}, so the map is {(east - west) * scale:,.1f} x '
             f'{(north - south) * scale:,.1f} m; the plan, start and base_station are in metres'

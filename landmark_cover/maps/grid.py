@@ -6,13 +6,19 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
+from landmark_cover.geometry.overlay import segments_in
+from landmark_cover.geometry.raster import winding
 from landmark_cover.settings import Settings
 
 from .frame import Origin
+from .polygons import polygons_in, rings_of
+
+FREE, OCCUPIED, UNKNOWN = 0, 100, -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +112,18 @@ def trace(inside: Array) -> Array:
             np.stack([points[by_column[up]], points[by_column[up + 1]]], 1),
         ]
     )
+
+
+def outline_of(cells: Array, resolution: float) -> shapely.Geometry:
+    """The true cells as polygons, in metres from the grid's corner."""
+    faces = polygons_in(shapely.polygonize(shapely.linestrings(trace(cells))))
+    x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).astype(int).T
+    return shapely.transform(shapely.multipolygons(faces[cells[y, x]]), lambda xy: xy * resolution)
+
+
+def cells_in(area: shapely.Geometry | Array, shape: tuple[int, ...], resolution: float) -> Array:
+    """Which cells have their centre in an area that is in metres from the grid's corner."""
+    return winding(segments_in(rings_of(area)) / resolution, *shape) > 0
 
 
 def find_specks(free: Array, segments: Array) -> Array:

@@ -15,8 +15,11 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.text_files import about
 from landmark_cover.errors import InputError
 from landmark_cover.maps.crs import known_crs, transformed
+from landmark_cover.maps.polygons import NOTHING
 
-NOTHING = shapely.Polygon()
+# The properties that name where in a GIS file a feature came from: its table, if there are several,
+# or else the file.
+TABLE_KEY, FILE_KEY = 'source_table', 'source_file'
 
 
 @dataclass(frozen=True)
@@ -125,7 +128,10 @@ def _positions(points: Any, kind: str, source: str, target: str) -> Array:
             points = np.array([point[:2] for point in points], float).reshape(len(points), 2)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f'{points!r:.60} is not a {kind}; give positions as [x, y]') from None
-    xy = transformed(points, source, target)
+    return check_coordinates(transformed(points, source, target))
+
+
+def check_coordinates(xy: Array) -> Array:
     if not (np.abs(xy) <= limits.MAX_COORDINATE).all():
         raise InputError(
             f'a coordinate is NaN, missing or beyond {limits.MAX_COORDINATE:g}; give finite numbers'
