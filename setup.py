@@ -37,7 +37,7 @@ setup(
             'ros-test-msgs',
             'ros-visualization-msgs',
         ],
-        'gis': ['pyogrio>=0.10'],  # Shapefile, GeoPackage and DXF; it brings 100 MB of GDAL
+        'gis': ['pyogrio>=0.10'],  # Shapefile and GeoPackage; it brings 100 MB of GDAL
         'test': ['pytest', 'pytest-xdist'],
         'lint': ['import-linter>=2.6', 'mypy', 'ruff', 'types-PyYAML'],
     },
