@@ -9,7 +9,7 @@ from typing import Any
 import shapely
 
 from landmark_cover.common import limits
-from landmark_cover.common.text_files import is_legacy, parse_json
+from landmark_cover.common.text_files import about, is_legacy, parse_json
 from landmark_cover.errors import InputError
 
 from .features import Feature, Shapes, Unchecked, assemble, too_many_vertices
@@ -27,7 +27,20 @@ def parse_shapes(text: str, frame: str = 'map') -> Shapes:
     refuse_foreign_text(text)
     if not text.startswith(('{', '[')):
         return assemble(features_of_wkt(text), frame)
-    return dataclasses.replace(from_geojson(parse_json(text), frame), is_legacy=is_legacy(text))
+    return dataclasses.replace(from_geojson(_document(text), frame), is_legacy=is_legacy(text))
+
+
+def _document(text: str) -> Any:
+    """One JSON value, or a sequence with a Feature on each line or after each record separator."""
+    lines = [line.strip() for line in text.split('\x1e' if '\x1e' in text else '\n')]
+    records = {number: line for number, line in enumerate(lines, 1) if line}
+    if len(records) < 2 or not (lines[0].endswith('}') and list(records.values())[1][0] == '{'):
+        return parse_json(text)
+    features = []
+    for number, record in records.items():
+        with about(f'record {number}'):
+            features.append(parse_json(record))
+    return {'type': 'FeatureCollection', 'features': features}
 
 
 def from_geojson(document: Any, frame: str = 'map') -> Shapes:
@@ -73,6 +86,8 @@ def _features_in(node: Any, crs: str) -> Iterator[Unchecked]:
             raise InputError('the "properties" of a Feature must be an object; mend or remove it')
         if 'feature_type' in node:  # IMDF keeps it beside the properties
             properties = {'feature_type': node['feature_type'], **properties}
+        if properties.get('feature_type') == 'level' and 'id' in node:  # as its units name it
+            properties = {'level_id': node['id'], **properties}
         feature = Unchecked(properties, crs)
         yield _add(node['geometry'], feature) if node.get('geometry') else feature
     else:

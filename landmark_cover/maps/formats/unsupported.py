@@ -53,12 +53,12 @@ _BY_KEY = {
     'arcs': f'TopoJSON; {_OGR}',
     'geometryType': f'Esri JSON; {_OGR}',
 }
-_HEAD = 2**16  # letters, among which a format shows itself
+_HEAD = 2**16  # how many characters are searched for the marks of a format
 
 
 def _refusal(what: str) -> InputError:
-    name, _, mend = what.partition('; ')
-    return InputError(f'this is {name}, which is not read; {mend}')
+    name, _, advice = what.partition('; ')
+    return InputError(f'this is {name}, which is not read; {advice}')
 
 
 def refuse_foreign_file(path: Path) -> None:
