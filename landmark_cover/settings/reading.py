@@ -41,3 +41,13 @@ class MapSettings(Checked):
     resolution: float | None = setting(
         'number', None, 'Metres a pixel, for a map that is a bare image.', 0.0001, 1000
     )
+    scale: float | None = setting(
+        'number', None, 'Metres for one unit of a drawing, whatever unit it names.', 1e-6, 10_000
+    )
+    min_wall_thickness: float | None = setting(
+        'number',
+        None,
+        'In a bare image, thinner strokes are not walls, in metres; 0 keeps all ink.',
+        0,
+        10,
+    )
