@@ -36,17 +36,15 @@ IMAGE_SUFFIXES = (
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """A floor plan without a scale. Its values are darkness, from 0 to 100, as in a Grid."""
+    """A floor plan without a scale. Row 0 is at the bottom, as in a Grid."""
 
-    values: Array
+    values: Array  # darkness from 0 to 100, or -1 for the grey of unknown cells
+    brightness: Array  # from 0 to 255
+    is_saved_map: bool = False  # it has the greys of an occupancy grid, and is no drawing
     frame: str = 'map'
 
-    def to_grid(self, resolution: float | None) -> Grid:
-        if resolution is None:
-            raise InputError(
-                'an image has no scale; set resolution to its metres a pixel, or give the map '
-                'YAML that names it'
-            )
+    def to_grid(self, resolution: float) -> Grid:
+        """Every pixel as it is, with nothing recognised."""
         return Grid(self.values, resolution, frame=self.frame)
 
 
@@ -56,11 +54,26 @@ def read_picture(path: Path) -> Picture:
         upright = ImageOps.exif_transpose(image)
         levels, white, opaque = _levels(upright)
         if opaque is not None and white == 255:
-            paper = Image.new('RGBA', upright.size, 'white')
-            levels, _, _ = _levels(Image.alpha_composite(paper, upright.convert('RGBA')))
-    darkness = np.rint(np.linspace(100, 0, white + 1)).astype(np.int8)
-    darkness[UNKNOWN_GREY * white // 255] = -1
-    return Picture(np.ascontiguousarray(darkness[levels][::-1]))
+            upright = Image.alpha_composite(
+                Image.new('RGBA', upright.size, 'white'), upright.convert('RGBA')
+            )
+            levels, _, _ = _levels(upright)
+        is_unknown = levels == UNKNOWN_GREY * white // 255
+        if white == 255 and upright.mode != 'L':  # a colour may be as bright as that grey
+            is_unknown &= np.asarray(upright.convert('RGB').getchannel('R')) == UNKNOWN_GREY
+    darkness = np.rint(np.linspace(100, 0, white + 1)).astype(np.int8)[levels]
+    darkness[is_unknown] = -1
+    brightness = (levels // (white // 255)).astype(np.uint8)
+    is_saved_map = _is_saved_map(brightness, is_unknown)
+    return Picture(darkness[::-1].copy(), brightness[::-1].copy(), is_saved_map)
+
+
+def _is_saved_map(brightness: Array, is_unknown: Array) -> bool:
+    """Map savers write free cells as 254, and unknown ones as a grey that reaches the edge."""
+    counts = np.bincount(brightness[::2, ::2].ravel(), minlength=256)
+    edge = np.concatenate([is_unknown[0], is_unknown[-1], is_unknown[:, 0], is_unknown[:, -1]])
+    has_three_greys = counts[[0, UNKNOWN_GREY, 254, 255]].sum() >= 0.99 * counts.sum()
+    return bool(edge.mean() > 0.1 or (has_three_greys and counts[254] > counts[255]))
 
 
 def read_levels(path: Path) -> tuple[Array, int, Array | None]:
@@ -75,7 +88,8 @@ def _opened(path: Path) -> Iterator[Image.Image]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter('ignore')  # of size, which we limit, and of damaged metadata
-            with Image.open(path) as image:
+            # Given a name, Pillow maps the file, which scrambles a TIFF that is on its side.
+            with path.open('rb') as file, Image.open(file) as image:
                 check_size(*image.size)
                 yield image
     except InputError:

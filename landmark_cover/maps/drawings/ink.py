@@ -1,0 +1,94 @@
+"""Tells ink from paper in a picture of a floor plan, and walls from the rest of the ink."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import ndimage
+
+from landmark_cover.common.arrays import Array
+
+# Lengths are in metres.
+_THICKEST_WALL = 0.8  # a tint that is wider than this is floor, unless it is dark
+_THINNEST_WALL = 0.065
+_SHORTEST_THIN_WALL = 1.3  # longer than the leaf of a door
+_LARGEST_LETTER, _BOLDEST_LETTER = 0.6, 0.09
+_DARK = 0.5  # of the paper's brightness
+EIGHT_WAY = np.ones((3, 3), bool)
+
+
+def opened(mask: Array, size: int | tuple[int, int]) -> Array:
+    """The parts of the mask into which a box of that many pixels fits."""
+    return ndimage.grey_opening(mask.view(np.uint8), size, mode='constant').view(bool)
+
+
+def _pixels(metres: float, resolution: float, shape: tuple[int, ...]) -> int:
+    return min(max(round(metres / resolution), 2), max(shape) + 1)
+
+
+def is_light_on_dark(brightness: Array, resolution: float) -> bool:
+    """Whether the light parts are strokes on a dark page, rather than rooms in a dark solid."""
+    light = brightness > (int(brightness.min()) + int(brightness.max())) // 2
+    if not 0 < light.mean() < 0.4:
+        return False
+    wide = opened(light, _pixels(_THICKEST_WALL * 0.75, resolution, light.shape))
+    return bool(wide.sum() < 0.2 * light.sum())
+
+
+def find_ink(brightness: Array, resolution: float, free_threshold: int) -> Array:
+    """The pixels that are over `free_threshold` percent darker than the paper round them."""
+    size = _pixels(_THICKEST_WALL, resolution, brightness.shape)
+    white = np.percentile(brightness[::3, ::3], 98)
+    paper = ndimage.grey_closing(brightness, size)
+    # Beside a wall, a tinted room is paper too; a dark solid is not.
+    is_solid = paper < min(_DARK, 1 - free_threshold / 100) * white
+    return is_solid | (brightness < paper * np.float32(1 - (free_threshold + 0.5) / 100))
+
+
+def thinnest_wall(ink: Array, resolution: float) -> int:
+    """The width in pixels below which a stroke is no wall; 1 if all strokes are much alike."""
+    strokes = ink & ~opened(ink, _pixels(_THICKEST_WALL, resolution, ink.shape))
+    width, total = min(math.ceil(_THINNEST_WALL / resolution), min(ink.shape)), strokes.sum()
+    while width > 1:
+        kept, clearly_thicker = (opened(strokes, n).sum() for n in (width, math.ceil(1.5 * width)))
+        if clearly_thicker > 0.3 * total and kept - clearly_thicker < 0.2 * total:
+            break
+        width = int(width * 0.8)
+    return max(width, 1)
+
+
+def wall_ink(ink: Array, resolution: float, thinnest: int) -> Array:
+    """The ink without lettering, dashes, door swings and other thin strokes."""
+    thick = opened(ink, thinnest) if thinnest > 1 else ink
+    thick = thick & ~_lettering(thick, ink, resolution)
+    labels, count = ndimage.label(ink & ~thick, EIGHT_WAY)
+
+    def total(mask: Array) -> Array:
+        return np.bincount(labels[mask & (labels > 0)], minlength=count + 1)
+
+    sizes = total(ink)
+    at_a_wall = total(ndimage.maximum_filter(thick, 2 * max(thinnest // 2, 1) + 1))
+    length = _pixels(_SHORTEST_THIN_WALL, resolution, ink.shape)
+    straight = total(opened(ink, (1, length)) | opened(ink, (length, 1)))
+    is_ragged_edge = at_a_wall >= 0.8 * sizes
+    is_partition = (at_a_wall > 0) & (sizes >= length) & (straight >= 0.97 * sizes)
+    keep = is_ragged_edge | is_partition
+    keep[0] = False
+    return thick | keep[labels]
+
+
+def _lettering(thick: Array, ink: Array, resolution: float) -> Array:
+    """Small separate marks, other than solid ones that may be posts."""
+    labels, count = ndimage.label(thick, EIGHT_WAY)
+    boxes = ndimage.find_objects(labels)
+    sides = np.array([[axis.stop - axis.start for axis in box] for box in boxes]).reshape(-1, 2)
+    sizes = np.bincount(labels[thick], minlength=count + 1)[1:]
+    longest, shortest = sides.max(1), sides.min(1)
+    is_post = (sizes > 0.7 * sides.prod(1)) & (longest < 2.5 * shortest)
+    is_stout = sizes * resolution > _BOLDEST_LETTER * longest
+    # Where thin strokes meet they leave a blot, which has much more of them round it.
+    fringe = ndimage.maximum_filter(labels, _pixels(0.2, resolution, ink.shape) | 1)[ink & ~thick]
+    is_blot = np.bincount(fringe, minlength=count + 1)[1:] > 0.4 * sizes
+    is_small = longest * resolution < _LARGEST_LETTER
+    return np.append(False, is_small & (is_blot | ~(is_post | is_stout)))[labels]
