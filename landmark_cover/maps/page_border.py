@@ -14,32 +14,39 @@ from landmark_cover.geometry.sight import clearances
 from .grid import Grid
 
 _MUCH_OF_THE_EDGE = 0.3  # a building may run off the page on two sides
+_NEARLY_ALL_THE_EDGE = 0.9
 # Shares of the region's area. Smaller pieces are the insides of hollow obstacles.
 _LEAST_ROOM, _LEAST_ROOMS = 0.02, 0.15
 
 
-def margin_warning(grid: Grid, triangles: Triangles, region: Mesh, is_picture: bool) -> list[str]:
+def margin_warning(grid: Grid, triangles: Triangles, region: Mesh) -> list[str]:
     """`region` is the largest piece of `triangles`, which are in the grid's own frame."""
-    if _share_of_edge(grid, region) < _MUCH_OF_THE_EDGE:
+    if _shares_of_edge(grid, meshes.walls(region)).sum() < _MUCH_OF_THE_EDGE:
         return []
     labels, areas = pieces_by_area(triangles)
     largest, *others = np.argsort(-areas)
     shares = areas[others] / areas[largest]
     if shares.max(initial=0) < _LEAST_ROOM and shares.sum() < _LEAST_ROOMS:
-        leak = (
-            'the region runs to the edge of the image, so it may take in the margin outside the '
-            'building; if so, crop it, '
-            'draw the outer doors shut, or lower free_threshold for pale walls'
-        )
-        return [leak] if is_picture else []
-    inside = meshes.arrange(triangles._replace(free=labels == others[0]))
-    spots = meshes.centroids(meshes.corners(inside))
-    roomiest = spots[clearances(inside, spots, math.sqrt(areas[others[0]])).argmax()]
-    x, y = grid.origin.to_map(roomiest)
+        return []
+    x, y = grid.origin.to_map(roomiest_point(triangles, labels == others[0], areas[others[0]]))
     return [
         'the region runs along the edge of the map, so it may be the margin outside a building; '
         f'to plan the inside ({areas[others[0]]:,.0f} m²), set start to {x:.2f} {y:.2f}'
     ]
+
+
+def is_margin(grid: Grid, corners: Array, labels: Array) -> Array:
+    """Which triangles are in a piece that runs nearly all round the edge of the grid."""
+    sides = np.stack([corners, np.roll(corners, 1, 1)], 2).reshape(-1, 2, 2)
+    shares = np.bincount(np.repeat(labels + 1, 3), _shares_of_edge(grid, sides))
+    return shares[labels + 1] > _NEARLY_ALL_THE_EDGE
+
+
+def roomiest_point(triangles: Triangles, piece: Array, area: float) -> Array:
+    """A point far from the walls of the piece that these triangles make up."""
+    inside = meshes.arrange(triangles._replace(free=piece))
+    spots = meshes.centroids(meshes.corners(inside))
+    return spots[clearances(inside, spots, math.sqrt(area)).argmax()]
 
 
 def pieces_by_area(triangles: Triangles) -> tuple[Array, Array]:
@@ -48,8 +55,9 @@ def pieces_by_area(triangles: Triangles) -> tuple[Array, Array]:
     return labels, np.bincount(labels + 1, meshes.areas(triangles.xy.reshape(-1, 3, 2)))[1:]
 
 
-def _share_of_edge(grid: Grid, region: Mesh) -> float:
+def _shares_of_edge(grid: Grid, segments: Array) -> Array:
+    """The share of the grid's edge that each segment runs along."""
     size = np.array(grid.values.shape[::-1])
-    ends = np.rint(meshes.walls(region) / grid.resolution)
+    ends = np.rint(segments / grid.resolution)
     on_edge = ((ends == 0).all(1) | (ends == size).all(1)).any(1)
-    return float(np.abs(ends[on_edge, 1] - ends[on_edge, 0]).sum() / (2 * size.sum()))
+    return on_edge * np.abs(ends[:, 1] - ends[:, 0]).sum(1) / (2 * size.sum())

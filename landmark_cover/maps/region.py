@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-import weakref
+import dataclasses
+import functools
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.memo import Memo
+from landmark_cover.common.wording import counted, square_metres
 from landmark_cover.errors import InputError
 from landmark_cover.geometry import mesh as meshes
 from landmark_cover.geometry.floor import off_the_wall
@@ -17,14 +20,22 @@ from landmark_cover.geometry.mesh import Mesh, Triangles
 from landmark_cover.geometry.overlay import segments_in
 from landmark_cover.maps.formats.image import Picture
 from landmark_cover.maps.formats.shapes import Shapes
-from landmark_cover.settings import Point, Settings, specs
-from landmark_cover.settings.reading import MapSettings
+from landmark_cover.settings import Point, Settings
 
 from .crs import Coordinates
 from .frame import Origin, Projection, yaw_warning
 from .grid import Grid, find_specks, free_cells, trace
-from .load import Map
-from .page_border import margin_warning, pieces_by_area
+from .load import Map, cached, floor_of_picture
+from .page_border import is_margin, margin_warning, pieces_by_area, roomiest_point
+from .reading import MapReading
+
+_MUCH_LEFT_OUT = 0.05  # as a share of the region
+
+
+class MapError(InputError):
+    """A map cannot be used. `warnings` has what was noticed before that, which may show why."""
+
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,17 +43,34 @@ class Region:
     mesh: Mesh  # in the local frame
     origin: Origin
     frame: str
-    area: float
-    left_out: float  # free area in other pieces
+    other_floor: Array  # the pieces that are left out, as (n, 3, 2) triangles in the local frame
     specks: int
-    projection: Projection | None
     warnings: tuple[str, ...]
-    crs: str = ''  # of the coordinates in which the map came, if it named one; or their unit
+    reading: MapReading
+    only: str = ''  # the setting with which the map was read
     memo: Memo = field(default_factory=Memo)
+
+    @functools.cached_property
+    def area(self) -> float:
+        return float(meshes.areas(meshes.corners(self.mesh)).sum())
+
+    @functools.cached_property
+    def left_out(self) -> float:
+        """The area of floor that is not joined to the region. The page round a building is none."""
+        return float(meshes.areas(self.other_floor).sum())
 
     @property
     def coordinates(self) -> Coordinates:
-        return Coordinates(self.crs, self.projection)
+        return self.reading.coordinates
+
+    @property
+    def projection(self) -> Projection | None:
+        return self.coordinates.projection
+
+    @property
+    def crs(self) -> str:
+        """The CRS in which the map came, if it named one, or else its unit."""
+        return self.coordinates.crs
 
     @property
     def span(self) -> float:
@@ -57,32 +85,53 @@ class Region:
         """The region as (n, 3, 2) triangles in the map's frame."""
         return self.origin.to_map(meshes.corners(self.mesh))
 
-
-_memos: weakref.WeakKeyDictionary[Map, Memo] = weakref.WeakKeyDictionary()
+    def left_out_triangles(self) -> Array:
+        """The floor that is left out, as (n, 3, 2) triangles in the map's frame."""
+        return self.origin.to_map(self.other_floor)
 
 
 def region_of(source: Map, settings: Settings) -> Region:
     """The largest piece of free space, or the one that holds `settings.start`."""
-    key = (settings.start, *(getattr(settings, name) for name in specs(MapSettings)))
-    return _memos.setdefault(source, Memo()).get('region', key, lambda: _read(source, settings))
+    notes = _unused_settings(source, settings)
+    try:
+        return cached(source, 'region', settings, lambda: _read(source, settings, notes))
+    except InputError as cause:
+        error = MapError(str(cause))
+        error.warnings = tuple(notes)
+        raise error from None
 
 
-def _read(source: Map, settings: Settings) -> Region:
-    uses = {'resolution': Picture, 'obstacles': Shapes, 'only': Shapes}
-    notes = [
-        f'{name} is ignored: it is for {"a bare image" if kind is Picture else "polygon maps"}'
-        for name, kind in uses.items()
+def _unused_settings(source: Map, settings: Settings) -> list[str]:
+    uses = {
+        'a bare image': (Picture, ('resolution', 'min_wall_thickness')),
+        'polygon maps': (Shapes, ('obstacles', 'only')),
+        'drawings and bare images': (Picture | Shapes, ('scale',)),
+    }
+    return [
+        f'{name} is ignored{" for the map" if name == "only" else ""}: it is for {maps}'
+        for maps, (kind, names) in uses.items()
+        for name in names
         if getattr(settings, name) and not isinstance(source, kind)
     ]
+
+
+def _read(source: Map, settings: Settings, notes: list[str]) -> Region:
     if isinstance(source, Picture):
-        return _from_grid(source.to_grid(settings.resolution), settings, notes, is_picture=True)
+        if settings.scale and settings.resolution not in (None, settings.scale):
+            raise InputError('scale and resolution both give the size of a pixel; set only one')
+        grid, ignored, warnings = floor_of_picture(source, settings)
+        notes += warnings
+        return _from_grid(grid, settings, notes, ignored)
     notes += source.warnings
     if isinstance(source, Grid):
-        return _from_grid(source, settings, notes, is_picture=False)
+        return _from_grid(source, settings, notes)
     return _from_shapes(source, settings, notes)
 
 
-def _from_grid(grid: Grid, settings: Settings, notes: list[str], is_picture: bool) -> Region:
+def _from_grid(
+    grid: Grid, settings: Settings, notes: list[str], ignored: Array | None = None
+) -> Region:
+    """`ignored` is given for a picture of a floor plan, and holds the ink that is no wall."""
     free = free_cells(grid, settings)
     if not free.any() and grid.transparent:
         raise InputError(
@@ -110,45 +159,65 @@ def _from_grid(grid: Grid, settings: Settings, notes: list[str], is_picture: boo
     segments = trace(free)
     triangles = meshes.triangulate(segments)  # in whole cells, so straight lines are exactly so
     triangles = triangles._replace(xy=triangles.xy * grid.resolution)
-    mesh, area, left_out = _one_piece(triangles, grid.origin, settings.start)
-    if settings.start is None and (left_out or is_picture):
-        notes += margin_warning(grid, triangles, mesh, is_picture)
+    mesh, others = _one_piece(triangles, grid.origin, settings.start, grid)
+    if settings.start is None and len(others):
+        notes += margin_warning(grid, triangles, mesh)
+    if settings.start is None and ignored is not None:
+        cause = 'door swings, lettering or furniture that are as thick as walls may close them'
+        advice = 'erase those, or raise min_wall_thickness'
+        notes += _shut_off_warning(triangles, grid.origin, f'{cause}; {advice}')
     beside_specks = (find_specks(free, segments) - 0.5) * grid.resolution
     specks = int((meshes.locate_all(mesh, beside_specks) >= 0).sum())
-    return Region(mesh, grid.origin, grid.frame, area, left_out, specks, None, tuple(notes))
+    # A copy, or the cache of regions would keep its own key alive.
+    reading = MapReading(dataclasses.replace(grid), ignored_cells=ignored)
+    return Region(
+        mesh, grid.origin, grid.frame, others, specks, tuple(notes), reading, settings.only or ''
+    )
 
 
 def _from_shapes(shapes: Shapes, settings: Settings, notes: list[str]) -> Region:
-    from landmark_cover.maps.floor_plans.free_space import (  # late, so that a grid starts sooner
-        check_extent,
-        free_space,
-    )
+    from .floor_plans.free_space import check_extent, read_floor_plan  # late, for a grid's sake
 
     try:
-        free, coordinates = free_space(shapes, settings, notes)
+        reading = read_floor_plan(shapes, settings, notes)
     except shapely.errors.GEOSException as error:
         raise InputError(
             f'its features cannot be overlaid ({str(error).strip():.120}); snap them to a '
             'millimetre grid, or redraw those at that place'
         ) from None
+    free: Any = reading.free
     if not free.area:
         raise InputError('the map has no free space: its obstacles cover all of it')
     x0, y0, x1, y1 = free.bounds
     check_extent(max(x1 - x0, y1 - y0))
     origin = Origin(float(round(x0)), float(round(y0)))
     triangles = meshes.triangulate(segments_in(shapely.get_rings(shapely.get_parts(free))))
-    mesh, area, left_out = _one_piece(
-        triangles._replace(xy=triangles.xy - (origin.x, origin.y)), origin, settings.start
-    )
-    projection, crs = coordinates.projection, coordinates.crs
-    return Region(mesh, origin, shapes.frame, area, left_out, 0, projection, tuple(notes), crs)
+    triangles = triangles._replace(xy=triangles.xy - (origin.x, origin.y))
+    mesh, others = _one_piece(triangles, origin, settings.start)
+    if settings.start is None and shapes.is_drawing:
+        cause = 'no door or gap was found in the lines round them'
+        advice = 'if some of those lines do not block, set obstacles to the layers that do'
+        notes += _shut_off_warning(triangles, origin, f'{cause}; {advice}')
+    return Region(mesh, origin, shapes.frame, others, 0, tuple(notes), reading, settings.only or '')
+
+
+def _shut_off_warning(triangles: Triangles, origin: Origin, explanation: str) -> list[str]:
+    labels, areas = pieces_by_area(triangles)
+    largest, *others = np.argsort(-areas)
+    if areas[others].sum() < _MUCH_LEFT_OUT * areas[largest]:
+        return []
+    x, y = origin.to_map(roomiest_point(triangles, labels == others[0], areas[others[0]]))
+    return [
+        f'{counted(len(others), "room")} ({square_metres(areas[others].sum())}) cannot be reached '
+        f'from the rest: {explanation}; or, to plan the largest of them, '
+        f'set start to {x:.2f} {y:.2f}'
+    ]
 
 
 def _one_piece(
-    triangles: Triangles,
-    origin: Origin,
-    start: Point | None,
-) -> tuple[Mesh, float, float]:
+    triangles: Triangles, origin: Origin, start: Point | None, grid: Grid | None = None
+) -> tuple[Mesh, Array]:
+    """The mesh of the chosen piece, and the triangles of the other pieces of floor."""
     labels, areas = pieces_by_area(triangles)
     if areas.max(initial=0) < 1e-8:
         raise InputError('the map has no free space wider than a line; check its coordinates')
@@ -162,6 +231,8 @@ def _one_piece(
         here = meshes.locate_all(whole, spot[None])[0]
         labels = meshes.pieces(whole.twin, triangles.free, whole.door >= 0)
         chosen = labels[here]
-    mesh = meshes.arrange(triangles._replace(free=labels == chosen))
-    area = float(meshes.areas(meshes.corners(mesh)).sum())
-    return mesh, area, max(float(areas.sum()) - area, 0.0) if len(areas) > 1 else 0.0
+    corners = triangles.xy.reshape(-1, 3, 2)
+    is_other = (labels >= 0) & (labels != chosen)
+    if grid is not None:
+        is_other &= ~is_margin(grid, corners, labels)
+    return meshes.arrange(triangles._replace(free=labels == chosen)), corners[is_other]

@@ -54,8 +54,6 @@ def damaged(data, rng):
 @pytest.mark.parametrize('name', [*TEXTS, 'map.shp', 'map.gpkg', 'map.png', 'map.jpg', 'map.tif'])
 def test_damage_never_crashes_a_reader(tmp_path, name):
     path, rng, site = tmp_path / name, random.Random(name), region(box(11, 48, 11.001, 48.001))
-    if name == 'map.dxf':
-        pytest.importorskip('pyogrio')
     if name in TEXTS:
         path.write_text(TEXTS[name])
     elif path.suffix in ('.shp', '.gpkg'):

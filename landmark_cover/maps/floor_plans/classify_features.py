@@ -6,20 +6,26 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from landmark_cover.maps.formats.features import NOTHING, Shapes
+from landmark_cover.common.arrays import Array
+from landmark_cover.maps.formats.features import Feature, Shapes
+from landmark_cover.maps.polygons import NOTHING
 from landmark_cover.settings import Settings
 
-from .feature_filters import Tags, kept_by, matches, refuse_storeys, tags_of
-from .role_keywords import Role, kind_of, role_of
+from .feature_filters import Tags, conditions_of, kept_by, matches, tags_of
+from .role_keywords import Role, is_floor_layer, kind_of, role_of
+from .storeys import add_storey_tags, storeys_of
 
 BLOCKING = (Role.WALL, Role.OBSTACLE, Role.BUILDING)
 GROUND = (Role.PLAIN, Role.OPEN, Role.ROOM)
 POINT, LINE, POLYGON = range(3)
 _MOST_KINDS = 10
+_DASHED = re.compile('dash|hidden|center|phantom|dot|divide|iso')  # the usual line types of CAD
+_WIDEST_SOLID = 0.2  # as a share of the drawing's width; a wider hatch shows the flooring
 
 
 @dataclass(eq=False)
@@ -30,6 +36,20 @@ class Item:
     dimension: int
     tags: Tags
     role: Role
+    is_hidden: bool = False  # CAD does not show it
+    is_guess: bool = False  # it is a wall only because nothing is called one
+    is_stroke: bool = False  # it is the area that a line with a width covers
+
+
+class Items(NamedTuple):
+    used: list[Item]
+    ignored: list[Item]
+    storeys: dict[str, set[str]]  # all that the file has, by the property that names them
+
+
+def geometries_of(items: Sequence[Item], dimension: int, *roles: Role) -> Array:
+    found = [item.geometry for item in items if item.dimension == dimension and item.role in roles]
+    return np.array(found, object)
 
 
 def kinds(items: Sequence[Item]) -> str:
@@ -39,38 +59,71 @@ def kinds(items: Sequence[Item]) -> str:
     return f' ({"; ".join(names)}{"; ..." if len(counts) > _MOST_KINDS else ""})' if names else ''
 
 
-def items_of(shapes: Shapes, settings: Settings, notes: list[str]) -> list[Item]:
-    """The items that shape the free space. Those that are dropped are reported."""
-    features = [(feature, tags_of(feature.properties)) for feature in shapes.features]
-    if settings.only and features:
-        kept = kept_by(settings.only, [tags for _, tags in features], notes)
-        features = [feature for feature, keep in zip(features, kept, strict=True) if keep]
-    items = []
-    for feature, tags in features:
-        role = role_of(tags, shapes.is_drawing)
-        polygons = feature.geometry if feature.geometry.area else NOTHING
-        parts = {POLYGON: polygons, LINE: feature.lines, POINT: feature.points}
-        drawn = [Item(part, n, tags, role) for n, part in parts.items() if not part.is_empty]
-        if polygons is not NOTHING and tags.get('barrier') == 'fence':  # OpenStreetMap's yard
-            drawn = [
-                Item(polygons, POLYGON, tags, Role.OPEN),
-                Item(polygons.boundary, LINE, tags, role),
-            ]
-        items += drawn or [Item(NOTHING, POINT, tags, Role.PLAIN)]
+def items_of(shapes: Shapes, settings: Settings, notes: list[str]) -> Items:
+    """The items that shape the free space, and those that do not, which are reported."""
+    tags = [tags_of(feature.properties) for feature in shapes.features]
+    add_storey_tags(tags)
+    kept = kept_by(settings.only, tags, notes) if settings.only and tags else [True] * len(tags)
+    items = [
+        item
+        for feature, own, keep in zip(shapes.features, tags, kept, strict=True)
+        if keep
+        for item in _parts_of(feature, own, role_of(own, shapes.is_drawing, len(tags) == 1))
+    ]
+    hidden = _mark_hidden(items, settings, notes) if shapes.is_drawing else []
+    items = [item for item in items if not item.is_hidden]
     line_drawing = shapes.is_drawing or all(item.dimension != POLYGON for item in items)
+    _ignore_imdf_overlays(items)
     _apply_polygons(items, settings.polygons)
     if settings.obstacles and items:
         _apply_obstacles(items, settings.obstacles)
     elif line_drawing:
         _find_wall_lines(items)
-    used = [item for item in items if _is_used(item, line_drawing)]
-    refuse_storeys([item.tags for item in used if item.role not in (Role.BUILDING, Role.DOOR)])
-    if settings.polygons == 'auto' and not settings.obstacles:
-        _find_outlines(used)
-        _find_inner_obstacles(used, notes)
-        _find_other_rooms(used)
-    _report_dropped([item for item in items if not _is_used(item, line_drawing)], notes)
-    return used
+    if shapes.is_drawing:
+        _find_floor_outlines(items)
+    ignored = [item for item in items if not _is_used(item, shapes.is_drawing, line_drawing)]
+    _report_dropped(ignored, notes)
+    used = [item for item in items if _is_used(item, shapes.is_drawing, line_drawing)]
+    return Items(used, ignored + hidden, storeys_of(tags))
+
+
+def _parts_of(feature: Feature, tags: Tags, role: Role) -> list[Item]:
+    polygons = feature.geometry
+    has_area = polygons is not NOTHING and polygons.area > 0
+    if has_area and tags.get('barrier') == 'fence':  # OpenStreetMap's fenced yard
+        return [Item(polygons, POLYGON, tags, Role.OPEN), Item(polygons.boundary, LINE, tags, role)]
+    items = [Item(polygons, POLYGON, tags, role)] if has_area else []
+    if feature.lines is not NOTHING and not feature.lines.is_empty:
+        for item in items:
+            item.is_stroke = True
+        items.append(Item(feature.lines, LINE, tags, role))
+    if feature.points is not NOTHING and not feature.points.is_empty:
+        is_opening = role is Role.PLAIN and tags.get('door') == 'no'  # OpenStreetMap's doorless one
+        items.append(Item(feature.points, POINT, tags, Role.DOOR if is_opening else role))
+    return items or [Item(NOTHING, POINT, tags, Role.PLAIN)]
+
+
+def _mark_hidden(items: list[Item], settings: Settings, notes: list[str]) -> list[Item]:
+    """What CAD does not show is not read, unless a setting names its layer in full."""
+    conditions = conditions_of(f'{settings.only or ""};{settings.obstacles or ""}')
+    named = {name.strip() for key, values in conditions for name in values or key.split(',')}
+    hidden = [i for i in items if 'hidden' in i.tags and i.tags.get('layer') not in named]
+    for item in hidden:
+        item.is_hidden = True
+    if hidden:
+        notes.append(
+            f'ignored {len(hidden)} feature(s) that are frozen or switched off{kinds(hidden)}; if '
+            'they block, name their layers in full in obstacles'
+        )
+    return hidden
+
+
+def _ignore_imdf_overlays(items: list[Item]) -> None:
+    """In IMDF the units are the floor. A venue's outline, or a section, is only drawn over them."""
+    if any(item.tags.get('feature_type') == 'unit' for item in items):
+        for item in items:
+            if item.tags.get('feature_type') in ('venue', 'footprint', 'section', 'geofence'):
+                item.role = Role.IGNORED
 
 
 def _apply_polygons(items: list[Item], polygons: str) -> None:
@@ -90,111 +143,41 @@ def _apply_obstacles(items: list[Item], obstacles: str) -> None:
         if any(met) and item.role not in BLOCKING:
             item.role = Role.WALL if item.dimension == LINE else Role.OBSTACLE
         elif not any(met) and item.role in BLOCKING:
-            item.role = Role.REMARK
+            item.role = Role.IGNORED
 
 
 def _find_wall_lines(items: list[Item]) -> None:
-    """Where no line is called a wall, all that are not called something else are walls."""
-    if not any(item.role is Role.WALL for item in items):
-        for item in items:
-            if item.role is Role.PLAIN:
-                item.role = Role.WALL
+    """Where nothing is called a wall, all solid lines that are not called something else are."""
+    if not items or any(item.role is Role.WALL for item in items):
+        return
+    extent = shapely.box(*shapely.total_bounds([item.geometry for item in items]))
+    for item in items:
+        is_hatch = item.dimension == POLYGON and not item.is_stroke
+        is_flooring = is_hatch and _thickness(item.geometry) > _WIDEST_SOLID * extent.area**0.5
+        is_dashed = _DASHED.search(item.tags.get('linetype', ''))
+        if item.role is Role.PLAIN and not is_flooring and not is_dashed:
+            item.role, item.is_guess = Role.WALL, True
 
 
-def _is_used(item: Item, line_drawing: bool) -> bool:
+def _thickness(polygon: shapely.Geometry) -> float:
+    return 2 * polygon.area / polygon.length
+
+
+def _find_floor_outlines(items: list[Item]) -> None:
+    for item in items:
+        is_line = item.role is Role.PLAIN and item.dimension == LINE
+        if is_line and is_floor_layer(item.tags) and item.geometry.is_closed:
+            item.role = Role.OPEN
+
+
+def _is_used(item: Item, is_drawing: bool, line_drawing: bool) -> bool:
     if item.dimension == POINT:
-        return item.role is Role.DOOR and not line_drawing
+        return item.role is Role.DOOR and not is_drawing
     if item.role in (*BLOCKING, Role.DOOR):
         return True
-    if line_drawing:  # an outline bounds the ground, but hatching is none
+    if line_drawing:  # an outline bounds the ground, but other hatching does not
         return item.role is Role.OPEN or (item.role is Role.ROOM and item.dimension == POLYGON)
     return item.role in GROUND and item.dimension == POLYGON
-
-
-def _polygons(items: list[Item], *roles: Role) -> list[Item]:
-    return [item for item in items if item.dimension == POLYGON and item.role in roles]
-
-
-def _find_outlines(items: list[Item]) -> None:
-    """A building with rooms or walls drawn in it is a floor plan, and no obstacle."""
-    buildings = _polygons(items, Role.BUILDING)
-    if len(items) == 1 and buildings and 'building' not in items[0].tags:  # as in building.shp
-        items[0].role = Role.OPEN
-    indoors = [
-        item.geometry.representative_point()
-        for item in items
-        if item.role in (Role.ROOM, Role.WALL, Role.OBSTACLE, Role.OPEN)
-    ]
-    if len(buildings) == 1 and indoors and _holds_all(buildings[0], indoors, items):
-        buildings[0].role = Role.OPEN
-    elif buildings and (rooms := [i.geometry for i in _polygons(items, Role.ROOM)]):
-        tree = shapely.STRtree([building.geometry for building in buildings])
-        for index in tree.query(shapely.point_on_surface(rooms), 'within')[1]:
-            buildings[index].role = Role.OPEN
-
-
-def _holds_all(building: Item, points: list[shapely.Point], items: list[Item]) -> bool:
-    is_largest = building.geometry.area >= max(item.geometry.area for item in items)
-    return is_largest and bool(shapely.intersects(building.geometry, points).all())
-
-
-def nested(items: list[Item]) -> list[tuple[Item, Item]]:
-    """Each (outer, inner) pair of polygons. Of two that are the same, the later is the inner."""
-    if len(items) < 2:
-        return []
-    geometries = np.array([item.geometry for item in items], object)
-    areas = shapely.area(geometries)
-    outer, inner = shapely.STRtree(geometries).query(geometries)
-    smaller = (areas[inner] < areas[outer]) | ((areas[inner] == areas[outer]) & (inner > outer))
-    outer, inner = outer[smaller], inner[smaller]
-    # Nearly all of it is enough: a wall is often drawn a little over the outline.
-    inside = shapely.intersects(geometries[outer], shapely.point_on_surface(geometries)[inner])
-    outer, inner = outer[inside], inner[inside]
-    shared = shapely.area(shapely.intersection(geometries[outer], geometries[inner]))
-    pairs = np.stack([outer, inner], 1)[shared >= 0.9 * areas[inner]]
-    return [(items[a], items[b]) for a, b in pairs]
-
-
-def _find_inner_obstacles(items: list[Item], notes: list[str]) -> None:
-    """A polygon inside another adds no space, so it blocks, unless such polygons divide it up."""
-    inside: dict[Item, list[Item]] = {}
-    for outer, inner in nested(_polygons(items, *GROUND)):
-        alike = bool(inner.tags) and kind_of(inner.tags) == kind_of(outer.tags)
-        surveyed_apart = inner.tags.get('layer') != outer.tags.get('layer')
-        if (
-            inner.role is Role.PLAIN
-            and not alike
-            and (outer.role is not Role.PLAIN or not surveyed_apart)
-        ):
-            inside.setdefault(outer, []).append(inner)
-    found, divisions = dict[Item, None](), set[Item]()
-    for outer, inners in inside.items():
-        if sum(inner.geometry.area for inner in inners) < outer.geometry.area / 2:
-            found.update(dict.fromkeys(inners))
-        else:
-            divisions.update(inners)
-    blocking = [item for item in found if item not in divisions]
-    for item in blocking:
-        item.role = Role.OBSTACLE
-    if blocking:
-        notes.append(
-            f'{len(blocking)} polygon(s) lie inside another{kinds(blocking)}, and block rather '
-            'than being merged with it; if they are floor, set obstacles to what does block'
-        )
-
-
-def _find_other_rooms(items: list[Item]) -> None:
-    """Beside category=office or category=corridor, category=library is a room too."""
-    floors = _polygons(items, *GROUND)
-    keys = {
-        kind_of(item.tags).partition('=')[0]
-        for item in floors
-        if item.role is Role.ROOM or re.search('corridor|walkway|hallway', kind_of(item.tags))
-    } - {'', 'layer'}
-    outlines = {outer for outer, _ in nested(floors)} if keys else set()
-    for item in _polygons(items, Role.PLAIN):
-        if keys & item.tags.keys() and item not in outlines:
-            item.role = Role.ROOM
 
 
 def _report_dropped(items: list[Item], notes: list[str]) -> None:

@@ -1,20 +1,31 @@
-"""Picks features by their properties: the `obstacles` and `only` settings, and storeys."""
+"""Picks features by their properties, for the `obstacles` and `only` settings."""
 
 from __future__ import annotations
 
 import fnmatch
+import functools
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from landmark_cover.common.text_files import printable
 from landmark_cover.errors import InputError
+from landmark_cover.maps.formats.features import FILE_KEY, TABLE_KEY
 
 Tags = dict[str, str]  # properties as lower-case text, without those that are empty
 
 STOREY_KEYS = ('level', 'level_id', 'levelid', 'floor', 'floor_id', 'storey', 'story', 'ordinal')
+_STOREY_WORD = re.compile(
+    r'(^|[\W_])(level|lvl|floor|flr|storey|story|ordinal|[eé]tage|geschoss|piso|planta|niveau)'
+    r'([\W_]?(id|no|nr|num|numb|number|name|index|code|level|ref))?$'
+)
 NO = ('no', 'false', '0')
 _MOST_LISTED = 12
+
+
+def is_storey_key(key: str) -> bool:
+    """Such as `level` or `floor_number`, but not `floor_area` or `building:levels`."""
+    return bool(_STOREY_WORD.search(key))
 
 
 def tags_of(properties: dict[str, Any]) -> Tags:
@@ -33,11 +44,15 @@ def tags_of(properties: dict[str, Any]) -> Tags:
 def _text(value: Any) -> str:
     if isinstance(value, list):
         return ';'.join(map(_text, value))
-    text = '' if value is None else printable(str(value)).casefold()
-    return re.sub(r'^(-?\d+)\.0+$', r'\1', text)
+    return '' if value is None else _folded(str(value))
 
 
-def _values(tags: Tags, key: str) -> list[str]:
+@functools.lru_cache(4096)
+def _folded(text: str) -> str:
+    return re.sub(r'^(-?\d+)\.0+$', r'\1', printable(text).casefold())
+
+
+def values_of(tags: Tags, key: str) -> list[str]:
     """OpenStreetMap writes several as `0;1`, and a run of storeys as `0-2`."""
     text = tags.get(key, 'none')
     if key == 'level' and 'repeat_on' in tags:
@@ -55,7 +70,7 @@ def listed(names: Iterable[str]) -> str:
     return ', '.join(f'{name:.40}' for name in ordered[:_MOST_LISTED]) + more
 
 
-def _conditions(selection: str) -> list[tuple[str, list[str]]]:
+def conditions_of(selection: str) -> list[tuple[str, list[str]]]:
     parts = (part.partition('=') for part in selection.split(';') if part.strip())
     return [
         (_text(key), [_text(value) for value in values.split(',')] if equals else [])
@@ -63,13 +78,14 @@ def _conditions(selection: str) -> list[tuple[str, list[str]]]:
     ]
 
 
-def _meets(tags: Tags, key: str, wanted: list[str]) -> bool:
+def meets(tags: Tags, key: str, wanted: list[str]) -> bool:
     if not wanted:  # bare names: layers, or properties of any value
         names = [name.strip() for name in key.split(',')]
-        return _meets(tags, 'layer', names) or any(tags.get(n, 'no') not in NO for n in names)
+        in_layer = any(meets(tags, source, names) for source in ('layer', TABLE_KEY, FILE_KEY))
+        return in_layer or any(tags.get(n, 'no') not in NO for n in names)
     return any(
         value == pattern or (key in tags and fnmatch.fnmatchcase(value, pattern))
-        for value in _values(tags, key)
+        for value in values_of(tags, key)
         for pattern in wanted
     )
 
@@ -77,8 +93,8 @@ def _meets(tags: Tags, key: str, wanted: list[str]) -> bool:
 def matches(name: str, selection: str, features: Sequence[Tags]) -> list[list[bool]]:
     """For each feature, which of a setting's conditions it meets. Some feature must meet each."""
     columns = []
-    for key, wanted in _conditions(selection):
-        column = [_meets(tags, key, wanted) for tags in features]
+    for key, wanted in conditions_of(selection):
+        column = [meets(tags, key, wanted) for tags in features]
         if not any(column):
             raise InputError(f'{name} "{selection}" matches no feature; {_choices(key, features)}')
         columns.append(column)
@@ -86,7 +102,7 @@ def matches(name: str, selection: str, features: Sequence[Tags]) -> list[list[bo
 
 
 def _choices(key: str, features: Sequence[Tags]) -> str:
-    if values := [value for tags in features if key in tags for value in _values(tags, key)]:
+    if values := [value for tags in features if key in tags for value in values_of(tags, key)]:
         return f'{key} is one of: {listed(values)}'
     if not any(features):
         return 'the features have no properties, so leave it unset'
@@ -96,10 +112,18 @@ def _choices(key: str, features: Sequence[Tags]) -> str:
 
 
 def kept_by(only: str, features: Sequence[Tags], notes: list[str]) -> list[bool]:
+    """Which features meet `only`. A storey that the map does not name may be for a sensor list."""
+    keys = {key for tags in features for key in tags}
+    conditions = [part for part in only.split(';') if part.strip()]
+    for condition, (key, wanted) in zip(conditions.copy(), conditions_of(only), strict=True):
+        if wanted and is_storey_key(key) and not any(map(is_storey_key, keys)):
+            notes.append(f'the map names no storeys, so {condition} picks only from sensor lists')
+            conditions.remove(condition)
+    only = ';'.join(conditions)
     kept = [all(met) for met in matches('only', only, features)]
     if not any(kept):
         raise InputError(f'only "{only}" matches no feature, as each condition must hold; drop one')
-    for key, wanted in _conditions(only):
+    for key, wanted in conditions_of(only):
         lacking = sum(key not in tags for tags in features)
         if wanted and lacking and 'none' not in wanted:
             notes.append(
@@ -107,17 +131,3 @@ def kept_by(only: str, features: Sequence[Tags], notes: list[str]) -> list[bool]
                 f'to {key}={",".join(wanted)},none'
             )
     return kept
-
-
-def refuse_storeys(features: Sequence[Tags]) -> None:
-    """Stairs may be on several storeys, so long as there is one that all features are on."""
-    for key in STOREY_KEYS:
-        storeys = [set(_values(tags, key)) for tags in features if key in tags]
-        names = set[str]().union(*storeys)
-        is_flooring = key == 'floor' and not re.search(r'\d|ground|first', ' '.join(names))
-        if storeys and not is_flooring and not set.intersection(*storeys):
-            unplaced = ',none' if len(storeys) < len(features) else ''
-            raise InputError(
-                f'the map has several storeys ({key} {listed(names)}); plan one at a time, by '
-                f'setting only to {key}={min(names)}{unplaced}'
-            )

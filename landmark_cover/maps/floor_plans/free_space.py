@@ -2,46 +2,133 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 import shapely
 
 from landmark_cover.common import limits
 from landmark_cover.errors import InputError
+from landmark_cover.geometry.overlay import segments_in
 from landmark_cover.maps.crs import Coordinates, coordinates_of
-from landmark_cover.maps.formats.features import NOTHING, Shapes, parts_of
+from landmark_cover.maps.drawings.unit_check import checked_unit
+from landmark_cover.maps.formats.features import Shapes
+from landmark_cover.maps.polygons import NOTHING, polygons_in, union
+from landmark_cover.maps.reading import Layer, MapReading
+from landmark_cover.maps.units import unit_of_scale
 from landmark_cover.settings import Settings
 
-from . import walls
-from .classify_features import BLOCKING, GROUND, LINE, POLYGON, Item, items_of, kinds, nested
-from .role_keywords import Role
+from . import doors, walls
+from .classify_features import (
+    BLOCKING,
+    GROUND,
+    LINE,
+    POLYGON,
+    Item,
+    geometries_of,
+    items_of,
+    kinds,
+)
+from .line_drawing import drawn_floor
+from .polygon_roles import correct_polygon_roles, nested
+from .role_keywords import Role, kind_of
+from .storeys import check_overlap, refuse_storeys, storeys_of
 
 _NO_AREA = 'the map has no polygon with any area, and no lines that enclose one; give a Polygon'
+_ROLE_NAMES = {Role.PLAIN: 'floor', Role.OPEN: 'floor'}
 
 
-def free_space(
-    shapes: Shapes,
-    settings: Settings,
-    notes: list[str],
-) -> tuple[shapely.Geometry, Coordinates]:
-    """Free space in metres, and the coordinates that it came in. Guesses are added to `notes`."""
-    items = items_of(shapes, settings, notes)
-    if not shapely.convex_hull(shapely.GeometryCollection([i.geometry for i in items])).area:
+def read_floor_plan(shapes: Shapes, settings: Settings, notes: list[str]) -> MapReading:
+    """Each guess that is made on the way is added to `notes`."""
+    items, ignored, all_storeys = items_of(shapes, settings, notes)
+    if not shapely.convex_hull(
+        shapely.geometrycollections([i.geometry for i in items] or [NOTHING])
+    ).area:
         raise InputError(_NO_AREA)
-    coordinates = _to_metres(items, shapes.crs, settings, notes)
-    floors = [item for item in items if item.role in GROUND and item.dimension == POLYGON]
-    blocks = [item for item in items if item.role in BLOCKING]
-    if floors and not shapes.is_drawing:
-        ground = walls.union([item.geometry for item in floors])
-        if coordinates.projection and len(floors) > 1:
-            ground = walls.without_hairlines(ground)
-        _report_merged(floors, notes)
+    on_one_storey = [item for item in items if item.role not in (Role.BUILDING, Role.DOOR)]
+    refuse_storeys([i.tags for i in on_one_storey], [i.geometry for i in on_one_storey])
+    coordinates = _coordinates(items, shapes, settings, notes)
+    _to_metres(items, ignored, coordinates)
+    if settings.polygons == 'auto' and not settings.obstacles and not shapes.is_drawing:
+        correct_polygon_roles(items, notes)
+    _report_blocks([item for item in items if item.role in BLOCKING], settings, notes)
+    door_shapes = [item.geometry for item in items if item.role is Role.DOOR]
+    not_used = [item.geometry for item in ignored]
+    if (ground := _given_ground(items, shapes.is_drawing, coordinates, notes)) is None:
+        free, blocked, swings, border = drawn_floor(items, shapes.is_drawing, settings.start, notes)
+        door_shapes, not_used = [*door_shapes, *swings], [*not_used, border]
     else:
-        ground = _implied_ground(items, blocks, notes)
-    _report_blocks(blocks, settings, notes)
-    # The door of a drawing is the sweep of its leaf, beside a gap that the wall has already.
-    doors = [i.geometry for i in items if i.role is Role.DOOR and not shapes.is_drawing]
-    rooms = [item.geometry for item in floors if item.role is Role.ROOM]
-    return _less_walls(ground, blocks, rooms, doors, notes), coordinates
+        free, blocked = _less_walls(ground, items, [] if shapes.is_drawing else door_shapes, notes)
+    half_widths = (
+        i.geometry.area / i.geometry.length for i in items if i.is_stroke and i.geometry.area
+    )
+    return MapReading(
+        free,
+        coordinates,
+        layers=_layers(items, ignored),
+        storeys=all_storeys,
+        storey=storeys_of([item.tags for item in on_one_storey]),
+        walls=blocked,
+        doors=door_shapes,
+        ignored=not_used,
+        wall_depth=walls.WALL_THICKNESS + max(half_widths, default=0),
+    )
+
+
+def _coordinates(
+    items: list[Item], shapes: Shapes, settings: Settings, notes: list[str]
+) -> Coordinates:
+    unit = unit_of_scale(settings.scale) if settings.scale else settings.coordinates
+    if settings.scale and settings.coordinates != 'auto':
+        raise InputError('scale and coordinates both give the unit of the map; set only one')
+    if unit == 'auto' and shapes.is_drawing:
+        outlines = _segments(items, Role.WALL)
+        outlines = outlines if len(outlines) > 3 else _segments(items, *Role)
+        unit = checked_unit(shapes.crs, outlines, _segments(items, Role.DOOR), notes)
+    bounds = shapely.total_bounds([item.geometry for item in items])
+    return coordinates_of(bounds, shapes.crs, unit, notes)
+
+
+def _segments(items: list[Item], *roles: Role) -> np.ndarray:
+    rings = shapely.boundary(geometries_of(items, POLYGON, *roles))
+    return segments_in(np.concatenate([geometries_of(items, LINE, *roles), rings]))
+
+
+def _to_metres(items: list[Item], ignored: list[Item], coordinates: Coordinates) -> None:
+    if coordinates == Coordinates():
+        return
+    geometries = np.array([item.geometry for item in (*items, *ignored)], object)
+    geometries = shapely.transform(geometries, coordinates.to_metres)
+    used = geometries[: len(items)]
+    if not np.isfinite(shapely.get_coordinates(used)).all():
+        raise InputError('part of the map is off the Earth; check its CRS, or set coordinates')
+    used[:] = shapely.make_valid(used, method='structure', keep_collapsed=False)
+    for item, geometry in zip((*items, *ignored), geometries, strict=True):
+        item.geometry = geometry
+
+
+def _given_ground(
+    items: list[Item], is_drawing: bool, coordinates: Coordinates, notes: list[str]
+) -> shapely.Geometry | None:
+    """The floor polygons, or the space round obstacles. None if walls must show where it is."""
+    size = np.ptp(shapely.total_bounds([item.geometry for item in items]).reshape(2, 2), axis=0)
+    floors = [item for item in items if item.role in GROUND and item.dimension == POLYGON]
+    if floors and not is_drawing:
+        polygons = [item.geometry for item in floors]
+        notes += check_overlap([item.tags for item in floors], polygons)
+        _report_merged(floors, notes)
+        ground = union(polygons)
+        has_hairlines = coordinates.projection and len(floors) > 1
+        return walls.without_hairlines(ground) if has_hairlines else ground
+    check_extent(size.max())
+    is_outdoors = len(geometries_of(items, POLYGON, Role.BUILDING)) > 0 and not is_drawing
+    if not is_outdoors and any(item.role in (Role.WALL, *GROUND) for item in items):
+        return None
+    if len(solids := geometries_of(items, POLYGON, *BLOCKING)):
+        return walls.ground_round(solids)
+    if is_drawing and any(item.role in BLOCKING for item in items):
+        return None
+    raise InputError(_NO_AREA)
 
 
 def check_extent(size: float) -> None:
@@ -52,52 +139,20 @@ def check_extent(size: float) -> None:
         )
 
 
-def _to_metres(items: list[Item], crs: str, settings: Settings, notes: list[str]) -> Coordinates:
-    geometries = np.array([item.geometry for item in items], object)
-    bounds = shapely.total_bounds(geometries)
-    coordinates = coordinates_of(bounds, crs, settings.coordinates, notes)
-    if coordinates == Coordinates():
-        return coordinates
-    geometries = shapely.transform(geometries, coordinates.to_metres)
-    if not np.isfinite(shapely.get_coordinates(geometries)).all():
-        raise InputError('part of the map is off the Earth; check its CRS, or set coordinates')
-    geometries = shapely.make_valid(geometries, method='structure', keep_collapsed=False)
-    for item, geometry in zip(items, geometries, strict=True):
-        item.geometry = geometry
-    return coordinates
-
-
-def _implied_ground(items: list[Item], blocks: list[Item], notes: list[str]) -> shapely.Geometry:
-    """The ground of a map that has no polygon for it: inside walls, or else round obstacles."""
-    geometries = [item.geometry for item in items]
-    is_outdoors = any(item.role is Role.BUILDING and item.dimension == POLYGON for item in items)
-    if not is_outdoors and any(item.role in (Role.WALL, *GROUND) for item in items):
-        if not (inside := walls.enclosed_by(geometries, notes)).is_empty:
-            return inside
-        if any(item.role is Role.WALL for item in items):
-            notes.append('the walls enclose next to nothing, so the ground is their convex hull')
-            return shapely.GeometryCollection(geometries).convex_hull
-    if solid := [item.geometry for item in blocks if item.dimension == POLYGON]:
-        return walls.streets_round(solid)
-    raise InputError(_NO_AREA)
-
-
 def _less_walls(
     ground: shapely.Geometry,
-    blocks: list[Item],
-    rooms: list[shapely.Geometry],
-    doors: list[shapely.Geometry],
+    items: list[Item],
+    door_shapes: list[shapely.Geometry],
     notes: list[str],
-) -> shapely.Geometry:
-    def drawn(dimension: int, *roles: Role) -> list[shapely.Geometry]:
-        return [i.geometry for i in blocks if i.dimension == dimension and i.role in roles]
-
-    between_rooms = walls.room_walls(rooms, ground)
-    thin = between_rooms.union(walls.thin_walls(drawn(LINE, Role.WALL)))
-    thick = walls.union([*drawn(POLYGON, Role.WALL), walls.gaps_beside(rooms, ground)])
-    doorways = walls.doorways(doors, [thin, thick, ground]) if doors else []
-    if len(rooms) > 1 or not between_rooms.is_empty:
-        opened = walls.near(doorways, walls.union(shapely.boundary(rooms)))
+) -> tuple[shapely.Geometry, list[shapely.Geometry]]:
+    """The free space, and all that blocks."""
+    rooms = geometries_of(items, POLYGON, Role.ROOM)
+    room_edges, wall_lines = walls.room_edges(rooms, ground), geometries_of(items, LINE, Role.WALL)
+    thin = walls.thin_walls(room_edges).union(walls.thin_walls(wall_lines))
+    thick = union([*geometries_of(items, POLYGON, Role.WALL), walls.gaps_beside(rooms, ground)])
+    doorways = doors.doorways(door_shapes, [thin, thick, ground])
+    if len(rooms) > 1 or room_edges:
+        opened = doors.count_in(doorways.areas, union(shapely.boundary(rooms)))
         notes.append(
             f'put walls round {len(rooms)} room(s), opened at {opened} door(s)'
             if opened
@@ -105,21 +160,27 @@ def _less_walls(
             'them, so each is closed; add doors, or set polygons to free to join the rooms'
         )
     solid = [
-        walls.opened(thin, doorways),
-        thick.difference(walls.union(doorways)),
-        walls.union(drawn(POLYGON, Role.OBSTACLE, Role.BUILDING)),
-        walls.thin_walls(drawn(LINE, Role.OBSTACLE, Role.BUILDING)),
+        doors.opened(thin, [*room_edges, *wall_lines], doorways),
+        thick.difference(union(doorways.areas)),
+        union(geometries_of(items, POLYGON, Role.OBSTACLE, Role.BUILDING)),
+        walls.thin_walls(geometries_of(items, LINE, Role.OBSTACLE, Role.BUILDING)),
     ]
-    ground = walls.union([ground, *walls.thresholds(doorways, ground)])
-    blocked = walls.union([part for part in solid if not part.is_empty])
+    ground = union([ground, *doors.thresholds(doorways.areas, ground)])
+    blocked = union([part for part in solid if not part.is_empty])
     free = ground if blocked is NOTHING else ground.difference(blocked)
     if not thick.is_empty:
         free = walls.without_cracks(free)
-    return (
-        walls.union([part for part in parts_of(free) if part.area])
-        if isinstance(free, shapely.GeometryCollection)
-        else free
+    if isinstance(free, shapely.GeometryCollection):
+        free = union(polygons_in(free))
+    return free, [blocked]
+
+
+def _layers(items: list[Item], ignored: list[Item]) -> tuple[Layer, ...]:
+    counts = Counter(
+        (kind_of(item.tags), _ROLE_NAMES.get(item.role, item.role.name.lower())) for item in items
     )
+    counts.update((kind_of(i.tags), 'hidden' if i.is_hidden else 'ignored') for i in ignored)
+    return tuple(Layer(name, role, count) for (name, role), count in counts.most_common())
 
 
 def _report_merged(floors: list[Item], notes: list[str]) -> None:

@@ -1,4 +1,4 @@
-"""The automatic reading of a floor plan: what each feature is, by the words in its properties."""
+"""Guesses what a feature of a floor plan is from the English words in its properties."""
 
 from __future__ import annotations
 
@@ -6,13 +6,15 @@ import enum
 import functools
 import re
 
+from landmark_cover.maps.formats.features import FILE_KEY, TABLE_KEY
+
 from .feature_filters import NO, Tags
 
 
 class Role(enum.Enum):
-    """Each has the words that name it. Where several fit, the first wins."""
+    """The value of each role is the nouns that name it."""
 
-    REMARK = 'anno annotation dim dimension text defpoint title border axis grid'
+    IGNORED = 'anno annotation dim dimension text defpoint title border axis grid'
     DOOR = 'door doorway opening entrance gate'
     WALL = 'wall partition fence hedge window glaz glazing drywall'
     OBSTACLE = (
@@ -25,21 +27,28 @@ class Role(enum.Enum):
         'storage stair stairway staircase elevator lift'
     )
     BUILDING = 'building'
-    PLAIN = ''
+    PLAIN = 'hall shop workshop store space zone yard bay aisle lounge atrium vestibule lab'
 
 
 KIND_KEYS = (
     *('indoor', 'barrier', 'category', 'type', 'kind', 'class', 'role', 'feature_type'),
-    *('featuretype', 'use', 'usage', 'layer'),
+    *('featuretype', 'use', 'usage', 'layer', TABLE_KEY),
 )
 _ROLES = {word: role for role in Role for word in role.value.split()}
+_PLACES = (Role.OPEN, Role.ROOM, Role.BUILDING, Role.PLAIN)
+_NEVER_A_MODIFIER = ('wall', 'door', 'furniture', 'furn', 'col', 'glaz', 'glazing')
+_LABELS = ('label', 'tag', 'iden', 'note', 'number', 'name')  # as in "wall tags"
+_PREPOSITION = re.compile(r'(?<=[a-z])[ _](of|to|for|in|on|at|with|without|between|near)[ _]')
 _FLAGS = ('door', 'entrance', 'wall', 'obstacle', 'column', 'room')  # as in door=hinged
 _MATERIALS = ('brick', 'concrete', 'glass', 'wood')  # the IMDF units that are walls
 
 
-def role_of(tags: Tags, is_drawing: bool) -> Role:
+def role_of(tags: Tags, is_drawing: bool, is_alone: bool) -> Role:
+    """`is_alone` says that the file has no other feature."""
     if tags.get('feature_type') == 'unit' and tags.get('category') in _MATERIALS:
         return Role.WALL
+    if tags.get('feature_type') == 'opening':
+        return Role.DOOR
     # On a part of a floor plan, `building` only says which building that is in.
     is_indoors = tags.get('indoor', 'no') not in (*NO, 'yes') or tags.keys() & {
         'room',
@@ -47,14 +56,22 @@ def role_of(tags: Tags, is_drawing: bool) -> Role:
     }
     if tags.get('building', 'no') not in NO and not is_indoors:
         return Role.BUILDING
+    file = tags.get(FILE_KEY, '')
     name = re.sub(r'[\W\d_]+$', '', tags.get('name', ''))
     roles = [
-        *(_named(tags[key]) for key in KIND_KEYS if key in tags),
+        *(_named(tags[key]) for key in KIND_KEYS if key in tags and tags[key] != file),
         *(_ROLES[key] for key in _FLAGS if _is_flag(key, tags.get(key, 'no'))),
         _ROLES.get(name, Role.PLAIN),  # all of it: "Wall 3" is a wall, and "Wall Street" is not
+        _of_file(file, is_alone),
     ]
-    unknown = (Role.PLAIN,) if is_drawing else (Role.PLAIN, Role.REMARK)
-    return next((role for role in roles if role not in unknown), Role.PLAIN)
+    unknown = (Role.PLAIN,) if is_drawing else (Role.PLAIN, Role.IGNORED)
+    role = next((role for role in roles if role not in unknown), Role.PLAIN)
+    return _of_block(tags['block'], role) if is_drawing and 'block' in tags else role
+
+
+def is_floor_layer(tags: Tags) -> bool:
+    """Whether a closed line on this layer of a drawing is the edge of the floor."""
+    return bool(re.search(r'(^|[\W_])(floor|flor|slab)s?$', tags.get('layer', '')))
 
 
 def _is_flag(key: str, value: str) -> bool:
@@ -64,11 +81,44 @@ def _is_flag(key: str, value: str) -> bool:
 
 @functools.lru_cache(1024)
 def _named(text: str) -> Role:
-    found = {_ROLES.get(word.removesuffix('s')) for word in re.findall('[a-z]+', text)}
-    return next((role for role in Role if role in found), Role.PLAIN)
+    """The role of the main noun, which in English is the last: an "entrance hall" is a hall.
+
+    Layers are also named the other way round, as in "Walls_kitchen", so a place that follows a
+    plural, or a noun such as "wall", only says where that is.
+    """
+    words = re.findall('[a-z]+', _PREPOSITION.split(text.rpartition('$0$')[2].split('|')[-1])[0])
+    role, is_final = None, False
+    for word in words:
+        noun = word if word in _ROLES else word.removesuffix('s')
+        found = Role.IGNORED if role and noun in _LABELS else _ROLES.get(noun)
+        if role is Role.IGNORED and not re.search(r'(border|grid|axis) wall', text):
+            break
+        if found and not (is_final and found in _PLACES):
+            role = found
+            is_final = found not in _PLACES and (noun != word or noun in _NEVER_A_MODIFIER)
+    return role or Role.PLAIN
+
+
+def _of_file(name: str, is_alone: bool) -> Role:
+    """A file's name may say what its features are (walls.shp), or only where (office.shp)."""
+    role, words = _named(name), re.findall('[a-z]+', name)
+    if is_alone:
+        return role if role is Role.BUILDING and 'buildings' in words else Role.PLAIN
+    nouns = [word for word in words if _ROLES.get(word.removesuffix('s')) is role]
+    names_them = any(word.endswith('s') or word == words[-1] != 'office' for word in nouns)
+    return role if names_them or role in (Role.BUILDING, Role.WALL) else Role.PLAIN
+
+
+def _of_block(name: str, role_of_layer: Role) -> Role:
+    """A block called "Door 900" is a door on a wall layer too."""
+    role = _named(name)
+    if role is Role.DOOR and role_of_layer in (Role.PLAIN, Role.WALL):
+        return role
+    return role if role is Role.IGNORED and role_of_layer is Role.PLAIN else role_of_layer
 
 
 def kind_of(tags: Tags) -> str:
     """A selection that picks this feature and its like, or '' if it has no properties."""
-    key = next((key for key in (*KIND_KEYS, 'building', 'name', *tags) if key in tags), None)
+    keys = (*KIND_KEYS, 'building', 'name', *tags)
+    key = next((key for key in keys if key in tags), None)
     return f'{key}={tags[key]}' if key else ''

@@ -1,8 +1,9 @@
-"""Reads Shapefile, GeoPackage and DXF through pyogrio, which is in the `gis` extra."""
+"""Reads Shapefile and GeoPackage through pyogrio, which is in the `gis` extra."""
 
 from __future__ import annotations
 
 import dataclasses
+import functools
 import re
 import warnings
 from collections.abc import Iterator
@@ -16,49 +17,38 @@ from landmark_cover.common import limits
 from landmark_cover.common.files import protect
 from landmark_cover.common.text_files import printable, read_bytes
 from landmark_cover.errors import InputError
+from landmark_cover.maps.polygons import NOTHING
 
-from .features import Shapes, Unchecked, assemble, too_many_vertices
+from .features import FILE_KEY, TABLE_KEY, Shapes, Unchecked, assemble, too_many_vertices
 
 # GDAL goes by what a file holds, and some of its formats name other files or servers. So a file
 # must begin as its name promises.
 GIS_FORMATS = {
     '.shp': ('Shapefile', rb'\x00\x00\x27\x0a'),
     '.gpkg': ('GeoPackage', rb'SQLite format 3\x00'),
-    '.dxf': ('DXF', rb'(\xef\xbb\xbf)?\s*(999\s*\n.*\n\s*)*0\s+SECTION|AutoCAD Binary DXF'),
 }
 _SHAPEFILE_PARTS = ('.shx', '.dbf', '.prj', '.cpg')
-_DXF_UNITS = {1: 'inches', 2: 'feet', 4: 'millimetres', 5: 'centimetres', 6: 'metres'}
 
 
 def read_gis(path: Path) -> Shapes:
-    """All layers. Each feature has the property `layer`."""
+    """All tables. A feature that has no `layer` of its own gets the name of its table as one."""
     name, opening = GIS_FORMATS[path.suffix.lower()]
-    data = read_bytes(path)
-    if not re.match(opening, data):
+    if not re.match(opening, read_bytes(path)):
         raise InputError(f'does not begin as a {name} file does; save it again as one')
-    if '!' in str(path.absolute()):
-        raise InputError('pyogrio takes a "!" in a path for an archive; rename the file or folder')
     protect(path)
     for part in _SHAPEFILE_PARTS if name == 'Shapefile' else ():
         protect(path.with_suffix(part))
         protect(path.with_suffix(part.upper()))
+    return read_with_gdal(path, name)
+
+
+def read_with_gdal(path: Path, name: str) -> Shapes:
+    """Read a file that is known to be in the format called `name`."""
+    if '!' in str(path.absolute()):
+        raise InputError('pyogrio takes a "!" in a path for an archive; rename the file or folder')
     notes: list[str] = []
-    unit = _dxf_unit(data, notes) if name == 'DXF' else ''
-    shapes = assemble(_read(path, name, notes), crs=unit)
-    return dataclasses.replace(
-        shapes, warnings=(*notes, *shapes.warnings), is_drawing=name == 'DXF'
-    )
-
-
-def _dxf_unit(data: bytes, notes: list[str]) -> str:
-    """GDAL leaves a drawing in its own units, and does not say which they are."""
-    found = re.search(rb'\$INSUNITS\s+70\s+(\d{1,3})\s', data)
-    if unit := _DXF_UNITS.get(int(found[1]) if found else 0):
-        return unit
-    notes.append(
-        'the drawing names no unit that is known, so it is in metres unless you set coordinates'
-    )
-    return 'metres'
+    shapes = assemble(_read(path, name, notes))
+    return dataclasses.replace(shapes, warnings=(*notes, *shapes.warnings))
 
 
 def _read(path: Path, name: str, notes: list[str]) -> list[Unchecked]:
@@ -69,38 +59,67 @@ def _read(path: Path, name: str, notes: list[str]) -> list[Unchecked]:
             f'reading {name} needs pyogrio; run `pip install pyogrio`, or convert it to GeoJSON'
         ) from None
     try:
-        with warnings.catch_warnings(record=True) as remarks:
+        with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter('always', RuntimeWarning)
-            features = list(_features(pyogrio, str(path.absolute())))
+            features = list(_features(pyogrio, str(path.absolute()), name, notes))
     except InputError:
         raise
     except (RuntimeError, ValueError, LookupError, shapely.errors.ShapelyError) as error:
         raise InputError(
             f'cannot be read as {name} ({printable(str(error)):.200}); save it again, whole'
         ) from None
-    if said := [remark.message for remark in remarks if remark.category is RuntimeWarning]:
+    if said := [one.message for one in caught if one.category is RuntimeWarning]:
         notes.append(f'GDAL gave {len(said)} warning(s), first: {printable(str(said[0])):.200}')
     return features
 
 
-def _features(pyogrio: Any, path: str) -> Iterator[Unchecked]:
+def _features(pyogrio: Any, path: str, name: str, notes: list[str]) -> Iterator[Unchecked]:
     spare = limits.MAX_VERTICES
-    for layer, kind in pyogrio.list_layers(path):
-        if kind is None:  # a plain table
-            continue
-        about, _, blobs, columns = pyogrio.raw.read(
-            path, layer=layer, force_2d=True, max_features=spare + 1, datetime_as_string=True
+    tables = [table for table, geometry_type in pyogrio.list_layers(path) if geometry_type]
+    for table in tables:
+        read = functools.partial(
+            pyogrio.raw.read,
+            path,
+            layer=table,
+            force_2d=True,
+            max_features=spare + 1,
+            datetime_as_string=True,
         )
+        try:
+            about, _, blobs, columns = read()
+        except UnicodeDecodeError:
+            notes.append('its text is not in the encoding that it names, so names may look wrong')
+            about, _, blobs, columns = read(encoding='ISO-8859-1')
         with np.errstate(all='ignore'):
             geometries = shapely.from_wkb(blobs, on_invalid='fix')
         spare -= int(np.maximum(shapely.get_num_coordinates(geometries), 1).sum())
         if spare < 0:
             raise too_many_vertices()
-        names = [str(name).lower() for name in about['fields']]
+        keys = [str(key).lower() for key in about['fields']]
+        source = {} if name == 'DXF' else {TABLE_KEY if len(tables) > 1 else FILE_KEY: table}
         for geometry, *values in zip(geometries, *(c.tolist() for c in columns), strict=True):
-            given = zip(names, values, strict=True)
+            given = zip(keys, values, strict=True)
             properties = {key: value for key, value in given if value == value}  # NaN is null
             if properties.get('layer') is None:
-                properties['layer'] = layer
+                properties['layer'] = table
             if not properties.get('paperspace'):  # a drawing's sheet and title block
-                yield Unchecked(properties, about['crs'] or '').add(geometry)
+                feature = Unchecked({**properties, **source}, about['crs'] or '')
+                yield feature.add(_with_holes(geometry) if name == 'Shapefile' else geometry)
+
+
+def _with_holes(geometry: shapely.Geometry | None) -> shapely.Geometry | None:
+    """A Shapefile marks a hole only by its winding, so one wound wrongly comes as another part."""
+    if not isinstance(geometry, shapely.MultiPolygon) or geometry.is_valid:
+        return geometry
+    parts = shapely.get_parts(geometry)
+    if not shapely.is_valid(parts).all():
+        return geometry
+    outer, inner = shapely.STRtree(parts).query(parts, 'contains')
+    areas = shapely.area(parts)
+    is_hole = np.bincount(inner[areas[outer] > areas[inner]], minlength=len(parts)) % 2
+    if not is_hole.any():
+        return geometry
+    result = NOTHING
+    for index in np.argsort(-areas):
+        result = (shapely.difference if is_hole[index] else shapely.union)(result, parts[index])
+    return result

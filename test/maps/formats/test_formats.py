@@ -128,7 +128,6 @@ def test_the_layers_of_a_geopackage(tmp_path):
 
 
 def test_a_drawing_has_lines_for_walls(tmp_path):
-    pytest.importorskip('pyogrio')
     walls = [('A-WALL', *line) for line in [*OUTLINE, (700, 0, 700, 600)]]
     others = [
         ('A-DOOR', 400, 0, 400, 90),
@@ -158,9 +157,9 @@ def test_the_new_readers_keep_to_the_limits(tmp_path, monkeypatch):
 
 def test_a_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, 'pyogrio', None)
-    (tmp_path / 'a.dxf').write_text(dxf(6))
+    (tmp_path / 'a.gpkg').write_text('SQLite format 3\0')
     with pytest.raises(InputError, match='pip install pyogrio'):
-        load_map(tmp_path / 'a.dxf')
+        load_map(tmp_path / 'a.gpkg')
 
 
 @pytest.mark.parametrize(
@@ -172,7 +171,7 @@ def test_a_missing_extra_is_named(tmp_path, monkeypatch):
         ('a.building.yaml', 'name: a\nlevels:\n  L1: {}', 'Open-RMF.*drawing'),
         ('metadata.yaml', 'rosbag2_bagfile_information:\n  version: 5', 'rosbag.*map_saver'),
         ('a.mcap', '\0', 'rosbag'),
-        ('a!.dxf', dxf(6), 'rename the file'),
+        ('a!.gpkg', 'SQLite format 3\0', 'rename the file'),
         ('a.dwg', 'AC1032', 'save it as DXF'),
         ('a.shp', '<OGRVRTDataSource/>', 'does not begin as a Shapefile'),
     ],

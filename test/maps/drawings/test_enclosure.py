@@ -1,0 +1,113 @@
+import pytest
+import shapely
+from drawn import MILLIMETRES, Cad
+from shapely import affinity
+from vector import region, says
+
+
+def about(area):
+    return pytest.approx(area, rel=0.012)
+
+
+@pytest.fixture
+def house(tmp_path):
+    """10 x 7 m, with a door in its south wall."""
+    return Cad(tmp_path).line((4, 0), (0, 0), (0, 7), (10, 7), (10, 0), (5.2, 0))
+
+
+@pytest.mark.parametrize(
+    'fence', [[(-1, -2), (9, -6)], [(0, -1.5), (10, -1.5)], [(10, 0), (16, 0), (16, 3)]]
+)
+def test_a_wall_in_the_garden_adds_no_floor(house, fence):
+    found = house.line(*fence).read()
+    assert (found.area, found.left_out) == (about(70), 0)
+
+
+@pytest.mark.parametrize('degrees', [0, 33])
+@pytest.mark.parametrize('thickness', [0, 0.3])
+@pytest.mark.parametrize(
+    ('corners', 'area'),
+    [
+        ([(5, 0), (0, 0), (0, 9), (18, 9), (18, 0), (12, 0)], 162),  # a wide entrance
+        ([(3, 0), (18, 0), (18, 9), (0, 9), (0, 0)], 162),  # a gap beside a corner
+        ([(0, 0), (0, 12), (7, 12), (7, 0)], 84),  # an open front
+        ([(1, 0), (0, 0), (0, 9), (6, 9), (6, 3), (11, 3), (11, 9), (17, 9), (17, 0), (2, 0)], 123),
+    ],
+)
+def test_gaps_are_bridged_and_courtyards_are_not(corners, area, thickness, degrees):
+    wall = affinity.rotate(shapely.LineString(corners), degrees)
+    drawn = wall.buffer(thickness / 2, cap_style='flat', join_style='mitre') if thickness else wall
+    found = region((drawn, {'type': 'wall'}))
+    assert found.area == about(area - wall.length * thickness / 2)
+
+
+def test_a_lobby_is_floor_although_the_rooms_behind_it_are_closed_by_narrower_gaps(tmp_path):
+    cad = Cad(tmp_path).line((5, 0), (0, 0), (0, 10), (15, 10), (15, 0), (10, 0))
+    for x in (0, 5, 10):
+        cad.line((x, 10), (x, 6), (x + 4, 6))
+    found = cad.read()
+    assert found.area == about(150)
+    assert says(found, 'gaps of up to 5.0 m were bridged')
+
+
+def test_bays_between_buttresses_and_a_porch_are_outside(house):
+    for x in (1, 4, 7):
+        house.box(x, 7, x + 0.4, 8.5)
+    found = house.box(3, -3, 3.3, -2.7).box(6, -3, 6.3, -2.7).read()
+    assert (found.area, found.left_out) == (about(70), 0)
+
+
+@pytest.mark.parametrize('jambs', ['Doors', 'Walls', None])
+def test_the_inside_of_a_wall_is_not_floor(tmp_path, jambs):
+    cad = Cad(tmp_path).box(0, 0, 11, 7).box(-0.4, -0.4, 11.4, 7.4)
+    for x in (5, 5.4):
+        cad.line((x, 0), (x, 3)).line((x, 4), (x, 6.97))
+    for y in (3, 4) if jambs else ():
+        cad.line((5, y), (5.4, y), layer=jambs)
+    found = cad.read()
+    assert (found.area, found.left_out) == (about(77 - 6 * 0.4), 0)
+
+
+def test_a_narrow_maze_is_not_a_hollow_wall(tmp_path):
+    cad = Cad(tmp_path).box(0, 0, 4, 1.2).line((0, 0.6), (3.4, 0.6))
+    assert cad.read().area == pytest.approx(4.8, rel=0.05)
+
+
+def test_an_outline_of_the_floor_closes_a_colonnade(tmp_path):
+    cad = Cad(tmp_path).box(0, 0, 60, 30, layer='Floor').line((10, 10), (50, 10))
+    assert cad.read().area == about(1800)
+
+
+def test_a_closed_room_is_left_out_with_a_warning(house):
+    found = house.line((7, 0), (7, 7)).read()
+    assert (found.area, found.left_out) == (about(49), about(21))
+    (warning,) = [line for line in found.warnings if '1 room (21 m²) cannot be reached' in line]
+    start = warning.split('set start to ')[1].split()[:2]
+    assert house.read(start=start).area == about(21)
+
+
+def test_a_site_plan_suggests_a_start_outdoors(house):
+    (warning,) = [line for line in house.box(50, 40, 60, 50).read().warnings if 'site plan' in line]
+    assert house.read(start=warning.split('set start to ')[1].split()[:2]).area > 1000
+
+
+@pytest.mark.parametrize('double', [False, True])
+@pytest.mark.parametrize('title_block', [False, True])
+def test_the_border_of_the_sheet_is_no_wall(tmp_path, title_block, double):
+    width = 33_000 if title_block else 29_700  # without a title block, the shape of A4 shows it
+    cad = Cad(tmp_path, MILLIMETRES).box(0, 0, width, 21_000, layer='0')
+    if double:
+        cad.box(-500, -354, width + 500, 21_354, layer='0')
+    if title_block:
+        cad.box(width - 12_000, 0, width, 3000, layer='0')
+    cad.line((6000, 6000), (5000, 6000), (5000, 16_000), (18_000, 16_000), layer='0')
+    cad.line((18_000, 16_000), (18_000, 6000), (7000, 6000), layer='0')
+    found = cad.read()
+    assert (found.area, found.left_out) == (about(130), 0)
+    assert says(found, 'border of the sheet')
+    assert cad.read(start=(1, 1)).area > 500
+
+
+def test_a_hall_with_a_closed_core_is_no_sheet(tmp_path):
+    found = Cad(tmp_path).box(0, 0, 28, 20, layer='0').box(9, 8, 15, 13, layer='0').read()
+    assert found.area == about(560 - 30)

@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+from drawn import Sketch, opened
+from PIL import Image, ImageFont
+from vector import says
+
+from landmark_cover import Settings, load_map
+from landmark_cover.maps.load import grid_of
+
+AREA = 9 * 6 - 0.2 * 5.1
+
+
+def flat(folder, **looks):
+    """9 x 6 m on a larger page, with a doorway from y = 4 to 4.9 in a partition at x = 7."""
+    sketch = Sketch(folder, 16, 12, **looks).room(2, 2, 11, 8)
+    return sketch.fill(7, 2, 7.2, 4).fill(7, 4.9, 7.2, 8)
+
+
+def test_the_page_is_neither_floor_nor_left_out(tmp_path):
+    found = flat(tmp_path).read()
+    assert (found.area, found.left_out) == (pytest.approx(AREA), 0)
+    assert says(found, 'the margin round the building')
+    assert flat(tmp_path).read(start=(1, 1)).area == pytest.approx(16 * 12 - 9.4 * 6.4)
+    grid = grid_of(load_map(tmp_path / 'plan.png'), Settings(scale=0.025))
+    assert grid.sample(np.array([(1, 1), (1.9, 6), (3, 6)]), 7).tolist() == [-1, 100, 0]
+
+
+def test_windows_and_an_open_door_do_not_let_the_page_in(tmp_path):
+    sketch = flat(tmp_path).fill(3, 1.8, 6, 2, 'white').fill(11, 5, 11.2, 6, 'white')
+    assert sketch.read().area == pytest.approx(AREA, rel=0.015)
+
+
+@pytest.mark.parametrize('tint', [(173, 216, 228), (205, 205, 205), (150, 160, 200)])
+def test_a_tinted_room_is_floor(tmp_path, tint):
+    assert flat(tmp_path).fill(7.2, 2, 11, 8, tint).read().area == pytest.approx(AREA)
+
+
+@pytest.mark.parametrize(('paper', 'ink'), [((30, 36, 44), 'white'), ((170, 150, 130), (40,) * 3)])
+def test_dark_screens_and_dim_paper(tmp_path, paper, ink):
+    assert flat(tmp_path, paper=paper, ink=ink).read().area == pytest.approx(AREA)
+
+
+def test_a_corridor_in_a_dark_solid_is_not_inverted(tmp_path):
+    sketch = Sketch(tmp_path, 12, 12, paper='black').fill(1, 1, 11, 2.5, 'white')
+    assert sketch.read().area == pytest.approx(15)
+
+
+def test_swings_dashes_and_lettering_are_no_walls(tmp_path):
+    sketch = flat(tmp_path).door(7.2, 4)
+    sketch.pen.text(sketch.pixels(3, 3), 'LIVING ROOM 30', 'black', ImageFont.load_default(16))
+    for x in np.arange(2, 6.9, 0.3):
+        sketch.fill(x, 6, x + 0.2, 6.025)
+    found = sketch.read()
+    assert (found.area, found.specks) == (pytest.approx(AREA, rel=0.001), 0)
+    assert says(found, 'such as door swings')
+    kept = sketch.read(min_wall_thickness=0)
+    assert kept.left_out > 20
+    assert says(kept, 'door swings')
+
+
+def test_thin_partitions_and_posts_are_walls(tmp_path):
+    sketch = flat(tmp_path).fill(2, 6, 5, 6.025).fill(4, 4, 4.2, 4.2)
+    assert sketch.read().area == pytest.approx(AREA - 3 * 0.025 - 0.04)
+
+
+def test_obstacles_on_open_ground_leave_the_whole_page_as_floor(tmp_path):
+    sketch = Sketch(tmp_path, 16, 12).fill(2, 2, 4, 5).fill(9, 3, 9.2, 9).fill(12, 8, 14, 10)
+    found = sketch.read()
+    assert found.area == pytest.approx(192 - 6 - 1.2 - 4)
+    assert says(found, 'the whole page is floor')
+
+
+def test_a_saved_occupancy_grid_keeps_its_unknown_cells(tmp_path):
+    cells = np.full((100, 100), 205, np.uint8)
+    cells[20:60, 20:80], cells[30, 30] = 254, 0
+    Image.fromarray(cells).save(tmp_path / 'slam.pgm')
+    assert opened(tmp_path / 'slam.pgm', resolution=0.1).area == pytest.approx(23.99)
+
+
+def test_a_tiff_that_is_stored_on_its_side(tmp_path):
+    exif = Image.Exif()
+    exif[0x0112] = 8  # Orientation
+    on_its_side = flat(tmp_path).image.convert('L').transpose(Image.Transpose.ROTATE_270)
+    on_its_side.save(tmp_path / 'scan.tif', exif=exif)
+    walls = opened(tmp_path / 'scan.tif', resolution=0.025).walls()
+    assert [*walls.min((0, 1)), *walls.max((0, 1))] == pytest.approx([2, 4, 11, 10])
