@@ -17,6 +17,7 @@ from .region import Region
 
 Move = Callable[[Array], Array]  # of points (n, 2)
 
+_HEAP = 0.03  # as a share of the map's width
 _MOST_OVERSIZE = 300  # times the map; metres that are misread as degrees come out far larger
 
 
@@ -62,6 +63,14 @@ def guessed(geometries: Array, region: Region, notes: list[str]) -> Move:
         moves['longitude and latitude'] = from_crs(LONLAT, region, notes)
     hits = {name: _hits(geometries, move, region) for name, move in moves.items()}
     best = max(hits, key=hits.__getitem__)
+    # Metres that are read as millimetres all fall in a heap at (0, 0), which may be on the map too.
+    reach = np.abs(own.to_metres(shapely.get_coordinates(geometries))).max(initial=0)
+    if (
+        reach < _HEAP * region.span
+        and hits["the plan's metres"] == hits[best]
+        and not own.projection
+    ):
+        best = "the plan's metres"
     probe = shapely.get_coordinates(geometries)[:1]
     if not np.array_equal(own.to_metres(probe), probe) or best == 'longitude and latitude':
         notes.append(f'it names no CRS, and was read in {best}')

@@ -12,10 +12,21 @@ from landmark_cover.errors import InputError
 Row = tuple[int, list[str]]  # the line that it ends on, and its cells
 
 _DELIMITERS = ';\t,| '
-_EITHER = re.compile(
-    r'[-+]?[1-9]\d{0,2}[.,]\d{3}'
-)  # 1,234 is a thousand to some, and one to others
+_AMBIGUOUS = re.compile(r'[-+]?[1-9]\d{0,2}[.,]\d{3}')  # 1,234 may be 1234 or 1.234
 _GROUPED = re.compile(r'[-+]?\d{1,3}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d*)?')
+# What a spreadsheet would turn into a formula, a number, a date or a truth value.
+_NOT_TEXT = re.compile(
+    r'[\W\d]|(true|false)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ /.-]?\d+$', re.I
+)
+
+
+def as_text_cell(text: str) -> str:
+    """The text, after an apostrophe if a spreadsheet would otherwise change or run it."""
+    return f"'{text}" if _NOT_TEXT.match(text) else text
+
+
+def from_text_cell(cell: str) -> str:
+    return cell[1:] if as_text_cell(cell[1:]) == cell else cell
 
 
 def read_table(
@@ -30,7 +41,7 @@ def read_table(
                 body = [row for row in rows if any(row[1]) and row[1] != header]
                 return header, [row for row in body if not _is_comment(row[1])], delimiter
         except csv.Error as error:
-            raise InputError(f'line {reader.line_num} is not CSV ({error}); mend it') from None
+            raise InputError(f'line {reader.line_num} is not CSV ({error}); correct it') from None
     return [], [], ''
 
 
@@ -47,7 +58,7 @@ class Numbers:
     """Rewrites the numbers of one file with decimal points, going by those that are clear."""
 
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
-        clear = (cell for cell in map(_bare, cells) if not _EITHER.fullmatch(cell))
+        clear = (cell for cell in map(_bare, cells) if not _AMBIGUOUS.fullmatch(cell))
         found = (re.fullmatch(r'[-+]?\d*([.,])\d+([eE][-+]?\d+)?', cell) for cell in clear)
         self._marks = {match[1] for match in found if match}
         if not self._marks:
@@ -55,7 +66,7 @@ class Numbers:
 
     def plain(self, cell: str) -> str:
         text = _bare(cell)
-        if _EITHER.fullmatch(text):
+        if _AMBIGUOUS.fullmatch(text):
             if not self._marks & set(text):
                 raise InputError(
                     f'{cell} may be {re.sub("[.,]", "", text)} or {text.replace(",", ".")}; '

@@ -20,12 +20,15 @@ from landmark_cover.common.text_files import about, is_legacy, parse_json, read_
 from landmark_cover.errors import InputError
 from landmark_cover.maps import alignment
 from landmark_cover.maps.crs import LONLAT, Coordinates, known_crs
-from landmark_cover.maps.formats.csv_table import Numbers, read_table
-from landmark_cover.maps.formats.gis import GIS_FORMATS, read_gis
+from landmark_cover.maps.floor_plans.feature_filters import Tags, tags_of
+from landmark_cover.maps.formats.csv_table import Numbers, from_text_cell, read_table
+from landmark_cover.maps.formats.gis import GIS_FORMATS
 from landmark_cover.maps.formats.shapes import Shapes, from_geojson
 from landmark_cover.maps.formats.unsupported import refuse_foreign_file
 from landmark_cover.maps.frame import Projection, yaw_warning
+from landmark_cover.maps.load import read_features
 from landmark_cover.maps.region import Region
+from landmark_cover.maps.wall_mounts import on_wall_faces
 
 from .sensor_records import (
     NUMBERS,
@@ -36,13 +39,16 @@ from .sensor_records import (
     optics_of,
     sensor_of,
     unknown_key_warnings,
+    uses_bearing,
 )
+from .sensor_storeys import on_this_storey
 
 __all__ = ['GivenOptics', 'Sensor', 'read_sensors']
 
 _PLAN_FORMAT = 1
 _XY, _DEGREES = ('x', 'y'), ('lon', 'lat')
 _NOT_NODES = ('link', 'blind_spot')  # the other roles in a GeoJSON export
+_X_IN_METRES = re.compile(r'x[\W_]+m\W*', re.I)
 _TOTAL = re.compile(r'(grand )?totals?:?|sum:?', re.I)
 _SMALL_STEP = 1e-5  # about a metre in degrees, and still exact enough in metres
 
@@ -52,6 +58,7 @@ class _Listing:
     """What a file says, before it is checked."""
 
     rows: dict[str, dict[str, Any]] = field(default_factory=dict)  # by where each is in the file
+    tags: dict[str, Tags] = field(default_factory=dict)  # each row with all of its columns
     headings: list[str] = field(default_factory=list)
     crs: str = ''
     saved: Coordinates | None = None  # those of a plan's map
@@ -63,9 +70,10 @@ def read_sensors(path: str | Path, region: Region, notes: list[str]) -> tuple[Se
     path, remarks = Path(os.path.expanduser(path)), list[str]()
     with about(path):
         listing = _read(path, region, remarks)
-        rows = listing.rows
-        if len(rows) > limits.MAX_SENSORS:
+        if len(listing.rows) > limits.MAX_SENSORS:
             raise InputError(f'more than {limits.MAX_SENSORS:,} sensors; split the list')
+        tags = {place: listing.tags.get(place, {}) for place in listing.rows}
+        rows = {place: listing.rows[place] for place in on_this_storey(tags, region, remarks)}
         with about('settings'):
             given = listing.settings if isinstance(listing.settings, dict) else {}
             optics = optics_of(fields_of(given.items()))
@@ -75,10 +83,15 @@ def read_sensors(path: str | Path, region: Region, notes: list[str]) -> tuple[Se
             with about(place):
                 sensors.append(sensor_of(fields, axes, optics))
         poses = np.array([(one.x, one.y, one.yaw) for one in sensors]).reshape(-1, 3)
-        remarks += unknown_key_warnings(listing.headings)
+        remarks += unknown_key_warnings(
+            [h for h in listing.headings if str(h).lower() not in region.reading.storeys]
+        )
         remarks += yaw_warning([float(row['yaw']) for row in rows.values() if 'yaw' in row])
+        if any(map(uses_bearing, rows.values())):
+            remarks.append('bearings are read as on a compass: clockwise from north, which is +y')
         if len(poses):
             poses = _placed(poses, _move(listing, axes, poses, region, remarks))
+            poses = on_wall_faces(region, poses)
         else:
             remarks.append('it lists no sensors')
     notes.extend(f'{path.name}: {remark}' for remark in remarks)
@@ -90,8 +103,8 @@ def read_sensors(path: str | Path, region: Region, notes: list[str]) -> tuple[Se
 
 def _read(path: Path, region: Region, notes: list[str]) -> _Listing:
     refuse_foreign_file(path)
-    if path.suffix.lower() in GIS_FORMATS:
-        return _from_points(read_gis(path), notes)
+    if path.suffix.lower() in (*GIS_FORMATS, '.dxf', '.geojsonl', '.geojsons'):
+        return _from_points(read_features(path), notes)
     text = read_text(path)
     if is_legacy(text):
         notes.append('it is not Unicode; if names look wrong, save it as UTF-8')
@@ -129,6 +142,7 @@ def _from_plan(plan: dict[str, Any], frame: str, notes: list[str]) -> _Listing:
             raise InputError(f'not a plan file; {role}s must be a list like [{{"x": 1, "y": 2}}]')
         for number, entry in enumerate(entries):
             listing.rows[f'{role} {number}'] = {'role': role, **fields_of(entry.items())}
+            listing.tags[f'{role} {number}'] = tags_of(entry)
             listing.headings += entry
     crs = known_crs(str(plan.get('crs') or ''), notes)
     if centre := plan.get('projection'):
@@ -165,6 +179,7 @@ def _from_points(shapes: Shapes, notes: list[str]) -> _Listing:
         for part, (x, y) in enumerate(points, 1):
             place = f'feature {number}' + (f', point {part}' if len(points) > 1 else '')
             listing.rows[place] = {**fields, 'x': x, 'y': y, 'lon': None}
+            listing.tags[place] = tags_of(feature.properties)
     if others and not listing.rows:
         raise InputError('it has no points; give each sensor as a Point')
     if others:
@@ -194,14 +209,16 @@ def _from_table(text: str, notes: list[str]) -> _Listing:
                     f'{len(cells)} cells, but the header has {len(header)}; name each column, and '
                     'put decimal commas in quotes or between semicolons'
                 )
-            listing.rows[f'line {line}'] = fields_of(zip(header, cells, strict=False))
+            pairs = list(zip(header, map(from_text_cell, cells), strict=False))
+            listing.rows[f'line {line}'] = fields_of(pairs)
+            listing.tags[f'line {line}'] = tags_of(dict(pairs))
     numeric = [
         (place, row, key) for place, row in listing.rows.items() for key in row if key in NUMBERS
     ]
     numbers = Numbers((row[key] for _, row, key in numeric), delimiter)
     for place, row, key in numeric:
         with about(place):
-            is_degrees = key in ('lon', 'lat', 'yaw_deg', 'fov_deg')
+            is_degrees = key in ('lon', 'lat', 'yaw_deg', 'bearing', 'fov_deg')
             row[key] = numbers.plain(row[key].removesuffix('°') if is_degrees else row[key])
     return listing
 
@@ -225,6 +242,8 @@ def _move(
         return alignment.from_plan(listing.saved, region, notes)
     if listing.crs:
         return alignment.from_crs(listing.crs, region, notes)
+    if any(_X_IN_METRES.fullmatch(str(h)) for h in listing.headings) and not region.projection:
+        return alignment.unmoved
     return alignment.guessed(shapely.points(poses[:, :2]), region, notes)
 
 

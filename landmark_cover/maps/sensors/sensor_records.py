@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 from landmark_cover.common import limits
 from landmark_cover.common.text_files import printable
 from landmark_cover.errors import InputError
+from landmark_cover.maps.floor_plans.feature_filters import is_storey_key
+from landmark_cover.maps.formats.features import FILE_KEY, TABLE_KEY
 from landmark_cover.settings import Settings, specs
 
 
@@ -44,9 +46,10 @@ class Sensor:
 
 
 _OPTICS = {name: specs(Settings)[name] for name in GivenOptics._fields}
-NUMBERS = ('x', 'y', 'lon', 'lat', 'yaw', 'yaw_deg', *_OPTICS)
+NUMBERS = ('x', 'y', 'lon', 'lat', 'yaw', 'yaw_deg', 'bearing', *_OPTICS)
 _KEYS = (*NUMBERS, 'name', 'type', 'role')
-_EXPORTED = ('id', 'node', 'fixed', 'critical', 'layer')  # in our exports; skipped without warning
+# Our own exports and readers add these, so they are skipped without a warning.
+_EXPORTED = ('id', 'node', 'fixed', 'critical', 'layer', 'entityhandle', FILE_KEY, TABLE_KEY)
 _SPELLINGS = {
     'lon': 'longitude lng long lon_deg longitude_deg',
     'lat': 'latitude lat_deg latitude_deg',
@@ -54,6 +57,7 @@ _SPELLINGS = {
     'y': 'northing y_m',
     'yaw': 'yaw_rad yaw_radians',
     'yaw_deg': 'yaw_degrees',
+    'bearing': 'bearing_deg azimuth azimuth_deg compass compass_deg compass_bearing',
     'fov_deg': 'fov_degrees fov_deg_deg',
     'sensing_radius': 'sensing_radius_m sensing_ra',  # a Shapefile keeps ten letters
     'min_range': 'min_range_m',
@@ -61,7 +65,7 @@ _SPELLINGS = {
 _HINTS = {
     'sensing_radius': 'range radius max_range reach distance',
     'fov_deg': 'fov hfov field_of_view',
-    'yaw_deg': 'heading angle bearing azimuth direction orientation rotation theta',
+    'yaw_deg': 'heading heading_deg angle direction orientation rotation theta',
     'name': 'label',
 }
 
@@ -79,11 +83,13 @@ def key_of(heading: Any) -> str:
 def unknown_key_warnings(headings: list[str]) -> list[str]:
     warnings = []
     for heading in dict.fromkeys(headings):
-        if (key := key_of(heading)) and key not in (*_KEYS, *_EXPORTED):
+        if (key := key_of(heading)) and key not in (*_KEYS, *_EXPORTED) and not is_storey_key(key):
             close = difflib.get_close_matches(key, _KEYS, 1, 0.7)
             meant = _lookup(_HINTS, key.removesuffix('_m')) or next(iter(close), None)
-            mend = f'did you mean "{meant}"?' if meant else f'those read are {", ".join(_KEYS)}'
-            warnings.append(f'ignored the column "{printable(heading):.40}"; {mend}')
+            advice = f'did you mean "{meant}"?' if meant else f'those read are {", ".join(_KEYS)}'
+            if meant == 'yaw_deg':
+                advice += ' That runs anticlockwise from x, and "bearing" clockwise from north'
+            warnings.append(f'ignored the column "{printable(heading):.40}"; {advice}')
     return warnings
 
 
@@ -108,6 +114,10 @@ def optics_of(fields: dict[str, Any]) -> GivenOptics:
     return optics
 
 
+def uses_bearing(fields: dict[str, Any]) -> bool:
+    return 'bearing' in fields and not fields.keys() & {'yaw', 'yaw_deg'}
+
+
 def sensor_of(fields: dict[str, Any], axes: tuple[str, str], file_optics: GivenOptics) -> Sensor:
     """The sensor, still in its file's coordinates."""
     x, y = (_finite(axis, fields.get(axis)) for axis in axes)
@@ -117,6 +127,8 @@ def sensor_of(fields: dict[str, Any], axes: tuple[str, str], file_optics: GivenO
         if 'yaw' in fields and abs(math.remainder(turned - yaw, math.tau)) > math.radians(1):
             raise InputError('yaw and yaw_deg disagree; remove one')
         yaw = turned
+    elif uses_bearing(fields):
+        yaw = math.remainder(math.radians(90 - _finite('bearing', fields['bearing'])), math.tau)
     name, kind = (printable(str(fields.get(key, ''))) for key in ('name', 'type'))
     is_relay = str(fields.get('role')).strip().lower() == 'relay'
     return Sensor(x, y, yaw, name, kind, *optics_of(fields), is_relay, file_optics)
