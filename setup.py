@@ -33,6 +33,7 @@ setup(
             'ros-nav-msgs',
             'ros-rclpy',
             'ros-rmw-fastrtps-cpp',
+            'ros-sensor-msgs',
             'ros-std-srvs',
             'ros-test-msgs',
             'ros-visualization-msgs',
