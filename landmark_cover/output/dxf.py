@@ -32,7 +32,7 @@ _MARK, _CONE, _LETTERS = 0.2, 1.0, 0.25  # metres
 
 
 def to_dxf(plan: Plan) -> bytes:
-    """Nodes, links, views and labels, each on its own layer, in the map's own coordinates."""
+    """Nodes, links, views, labels and blind spots, on their layers, in the map's coordinates."""
     coordinates = Coordinates(plan.crs, Projection(*plan.projection) if plan.projection else None)
     drawing = new_drawing('R2010', units=_unit_code(coordinates))
     for name, colour in _LAYERS.items():
@@ -48,9 +48,11 @@ def to_dxf(plan: Plan) -> bytes:
         sheet.point(layer_name, pose[:2])
         sheet.circle(layer_name, pose[:2], _MARK)
         name = plan.optics[node].name if is_sensor else ''
-        sheet.text('LABELS', pose[:2] + _MARK, f'{node} {name}'.strip())
+        sheet.text('LABELS', pose[:2] + _MARK, f'{plan.ids[node]} {name}'.strip())
         if is_sensor and plan.optics[node].fov_deg < 360:
             sheet.line('VIEWS', _cone(pose, math.radians(plan.optics[node].fov_deg)))
+    for spot in plan.blind_spots:
+        sheet.circle('BLIND-SPOTS', np.array([spot.x, spot.y]), spot.radius)
     text = io.StringIO()
     drawing.write(text)
     return drawing.encode(text.getvalue())

@@ -27,7 +27,7 @@ def to_csv(plan: Plan) -> bytes:
     table.writeheader()
     for node, (x, y, yaw) in enumerate(nodes.tolist()):
         row: dict[str, Any] = {
-            'id': node,
+            'id': plan.ids[node],
             'role': 'sensor' if node < len(plan.sensors) else 'relay',
             'x_m': x,
             'y_m': y,

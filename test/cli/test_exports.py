@@ -36,7 +36,7 @@ def test_check_reads_the_csv_back(source, capsys):
 
 
 def test_names_stay_text_in_a_spreadsheet_and_come_back_unchanged():
-    sensors = [{'x': 1 + x, 'y': 2, 'name': name} for x, name in enumerate(NAMES)]
+    sensors = [{'id': 10 + x, 'x': 1 + x, 'y': 2, 'name': name} for x, name in enumerate(NAMES)]
     Path('s.json').write_text(json.dumps({'sensors': sensors}))
     main(['check', 'plan.dxf', 's.json', '--csv', 's.csv'])
     with open('s.csv', encoding='utf-8-sig', newline='') as file:
@@ -57,6 +57,8 @@ def test_the_dxf_is_in_the_coordinates_of_the_drawing(flags, metres, units):
     assert points * metres == pytest.approx(result.nodes[:, :2])
     assert len(space.query('*[layer=="COVER-LINKS"]')) == len(result.links)
     assert len(space.query('*[layer=="COVER-VIEWS"]')) == len(result.sensors)
+    assert [int(label.dxf.text) for label in space.query('TEXT')] == list(result.ids)
+    assert len(space.query('*[layer=="COVER-BLIND-SPOTS"]')) == len(result.blind_spots)
     assert (drawing.units, drawing.audit().has_errors) == (units, False)
 
 
