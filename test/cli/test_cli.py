@@ -202,3 +202,18 @@ def test_check_takes_the_outputs_and_statuses_of_plan(tmp_path, capsys):
     assert main(['check', str(room), str(cams), '--sensing-radius', '2']) == 3
     assert main(['check', str(room), str(out), '--out', str(out)]) == 2
     assert 'overwrite' in capsys.readouterr().err
+
+
+def test_earlier_plans_are_inputs_that_only_out_may_update(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path('room.wkt').write_text('POLYGON ((-6 0, 6 0, 6 6, -6 6, -6 0))')
+    assert main(['plan', 'room.wkt', '--hot-spots', '-3,4;2,2', '--out', 'p.json']) == 0
+    for inputs in (
+        '--previous p.json',
+        '--hot-spots p.json',
+        '--previous p.json --hot-spots p.json',
+    ):
+        assert main(f'plan room.wkt {inputs} --out p.json'.split()) == 0
+        assert load_plan('p.json').hot_spots == ((-3, 4), (2, 2))
+        assert main(f'plan room.wkt {inputs} --geojson p.json'.split()) == 2
+        assert 'would overwrite' in capsys.readouterr().err
