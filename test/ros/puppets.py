@@ -2,7 +2,7 @@
 
 import time
 
-from action_msgs.msg import GoalStatus
+from action_msgs.msg import GoalStatus, GoalStatusArray
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -30,11 +30,25 @@ def in_state(client, name, state):
     client.wait(f'{name} to be {state}', lambda: client.value(name) == state)
 
 
+def start(client, robots, **parameters):
+    node = client.start('planner_node', robots=list(robots), **parameters)
+    client.wait('poses', lambda: client.plans and all(client.value(name) for name in robots))
+    client.wait('poses', lambda: not any(client.value(name) == 'no pose' for name in robots))
+    return node
+
+
+def driving(client, name, puppet):
+    client.wait(f'{name} to drive', lambda: puppet.is_driving and client.value(name) == 'moving')
+
+
 class Puppet:
     def __init__(self, client, name, pose=None, is_active=True):
         self.is_active, self.heard, self.handles = is_active, [], []
         self._poses = client.create_publisher(
             PoseWithCovarianceStamped, f'{name}/amcl_pose', LATCHED
+        )
+        self._other_status = client.create_publisher(
+            GoalStatusArray, f'{name}/navigate_through_poses/_action/status', LATCHED
         )
         self._ends, action = [], f'{name}/navigate_to_pose'
         self._server = ActionServer(
@@ -61,10 +75,15 @@ class Puppet:
     def was_cancelled(self):
         return self.handles[-1].status == GoalStatus.STATUS_CANCELED
 
-    def move(self, *pose):
+    def move(self, *pose, variance=0.0):
         message = PoseWithCovarianceStamped()
         message.header.frame_id, message.pose.pose = 'map', pose_message(Pose(*pose))
+        message.pose.covariance[0] = variance
         self._poses.publish(message)
+
+    def navigate_through_poses(self, is_active):
+        status = GoalStatus.STATUS_EXECUTING if is_active else GoalStatus.STATUS_SUCCEEDED
+        self._other_status.publish(GoalStatusArray(status_list=[GoalStatus(status=status)]))
 
     def give_goal(self):
         self._own_client.send_goal_async(Fibonacci.Goal())

@@ -14,24 +14,13 @@ from samples import two_rooms
 pytest.importorskip('test_msgs', reason='test_msgs is missing: install the extra [ros]')
 
 from nav_msgs.msg import OccupancyGrid, Odometry
-from puppets import Puppet, in_state, pause, publish_map
+from puppets import Puppet, driving, in_state, pause, publish_map, start
 from std_msgs.msg import Empty
 
 from landmark_cover import Grid, Origin, Pose, Settings, measure, plan, scene_of
 from landmark_cover.ros.common.messages import LATCHED, grid_message
 
 CORRIDOR = shapely.box(0, 0, 16, 1.6)
-
-
-def start(client, robots, **parameters):
-    node = client.start('planner_node', robots=list(robots), **parameters)
-    client.wait('poses', lambda: client.plans and all(client.value(name) for name in robots))
-    client.wait('poses', lambda: not any(client.value(name) == 'no pose' for name in robots))
-    return node
-
-
-def driving(client, name, puppet):
-    client.wait(f'{name} to drive', lambda: puppet.is_driving and client.value(name) == 'moving')
 
 
 def save_plan(folder, shape, sensors, **settings):

@@ -36,14 +36,20 @@ def test_tf_gives_the_pose_that_amcl_is_silent_about(client, topic, prefix):
         base = link(f'{prefix}odom', f'{prefix}base_link', where[-1], now)
         publisher.publish(TFMessage(transforms=[odom, base]))
 
-    client.create_timer(0.05, broadcast)
+    timer = client.create_timer(0.05, broadcast)
     publish_map(client)
-    client.start('planner_node', robots=['robot'], sensing_radius=30, auto_deploy=True)
+    client.start(
+        'planner_node', robots=['robot'], sensing_radius=30, auto_deploy=True, heartbeat_timeout=3
+    )
     client.wait('a goal', lambda: robot.is_driving)
     where.append(Pose(robot.heard[0].y - 1, 1 - robot.heard[0].x))
     robot.end('succeed')
     in_state(client, 'swarm', 'in place')
     assert float(client.value('swarm', 'actual_coverage')) >= 0.95
+    timer.cancel()
+    client.wait('it to be lost', lambda: 'its TF has stopped' in client.value('robot', 'cause'))
+    timer.reset()
+    in_state(client, 'swarm', 'in place')
 
 
 def test_a_click_and_a_mask_in_another_frame_are_moved_into_the_map_s(client):
