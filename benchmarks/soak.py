@@ -1,6 +1,7 @@
 """Storms the node, on loopback, with maps, bad maps, cancels, parameters and overlapping calls.
 
 Meanwhile simulated robots are deployed, stopped, and taken off the list and put back.
+With --day, it runs a day of batteries and relief in simulated time instead.
 """
 
 from __future__ import annotations
@@ -17,11 +18,12 @@ from typing import Any
 import numpy as np
 from nav_msgs.msg import OccupancyGrid
 
-from landmark_cover import Grid, Settings, plan
+from landmark_cover import Grid, Settings, load_map, plan
 from landmark_cover.ros.client import Client, init_on_loopback
 from landmark_cover.ros.common.messages import LATCHED, grid_message
 
 from .common import header, row
+from .day import day
 
 _BEAT = 0.1  # seconds between two maps
 _MOST_BEATS_PER_REPLAN = 10
@@ -114,11 +116,29 @@ def soak(client: Client, replans: int, beat: float = _BEAT) -> dict[str, Any]:
     }
 
 
+def _days(path: str, sensing_radius: float) -> None:
+    cases: list[tuple[str, int, dict[str, Any]]] = [
+        *(('spread', seed, {}) for seed in range(3)),
+        ('all full', 0, {'all_full': True}),
+        ('all full, battery_low 0.6', 0, {'all_full': True, 'battery_low': 0.6}),
+    ]
+    for number, (name, seed, options) in enumerate(cases):
+        figures = day(load_map(path), Settings(sensing_radius=sensing_radius, seed=seed), **options)
+        if number == 0:
+            header('batteries at the start', 'seed', *figures)
+        row(name, seed, *figures.values())
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('--replans', type=int, default=800, help='the long soak is 10000')
     parser.add_argument('--beat', type=float, default=_BEAT, help='seconds between two maps')
+    parser.add_argument('--day', nargs='?', const='demo', metavar='MAP', help='demo by default')
+    parser.add_argument('--sensing-radius', type=float, default=Settings.sensing_radius)
     args = parser.parse_args()
+    if args.day:
+        _days(args.day, args.sensing_radius)
+        return
     replans = args.replans
     init_on_loopback()
     with tempfile.TemporaryFile() as log:
