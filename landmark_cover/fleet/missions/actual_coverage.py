@@ -6,9 +6,11 @@ import dataclasses
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from landmark_cover.common.wording import percent
 from landmark_cover.fleet.dispatch.poses import distance, yaw_difference
-from landmark_cover.output.summary import percent
-from landmark_cover.planning.measure import measure
+from landmark_cover.model.plan import Plan
+from landmark_cover.model.scene import Scene
+from landmark_cover.planning.measure import measure, unmet_requirements
 from landmark_cover.visibility.network.links import base_links
 
 from .carried_sensors import SensorPose
@@ -25,11 +27,12 @@ class ActualCoverage(NamedTuple):
     surplus_pieces: int  # beyond the plan's, where a network is wanted
     lacks_base: bool
     is_partial: bool  # they fall short of what was asked, even if not of what the plan promised
+    unmet: tuple[str, ...] = ()  # a phrase on each place, or the blind-spot limit, that they miss
 
     @property
     def faults(self) -> int:
         """How many things are wrong, besides the overall coverage."""
-        return self.surplus_pieces + self.lacks_base
+        return self.surplus_pieces + self.lacks_base + len(self.unmet)
 
     @property
     def shortfall(self) -> str:
@@ -41,7 +44,7 @@ class ActualCoverage(NamedTuple):
             faults.append(f'their network is in {self.pieces} pieces')
         if self.lacks_base:
             faults.append('none links to the base station')
-        return ', and '.join(faults)
+        return ', and '.join([*faults, *self.unmet])
 
 
 def measure_actual(mission: Mission, sensor_poses: Sequence[SensorPose]) -> ActualCoverage:
@@ -69,8 +72,16 @@ def measure_actual(mission: Mission, sensor_poses: Sequence[SensorPose]) -> Actu
         found.pieces,
         max(found.pieces - plan.pieces, 0) if connect else 0,
         lacks_base,
-        found.coverage < target or (connect and found.pieces > 1),
+        found.coverage < target
+        or (connect and found.pieces > 1)
+        or _misses_requirement(plan, scene),
+        unmet_requirements(actual, scene),
     )
+
+
+def _misses_requirement(plan: Plan, scene: Scene) -> bool:
+    has_blind_spot = (plan.blind_radius or 0) > scene.settings.max_blind_radius
+    return has_blind_spot or not all(place.met for place in plan.places)
 
 
 class CoverageMonitor:
