@@ -23,6 +23,7 @@ class SensorPose(NamedTuple):
 
     pose: Pose
     optics: Optics | None
+    node: int | None = None  # its id in the plan
 
     @property
     def type(self) -> str:
@@ -39,13 +40,9 @@ def optics_of(scene: Scene, name: str) -> Optics | None:
 
 def sensor_poses_of(plan: Plan, scene: Scene) -> list[SensorPose]:
     """The goals for robots, in the plan's order."""
-    sensors = [
-        SensorPose(pose, optics if optics.type or not scene.inputs.sensor_types else None)
-        for pose, optics in zip(plan.sensors, plan.optics, strict=True)
-    ]
-    return [*sensors, *(SensorPose(pose, optics_of(scene, '')) for pose in plan.relays)][
-        plan.fixed :
-    ]
+    optics = [one if one.type or not scene.inputs.sensor_types else None for one in plan.optics]
+    optics += [optics_of(scene, '')] * len(plan.relays)
+    return list(map(SensorPose, plan.sensors + plan.relays, optics, plan.ids))[plan.fixed :]
 
 
 def check_types(scene: Scene, carried: Mapping[str, str]) -> None:

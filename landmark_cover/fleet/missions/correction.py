@@ -6,17 +6,19 @@ import dataclasses
 import math
 from collections.abc import Callable, Collection, Mapping
 
+import numpy as np
+
 from landmark_cover.common.progress import Progress
 from landmark_cover.fleet.dispatch.poses import distance, yaw_difference
-from landmark_cover.geometry.floor import off_the_wall
 from landmark_cover.maps.load import Map
-from landmark_cover.model.inputs import Inputs, Standing
+from landmark_cover.model.inputs import Inputs
 from landmark_cover.model.plan_parts import Pose
+from landmark_cover.visibility.network.links import lengths
 
 from .actual_coverage import ActualCoverage, measure_actual
 from .carried_sensors import SensorPose, sensor_poses_of
 from .drivable_area import DrivableArea
-from .orders import give_orders
+from .orders import SAME, give_orders
 from .swarm import Mission, Swarm, as_array
 
 _ON_THE_SPOT = 0.02  # metres from its goal, within which a robot only turns
@@ -108,18 +110,22 @@ def _goals_for_spares(
     drivable: DrivableArea, mission: Mission, progress: Progress
 ) -> list[SensorPose]:
     """The fewest that make up the loss while everyone else stays where it really is."""
-    swarm, mesh = drivable.swarm, drivable.scene.region.mesh
-    spares = [name for name in drivable.free if name not in swarm.goals]
-    if not spares:
+    swarm, to_map = drivable.swarm, drivable.scene.region.origin.to_map
+    if not any(name not in swarm.goals for name in drivable.free):
         return []
-    pinned = {
-        name: swarm.poses[name]
+    real = {
+        name: Pose(*to_map(drivable.sites[name]).tolist())._replace(yaw=swarm.poses[name].yaw)
         for name in swarm.goals
-        if off_the_wall(mesh, drivable.local(swarm.poses[name])) is not None
+        if name in drivable.sites
     }
-    nobody = Standing(as_array(()), as_array(()))
-    plan = drivable.plan(nobody, len(spares), progress, pinned=pinned)
-    extra = sensor_poses_of(plan, drivable.scene)[len(pinned) :]
+    standing = drivable.standing(poses=real)
+    plan = drivable.plan(standing, len(drivable.free), progress)
+    taken = np.vstack([standing.held, as_array(drivable.cut_off.values())])
+    extra = [
+        one
+        for one in sensor_poses_of(plan, drivable.scene)
+        if lengths(taken, np.array(one.pose)).min(initial=np.inf) > SAME
+    ]
     for count in range(1, len(extra) + 1):
         if not measure_actual(
             mission, [*_sensor_poses(mission, swarm.poses), *extra[:count]]

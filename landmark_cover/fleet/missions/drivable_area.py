@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import shapely
@@ -38,7 +38,7 @@ from .swarm import Swarm, as_array
 
 _KEEP_CLEAR = 2  # robot radii round the centre of a broken robot, which no other's body enters
 _BESIDE = np.linspace(0.25, 6, 24)  # robot radii at which a site beside a goal is looked for
-_BLIND = 0.001  # metres that a pinned relay is taken to see: the least that a sensor can
+_BLIND = 0.001  # metres that a relay that is cut off is taken to see: the least that a sensor can
 _CLEARLY_LARGEST = 2 / 3  # of the floor: the planner chooses such a piece unasked
 
 
@@ -74,17 +74,19 @@ class DrivableArea:
     def local(self, poses: Pose | Array) -> Array:
         return self.scene.region.origin.to_local(np.array(poses))
 
-    def stock(self, pinned: Collection[str] = ()) -> dict[str, int] | None:
-        return most_of_each(self.scene, self._carried(pinned))
+    def stock(self) -> dict[str, int] | None:
+        return most_of_each(self.scene, self._carried())
 
-    def standing(self, extra: Sequence[SensorPose] = (), vacated: Sequence[Pose] = ()) -> Standing:
-        """The goals of the robots that are not cut off, and `extra` ones as if they were held."""
-        swarm = self.swarm
-        names = [name for name in swarm.goals if name not in self.cut_off]
-        held = [
-            *(swarm.goals[name] for name in names),
-            *(sensor_pose.pose for sensor_pose in extra),
-        ]
+    def standing(
+        self,
+        extra: Sequence[SensorPose] = (),
+        vacated: Sequence[Pose] = (),
+        poses: Mapping[str, Pose] | None = None,
+    ) -> Standing:
+        """The goals, or `poses`, of robots that are not cut off. `extra` ones count as held."""
+        swarm, poses = self.swarm, poses or self.swarm.goals
+        names = [name for name in poses if name not in self.cut_off]
+        held = [*(poses[name] for name in names), *(sensor_pose.pose for sensor_pose in extra)]
         types = [*map(swarm.type_of, names), *(sensor_pose.type for sensor_pose in extra)]
         types += [swarm.goal_types.get(goal, '') for goal in vacated]
         return Standing(as_array(held), as_array(vacated), tuple(types))
@@ -116,33 +118,23 @@ class DrivableArea:
         robots: int | None,
         progress: Progress,
         on_draft: Callable[[Plan, Scene], None] | None = None,
-        pinned: Mapping[str, Pose] | None = None,
     ) -> Plan:
-        """Place at most so many robots, besides the pinned: by default, those that are cut off.
+        """Place at most so many robots, besides those that are cut off.
 
-        The planner takes broken robots for keep-out zones, and pinned ones for fixed sensors. The
-        plan names neither, because it may be saved and outlive them.
+        The planner takes broken robots for keep-out zones. It knows only one piece of floor, so
+        robots on the others are fixed sensors to it. The plan names neither, because it may be
+        saved and outlive them.
         """
         inputs, to_map = self._inputs, self.scene.region.origin.to_map
         zones = tuple(
             Zone(f'{name} (broken)', shapely.transform(clearance, to_map), keepout=True)
             for name, clearance in self._keep_clear.items()
         )
-        pinned = self.cut_off if pinned is None else pinned
-        given = as_array(() if inputs.fixed is None else inputs.fixed)[len(inputs.mounted) :]
-        mounted = (
-            *inputs.mounted,
-            *(Sensor(*pose) for pose in given.tolist()),
-            *(self._as_mounted(name, pose) for name, pose in pinned.items()),
-        )
         inputs = dataclasses.replace(
-            inputs,
-            zones=inputs.zones + zones,
-            fixed=None,
-            mounted=mounted,
-            robots=robots,
-            standing=standing,
+            inputs, drawn_zones=inputs.drawn_zones + zones, robots=robots, standing=standing
         )
+        if self.cut_off:
+            inputs = dataclasses.replace(inputs, fixed=None, mounted=self._mounted())
         names = {zone.name for zone in zones}
 
         def plain(result: Plan) -> Plan:
@@ -151,7 +143,7 @@ class DrivableArea:
                 fixed=len(self.scene.problem.fixed),
                 settings=self.scene.settings.as_dict(),
                 zones=tuple(zone for zone in result.zones if zone.name not in names),
-                zone_shapes=tuple(zone for zone in result.zone_shapes if zone.name not in names),
+                drawn_zones=tuple(zone for zone in result.drawn_zones if zone.name not in names),
             )
 
         def tell(draft: Plan, _: Scene) -> None:
@@ -164,13 +156,23 @@ class DrivableArea:
                 plan_with_scene(self._source, self._settings(), stocked, progress, tell)[0]
             )
 
-        result = within(stock := self.stock(pinned))
-        sensor_poses = sensor_poses_of(result, self.scene)[len(pinned) :]
-        tighter = stock and shared_out(self._carried(pinned), sensor_poses)
+        result = within(stock := self.stock())
+        sensor_poses = sensor_poses_of(result, self.scene)[len(self.cut_off) :]
+        tighter = stock and shared_out(self._carried(), sensor_poses)
         return within(tighter) if tighter else result
 
-    def _carried(self, pinned: Collection[str]) -> list[str]:
-        return [self.swarm.carried.get(name, '') for name in self.free if name not in pinned]
+    def _carried(self) -> list[str]:
+        return [self.swarm.carried.get(name, '') for name in self.free]
+
+    def _mounted(self) -> tuple[Sensor, ...]:
+        """The fixed sensors that no file gives, and then the robots that are cut off."""
+        inputs = self._inputs if self.scene.settings.fixed else self.scene.inputs
+        given = as_array(() if inputs.fixed is None else inputs.fixed)[len(inputs.mounted) :]
+        return (
+            *inputs.mounted,
+            *(Sensor(*pose) for pose in given.tolist()),
+            *(self._as_mounted(name, pose) for name, pose in self.cut_off.items()),
+        )
 
     def _as_mounted(self, name: str, pose: Pose) -> Sensor:
         optics = optics_of(self.scene, self.swarm.type_of(name))

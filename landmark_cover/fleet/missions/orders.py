@@ -40,6 +40,12 @@ def give_orders(
             if apart.min() < SAME and apart.argmin() not in kept.values():
                 kept[robot] = int(apart.argmin())
     parked = [robot for robot in kept if names[robot] in (*swarm.arrived, *taken_up)]
+    by_id = {sensor_pose.node: goal for goal, sensor_pose in enumerate(sensor_poses)}
+    for robot, name in enumerate(names):  # a node that has moved takes its robot along
+        if name in swarm.nodes and name not in swarm.barred and robot not in kept:
+            number = by_id.get(swarm.nodes[name])
+            if number is not None and number not in kept.values():
+                kept[robot] = number
     sites = np.array(list(drivable.sites.values()))
     allowed = may_take([swarm.carried.get(name, '') for name in names], sensor_poses)
     orders, routes = {}, {}
@@ -55,7 +61,14 @@ def give_orders(
             drivable.scene, swarm.carried.get(name, '')
         )
         needs_yaw, in_place = bool(optics and optics.fov_deg < 360), taken_up.get(name) == trip.goal
-        orders[name] = Order(goal, after, needs_yaw, in_place=in_place, optics=optics)
+        orders[name] = Order(
+            goal,
+            after,
+            needs_yaw,
+            in_place=in_place,
+            optics=optics,
+            node=sensor_poses[trip.goal].node,
+        )
         routes[name] = drivable.scene.region.origin.to_map(trip.route)
     return orders, routes
 

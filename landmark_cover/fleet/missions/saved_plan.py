@@ -22,7 +22,7 @@ from landmark_cover.planning.measure import measure
 from landmark_cover.planning.restore_scene import scene_of
 from landmark_cover.visibility.network.links import lengths
 
-from .carried_sensors import SensorPose, may_take, sensor_poses_of
+from .carried_sensors import may_take, sensor_poses_of
 from .drivable_area import DrivableArea
 from .orders import give_orders, robots_at_goals
 from .swarm import Mission, Swarm
@@ -46,7 +46,7 @@ def saved_mission(
     sensor_poses = sensor_poses_of(plan, scene)
     if swarm.obstacles:
         sensor_poses = [
-            SensorPose(spot, sensor_pose.optics)
+            sensor_pose._replace(pose=spot)
             for sensor_pose in sensor_poses
             if (spot := drivable.beside(sensor_pose.pose))
         ]
@@ -90,7 +90,7 @@ def _check(plan: Plan, scene: Scene) -> None:
         if site is None or lengths(site, goal) > _SITE_SLACK * floor.radius:
             x, y, _ = plan.nodes[number]
             raise InputError(
-                f'no robot can stand at its node {number}, ({x:.2f}, {y:.2f}); {_ADVICE}'
+                f'no robot can stand at its node {plan.ids[number]}, ({x:.2f}, {y:.2f}); {_ADVICE}'
             )
     found = measure(plan, scene)
     if found.coverage < plan.coverage - _COVERAGE_SLACK:

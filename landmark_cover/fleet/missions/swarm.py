@@ -30,6 +30,7 @@ class Swarm:
     tolerance: float = NodeSettings.goal_tolerance
     carried: Mapping[str, str] = field(default_factory=dict)  # the types that robots were told
     goal_types: Mapping[Pose, str] = field(default_factory=dict)  # of those held and vacated
+    nodes: Mapping[str, int] = field(default_factory=dict)  # the ids of the goals that they hold
     have_driven: tuple[str, ...] = ()  # their Nav2 has had a goal, perhaps from an earlier run
     revision: int = 0  # of the deployment, when this copy was made
     generation: int = 0  # likewise
@@ -88,6 +89,7 @@ def swarm_of(deployment: Deployment, deployed: Mission | None) -> Swarm:
         tolerance=settings.goal_tolerance,
         carried=settings.carried,
         goal_types={order.goal: order.optics.type for order in given if order.optics},
+        nodes={name: order.node for name, order in orders.items() if order.node is not None},
         have_driven=tuple(name for name, robot in robots.items() if robot.navigation.has_had_goals),
         revision=deployment.revision,
         generation=deployment.generation,
