@@ -13,7 +13,8 @@ from landmark_cover.fleet.diagnostics import IN_PLACE, RECALLED, SHORT, Diagnost
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.nav2_goals import GoalState
 from landmark_cover.fleet.dispatch.robot import State
-from landmark_cover.fleet.jobs import Job, Outcome, Request, run
+from landmark_cover.fleet.jobs import Job, Outcome, run
+from landmark_cover.fleet.request import Request
 from landmark_cover.fleet.simulator.batteries import Batteries
 from landmark_cover.fleet.simulator.motion import Simulation
 from landmark_cover.maps.load import Map

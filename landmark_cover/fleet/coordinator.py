@@ -12,12 +12,14 @@ from typing import Protocol
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.missions.actual_coverage import ActualCoverage
 from landmark_cover.fleet.missions.swarm import Mission, swarm_of
+from landmark_cover.model.plan import Plan
 from landmark_cover.output.summary import one_line
 
 from . import replies
-from .jobs import Job, Outcome, Request, Task
+from .jobs import Job, Outcome, Task
 from .proposals import Proposals
 from .replies import Reply, Stop
+from .request import Request
 from .upkeep import Upkeep
 
 SETTLE = 0.4  # seconds for which a change to the swarm waits for others
@@ -39,7 +41,7 @@ class Coordinator:
         self.deployment, self.upkeep = deployment, Upkeep(deployment)
         self.shown: Outcome | None = None  # the last good plan
         self._queue, self._proposals = queue, Proposals()
-        self._newest = 0  # job
+        self._newest = self._cancelled = 0  # the numbers of jobs
         self._deploys: list[Reply] = []  # callers who wait
         self._stops: list[Stop] = []
         self._is_stopped = False  # which holds auto_deploy back too
@@ -76,20 +78,37 @@ class Coordinator:
         proposes = self._is_undeployed or self._proposals.wanted or not self.upkeep.following
         self.upkeep.note_new_map(request, keeps_settings=bool(proposes))
         if proposes:
-            self._proposals.follow_map(request)
+            afresh = self.shown is not None and not self.deployment.settings.keep_goals
+            self._proposals.follow_map(request, afresh)
         self._start_next()
 
-    def replan(self, request: Request, reply: Reply | None = None) -> None:
-        """Propose a plan that owes nothing to the one on show."""
-        self._may_take_over = self._may_take_over and self.shown is None
-        self._proposals.ask(request, reply, afresh=True)
+    def adjust(
+        self, request: Request, reply: Reply | None = None, previous: Plan | None = None
+    ) -> None:
+        """Propose a plan that changes as little as it can of the one on show, or of `previous`.
+
+        The reply says whether the plan is met or, given `previous`, whether there is one.
+        """
+        self._propose(request, reply, False, previous)
+
+    def replan(
+        self, request: Request, reply: Reply | None = None, previous: Plan | None = None
+    ) -> None:
+        """Propose a fresh plan. Only pins, hot spots and drawn zones carry over."""
+        self._propose(request, reply, True, previous)
+
+    def restore(self, outcome: Outcome, reply: Reply | None = None) -> None:
+        """Put on show again what was `shown` before, on the same map."""
+        self._proposals.restore(outcome, reply)
         self._start_next()
 
     def cancel(self, reply: Reply) -> None:
-        was_busy = self._queue.cancel() or self._proposals.wanted is not None
-        self.upkeep.do_again()
+        """Give up what was asked for. The deployed plan is still looked after."""
+        was_busy, self._cancelled = self._proposals.wanted is not None, self._newest
         self._maps_wait = False
-        self._proposals.answer(None, False, 'cancelled; the last good plan stands')
+        if self.upkeep.job is None:
+            self._queue.cancel()
+        self._proposals.answer(None, None, 'cancelled; the last good plan stands')
         self._answer_deploys(False, 'cancelled; the last good plan stands')
         reply(was_busy, 'cancelled' if was_busy else 'nothing is being planned')
 
@@ -102,7 +121,10 @@ class Coordinator:
             reply(False, refusal)
             return
         self._deploys.append(reply)
-        self._note_swarm()
+        if self._is_undeployed or is_planning or not self.upkeep.following:
+            self._needs_refit = True
+        else:
+            self._note_swarm()
         self._start_next()
 
     def stop(self, reply: Reply, steady_now: float) -> None:
@@ -143,10 +165,10 @@ class Coordinator:
     def take(self, outcome: Outcome, now: float) -> bool:
         """Act on an outcome. Returns whether its plan is now on show, and so to be published."""
         kept = dataclasses.replace(outcome, messages={})
-        if outcome.job.task.proposes:
-            self._take_proposal(kept, now)
-        else:
+        if not outcome.job.task.proposes:
             self._take_upkeep(kept, now)
+        elif outcome.job.number > self._cancelled:
+            self._take_proposal(kept, now)
         is_shown = self.shown is kept
         self._start_next()
         return is_shown
@@ -160,6 +182,13 @@ class Coordinator:
             self._steady_at = steady_now
         elif steady_now - self._steady_at > SETTLE:
             self._note_swarm()
+        self._start_next()
+
+    def _propose(
+        self, request: Request, reply: Reply | None, afresh: bool, edited: Plan | None
+    ) -> None:
+        self._may_take_over = self._may_take_over and self.shown is None
+        self._proposals.ask(request, reply, afresh, edited)
         self._start_next()
 
     def _deploys_unasked(self) -> bool:
@@ -183,7 +212,7 @@ class Coordinator:
         upkeep, proposals = self.upkeep, self._proposals
         task = upkeep.next_task(self._noted == self._swarm_state(), self._maps_wait)
         if task and (base := upkeep.outcome or self.shown):
-            upkeep.begin(self._submit(task, upkeep.request_for(task, base), base.mission))
+            upkeep.begin(self._submit(task, upkeep.request_for(task, base), base))
         if upkeep.job is not None:
             return
         if self._needs_refit and self.shown and proposals.wanted is None:
@@ -193,32 +222,37 @@ class Coordinator:
         wanted = proposals.wanted
         if wanted and (wanted.first_job is None or not self._queue.busy):
             self._needs_refit, self._maps_wait = False, True
+            base = wanted.restored or self.shown
             if wanted.request:
-                job = self._submit(Task.PLAN, wanted.request, None)
+                job = self._submit(Task.PLAN, wanted.request_from(base), base)
             else:  # new settings wait for an adjust, a replan or a map
-                assert self.shown is not None
-                job = self._submit(Task.REFIT, self.shown.request, self.mission)
+                assert base is not None
+                job = self._submit(Task.REFIT, base.request, base)
             proposals.note_job(job.number)
 
-    def _submit(self, task: Task, request: Request, earlier: Mission | None) -> Job:
+    def _submit(self, task: Task, request: Request, base: Outcome | None) -> Job:
         self._newest += 1
         swarm, wanted = swarm_of(self.deployment, self.deployed), self._proposals.wanted
         if not self.upkeep.following:
-            swarm = dataclasses.replace(swarm, goals={}, vacated=(), arrived=())
+            swarm = dataclasses.replace(swarm, goals={}, vacated=(), arrived=(), nodes={})
+        has_same_ids = base is not None and (base is self.upkeep.outcome or base.job.swarm.nodes)
+        if not has_same_ids or (task is Task.PLAN and request.inputs.is_fresh):
+            swarm = dataclasses.replace(swarm, nodes={})
+        earlier = base.mission if base and task is not Task.PLAN else None
         is_asked_for = task is Task.PLAN and wanted and wanted.by_person
-        last_good = self.shown.source if self.shown and is_asked_for else None
+        last_good = base.source if base and is_asked_for else None
         job = Job(self._newest, task, request, swarm, earlier, last_good, self._may_take_over)
         self._queue.submit(job)
         return job
 
     def _take_proposal(self, outcome: Outcome, now: float) -> None:
-        self._maps_wait, met, text = False, False, outcome.error
+        self._maps_wait, text = False, outcome.error
         if mission := outcome.mission:
             self.shown = outcome
-            met, text = mission.plan.met, '; '.join(filter(None, [one_line(mission.plan), text]))
+            text = '; '.join(filter(None, [one_line(mission.plan), text]))
         if outcome.is_draft:
             return
-        self._proposals.answer(outcome.job.number, met, text)
+        self._proposals.answer(outcome.job.number, mission.plan if mission else None, text)
         if mission is None:
             self._answer_deploys(False, text)
         elif outcome.job.swarm.generation != self.deployment.generation:
@@ -235,11 +269,14 @@ class Coordinator:
             deployment.begin_new_plan()
             self._follow(outcome, now, resumes=bool(is_wanted))
             if newer_map := self._proposals.withdraw_map():
-                self._maps_wait = False
                 upkeep.note_new_map(newer_map, keeps_settings=False)
+        elif upkeep.mission and upkeep.following and mission.plan == upkeep.mission.plan:
+            if mission.placement == deployment.goals():  # so it is no proposal
+                upkeep.outcome = outcome
         elif not upkeep.following and not deployment.recalled:
             if mission.is_saved:  # robots that stand on its goals are in place, and none is sent
                 deployment.halted, upkeep.outcome = True, outcome
+                deployment.vacancies.absent.clear()
                 deployment.dispatch({k: v for k, v in mission.orders.items() if v.in_place}, now)
             deployment.mark_off_floor(mission.off_floor)
         self._answer_deploys(bool(mission.orders), replies.deploy_text(mission, deployment))
@@ -250,6 +287,7 @@ class Coordinator:
             upkeep.do_again()
             return
         upkeep.finish()
+        self._maps_wait = self._proposals.wanted is not None
         is_shown = not self._is_undeployed
         is_newest = is_shown and self._proposals.wanted is None
         if mission is None:  # a map that was refused must not hold up a repair

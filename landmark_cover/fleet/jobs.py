@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import dataclasses
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import Any
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
-from landmark_cover.errors import Cancelled, InputError
+from landmark_cover.errors import Cancelled, InputError, UnrelatedPlanError
 from landmark_cover.fleet.missions.correction import correct
 from landmark_cover.fleet.missions.errands import with_errands
 from landmark_cover.fleet.missions.plan_mission import plan_mission
@@ -20,22 +21,15 @@ from landmark_cover.fleet.missions.swarm import Mission, Swarm
 from landmark_cover.fleet.missions.take_over import take_over
 from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import region_of
-from landmark_cover.model.inputs import Inputs
+from landmark_cover.model.changes import changes_between
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.scene import Scene
-from landmark_cover.settings import Settings
+
+from . import starting_point
+from .request import Request
 
 Render = Callable[[Plan, Map, Mapping[str, Array]], dict[str, Any]]
 """Makes the messages for a plan, its map and its routes. That is slow, so the worker does it."""
-
-
-class Request(NamedTuple):
-    """Everything to plan with, as it is now."""
-
-    source: Map
-    settings: Settings
-    inputs: Inputs
-    plan_file: str | None = None  # used in place of planning
 
 
 class Task(Enum):
@@ -94,7 +88,17 @@ def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome
             if job.last_good is None or job.last_good is source:
                 raise
             source, error = job.last_good, f'the newest map was refused: {refusal}'
-        mission = _mission(job, source, progress, draft)
+        try:
+            mission = _mission(job, source, progress, draft)
+        except UnrelatedPlanError:
+            if job.request.inputs.previous is None:  # the file that a person has named
+                raise
+            job = dataclasses.replace(job, request=starting_point.afresh(job.request, None))
+            mission = _mission(job, source, progress, draft)
+        if job.request.before_edit and job.task.proposes:
+            changes = changes_between(job.request.before_edit, mission.plan)
+            plan = dataclasses.replace(mission.plan, changes=changes)
+            mission = dataclasses.replace(mission, plan=plan)
         if not job.task.proposes:
             mission = with_errands(source, job.request.inputs, job.swarm, mission, progress)
         messages = {} if job.task is Task.RECALL else render(mission.plan, source, mission.routes)
@@ -110,7 +114,7 @@ def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome
 def _mission(
     job: Job, source: Map, progress: Progress, draft: Callable[[Plan, Scene], None]
 ) -> Mission:
-    (_, settings, inputs, plan_file), swarm, earlier = job.request, job.swarm, job.earlier
+    (_, settings, inputs, plan_file, _), swarm, earlier = job.request, job.swarm, job.earlier
     if earlier and job.task is Task.RECALL:
         return earlier
     if earlier and job.task is Task.CORRECT:

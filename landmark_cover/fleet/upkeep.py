@@ -10,7 +10,9 @@ from landmark_cover.fleet.missions.actual_coverage import ActualCoverage, Covera
 from landmark_cover.fleet.missions.carried_sensors import SensorPose, optics_of
 from landmark_cover.fleet.missions.swarm import Mission
 
-from .jobs import Job, Outcome, Request, Task
+from . import starting_point
+from .jobs import Job, Outcome, Task
+from .request import Request
 
 
 class Upkeep:
@@ -61,14 +63,21 @@ class Upkeep:
             self._new_map, self._keeps_settings = request, keeps_settings
 
     def request_for(self, task: Task, base: Outcome) -> Request:
-        own, new = base.request, self._new_map
-        if task is not Task.FOLLOW_MAP or new is None:
-            return own
-        if not self._keeps_settings:
-            return new
-        masks = new.inputs
-        inputs = dataclasses.replace(own.inputs, weight_map=masks.weight_map, keepout=masks.keepout)
-        return own._replace(source=new.source, inputs=inputs)
+        assert base.mission is not None
+        request, new = base.request, self._new_map
+        if task is Task.FOLLOW_MAP and new and self._keeps_settings:
+            masks = new.inputs
+            inputs = dataclasses.replace(
+                request.inputs, weight_map=masks.weight_map, keepout=masks.keepout
+            )
+            request = request._replace(source=new.source, inputs=inputs)
+        elif task is Task.FOLLOW_MAP and new:
+            request = new
+        if request.plan_file:
+            return request
+        # Robots wait for this, so it must not go on searching.
+        settings = dataclasses.replace(request.settings, time_limit=0, bound=False)
+        return starting_point.adjusting(request._replace(settings=settings), base.mission.plan)
 
     def next_task(self, is_settled: bool, maps_wait: bool) -> Task | None:
         """`is_settled` says that no change to the robots is waiting to be noted."""
@@ -99,9 +108,8 @@ class Upkeep:
             self._new_map = None
 
     def do_again(self) -> None:
-        """The job was cancelled, or the robots have changed so that its orders are void."""
-        self.robots_changed |= self.job is not None
-        self.job = None
+        """The robots have changed so that the orders of the job are void."""
+        self.job, self.robots_changed = None, True
 
     def follow(self, outcome: Outcome, now: float) -> None:
         """Give the robots the orders of an outcome."""
@@ -112,6 +120,8 @@ class Upkeep:
             self.corrections = 0
         deployment, self.outcome, self.following = self._deployment, outcome, True
         is_stale = outcome.job.swarm.revision != deployment.revision
+        if before and before.scene.kinds.optics != mission.scene.kinds.optics:
+            deployment.vacancies.absent.clear()  # their old orders are for other sensors
         deployment.dispatch(mission.orders, now)
         deployment.mark_off_floor(mission.off_floor)
         if outcome.job.task.proposes:  # errands are worked out for the deployed plan only

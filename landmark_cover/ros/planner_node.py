@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import dataclasses
+import math
 import time
 
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from landmark_cover.fleet.coordinator import Coordinator
-from landmark_cover.fleet.jobs import Request, Task
+from landmark_cover.fleet.jobs import Task
 from landmark_cover.fleet.replies import Reply
+from landmark_cover.fleet.request import Request
 from landmark_cover.fleet.worker import Worker
+from landmark_cover.model.plan import Plan
 from landmark_cover.output.summary import counted, one_line
 from landmark_cover.ros.common.map_source import MapSource
 from landmark_cover.ros.common.parameters import Parameters
@@ -21,7 +25,7 @@ from landmark_cover.ros.planner.masks_and_clicks import MasksAndClicks
 from landmark_cover.ros.planner.publishers import Outputs, plan_messages
 from landmark_cover.ros.planner.services import ReliefServices, serve
 from landmark_cover.ros.planner.tf_frames import Frames
-from landmark_cover.settings import NodeSettings, Settings
+from landmark_cover.settings import NodeSettings, Point, Settings
 
 _TICK = 0.1  # seconds
 _REPORT_EVERY = 0.5  # seconds
@@ -36,7 +40,9 @@ class PlannerNode(Node):
         self._status, self._outputs = Status(self), Outputs(self)
         options, frames, error = self._options.current, Frames(self), self._status.error
         self._source = MapSource(self, self._plan, error, options.map_topic)
-        self._overlays = MasksAndClicks(self, self._source, frames, options, self._plan, error)
+        self._overlays = MasksAndClicks(
+            self, self._source, frames, options, self._plan, self._is_hot_spot, error
+        )
         self._fleet = Fleet(self, options, frames, error)
         self._worker = Worker(
             plan_messages,
@@ -49,6 +55,7 @@ class PlannerNode(Node):
         self._plan_file = options.plan_file
         self._reported_at, self._is_closing = 0.0, False
         serve(self, '~/replan', self._replan)
+        serve(self, '~/adjust', self._adjust)
         serve(self, '~/cancel', self._coordinator.cancel)
         serve(self, '~/deploy', self._deploy)
         serve(self, '~/stop', self._stop)
@@ -80,20 +87,39 @@ class PlannerNode(Node):
         self._plan_file, inputs = self._options.current.plan_file, self._overlays.inputs()
         return Request(self._source.map, self._settings.current, inputs, self._plan_file)
 
-    def _plan(self, afresh: bool = False) -> None:
-        afresh = afresh or self._plan_file != self._options.current.plan_file
-        if request := self._request():
-            (self._coordinator.replan if afresh else self._coordinator.map_changed)(request)
+    def _plan(self, by_person: bool = False, previous: Plan | None = None) -> None:
+        """After a new map or mask, or else a person's click or edit."""
+        options, coordinator = self._options.current, self._coordinator
+        has_other_file = self._plan_file != options.plan_file
+        if (request := self._request()) is None:
+            return
+        if has_other_file or (by_person and not options.keep_goals):
+            coordinator.replan(request, previous=previous)
+        elif by_person:
+            coordinator.adjust(request, previous=previous)
+        else:
+            coordinator.map_changed(request)
 
     def _replan(self, reply: Reply) -> None:
+        if request := self._request_for(reply):
+            self._coordinator.replan(request, reply)
+
+    def _adjust(self, reply: Reply) -> None:
+        if self._options.current.plan_file:
+            reply(False, 'a saved plan is not changed; give it as previous in place of plan_file')
+        elif request := self._request_for(reply):
+            self._coordinator.adjust(request, reply)
+
+    def _request_for(self, reply: Reply) -> Request | None:
+        """With today's parameters. If there is no map to plan on, the caller is told why."""
         self._load_map_file(retry=bool(self._source.file_error))
         self._follow_parameters()
         if self._options.current.map and self._source.file_error:
             reply(False, self._source.file_error)
-        elif request := self._request():
-            self._coordinator.replan(request, reply)
-        else:
+            return None
+        if (request := self._request()) is None:
             reply(False, '; '.join(filter(None, [self._status.last_error, self._waiting_for()])))
+        return request
 
     def _deploy(self, reply: Reply) -> None:
         self._follow_parameters()
@@ -118,11 +144,24 @@ class PlannerNode(Node):
         names = self._fleet.deployment.clear_obstacles()
         reply(True, f'no longer in the way: {", ".join(names)}' if names else 'there were none')
 
+    def _is_hot_spot(self, point: Point) -> bool:
+        """Whether a click is so near the middle of a hot spot that it is meant for that one."""
+        radius, mission = self._settings.current.hot_spot_radius, self._coordinator.mission
+        spots = dict.fromkeys(self._overlays.hot_spots, radius)
+        if mission:
+            spots.update(zip(mission.plan.hot_spots, mission.plan.hot_spot_radii, strict=True))
+        return any(math.dist(point, centre) < size / 2 for centre, size in spots.items())
+
     def _clear_hot_spots(self, reply: Reply) -> None:
-        count, self._overlays.hot_spots = len(self._overlays.hot_spots), []
-        if count:
-            self._plan(afresh=True)
-        reply(True, f'cleared {counted(count, "hot spot")}')
+        mission, spots = self._coordinator.mission, set(self._overlays.hot_spots)
+        self._overlays.hot_spots, cleared = [], None
+        if mission and not mission.is_saved:
+            spots.update(mission.plan.hot_spots)
+            cleared = dataclasses.replace(mission.plan, hot_spots=())
+        if spots:
+            self._plan(by_person=True, previous=cleared)
+        note = '; those of the parameter hot_spots stay' if self._settings.current.hot_spots else ''
+        reply(True, f'cleared {counted(len(spots), "hot spot")}{note}')
 
     def _collect(self) -> None:
         for outcome in self._worker.outcomes():

@@ -11,7 +11,7 @@ from benchmarks.closed_loop import World
 from landmark_cover import Grid, Inputs, Pose, Settings, load_map, plan
 from landmark_cover.fleet.diagnostics import CORRECTING, IN_PLACE, SHORT, Level
 from landmark_cover.fleet.dispatch.robot import State
-from landmark_cover.fleet.jobs import Request
+from landmark_cover.fleet.request import Request
 from landmark_cover.maps.formats.shapes import from_geometry
 
 OFFICE, SETTINGS = office(), Settings(sensing_radius=4)

@@ -7,7 +7,8 @@ from landmark_cover import Grid, Inputs, Pose, Settings
 from landmark_cover.common.progress import quiet
 from landmark_cover.fleet.coordinator import SETTLE, Coordinator
 from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.jobs import Request, Task, run
+from landmark_cover.fleet.jobs import Task, run
+from landmark_cover.fleet.request import Request
 from landmark_cover.settings import NodeSettings
 
 REQUEST = Request(office(), Settings(), Inputs())
@@ -136,3 +137,13 @@ def test_a_change_to_the_swarm_settles_before_it_is_repaired(deployed):
     coordinator.tick(10.0 + SETTLE * 2)
     assert deployed.finish().swarm.vacated == (goals[gone],)
     assert len(deployment.goals()) == len(goals)
+
+
+def test_a_stream_of_maps_for_the_deployed_plan_does_not_starve_a_proposal(deployed):
+    deployed.coordinator.map_changed(REQUEST)
+    deployed.coordinator.replan(REQUEST, deployed.reply)
+    tasks = []
+    for _ in range(3):
+        deployed.coordinator.map_changed(REQUEST)
+        tasks.append(deployed.finish().task)
+    assert (tasks, len(deployed.answers)) == ([Task.FOLLOW_MAP, Task.PLAN, Task.FOLLOW_MAP], 1)

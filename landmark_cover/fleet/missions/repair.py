@@ -9,6 +9,8 @@ from landmark_cover.model.plan import Plan
 from landmark_cover.planning.build_scene import build_scene
 from landmark_cover.settings import Settings
 
+from .actual_coverage import measure_actual
+from .carried_sensors import SensorPose
 from .drivable_area import DrivableArea
 from .plan_mission import mission_for, still_holds
 from .swarm import Mission, Swarm
@@ -36,7 +38,16 @@ def follow_map(
     deployed: Mission,
     progress: Progress = quiet,
 ) -> Mission:
+    """Adjust the deployed plan, which `inputs` brings as the previous one.
+
+    No robot is given back that the others, from where they really stand, cannot do without.
+    """
     drivable = DrivableArea(source, inputs, build_scene(source, settings, inputs), swarm)
+    if inputs.previous and set(swarm.goals.values()) == set(deployed.placement.values()):
+        plan = drivable.plan(None, len(drivable.free) or None, progress)
+        mission = mission_for(drivable, plan, plan, progress)
+        if len(mission.orders) >= len(swarm.goals) or not _falls_short(mission, swarm):
+            return mission
     plan = _repaired(drivable, progress)
     return mission_for(drivable, plan, plan, progress)
 
@@ -44,6 +55,16 @@ def follow_map(
 def _repaired(drivable: DrivableArea, progress: Progress) -> Plan:
     standing = drivable.standing(vacated=drivable.swarm.vacated)
     return drivable.plan(standing, len(drivable.free) or None, progress)
+
+
+def _falls_short(mission: Mission, swarm: Swarm) -> bool:
+    """With the robots that keep their goals standing where they do now."""
+    staying = {name for name in swarm.arrived if swarm.goals[name] == mission.placement.get(name)}
+    sensor_poses = [
+        SensorPose(swarm.poses[name] if name in staying else order.goal, order.optics)
+        for name, order in mission.orders.items()
+    ]
+    return bool(measure_actual(mission, sensor_poses).shortfall)
 
 
 def _is_intact(drivable: DrivableArea, deployed: Mission) -> bool:

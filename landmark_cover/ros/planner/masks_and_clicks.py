@@ -34,12 +34,13 @@ class MasksAndClicks:
         frames: Frames,
         options: NodeSettings,
         on_change: Callable[[bool], None],
+        is_hot_spot: Callable[[Point], bool],
         on_error: Callable[[str], None],
     ) -> None:
         """`on_change` is told whether a person made the change."""
         self.hot_spots: list[Point] = []
         self._source, self._frames, self._options = source, frames, options
-        self._on_change, self._on_error = on_change, on_error
+        self._on_change, self._is_hot_spot, self._on_error = on_change, is_hot_spot, on_error
         self._masks: dict[str, Grid] = {}  # by their names in Inputs
         self._unplaced: dict[str, Grid] = {}  # until there is a map, and TF joins their frames
         self._refusals: dict[str, str] = {}
@@ -115,5 +116,6 @@ class MasksAndClicks:
         except InputError as error:
             self._on_error(f'clicked_point: {error}')
         else:
-            self.hot_spots.append(transform.point(at.x, at.y, at.z))
-            self._on_change(True)
+            if not self._is_hot_spot(point := transform.point(at.x, at.y, at.z)):
+                self.hot_spots.append(point)
+                self._on_change(True)
