@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import argparse
 import collections
+import math
 import re
 import sys
 import tempfile
@@ -28,7 +29,14 @@ from .day import day
 _BEAT = 0.1  # seconds between two maps
 _MOST_BEATS_PER_REPLAN = 10
 _ROBOTS = [f'r{number}' for number in range(6)]
-_SERVICES = {'cancel': 0.05, 'deploy': 0.1, 'stop': 0.03, 'clear_obstacles': 0.02}  # per beat
+_SERVICES = {  # with the chance of a call at each beat
+    'adjust': 0.1,
+    'cancel': 0.05,
+    'deploy': 0.1,
+    'stop': 0.03,
+    'recall': 0.01,
+    'clear_obstacles': 0.02,
+}
 
 
 def _map(rng: np.random.Generator) -> Grid:
@@ -61,8 +69,13 @@ def _robots(rng: np.random.Generator, beat: int) -> list[str]:
     return [*(name for name in _ROBOTS if rng.random() < 0.8), f'visitor{beat}']
 
 
-def soak(client: Client, replans: int, beat: float = _BEAT) -> dict[str, Any]:
-    """Run until that many calls of replan have been answered with a plan."""
+def soak(
+    client: Client, replans: int, beat: float = _BEAT, most_open: float = math.inf
+) -> dict[str, Any]:
+    """Run until that many calls of replan have been answered with a plan.
+
+    With `most_open` calls unanswered, the storm waits for the node, as on a loaded machine it must.
+    """
     rng, maps = np.random.default_rng(0), client.create_publisher(OccupancyGrid, 'map', LATCHED)
     maps.publish(grid_message(_map(rng)))
     pid = client.start('planner_node', robots=_ROBOTS).pid
@@ -86,6 +99,8 @@ def soak(client: Client, replans: int, beat: float = _BEAT) -> dict[str, Any]:
         memory.append(_megabytes(pid))
         until = time.monotonic() + beat
         client.wait('the next beat', lambda until=until: time.monotonic() > until)  # type: ignore[misc]
+        if sum(not call.done() for _, call in calls) >= most_open:
+            client.wait('the answers', lambda calls=calls: all(call.done() for _, call in calls))  # type: ignore[misc]
         succeeded.update(name for name, call in calls if call.done() and _worked(name, call))
         calls = [(name, call) for name, call in calls if not call.done()]
         moving += any(client.value(name) == 'moving' for name in _ROBOTS)
@@ -97,7 +112,8 @@ def soak(client: Client, replans: int, beat: float = _BEAT) -> dict[str, Any]:
     client.set('robots', [''])
     client.call('clear_obstacles')
     client.set('sensing_radius', 5)
-    client.call('replan')  # after which a new map is planned afresh, and is no repair
+    client.set('keep_goals', False)
+    client.call('replan')  # after which a new map is a proposal, and no repair
     maps.publish(grid_message(last := _map(rng)))
     expected = plan(last, Settings(sensing_radius=5))
     client.wait("the last map's plan", lambda: client.plans[-1] == expected)

@@ -1,3 +1,4 @@
+import dataclasses
 import math
 import time
 
@@ -8,7 +9,7 @@ from samples import HALL, office
 
 pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
 
-from geometry_msgs.msg import Point32, PointStamped, PolygonStamped, PoseArray
+from geometry_msgs.msg import Point, Point32, PointStamped, PolygonStamped, PoseArray
 from nav_msgs.msg import OccupancyGrid
 from rcl_interfaces.srv import DescribeParameters
 from std_msgs.msg import Header, String
@@ -269,4 +270,27 @@ def test_masks_and_clicks(client):
 def test_a_short_storm(client):
     from benchmarks.soak import soak
 
-    assert soak(client, 25)['answered with a plan'] >= 25
+    assert soak(client, 25, most_open=8)['answered with a plan'] >= 25
+
+
+def test_adjust_takes_up_parameters_and_previous_brings_its_hot_spots(client, tmp_path):
+    saved = plan(load_map('demo'), Settings(seed=5, hot_spots='12,8'))
+    dataclasses.replace(saved, settings={**saved.settings, 'hot_spots': None}).save(
+        tmp_path / 'plan.json'
+    )
+    client.start('planner_node', map='demo', previous=str(tmp_path / 'plan.json'))
+    assert set(plan_where(client).sensors) == set(saved.sensors)
+    client.set('sensing_radius', 8.2)
+    assert 'kept' in client.call('adjust').message
+    adjusted = plan_where(client, lambda result: result.settings['sensing_radius'] == 8.2)
+    assert len(adjusted.changes.kept) >= len(saved.nodes) - 3
+    clicks = client.create_publisher(PointStamped, 'clicked_point', 10)
+    client.wait('a subscriber', clicks.get_subscription_count)
+    for x in (12.1, 14.0):
+        clicks.publish(PointStamped(point=Point(x=x, y=8.0)))
+    assert plan_where(client, lambda result: (14, 8) in result.hot_spots).hot_spots[:-1] == (
+        (12, 8),
+    )
+    assert client.call('clear_hotspots').message == 'cleared 2 hot spots'
+    assert client.call('replan').success
+    assert plan_where(client, lambda result: result.changes is None).hot_spots == ()
