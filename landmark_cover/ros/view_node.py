@@ -5,6 +5,7 @@ from __future__ import annotations
 import array
 import contextlib
 import json
+import math
 import shutil
 import time
 from pathlib import Path
@@ -42,7 +43,9 @@ except ImportError:  # it comes with RViz, so there is nobody to hear it either
 _PLANNER = 'landmark_cover'
 _TICK = 0.1  # seconds
 _ASK_EVERY = 2.0  # seconds between looks at the planner's parameters
+_SILENCE = 10.0  # seconds without diagnostics, after which the planner is taken to have ended
 _WAIT_FOR_A_MAP = 8.0  # seconds before RViz opens without one
+_SILENT = 'the planner has fallen silent, so what is shown may be out of date; see its log'
 # In RViz's costmap scheme: clear for no sensor, cyan for one, blue for two, purple for more.
 _DEPTH_COLOURS, _RED = np.array([0, 99, 1, 50], np.int8), 98
 
@@ -60,6 +63,7 @@ class ViewNode(Node):
         self._grid: tuple[OccupancyGrid, str, Box] | None = None
         self._view: View | None = None
         self._wants_refit = False
+        self._heard_at = math.inf
         self._drawn: object = None
         self._backdrop: object = None
         self._began = self._planning_since = time.monotonic()
@@ -133,10 +137,11 @@ class ViewNode(Node):
         planner = self.resolve_topic_name(_PLANNER)
         parts = {s.name.rpartition(': ')[2]: s for s in message.status if s.hardware_id == planner}
         if status := parts.get('planner'):
+            self._heard_at = time.monotonic()
             values = {pair.key: pair.value for pair in status.values}
             if not values['state'] == self._news.state == 'planning':
                 self._planning_since = time.monotonic()
-            self._news = PlannerStatus(
+            news = PlannerStatus(
                 values['state'],
                 status.message,
                 float(values['progress']),
@@ -145,6 +150,8 @@ class ViewNode(Node):
                 int(time.monotonic() - self._planning_since),
                 values.get('proposed') == 'True',
             )
+            if (news.state, news.seconds) != ('planning', self._news.seconds) or not self._caption:
+                self._news = news  # progress over a plan on show is drawn only once a second
 
     def _ask_for_the_map_topic(self) -> None:
         if time.monotonic() - self._asked_at > _ASK_EVERY and self._asker.service_is_ready():
@@ -162,6 +169,8 @@ class ViewNode(Node):
     def _tick(self) -> None:
         self._ask_for_the_map_topic()
         self._buttons.tick()
+        if time.monotonic() - self._heard_at > _SILENCE:
+            self._news = PlannerStatus('idle', _SILENT, is_error=True)
         self._draw()
 
     def _draw(self) -> None:

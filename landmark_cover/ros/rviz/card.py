@@ -111,7 +111,7 @@ def card_markers(
     if news.swarm:
         whose = 'Deployed plan, not shown' if news.is_proposal else 'Swarm'
         card.paragraph(f'{whose}: {news.swarm}', style.INK, _BODY)
-    if caption:
+    if caption and not is_planning:  # it is sent every second then, and each word slows RViz
         if not has_news:
             _write_details(card, caption)
         card.legend(caption.legend + (ROBOT_LEGEND if news.swarm else []), caption.deepest)
