@@ -19,7 +19,7 @@ from landmark_cover.model.plan_parts import Pose, ZoneShape
 from .edit import Edit, scene_of
 from .sites import is_on_the_floor
 
-MOST_AREAS = 100  # of each kind
+_MOST_AREAS = 100  # of each kind
 _LEAST_SIZE = 0.1  # metres: a radius or a side
 _NEW_SIDE = 1 / 15  # of the map's longer side
 
@@ -30,19 +30,19 @@ def hot_spots_of(plan: Plan) -> list[HotSpot]:
     return [(*point, r) for point, r in zip(plan.hot_spots, plan.hot_spot_radii, strict=True)]
 
 
-def check_room_for(spots: list[HotSpot], x: float, y: float) -> None:
-    """Refuse a hot spot that would double another, or be one too many."""
-    for number, (*centre, radius) in enumerate(spots, 1):
-        if math.dist(centre, (x, y)) < radius:
-            raise InputError(f'hot spot {number} is there already; move or resize that one')
-    if len(spots) >= MOST_AREAS:
+def check_count(hot_spots: int) -> None:
+    """Refuse to add to so many."""
+    if hot_spots >= _MOST_AREAS:
         raise InputError(
-            f'there are {MOST_AREAS} hot spots already; clear them, or use a weight map'
+            f'there are {_MOST_AREAS} hot spots already; clear them, or use a weight map'
         )
 
 
 def add_hot_spot(at: Pose, plan: Plan, radius: float | None = None) -> Edit:
-    check_room_for(hot_spots_of(plan), at.x, at.y)
+    for number, (*centre, reach) in enumerate(hot_spots_of(plan), 1):
+        if math.dist(centre, at[:2]) < reach:
+            raise InputError(f'hot spot {number} is there already; move or resize that one')
+    check_count(len(plan.hot_spots))
     radius = radius or scene_of(plan).settings.hot_spot_radius
     return _place_hot_spot(plan, len(plan.hot_spots), (at.x, at.y, radius), 'added')
 
@@ -86,10 +86,11 @@ def _with_hot_spots(plan: Plan, spots: list[HotSpot], text: str) -> Edit:
     """The plan holds them all from now on, so the setting must not bring back the old ones."""
     edited = dataclasses.replace(
         plan,
+        settings={**plan.settings, 'hot_spots': None},
         hot_spots=tuple((x, y) for x, y, _ in spots),
         hot_spot_radii=tuple(radius for *_, radius in spots),
     )
-    return Edit(edited, text, settings={'hot_spots': None, 'keep_hot_spots': True})
+    return Edit(edited, text, settings={'hot_spots': None})
 
 
 def keep_outs_of(plan: Plan) -> list[shapely.Geometry]:
@@ -97,8 +98,8 @@ def keep_outs_of(plan: Plan) -> list[shapely.Geometry]:
 
 
 def add_keep_out(at: Pose, plan: Plan) -> Edit:
-    if len(plan.drawn_zones) >= MOST_AREAS:
-        raise InputError(f'there are {MOST_AREAS} keep-out areas already; use a keep-out mask')
+    if len(plan.drawn_zones) >= _MOST_AREAS:
+        raise InputError(f'there are {_MOST_AREAS} keep-out areas already; use a keep-out mask')
     half = _NEW_SIDE * plan.picture().box.extent.max() / 2
     taken = {zone.name for zone in plan.drawn_zones}
     name = next(name for n in itertools.count(1) if (name := f'keep-out {n}') not in taken)

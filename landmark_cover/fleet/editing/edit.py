@@ -35,6 +35,7 @@ class Edit:
     text: str  # what was done, such as "pinned sensor 3"
     remark: str = ''  # anything about it that the user would not expect
     settings: Mapping[str, Any] = field(default_factory=dict)  # that change with it
+    afresh: bool = False  # whether only the pinned nodes are to stay
     # What it places, for the preview of a drag.
     node: Node | None = None
     area: shapely.Geometry | None = None

@@ -79,14 +79,7 @@ def apply_advice(plan: Plan) -> Edit:
     """Advice changes what there is to cover, so a fresh plan round the pins saves most robots."""
     if not plan.advice:
         raise InputError('the plan on show has no advice to apply')
-    return Edit(only_pinned(plan), f'set {advice_text(plan)}', settings=dict(plan.advice))
-
-
-def only_pinned(plan: Plan) -> Plan:
-    """What a fresh plan keeps: pinned and fixed nodes, hot spots and keep-out areas."""
-    nodes = nodes_of(plan)
-    kept = nodes[: plan.fixed] + [node for node in nodes[plan.fixed :] if node.id in plan.pinned]
-    return _with_nodes(plan, kept, plan.pinned)
+    return Edit(plan, f'set {advice_text(plan)}', settings=dict(plan.advice), afresh=True)
 
 
 def _number_of(plan: Plan, node_id: int) -> int:

@@ -30,4 +30,5 @@ class Saver:
             text = f'; what it held is now in {backup.name}'
         plan.save(path)
         self._written.add(path)
-        return f'saved {name}{text}'
+        where = '' if Path(name).expanduser().is_absolute() else ' in the working directory'
+        return f'saved {name}{where}{text}'

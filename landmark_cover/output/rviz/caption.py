@@ -17,6 +17,7 @@ from landmark_cover.output.summary import headline
 from .node_sizes import is_crowd
 
 _NOTICEABLE = 0.002  # of the area
+_ALL_ROUND = 360
 
 
 class Caption(NamedTuple):
@@ -63,6 +64,8 @@ def caption_of(plan: Plan, grid: Grid | None, has_routes: bool, deepest: int = 1
     entries = [*legend(plan, has_routes), Entry('area', style.UNKNOWN, 'blocked or unknown')]
     if grid and plan.area_left_out > _NOTICEABLE * plan.area and BLANK not in entries:
         entries.append(BLANK)
+    if any(optics.fov_deg < _ALL_ROUND for optics in plan.optics[plan.fixed :]):
+        entries.insert(1, Entry('dot', style.INK, 'drag to turn a camera'))
     if plan.pinned:
         entries.insert(1, Entry('square', style.INK, 'pinned'))
     if is_crowd(plan):
