@@ -1,0 +1,75 @@
+"""How handles are drawn. Each is one or two shapes, as RViz slows down with every shape."""
+
+from __future__ import annotations
+
+import functools
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+from visualization_msgs.msg import InteractiveMarker, Marker
+from visualization_msgs.msg import InteractiveMarkerControl as Control
+
+from landmark_cover.model.plan_parts import Pose
+from landmark_cover.output.drawing import style
+from landmark_cover.ros.rviz import marker_builder as layers
+from landmark_cover.ros.rviz.controls import control, interactive_marker
+
+from .canvas import Canvas
+
+Menu = tuple[tuple[int, str], ...]
+
+# In pixels.
+_GRIP, _KNOB_GAP = 11.0, 13.0
+_ROUND_A_NODE, _ROUND_A_ROBOT = 4.0, 12.0
+_MIDDLE = (0.0, 0.0)
+
+
+class Shape(Enum):
+    NODE = auto()  # unseen, over the plan's own disc
+    CAMERA = auto()  # the same, with a knob to turn it by
+    ROBOT = auto()  # unseen too, and only for its menu
+    MOVE = auto()
+    RESIZE = auto()
+
+
+class Look(NamedTuple):
+    shape: Shape
+    width: float = 0.0  # of the disc that it covers, in pixels
+    title: str = ''
+
+
+@functools.lru_cache(maxsize=1024)
+def handle_marker(
+    canvas: Canvas, name: str, pose: Pose, look: Look, menu: Menu
+) -> InteractiveMarker:
+    """An unchanged handle gives the same object, which the server then does not send again."""
+    builder, mode = canvas.builder(), Control.MOVE_PLANE
+    if look.shape is Shape.ROBOT:
+        width, mode = look.width + _ROUND_A_ROBOT, Control.MENU
+        builder.disc('robot', _MIDDLE, style.WHITE, width, layers.VIEWS, Marker.CUBE, alpha=0.0)
+    elif look.shape is Shape.MOVE:
+        builder.disc('move', _MIDDLE, style.ZONE, _GRIP + 2, layers.AREAS)
+    elif look.shape is Shape.RESIZE:
+        builder.disc('resize', _MIDDLE, style.ZONE, _GRIP, layers.LINES, Marker.CUBE)
+    else:
+        width = look.width + _ROUND_A_NODE
+        builder.disc('node', _MIDDLE, style.WHITE, width, layers.NODES, Marker.CUBE, alpha=0.0)
+    controls = [control('menu' if mode == Control.MENU else 'move', mode, builder, look.title)]
+    if look.shape is Shape.CAMERA:
+        builder, ahead = canvas.builder(), (look.width / 2 + _KNOB_GAP) * canvas.pixel
+        builder.disc('knob', (ahead, 0.0), style.INK, _GRIP, layers.RINGS)
+        controls.append(control('turn', Control.ROTATE_AXIS, builder, look.title))
+    return interactive_marker(name, canvas.frame, canvas.from_map(pose), controls, dict(menu))
+
+
+@functools.lru_cache(maxsize=1)
+def crowd_marker(
+    canvas: Canvas, name: str, poses: tuple[Pose, ...], width: float, menu: Menu
+) -> InteractiveMarker:
+    """One unseen shape over all these nodes. Where the mouse went down tells which is meant."""
+    builder, points = canvas.builder(), np.array(poses)[:, :2] - (canvas.x, canvas.y)
+    width += _ROUND_A_NODE
+    builder.shape('nodes', Marker.POINTS, points, style.WHITE, width, layers.ROBOTS, alpha=0.0)
+    controls = [control('move', Control.MOVE_PLANE, builder)]
+    return interactive_marker(name, canvas.frame, Pose(0.0, 0.0), controls, dict(menu))
