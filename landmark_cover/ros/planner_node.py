@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 import time
 
 from rclpy.clock import Clock, ClockType
@@ -14,18 +13,19 @@ from landmark_cover.fleet.jobs import Task
 from landmark_cover.fleet.replies import Reply
 from landmark_cover.fleet.request import Request
 from landmark_cover.fleet.worker import Worker
-from landmark_cover.model.plan import Plan
-from landmark_cover.output.summary import counted, one_line
+from landmark_cover.output.summary import one_line
 from landmark_cover.ros.common.map_source import MapSource
 from landmark_cover.ros.common.parameters import Parameters
 from landmark_cover.ros.common.process import spin
+from landmark_cover.ros.edit.clicks import Clicks
+from landmark_cover.ros.edit.editing import Editing
 from landmark_cover.ros.planner.diagnostics import Status
 from landmark_cover.ros.planner.fleet_link import Fleet
-from landmark_cover.ros.planner.masks_and_clicks import MasksAndClicks
+from landmark_cover.ros.planner.masks import Masks
 from landmark_cover.ros.planner.publishers import Outputs, plan_messages
 from landmark_cover.ros.planner.services import ReliefServices, serve
 from landmark_cover.ros.planner.tf_frames import Frames
-from landmark_cover.settings import NodeSettings, Point, Settings
+from landmark_cover.settings import NodeSettings, Settings
 
 _TICK = 0.1  # seconds
 _REPORT_EVERY = 0.5  # seconds
@@ -40,9 +40,7 @@ class PlannerNode(Node):
         self._status, self._outputs = Status(self), Outputs(self)
         options, frames, error = self._options.current, Frames(self), self._status.error
         self._source = MapSource(self, self._plan, error, options.map_topic)
-        self._overlays = MasksAndClicks(
-            self, self._source, frames, options, self._plan, self._is_hot_spot, error
-        )
+        self._masks = Masks(self, self._source, frames, options, self._plan, error)
         self._fleet = Fleet(self, options, frames, error)
         self._worker = Worker(
             plan_messages,
@@ -54,13 +52,18 @@ class PlannerNode(Node):
         self._map_file: str | None = None
         self._plan_file = options.plan_file
         self._reported_at, self._is_closing = 0.0, False
-        serve(self, '~/replan', self._replan)
-        serve(self, '~/adjust', self._adjust)
+        commands = {  # each is a service, and a button in RViz
+            'replan': self._replan,
+            'adjust': self._adjust,
+            'deploy': self._deploy,
+            'stop': self._stop,
+            'recall': self._recall,
+        }
+        redraw = self._outputs.publish_displays_again
+        self._editing = Editing(self, self._coordinator, self._current_request, commands, redraw)
+        self._clicks = Clicks(self, self._editing.editor, self._source, frames, self._plan, error)
         serve(self, '~/cancel', self._coordinator.cancel)
-        serve(self, '~/deploy', self._deploy)
-        serve(self, '~/stop', self._stop)
-        serve(self, '~/recall', self._recall)
-        serve(self, '~/clear_hotspots', self._clear_hot_spots)
+        serve(self, '~/clear_hotspots', self._clicks.clear)
         serve(self, '~/clear_obstacles', self._clear_obstacles)
         self.create_timer(_TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         if not self._options.current.map:
@@ -84,21 +87,19 @@ class PlannerNode(Node):
     def _request(self) -> Request | None:
         if self._source.map is None:
             return None
-        self._plan_file, inputs = self._options.current.plan_file, self._overlays.inputs()
+        self._plan_file = self._options.current.plan_file
+        inputs = dataclasses.replace(self._masks.inputs(), hot_spots=self._clicks.waiting())
         return Request(self._source.map, self._settings.current, inputs, self._plan_file)
 
-    def _plan(self, by_person: bool = False, previous: Plan | None = None) -> None:
-        """After a new map or mask, or else a person's click or edit."""
-        options, coordinator = self._options.current, self._coordinator
-        has_other_file = self._plan_file != options.plan_file
-        if (request := self._request()) is None:
-            return
-        if has_other_file or (by_person and not options.keep_goals):
-            coordinator.replan(request, previous=previous)
-        elif by_person:
-            coordinator.adjust(request, previous=previous)
-        else:
-            coordinator.map_changed(request)
+    def _current_request(self) -> Request | None:
+        self._follow_parameters()
+        return self._request()
+
+    def _plan(self) -> None:
+        """After a new map, mask or plan file."""
+        has_other_file = self._plan_file != self._options.current.plan_file
+        if request := self._request():
+            (self._coordinator.replan if has_other_file else self._coordinator.map_changed)(request)
 
     def _replan(self, reply: Reply) -> None:
         if request := self._request_for(reply):
@@ -144,25 +145,6 @@ class PlannerNode(Node):
         names = self._fleet.deployment.clear_obstacles()
         reply(True, f'no longer in the way: {", ".join(names)}' if names else 'there were none')
 
-    def _is_hot_spot(self, point: Point) -> bool:
-        """Whether a click is so near the middle of a hot spot that it is meant for that one."""
-        radius, mission = self._settings.current.hot_spot_radius, self._coordinator.mission
-        spots = dict.fromkeys(self._overlays.hot_spots, radius)
-        if mission:
-            spots.update(zip(mission.plan.hot_spots, mission.plan.hot_spot_radii, strict=True))
-        return any(math.dist(point, centre) < size / 2 for centre, size in spots.items())
-
-    def _clear_hot_spots(self, reply: Reply) -> None:
-        mission, spots = self._coordinator.mission, set(self._overlays.hot_spots)
-        self._overlays.hot_spots, cleared = [], None
-        if mission and not mission.is_saved:
-            spots.update(mission.plan.hot_spots)
-            cleared = dataclasses.replace(mission.plan, hot_spots=())
-        if spots:
-            self._plan(by_person=True, previous=cleared)
-        note = '; those of the parameter hot_spots stay' if self._settings.current.hot_spots else ''
-        reply(True, f'cleared {counted(len(spots), "hot spot")}{note}')
-
     def _collect(self) -> None:
         for outcome in self._worker.outcomes():
             if outcome.error:
@@ -175,6 +157,7 @@ class PlannerNode(Node):
             if (deployed := self._coordinator.deployed) and self._fleet.deployment.goals():
                 self._outputs.publish_deployed(deployed.plan)
             self._report()
+        self._editing.link.draw()
 
     def _tick(self) -> None:
         now, coordinator = time.monotonic(), self._coordinator
@@ -182,6 +165,7 @@ class PlannerNode(Node):
         source = coordinator.shown.source if coordinator.shown else self._source.map
         self._fleet.tick(source.frame if source else None)
         coordinator.tick(now)
+        self._editing.link.tick()
         if mission := coordinator.mission:
             self._outputs.show_robots(mission.plan, coordinator.deployment.robots)
         changed = self._status.log_changes(coordinator.deployment)
@@ -194,7 +178,7 @@ class PlannerNode(Node):
         self._reliefs.offer_for(options.robots)
         self._source.read_grids_from(options.map_topic)
         self._load_map_file()
-        self._overlays.update(options)
+        self._masks.update(options)
         if options.plan_file != self._plan_file:
             self._plan()
 

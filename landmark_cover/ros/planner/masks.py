@@ -1,4 +1,4 @@
-"""What is laid over the map by topic: the weight map, the keep-out mask and clicked hot spots."""
+"""What is laid over the map by topic: the weight map and the keep-out mask."""
 
 from __future__ import annotations
 
@@ -7,40 +7,33 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-from geometry_msgs.msg import PointStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 
-from landmark_cover.common.limits import MAX_COORDINATE
 from landmark_cover.errors import InputError
 from landmark_cover.maps.frame import Origin
 from landmark_cover.maps.grid import Grid
 from landmark_cover.model.inputs import Inputs
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.ros.common.map_source import Input, MapSource
-from landmark_cover.ros.common.messages import fingerprint, frame_of, grid_from
-from landmark_cover.settings import NodeSettings, Point
+from landmark_cover.ros.common.messages import fingerprint, grid_from
+from landmark_cover.settings import NodeSettings
 
 from .tf_frames import Frames
 
-_MOST_HOT_SPOTS = 100
 
-
-class MasksAndClicks:
+class Masks:
     def __init__(
         self,
         node: Node,
         source: MapSource,
         frames: Frames,
         options: NodeSettings,
-        on_change: Callable[[bool], None],
-        is_hot_spot: Callable[[Point], bool],
+        on_change: Callable[[], None],
         on_error: Callable[[str], None],
     ) -> None:
-        """`on_change` is told whether a person made the change."""
-        self.hot_spots: list[Point] = []
         self._source, self._frames, self._options = source, frames, options
-        self._on_change, self._is_hot_spot, self._on_error = on_change, is_hot_spot, on_error
+        self._on_change, self._on_error = on_change, on_error
         self._masks: dict[str, Grid] = {}  # by their names in Inputs
         self._unplaced: dict[str, Grid] = {}  # until there is a map, and TF joins their frames
         self._refusals: dict[str, str] = {}
@@ -49,18 +42,17 @@ class MasksAndClicks:
             name: Input(node, OccupancyGrid, topic, functools.partial(self._take, name))
             for name, topic in (('weight_map', 'weight_map'), ('keepout', options.keepout_topic))
         }
-        node.create_subscription(PointStamped, 'clicked_point', self._click, 10)
 
     def inputs(self) -> Inputs:
         self._place_masks()
         masks: dict[str, Any] = self._masks
-        return Inputs(hot_spots=tuple(self.hot_spots), **masks)
+        return Inputs(**masks)
 
     def update(self, options: NodeSettings) -> None:
         self._options = options
         self._inputs['keepout'].move_to(options.keepout_topic)
         if self._place_masks():
-            self._on_change(False)
+            self._on_change()
 
     def _take(self, name: str, topic: str, message: OccupancyGrid) -> None:
         if self._prints.get(name) == (mark := fingerprint(message)):
@@ -98,24 +90,3 @@ class MasksAndClicks:
             raise InputError(f'its frame "{grid.frame}" is tilted; publish it in the map\'s frame')
         origin = Origin(*transform.pose(Pose(*dataclasses.astuple(grid.origin))))
         return dataclasses.replace(grid, origin=origin, frame=frame)
-
-    def _click(self, message: PointStamped) -> None:
-        at, source = message.point, self._source.map
-        frame = source.frame if source else frame_of(message.header)
-        try:
-            if self._options.plan_file:
-                raise InputError('a saved plan is not changed; clear plan_file to plan anew')
-            transform = self._frames.into(frame, frame_of(message.header, frame))
-            if not abs(at.x) + abs(at.y) + abs(at.z) <= MAX_COORDINATE:
-                raise InputError('it is NaN, or far off any map; send a point on the map')
-            if len(self.hot_spots) >= _MOST_HOT_SPOTS:
-                raise InputError(
-                    f'there are {_MOST_HOT_SPOTS} hot spots already; clear them, or '
-                    'use a weight map'
-                )
-        except InputError as error:
-            self._on_error(f'clicked_point: {error}')
-        else:
-            if not self._is_hot_spot(point := transform.point(at.x, at.y, at.z)):
-                self.hot_spots.append(point)
-                self._on_change(True)

@@ -1,0 +1,181 @@
+"""The interactive markers of the real planner, over DDS, worked as RViz works them."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+import shapely
+from samples import HALL
+
+pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
+
+from geometry_msgs.msg import Point, PointStamped
+from puppets import Puppet, driving, in_state, pause, publish_map, start
+from std_msgs.msg import String
+from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
+from visualization_msgs.msg import MarkerArray
+
+from landmark_cover import Pose, load_plan
+from landmark_cover.ros.common.messages import LATCHED
+from landmark_cover.ros.edit.mouse import Mouse
+
+
+class Operator(Mouse):
+    """Also reads the card."""
+
+    def __init__(self, client):
+        super().__init__(client)
+        self.client, self.notices = client, []
+        client.create_subscription(
+            String,
+            'landmark_cover/edit/notice',
+            lambda message: self.notices.append(json.loads(message.data)[0]),
+            LATCHED,
+        )
+
+    def reads(self, words):
+        self.client.wait(f'"{words}"', lambda: self.notices and words in self.notices[-1])
+
+    def sees(self, check):
+        plans = self.client.plans
+        return self.client.wait('the edited plan', lambda: check(plans[-1]) and plans[-1])
+
+
+def begin(client, shape=HALL, **parameters):
+    client.create_publisher(String, 'map_geometry', LATCHED).publish(String(data=shape.wkt))
+    client.start('planner_node', **parameters)
+    return client.wait('a plan', lambda: client.plans)[0], Operator(client)
+
+
+def pose_of(plan, node_id):
+    return Pose(*plan.nodes[plan.ids.index(node_id)])
+
+
+def test_each_edit_is_made_undone_saved_and_brought_back(client, tmp_path):
+    saved = tmp_path / 'saved.json'
+    first, mouse = begin(client, fov_deg=200, save_file=str(saved))
+    mouse.hold('sensor_0', to := Pose(2, 2, 1.0))
+    seen = mouse.find('preview').controls[0].markers[0]
+    assert max(math.hypot(point.x, point.y) for point in seen.points) == pytest.approx(8, abs=0.01)
+    assert client.plans == [first]
+    mouse.send('sensor_0', Feedback.MOUSE_UP, to)
+    moved = mouse.sees(lambda plan: plan.pinned == (0,))
+    assert pose_of(moved, 0) == pytest.approx(to)
+    assert 0 in moved.changes.moved
+    client.wait('no preview', lambda: 'preview' not in mouse.markers)
+
+    mouse.drag('sensor_0', Pose(5.5, 6))
+    mouse.reads('Refused: no robot fits there')
+    assert mouse.pose_of('sensor_0') == pytest.approx(to)
+    mouse.choose('sensor_0', 'Unpin')
+    mouse.choose('sensor_1', 'Remove')  # without waiting, so that the edits must add up
+    mouse.drag('add_sensor', Pose(4.1, 6))
+    mouse.reads('from the drop, as that point is in an obstacle')
+    assert 1 not in mouse.sees(lambda plan: plan.pinned and 0 not in plan.pinned).ids
+    for _ in range(3):
+        assert client.call('undo').success
+    mouse.sees(lambda plan: plan == moved)
+
+    clicks = client.create_publisher(PointStamped, 'clicked_point', 10)
+    client.wait('the planner', clicks.get_subscription_count)
+    for x in (18.0, 18.2):
+        clicks.publish(PointStamped(point=Point(x=x, y=10.0)))
+    mouse.drag('add_keep_out', Pose(9, 10))
+    mouse.drag('hot_spot_1/size', Pose(18, 8.5))
+    mouse.drag('keep_out_1/corner_2', Pose(11, 11))
+    mouse.reads('Resized keep-out 1')
+    mouse.click('save')
+    mouse.reads(f'Saved {saved}')
+    work = mouse.sees(lambda plan: plan == load_plan(saved))
+    assert (work.hot_spots, work.hot_spot_radii, work.pinned) == (((18, 10),), (1.5,), (0,))
+    assert shapely.from_wkt(work.drawn_zones[0].wkt).bounds[2:] == (11, 11)
+
+    assert client.call('replan').success
+    fresh = mouse.sees(lambda plan: plan is not work)
+    assert (pose_of(fresh, 0), fresh.drawn_zones) == (pytest.approx(to), work.drawn_zones)
+    client.stop()
+
+    client.start('planner_node', fov_deg=200, previous=str(saved), save_file=str(saved))
+    back = mouse.sees(lambda plan: plan is not fresh and plan.settings['previous'])
+    assert (back.sensors, back.pinned) == (work.sensors, work.pinned)
+    assert (back.hot_spots, back.drawn_zones) == (work.hot_spots, work.drawn_zones)
+
+
+def test_bad_feedback_is_refused_and_reset_brings_everything_again(client):
+    first, mouse = begin(client)
+    numbers = [update.seq_num for update in mouse.updates]
+    assert numbers[-1] - numbers[0] == len(numbers)  # one gap, which makes RViz fetch all
+    for name, pose, frame, words in (
+        ('nobody', Pose(1, 1), 'map', 'there is no handle "nobody"'),
+        ('sensor_0', Pose(1, 1), 'odom', 'it is in frame "odom"'),
+        ('sensor_0', Pose(math.nan, 1), 'map', 'NaN'),
+        ('add_hot_spot', Pose(1e30, 1), 'map', 'far off any map'),
+    ):
+        for event in (Feedback.MOUSE_DOWN, Feedback.POSE_UPDATE, Feedback.MOUSE_UP):
+            mouse.send(name, event, pose, frame=frame)
+        mouse.reads(words)
+    mouse.send('sensor_0', Feedback.MENU_SELECT, Pose(1, 1), menu_entry_id=99)
+    mouse.reads('does not apply to sensor 0')
+    mouse.click('sensor_0')
+    mouse.click('undo')
+    mouse.reads('nothing to undo')
+
+    drawn = []
+    client.create_subscription(MarkerArray, 'landmark_cover/markers', drawn.append, LATCHED)
+    client.wait('the markers', lambda: drawn)
+    mouse.reset()
+    client.wait('the markers again', lambda: len(drawn) > 1)
+    assert client.plans == [first]
+
+
+def test_a_large_plan_far_from_the_origin_has_few_handles_in_a_near_frame(client):
+    shift = np.array([355_000, 6_689_000])
+    far_hall = shapely.transform(HALL, lambda xy: xy + shift)
+    client.start('view_node')
+    first, mouse = begin(client, far_hall, sensing_radius=1.0, robot_radius=0, connect=False)
+    client.wait('a near frame', lambda: mouse.find('nodes').header.frame_id != 'map')
+    assert len(mouse.markers) < 20 < 60 < len(first.ids)
+    node_id = first.ids[7]
+    at = Pose(*pose_of(first, node_id)[:2] - shift - (10, 6))  # from the middle of the map
+    mouse.choose('nodes', 'Pin', at)
+    mouse.sees(lambda plan: plan.pinned == (node_id,))
+    assert mouse.pose_of(f'sensor_{node_id}')[:2] == pytest.approx(at[:2])
+    mouse.drag('nodes', Pose(-9 - at.x, -5 - at.y), at)
+    mouse.sees(lambda plan: math.dist(pose_of(plan, node_id)[:2], shift + 1) < 1e-6)
+
+
+def test_an_edit_moves_no_robot_until_deploy_and_stop_is_one_click(client):
+    robot = Puppet(client, 'robot', Pose(1, 1))
+    publish_map(client)
+    start(client, ['robot'], sensing_radius=30)
+    mouse = Operator(client)
+    mouse.click('deploy')
+    driving(client, 'robot', robot)
+    mouse.click('stop')
+    mouse.reads('Stopped 1 robot')
+    assert robot.was_cancelled
+
+    mouse.click('deploy')
+    driving(client, 'robot', robot)
+    robot.move(*robot.heard[-1])
+    robot.end('succeed')
+    in_state(client, 'swarm', 'in place')
+    goals = len(robot.heard)
+    mouse.drag('sensor_0', Pose(2, 1.5))
+    client.wait('a proposal', lambda: client.value('planner', 'proposed') == 'True')
+    pause(client, 1)
+    assert len(robot.heard) == goals
+    mouse.click('undo')
+    client.wait('no proposal', lambda: client.value('planner', 'proposed') == 'False')
+
+    mouse.drag('sensor_0', Pose(2, 1.5))
+    mouse.click('deploy')
+    client.wait('the new goal', lambda: robot.heard[-1][:2] == pytest.approx((2, 1.5)))
+    driving(client, 'robot', robot)
+    mouse.choose('sensor_0', 'Stop all robots')
+    client.wait('the stop', lambda: robot.was_cancelled)
+    mouse.choose('robot/robot', 'Relieve robot')
+    mouse.reads('no spare to relieve robot')
+    mouse.click('recall')
+    client.wait('the recall', lambda: client.value('swarm').startswith('recall'))
