@@ -18,12 +18,7 @@ from landmark_cover.model.plan import Plan
 from landmark_cover.output.drawing.shapes import GAP_VALUE
 from landmark_cover.output.rviz.caption import caption_of
 from landmark_cover.ros.common.messages import LATCHED, grid_message, pose_message
-from landmark_cover.ros.rviz.plan_markers import (
-    in_trouble,
-    plan_markers,
-    robot_markers,
-    without_labels_of,
-)
+from landmark_cover.ros.rviz.plan_markers import plan_markers, robot_markers
 
 # The plan goes last, so whoever waits for it finds the rest already sent.
 _TOPICS = {
@@ -67,7 +62,6 @@ class Outputs:
         self._last_deployed: Plan | None = None
         self._last_shown: list[object] = []
         self._last_messages: Mapping[str, Any] = {}
-        self._in_trouble: set[str] = set()
 
     def publish(self, messages: Mapping[str, Any]) -> None:
         self._last_messages = messages
@@ -90,13 +84,7 @@ class Outputs:
         if shown != self._last_shown:
             self._last_shown = shown
             self._robots.publish(robot_markers(plan, robots))
-        if (troubled := in_trouble(robots)) != self._in_trouble:
-            self._in_trouble = troubled
-            self._send(['markers'])
 
     def _send(self, names: Iterable[str]) -> None:
         for name in names if self._last_messages else ():
-            message = self._last_messages[name]
-            if name == 'markers' and self._in_trouble:  # these are named where they stand
-                message = without_labels_of(self._in_trouble, message)
-            self._publishers[name].publish(message)
+            self._publishers[name].publish(self._last_messages[name])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import shapely
@@ -38,8 +38,10 @@ _STATES = {
 
 # In pixels of the view that RViz opens with.
 _NAME_HEIGHT = 15.0
+_NAME_WIDTH = 60.0
 _ROBOT, _ROUND_A_NODE = 14.0, 5.0
 
+_BROKEN = ' (broken)'  # ends the name of the keep-out round a robot, which has a label of its own
 _NUMBER_HEIGHT, _ZOOMED_NUMBER_HEIGHT = 0.72, 0.42  # of a disc's width
 
 
@@ -137,22 +139,10 @@ def _draw_zones(builder: MarkerBuilder, picture: Drawing) -> None:
         for label, outlines in picture.zones(hot):
             edges = np.concatenate([ring_segments(ring[:-1]) for ring in outlines])
             builder.lines(name, edges, style.ZONE, 2.5)
-            box = Box.round(outlines[0])
-            builder.tag(
-                name, np.array([box.centre[0], box.top]), 2.0, label, style.ZONE, _NAME_HEIGHT
-            )
-
-
-def in_trouble(robots: Mapping[str, Robot]) -> set[str]:
-    """Those that `robot_markers` labels."""
-    return {name for name, robot in robots.items() if robot.pose and robot.state not in _STATES}
-
-
-def without_labels_of(names: Collection[str], plan: MarkerArray) -> MarkerArray:
-    """The markers of a plan, less the labels at these robots' goals: each a plate, then a name."""
-    labels = {m.id for m in plan.markers if m.ns == 'assignment' and m.text in names}
-    hidden = {('assignment', number - before) for number in labels for before in (0, 1)}
-    return MarkerArray(markers=[m for m in plan.markers if (m.ns, m.id) not in hidden])
+            if not label.endswith(_BROKEN):
+                box = Box.round(outlines[0])
+                top = np.array([box.centre[0], box.top])
+                builder.tag(name, top, 2.0, label, style.ZONE, _NAME_HEIGHT)
 
 
 def robot_markers(plan: Plan, robots: Mapping[str, Robot]) -> MarkerArray:
@@ -164,6 +154,9 @@ def robot_markers(plan: Plan, robots: Mapping[str, Robot]) -> MarkerArray:
         style.TROUBLE: (node + 3 * _ROUND_A_NODE, layers.ROBOTS),
         style.GOOD: (node + 2 * _ROUND_A_NODE, layers.ROBOTS + 0.3),
     }
+    for at in plan.nodes[:, :2]:  # each node, and its robot's name above it
+        above = np.add(at, (0, _NAME_HEIGHT * builder.pixel))
+        builder.keep_clear(above, (_NAME_WIDTH, node + 2 * _NAME_HEIGHT))
     for name, robot in robots.items():
         if robot.pose is None:
             continue
@@ -171,6 +164,7 @@ def robot_markers(plan: Plan, robots: Mapping[str, Robot]) -> MarkerArray:
         width, layer = looks.get(colour, (min(_ROBOT, node), layers.ROBOTS + 0.6))
         builder.disc('robots', at, colour, width, layer)
         if colour == style.TROUBLE:
-            text, past_a_name = f'{name}: {robot.state.value}', width / 2 + _NAME_HEIGHT
-            builder.tag('trouble', at, past_a_name, text, colour, _NAME_HEIGHT)
+            builder.tag(
+                'trouble', at, width / 2, f'{name}: {robot.state.value}', colour, _NAME_HEIGHT
+            )
     return builder.message()

@@ -8,15 +8,14 @@ from samples import HALL
 
 pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
 
-from landmark_cover import Pose, Settings, draw, plan
+from landmark_cover import Inputs, Pose, Settings, draw, plan
 from landmark_cover.fleet.dispatch.robot import Robot, State
+from landmark_cover.maps.zones import Zone
 from landmark_cover.output.drawing import style
 from landmark_cover.ros.rviz.plan_markers import (
     ROBOT_LEGEND,
-    in_trouble,
     plan_markers,
     robot_markers,
-    without_labels_of,
 )
 
 
@@ -79,9 +78,13 @@ def test_the_names_and_numbers_of_close_robots_do_not_overprint():
     assert all(a.intersection(b).area < a.area / 5 for a, b in itertools.combinations(plates, 2))
 
 
-def test_a_robot_in_trouble_loses_the_label_at_its_goal():
-    result = plan(HALL)
-    routes = {name: np.array([(1, 1), result.sensors[n][:2]]) for n, name in enumerate('ab')}
-    robots = {'a': Robot(0, State.LOST, Pose(1, 1)), 'b': Robot(0, State.HOME, Pose(2, 1))}
-    markers = without_labels_of(in_trouble(robots), plan_markers(result, routes, False)).markers
-    assert [m.text for m in markers if m.ns == 'assignment'] == ['', 'b']  # its plate and its name
+def test_a_lost_robot_has_one_label_which_hides_no_other():
+    wreck = Zone('a (broken)', shapely.Point(2, 2).buffer(0.5), keepout=True)
+    result = plan(HALL, inputs=Inputs(zones=(wreck,)))
+    beside = Pose(result.sensors[0].x, result.sensors[0].y - 0.5)
+    routes = {'b': np.array([(1, 1), result.sensors[0][:2]])}
+    markers = plan_markers(result, routes, False).markers
+    markers += robot_markers(result, {'a': Robot(0, State.LOST, beside)}).markers
+    assert [m.text for m in markers if m.text and m.ns != 'labels'] == ['b', 'a:', 'lost']
+    name, trouble = (shape_of(m) for m in markers if m.ns in ('assignment', 'trouble') and m.points)
+    assert name.disjoint(trouble)
