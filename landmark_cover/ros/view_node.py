@@ -5,13 +5,11 @@ from __future__ import annotations
 import array
 import contextlib
 import json
-import math
 import shutil
 import time
 from pathlib import Path
 
 import numpy as np
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import OccupancyGrid
 from rcl_interfaces.srv import GetParameters
@@ -26,13 +24,13 @@ from landmark_cover.maps.frame import Origin
 from landmark_cover.maps.grid import Grid
 from landmark_cover.output.drawing.framing import NO_MAP, Box, View, box_of, view_of
 from landmark_cover.output.drawing.shapes import GAP_VALUE
-from landmark_cover.output.rviz.caption import Caption, Notice
 from landmark_cover.ros.common.map_source import Input
 from landmark_cover.ros.common.messages import LATCHED, grid_from, grid_message
 from landmark_cover.ros.common.process import spin
-from landmark_cover.ros.rviz.card import PlannerStatus, card_markers
+from landmark_cover.ros.rviz.card import card_markers
 from landmark_cover.ros.rviz.fit_button import FIT_VIEW, fit_button
 from landmark_cover.ros.rviz.marker_server import MarkerServer
+from landmark_cover.ros.rviz.planner_news import PlannerNews
 from landmark_cover.ros.rviz.window import Window, config_path, fitted
 
 try:
@@ -43,9 +41,7 @@ except ImportError:  # it comes with RViz, so there is nobody to hear it either
 _PLANNER = 'landmark_cover'
 _TICK = 0.1  # seconds
 _ASK_EVERY = 2.0  # seconds between looks at the planner's parameters
-_SILENCE = 10.0  # seconds without diagnostics, after which the planner is taken to have ended
-_WAIT_FOR_A_MAP = 8.0  # seconds before RViz opens without one
-_SILENT = 'the planner has fallen silent, so what is shown may be out of date; see its log'
+_WAIT_FOR_A_MAP, _WAIT_FOR_THE_PLANNER = 8.0, 30.0  # seconds before RViz opens without either
 # In RViz's costmap scheme: clear for no sensor, cyan for one, blue for two, purple for more.
 _DEPTH_COLOURS, _RED = np.array([0, 99, 1, 50], np.int8), 98
 
@@ -56,17 +52,14 @@ class ViewNode(Node):
     def __init__(self) -> None:
         super().__init__(f'{_PLANNER}_view')
         self._view_frame = self.get_fully_qualified_name().lstrip('/')
-        self._news = PlannerStatus(message='the planner has not been heard yet')
-        self._caption: Caption | None = None
-        self._notice = Notice()
+        self._planner = PlannerNews(self, _PLANNER)
         self._depth_grid: OccupancyGrid | None = None
         self._grid: tuple[OccupancyGrid, str, Box] | None = None
         self._view: View | None = None
         self._wants_refit = False
-        self._heard_at = math.inf
         self._drawn: object = None
         self._backdrop: object = None
-        self._began = self._planning_since = time.monotonic()
+        self._began = time.monotonic()
 
         self._card = self.create_publisher(MarkerArray, '~/card', LATCHED)
         self._map = self.create_publisher(OccupancyGrid, '~/map', LATCHED)
@@ -75,10 +68,7 @@ class ViewNode(Node):
         self._buttons = MarkerServer(self, '~/window', self._take_click, self._publish_again)
         self._tf = TFMessage and self.create_publisher(TFMessage, '/tf_static', LATCHED)
         self._grids = Input(self, OccupancyGrid, '', self._take_grid)
-        self.create_subscription(String, f'{_PLANNER}/caption', self._take_caption, LATCHED)
-        self.create_subscription(String, f'{_PLANNER}/edit/notice', self._take_notice, LATCHED)
         self.create_subscription(OccupancyGrid, f'{_PLANNER}/coverage', self._recolour, LATCHED)
-        self.create_subscription(DiagnosticArray, '/diagnostics', self._take_news, 10)
         self._asker = self.create_client(GetParameters, f'{_PLANNER}/get_parameters')
         self._asked: Future | None = None
         self._asked_at = 0.0
@@ -122,37 +112,6 @@ class ViewNode(Node):
         self._depth_grid = message
         self._depths.publish(message)
 
-    def _take_caption(self, message: String) -> None:
-        try:
-            self._caption = Caption.from_json(message.data)
-        except (TypeError, ValueError):
-            self.get_logger().error("cannot read the caption; run the planner's own version")
-
-    def _take_notice(self, message: String) -> None:
-        with contextlib.suppress(TypeError, ValueError):  # the caption's error says it all
-            text, is_refusal = json.loads(message.data)
-            self._notice = Notice(str(text), bool(is_refusal))
-
-    def _take_news(self, message: DiagnosticArray) -> None:
-        planner = self.resolve_topic_name(_PLANNER)
-        parts = {s.name.rpartition(': ')[2]: s for s in message.status if s.hardware_id == planner}
-        if status := parts.get('planner'):
-            self._heard_at = time.monotonic()
-            values = {pair.key: pair.value for pair in status.values}
-            if not values['state'] == self._news.state == 'planning':
-                self._planning_since = time.monotonic()
-            news = PlannerStatus(
-                values['state'],
-                status.message,
-                float(values['progress']),
-                status.level == DiagnosticStatus.ERROR,
-                parts['swarm'].message if 'swarm' in parts else '',
-                int(time.monotonic() - self._planning_since),
-                values.get('proposed') == 'True',
-            )
-            if (news.state, news.seconds) != ('planning', self._news.seconds) or not self._caption:
-                self._news = news  # progress over a plan on show is drawn only once a second
-
     def _ask_for_the_map_topic(self) -> None:
         if time.monotonic() - self._asked_at > _ASK_EVERY and self._asker.service_is_ready():
             if self._asked and not self._asked.done():
@@ -169,18 +128,16 @@ class ViewNode(Node):
     def _tick(self) -> None:
         self._ask_for_the_map_topic()
         self._buttons.tick()
-        if time.monotonic() - self._heard_at > _SILENCE:
-            self._news = PlannerStatus('idle', _SILENT, is_error=True)
         self._draw()
 
     def _draw(self) -> None:
-        caption = self._caption
+        caption = self._planner.caption
         grid = self._grid if caption is None or caption.on_grid else None
         extent = (caption.frame, caption.box) if caption else grid[1:] if grid else None
         if (view := self._choose_view(extent)) is None:
             return
         self._publish_map(grid[0] if grid and grid[1] == view.frame else None, view)
-        if (drawn := (view, self._news, caption, self._notice)) != self._drawn:
+        if (drawn := (view, self._planner.status, caption, self._planner.notice)) != self._drawn:
             self._drawn = drawn
             self._card.publish(card_markers(*drawn))
             is_unsuited = extent is not None and not view.suits(*extent)
@@ -196,8 +153,10 @@ class ViewNode(Node):
     def _choose_view(self, extent: tuple[str, Box] | None) -> View | None:
         """None while it is too early. An open window keeps its frame and its scale."""
         if extent is None:
-            is_late = time.monotonic() - self._began > _WAIT_FOR_A_MAP
-            is_due = self._news.is_error or (is_late and self._news.state != 'planning')
+            patience = _WAIT_FOR_A_MAP if self._planner.is_heard else _WAIT_FOR_THE_PLANNER
+            is_late = time.monotonic() - self._began > patience
+            status = self._planner.status
+            is_due = status.is_error or (is_late and status.state != 'planning')
             return self._view or (NO_MAP if is_due else None)
         if self._view is None or self._wants_refit:
             return view_of(*extent)

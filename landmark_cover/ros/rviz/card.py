@@ -32,6 +32,7 @@ _MOST_LINES = 9  # of one paragraph; the log has the whole of it
 _MOST_WARNINGS = 4
 _AMBER: Colour = (0.72, 0.36, 0.0)
 _TITLES = {'waiting': 'Waiting for a map', 'planning': 'Planning', 'idle': 'No plan'}
+_SAID_IN_THE_HEADLINE = '; the plan on show is not deployed'
 _TRY_THE_DEMO = 'To try it without a map of your own, launch with map:=demo'
 
 
@@ -45,6 +46,8 @@ class PlannerStatus(NamedTuple):
     swarm: str = ''
     seconds: int = 0  # for which it has been planning
     is_proposal: bool = False  # the robots follow another plan than the one on show
+    swarm_warns: bool = False
+    falls_short: bool = False  # the robots, where they really stand, miss the target
 
 
 class _Card:
@@ -105,12 +108,13 @@ def card_markers(
     if is_planning:
         card.progress_bar(news.progress)
     if caption:
-        _write_headline(card, caption, news.is_proposal, is_last_plan=has_news)
+        _write_headline(card, caption, news, is_last_plan=has_news)
     if notice.text not in news.message or not news.is_error:
         card.paragraph(notice.text, style.TROUBLE if notice.is_refusal else style.SENSOR, _BODY)
     if news.swarm:
         whose = 'Deployed plan, not shown' if news.is_proposal else 'Swarm'
-        card.paragraph(f'{whose}: {news.swarm}', style.INK, _BODY)
+        swarm = news.swarm.replace(_SAID_IN_THE_HEADLINE, '')
+        card.paragraph(f'{whose}: {swarm}', _AMBER if news.swarm_warns else style.INK, _BODY)
     if caption and not is_planning:  # it is sent every second then, and each word slows RViz
         if not has_news:
             _write_details(card, caption)
@@ -119,16 +123,19 @@ def card_markers(
     return card.finish()
 
 
-def _write_headline(card: _Card, caption: Caption, is_proposal: bool, is_last_plan: bool) -> None:
+def _write_headline(card: _Card, caption: Caption, news: PlannerStatus, is_last_plan: bool) -> None:
     """It is green only if nothing needs a second look."""
     verdict, colour = ('target met', style.GOOD) if caption.met else ('partial plan', _AMBER)
     if caption.met and caption.warnings:
         verdict, colour = f'{verdict}, {counted(len(caption.warnings), "warning")}', _AMBER
     if is_last_plan:
         card.paragraph(f'Last plan: {verdict}', colour, _LEAD)
-    elif is_proposal:
+    elif news.is_proposal:
         card.paragraph('Proposed, not deployed', _AMBER, _TITLE)
         card.paragraph(f'Once deployed: {verdict}', style.INK, _LEAD)
+    elif news.falls_short:
+        card.paragraph('The robots fall short', _AMBER, _TITLE)
+        card.paragraph(f'As planned: {verdict}', style.INK, _LEAD)
     else:
         card.paragraph(verdict.capitalize(), colour, _TITLE)
     card.paragraph(caption.headline, style.INK, _BODY if is_last_plan else _LEAD)

@@ -39,7 +39,9 @@ def test_the_headline_is_green_only_if_nothing_needs_a_second_look(caption):
     proposed = card(caption, IN_PLACE._replace(is_proposal=True))
     assert words(proposed).startswith('Proposed, not deployed')
     assert 'Deployed plan, not shown: 16 of 16' in words(proposed)
-    assert style.GOOD not in (colour(warned[0]), colour(proposed[0]))
+    short = card(caption, IN_PLACE._replace(falls_short=True))
+    assert words(short).startswith('The robots fall short')
+    assert style.GOOD not in (colour(warned[0]), colour(proposed[0]), colour(short[0]))
 
 
 def test_a_busy_card_fits_a_laptop_screen(caption):
