@@ -152,6 +152,7 @@ class PlannerNode(Node):
             elif outcome.job.task in (Task.PLAN, Task.FOLLOW_MAP):
                 self._status.failing = False
             if self._coordinator.take(outcome, self._fleet.clock.now()) and outcome.mission:
+                self._source.publish_as_read(outcome.mission.scene.settings)
                 self._outputs.publish(outcome.messages)
                 self._status.log_plan(outcome.mission.plan, outcome.is_draft)
             if (deployed := self._coordinator.deployed) and self._fleet.deployment.goals():

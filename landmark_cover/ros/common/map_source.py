@@ -73,6 +73,8 @@ class MapSource:
         self._node, self._on_change, self._on_error = node, on_change, on_error
         self._print, self._refused = b'', b''
         self._publisher: Any = None
+        self._published: set[bytes] = set()  # fingerprints of the file's grid, which we hear too
+        self._hides_grey = False
         readers: list[tuple[str, Any, Callable[[Any], Map]]] = [
             (grid_topic, OccupancyGrid, grid_from),
             ('map_polygon', PolygonStamped, shapes_from),
@@ -98,17 +100,27 @@ class MapSource:
             self.file_error = str(error)
             self._on_error(self.file_error)
             return
-        if (grid := grid_of(self.map, settings)) is not None:
+        self._published = set()
+        self._publish_file(self.map, settings)
+        self._on_change()
+
+    def publish_as_read(self, settings: Settings) -> None:
+        """Publish a map file's grid again, if these settings read its grey cells differently."""
+        if self.map and self._published and settings.grey_is_unknown != self._hides_grey:
+            self._publish_file(self.map, settings)
+
+    def _publish_file(self, source: Map, settings: Settings) -> None:
+        if (grid := grid_of(source, settings)) is not None:
             message = grid_message(dataclasses.replace(grid, values=grid.as_read(settings)))
-            self._print = fingerprint(message)
+            self._published.add(fingerprint(message))
+            self._hides_grey = settings.grey_is_unknown
             self._publisher = self._publisher or self._node.create_publisher(
                 OccupancyGrid, 'map', LATCHED
             )
             self._publisher.publish(message)
-        self._on_change()
 
     def _take(self, read: Callable[[Any], Map], topic: str, message: Any) -> None:
-        if (mark := fingerprint(message)) in (self._print, self._refused):
+        if (mark := fingerprint(message)) in (self._print, self._refused, *self._published):
             return
         try:
             self.map, self._print, self._refused = read(message), mark, b''
@@ -116,5 +128,5 @@ class MapSource:
             self._refused = mark
             self._on_error(f'{topic}: {error}')
         else:
-            self.file_error = ''
+            self.file_error, self._published = '', set()
             self._on_change()

@@ -11,6 +11,7 @@ from samples import HALL
 pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
 
 from geometry_msgs.msg import Point, PointStamped
+from nav_msgs.msg import OccupancyGrid
 from puppets import Puppet, driving, in_state, pause, publish_map, start
 from std_msgs.msg import String
 from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
@@ -179,3 +180,24 @@ def test_an_edit_moves_no_robot_until_deploy_and_stop_is_one_click(client):
     mouse.reads('no spare to relieve robot')
     mouse.click('recall')
     client.wait('the recall', lambda: client.value('swarm').startswith('recall'))
+
+
+def test_one_click_applies_the_advice_and_the_map_is_drawn_as_it_is_then_read(client, tmp_path):
+    (tmp_path / 'map.pgm').write_bytes(b'P5 40 20 255 ' + (b'\xfe' * 20 + b'\xcd' * 20) * 20)
+    (tmp_path / 'map.yaml').write_text(
+        'image: map.pgm\nresolution: 0.2\norigin: [0, 0, 0]\nnegate: 0\n'
+        'occupied_thresh: 0.65\nfree_thresh: 0.25\n'
+    )
+    grids = []
+    client.create_subscription(OccupancyGrid, 'map', grids.append, LATCHED)
+    client.start('planner_node', map=str(tmp_path / 'map.yaml'))
+    first, mouse = client.wait('a plan', lambda: client.plans)[0], Operator(client)
+    mouse.click('apply_advice')
+    assert mouse.sees(lambda plan: plan.settings['grey_is_unknown']).area == pytest.approx(
+        first.area / 2
+    )
+    client.wait('unknown cells', lambda: -1 in grids[-1].data)
+    mouse.click('undo')
+    mouse.sees(lambda plan: plan == first)
+    assert client.call('adjust').success
+    assert mouse.sees(lambda plan: plan.changes).area == first.area
