@@ -7,47 +7,33 @@ keep to the deployed one, which `Upkeep` goes on repairing.
 from __future__ import annotations
 
 import dataclasses
-from typing import Protocol
 
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.missions.actual_coverage import ActualCoverage
-from landmark_cover.fleet.missions.swarm import Mission, swarm_of
+from landmark_cover.fleet.missions.swarm import Mission
 from landmark_cover.model.plan import Plan
 from landmark_cover.output.summary import one_line
 
 from . import replies
-from .jobs import Job, Outcome, Task
+from .jobs import Outcome, Task
 from .proposals import Proposals
 from .replies import Reply, Stop
 from .request import Request
+from .scheduler import Queue, Scheduler
 from .upkeep import Upkeep
 
 SETTLE = 0.4  # seconds for which a change to the swarm waits for others
-
-
-class Queue(Protocol):
-    """Where jobs are run. Their outcomes come back through `Coordinator.take`."""
-
-    @property
-    def busy(self) -> bool: ...
-
-    def submit(self, job: Job) -> None: ...
-
-    def cancel(self) -> bool: ...
 
 
 class Coordinator:
     def __init__(self, queue: Queue, deployment: Deployment) -> None:
         self.deployment, self.upkeep = deployment, Upkeep(deployment)
         self.shown: Outcome | None = None  # the last good plan
-        self._queue, self._proposals = queue, Proposals()
-        self._newest = self._cancelled = 0  # the numbers of jobs
+        self._proposals = Proposals()
+        self._scheduler = Scheduler(queue, deployment, self.upkeep, self._proposals)
         self._deploys: list[Reply] = []  # callers who wait
         self._stops: list[Stop] = []
         self._is_stopped = False  # which holds auto_deploy back too
-        self._may_take_over = True  # until robots are deployed, or a person asks for a plan
-        self._maps_wait = False  # for the proposal, so that a stream of them cannot starve it
-        self._needs_refit = False
         self._noted = self._swarm_state()
         self._steady_at = 0.0  # when that was last true of the swarm
 
@@ -104,10 +90,8 @@ class Coordinator:
 
     def cancel(self, reply: Reply) -> None:
         """Give up what was asked for. The deployed plan is still looked after."""
-        was_busy, self._cancelled = self._proposals.wanted is not None, self._newest
-        self._maps_wait = False
-        if self.upkeep.job is None:
-            self._queue.cancel()
+        was_busy = self._proposals.wanted is not None
+        self._scheduler.cancel_proposal()
         self._proposals.answer(None, None, 'cancelled; the last good plan stands')
         self._answer_deploys(False, 'cancelled; the last good plan stands')
         reply(was_busy, 'cancelled' if was_busy else 'nothing is being planned')
@@ -122,7 +106,7 @@ class Coordinator:
             return
         self._deploys.append(reply)
         if self._is_undeployed or is_planning or not self.upkeep.following:
-            self._needs_refit = True
+            self._scheduler.needs_refit = True
         else:
             self._note_swarm()
         self._start_next()
@@ -142,9 +126,10 @@ class Coordinator:
         if self.shown is None or not self.deployment.robots:
             reply(False, 'no robot has been deployed, and there is no plan to route them by')
             return
-        self._is_stopped, self._may_take_over = True, False
+        self._is_stopped, self._scheduler.may_take_over = True, False
         self._answer_deploys(False, 'recalled before any robot was sent')
         self.deployment.adopt()
+        self.deployment.forgive()
         self.deployment.recall()
         self.upkeep.end()
         reply(*replies.recall_answer(self.deployment))
@@ -165,10 +150,8 @@ class Coordinator:
     def take(self, outcome: Outcome, now: float) -> bool:
         """Act on an outcome. Returns whether its plan is now on show, and so to be published."""
         kept = dataclasses.replace(outcome, messages={})
-        if not outcome.job.task.proposes:
-            self._take_upkeep(kept, now)
-        elif outcome.job.number > self._cancelled:
-            self._take_proposal(kept, now)
+        if self._scheduler.accepts(outcome):
+            (self._take_proposal if outcome.job.task.proposes else self._take_upkeep)(kept, now)
         is_shown = self.shown is kept
         self._start_next()
         return is_shown
@@ -187,7 +170,7 @@ class Coordinator:
     def _propose(
         self, request: Request, reply: Reply | None, afresh: bool, edited: Plan | None
     ) -> None:
-        self._may_take_over = self._may_take_over and self.shown is None
+        self._scheduler.may_take_over &= self.shown is None
         self._proposals.ask(request, reply, afresh, edited)
         self._start_next()
 
@@ -205,48 +188,13 @@ class Coordinator:
 
     def _note_swarm(self) -> None:
         self._noted = self._swarm_state()
-        self.upkeep.robots_changed = self._needs_refit = True
+        self.upkeep.robots_changed = self._scheduler.needs_refit = True
 
     def _start_next(self) -> None:
-        """The deployed plan comes first. A proposal that it interrupts is started again."""
-        upkeep, proposals = self.upkeep, self._proposals
-        task = upkeep.next_task(self._noted == self._swarm_state(), self._maps_wait)
-        if task and (base := upkeep.outcome or self.shown):
-            upkeep.begin(self._submit(task, upkeep.request_for(task, base), base))
-        if upkeep.job is not None:
-            return
-        if self._needs_refit and self.shown and proposals.wanted is None:
-            self._needs_refit = False
-            if self._is_undeployed or not upkeep.following:
-                proposals.ask_to_refit()
-        wanted = proposals.wanted
-        if wanted and (wanted.first_job is None or not self._queue.busy):
-            self._needs_refit, self._maps_wait = False, True
-            base = wanted.restored or self.shown
-            if wanted.request:
-                job = self._submit(Task.PLAN, wanted.request_from(base), base)
-            else:  # new settings wait for an adjust, a replan or a map
-                assert base is not None
-                job = self._submit(Task.REFIT, base.request, base)
-            proposals.note_job(job.number)
-
-    def _submit(self, task: Task, request: Request, base: Outcome | None) -> Job:
-        self._newest += 1
-        swarm, wanted = swarm_of(self.deployment, self.deployed), self._proposals.wanted
-        if not self.upkeep.following:
-            swarm = dataclasses.replace(swarm, goals={}, vacated=(), arrived=(), nodes={})
-        has_same_ids = base is not None and (base is self.upkeep.outcome or base.job.swarm.nodes)
-        if not has_same_ids or (task is Task.PLAN and request.inputs.is_fresh):
-            swarm = dataclasses.replace(swarm, nodes={})
-        earlier = base.mission if base and task is not Task.PLAN else None
-        is_asked_for = task is Task.PLAN and wanted and wanted.by_person
-        last_good = base.source if base and is_asked_for else None
-        job = Job(self._newest, task, request, swarm, earlier, last_good, self._may_take_over)
-        self._queue.submit(job)
-        return job
+        self._scheduler.start_next(self.shown, self._noted == self._swarm_state())
 
     def _take_proposal(self, outcome: Outcome, now: float) -> None:
-        self._maps_wait, text = False, outcome.error
+        text = outcome.error
         if mission := outcome.mission:
             self.shown = outcome
             text = '; '.join(filter(None, [one_line(mission.plan), text]))
@@ -256,15 +204,15 @@ class Coordinator:
         if mission is None:
             self._answer_deploys(False, text)
         elif outcome.job.swarm.generation != self.deployment.generation:
-            self._needs_refit = True
+            self._scheduler.needs_refit = True
         else:
             self._deploy_if_wanted(outcome, mission, now)
 
     def _deploy_if_wanted(self, outcome: Outcome, mission: Mission, now: float) -> None:
         deployment, upkeep = self.deployment, self.upkeep
         is_wanted = mission.orders and (self._deploys or self._deploys_unasked())
-        if is_wanted or (mission.is_taken_over and self._may_take_over):
-            self._may_take_over = False
+        if is_wanted or (mission.is_taken_over and self._scheduler.may_take_over):
+            self._scheduler.may_take_over = False
             deployment.halted = not is_wanted
             deployment.begin_new_plan()
             self._follow(outcome, now, resumes=bool(is_wanted))
@@ -287,7 +235,6 @@ class Coordinator:
             upkeep.do_again()
             return
         upkeep.finish()
-        self._maps_wait = self._proposals.wanted is not None
         is_shown = not self._is_undeployed
         is_newest = is_shown and self._proposals.wanted is None
         if mission is None:  # a map that was refused must not hold up a repair
