@@ -134,3 +134,12 @@ def test_a_recall_after_a_restart_says_that_it_knows_no_homes():
 def test_docks_that_are_ill_written_are_refused(docks):
     with pytest.raises(InputError, match=r'^docks '):
         NodeSettings(docks=docks)
+
+
+def test_a_robot_that_is_low_from_the_start_stays_at_home_without_a_warning():
+    world = World.with_spares(OFFICE, SETTINGS, 2)
+    world.batteries.levels['r0'] = 0.1
+    world.run(1)
+    world.deploy()
+    assert (world.settle(), world.swarm.level, 'r0' in world.sent) == (IN_PLACE, Level.OK, False)
+    assert 'left out: r0 (low battery)' in world.answers[0][1]

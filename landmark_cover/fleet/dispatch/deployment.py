@@ -112,11 +112,10 @@ class Deployment(Roster):
         usable, self.recalled = self.candidates(), False
         self.vacancies.note_repair(self.goals().values(), [one.goal for one in orders.values()])
         self.vacancies.goals = [order.goal for name, order in orders.items() if name not in usable]
-        for name, pose in usable.items():
+        self._note_homes(orders)
+        for name in usable:
             robot, order = self.robots[name], orders.get(name)
             held = robot.order if robot.is_on_watch else None
-            if robot.home is None and not held and not (order and order.in_place):
-                robot.home = pose
             if order is None:
                 robot.order = None if held else robot.order
                 self.review(name, now)
@@ -160,6 +159,14 @@ class Deployment(Roster):
             if not (robot.order and robot.trip.is_out)
             for goal in robot.navigation.cancels(self.now)
         ]
+
+    def _note_homes(self, orders: Mapping[str, Order]) -> None:
+        """A robot that we find on its goal has come from a home that we do not know."""
+        for name, robot in self.robots.items():
+            is_found = name in orders and orders[name].in_place
+            sets_out = not (self.halted or robot.state in OUT_OF_CONTROL)
+            if not robot.was_deployed and (is_found or sets_out):
+                robot.was_deployed, robot.home = True, None if is_found else robot.pose
 
     def _drive(self, name: str, order: Order) -> Pose | None:
         robot = self.robots[name]

@@ -19,6 +19,7 @@ def note_goals(robot: Robot, now: float) -> None:
     has_ours = navigation.our_goals or (robot.is_driving and not navigation.ever_present)
     if has_ours or navigation.has_other_goal or (robot.order and robot.trip.is_out):
         robot.commanded = (first if now - last <= _COASTING else now), now
+        robot.is_driven_by_hand = False  # after a restart, its poses may come before its goal does
 
 
 def take_pose(

@@ -117,6 +117,7 @@ class Robot:
     needs_charge: bool = False  # from when it falls below battery_low until it is charged
     is_off_duty: bool = False  # a person has asked for it to be relieved
     is_recalled: bool = False
+    was_deployed: bool = False  # be it only as a spare
     home: Pose | None = None  # where it stood when it was first deployed
     is_home: bool = False  # it was sent home, and has got there
 

@@ -73,7 +73,8 @@ class Status:
             elif state is State.RETRYING:
                 log.warning(f'{name} tries again: {cause}')
             elif state in RESTING:
-                log.info(f'{name} is not used: {state.value}; {cause}')
+                where = 'is at home' if robot.is_home else 'needs to go home'
+                log.info(f'{name} {where}: {state.value}; {cause}')
             elif state is State.MOVING:
                 log.info(f'{name} is on its way {_destination(robot)}')
         if news.keys() & goals.keys() and all(states[name] is State.ARRIVED for name in goals):

@@ -159,3 +159,16 @@ def test_a_restarted_server_is_sent_the_goal_again(driving):
     driving.deployment.count_servers('a', 2, driving.now)
     driving.wait(2)
     assert driving.sent == [GOAL, GOAL]
+
+
+def test_a_goal_that_is_discovered_after_the_poses_explains_the_movement():
+    deployment = Deployment(NodeSettings(robots=['a']), 0)
+    robot = deployment.robots['a']
+    deployment.adopt()
+    for second in range(3):
+        deployment.observe('a', Pose(0.4 * second, 0), second)
+    assert robot.state is State.MANUAL
+    robot.navigation.hear({b'older': GoalState.ACTIVE}, 3)
+    deployment.tick(3, ['a'])
+    deployment.tick(4, ['a'])
+    assert (robot.state, deployment.cancels()) == (State.SPARE, [('a', b'older')])
