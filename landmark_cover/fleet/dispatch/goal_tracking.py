@@ -28,8 +28,12 @@ class GoalTracker:
 
     def should_send(self, waits_for: list[str], halted: bool) -> bool:
         robot = self.robot
-        if robot.state is State.ARRIVED and not (self._is_displaced() and self._idle >= AT_REST):
-            return False  # one that is still moving may turn out to be driven by hand
+        if robot.state is State.ARRIVED:
+            offset = robot.offset(self.order, self.settings.goal_tolerance)
+            robot.trip.offset = min(robot.trip.offset, offset)  # its pose may have caught up
+            # One that is still moving may turn out to be driven by hand.
+            if offset <= max(_DISPLACED, robot.trip.offset + 1) or self._idle < AT_REST:
+                return False
         if halted or not robot.trip.is_out:
             wanted = self._start(waits_for, halted)
         elif robot.navigation.answer is not None:
@@ -57,12 +61,6 @@ class GoalTracker:
 
     def _is_there(self, times: float = 1) -> bool:
         return self.robot.offset(self.order, self.settings.goal_tolerance) <= times
-
-    def _is_displaced(self) -> bool:
-        """A robot that arrived by its server's word may have been some way off from the start."""
-        return self.robot.offset(self.order, self.settings.goal_tolerance) > max(
-            _DISPLACED, self.robot.trip.offset + 1
-        )
 
     def _start(self, waits_for: list[str], halted: bool) -> bool:
         robot, order = self.robot, self.order

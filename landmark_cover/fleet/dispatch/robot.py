@@ -79,7 +79,7 @@ class Trip:
     failures: int = 0  # since it last reached new ground
     answered: float | None = None  # when its server last had the goal
     ignored_since: float | None = None  # while nothing accepts the goal
-    offset: float = 0.0  # from the goal when it arrived, in tolerances
+    offset: float = 0.0  # the nearest to the goal since it arrived, in tolerances
     visited: set[tuple[int, int]] = field(default_factory=set)
 
 

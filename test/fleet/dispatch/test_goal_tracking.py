@@ -89,6 +89,8 @@ def test_success_far_from_the_goal_is_a_warning_and_no_endless_loop(driving):
     driving.status(ours=GoalState.SUCCEEDED)
     assert (driving.wait(300), driving.sent) == (State.ARRIVED, [GOAL])
     assert '2.00 m off' in of_robot(driving.robot).message
+    driving.deployment.observe('a', GOAL, driving.now)
+    assert (driving.wait(1), of_robot(driving.robot).level) == (State.ARRIVED, Level.OK)
 
 
 @pytest.mark.parametrize('how', ['stopped', 'removed', 'spare', 'lost', 'yielding'])
