@@ -12,6 +12,7 @@ from .poses import distance
 _USUAL_SPEED = 1.0  # metres a second, which any robot is taken to be capable of
 _SPEED_MARGIN = 2  # times the top speed that a robot has shown on this trip
 _SHORTEST_STEP = 0.1  # seconds; poses that come in a burst would suggest too high a speed
+_LATENCY = 0.5  # seconds by which one pose may be held up more than the next
 _NEAR = 1.0  # metres from a place where the robot is expected
 _UPDATES_TO_CONFIRM, _SECONDS_TO_CONFIRM = 10, 15.0  # a pose that has jumped
 
@@ -62,12 +63,13 @@ class Localization:
             self._top_speed = _USUAL_SPEED
         if self._believed:
             limit = settings.max_pose_jump
+            drive = _SPEED_MARGIN * self._top_speed * (seconds + _LATENCY) if seconds else 0.0
             places = filter(None, [goal, self.initial_pose])
             if distance(pose, self._believed) <= limit or any(
                 distance(pose, place) <= _NEAR for place in places
             ):
                 self.jump = 0.0
-            elif step > limit + _SPEED_MARGIN * self._top_speed * seconds:
+            elif step > limit + drive:
                 self.jump, self._jumped_at, self._updates = distance(pose, self._believed), now, 0
             elif self._is_confirmed(now):
                 self.jump = 0.0

@@ -11,6 +11,7 @@ from .robot import Robot, State
 _COASTING = 2.0  # seconds after a goal has ended, in which a robot may still move because of it
 _SHORTEST_DRIVE = 0.5  # seconds; a quicker movement is a push, or a correction of the pose
 _LONGEST_PAUSE = 5.0  # seconds between two movements of one drive
+_FIRST_STEPS, _LONGEST_FIRST_STEP = 3, 15.0  # metres; a simulator may run far faster than life
 
 
 def note_goals(robot: Robot, now: float) -> None:
@@ -31,7 +32,7 @@ def take_pose(
     was_commanded = seconds >= 0
     goal = robot.order.goal if robot.order else vacated
     driving_for = seconds if was_commanded and robot.state is not State.ARRIVED else 0.0
-    if robot.is_off_floor or _sets_off(robot, pose):
+    if robot.is_off_floor or not robot.is_listed or _sets_off(robot, pose):
         robot.localization.start_over()
     if not robot.localization.accept(pose, now, settings, goal, driving_for):
         return False
@@ -50,7 +51,10 @@ def take_pose(
 
 
 def _sets_off(robot: Robot, pose: Pose) -> bool:
-    """Whether this is its first step towards a new goal, when its speed is not known yet."""
-    if not (robot.order and robot.pose and robot.trip.is_out) or robot.trip.visited:
+    """Whether this may be a first step towards a new goal, when its speed is not known yet."""
+    if not (robot.order and robot.pose and robot.trip.is_out):
         return False
-    return distance(pose, robot.order.goal) < distance(robot.pose, robot.order.goal)
+    steps, goal = len(robot.trip.visited), robot.order.goal
+    if steps == 0 and distance(pose, goal) < distance(robot.pose, goal):
+        return True
+    return steps < _FIRST_STEPS and distance(pose, robot.pose) < _LONGEST_FIRST_STEP

@@ -158,10 +158,10 @@ def test_a_removed_robot_is_in_the_way_until_it_is_cleared_or_back():
     deployment.configure(dataclasses.replace(everyone, robots=('b',)), 1)
     assert deployment.clear_obstacles() == ['a']
     assert deployment.obstacles() == {}
-    deployment.observe('a', moved := Pose(0, 2), 2)
-    assert deployment.obstacles() == {'a': moved}
+    deployment.observe('a', OTHER, 2)
+    assert deployment.obstacles() == {'a': OTHER}
     deployment.configure(everyone, 3)
-    assert (deployment.obstacles(), deployment.candidates()['a']) == ({}, moved)
+    assert (deployment.obstacles(), deployment.candidates()['a']) == ({}, OTHER)
 
 
 def test_robots_that_come_and_go_are_not_all_remembered():
