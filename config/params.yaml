@@ -16,3 +16,7 @@
     # map_topic: robot1/map
     # keepout_topic: robot1/keepout_filter_mask
     # heartbeat_topic: scan
+
+    # For a long watch; see docs/relief.md:
+    # docks: ["robot1=1.0:5.0", "robot2=2.2:5.0:1.57"]
+    # battery_low: 0.3
