@@ -60,7 +60,9 @@ def find_swings(
     has_leaf = np.isin(np.arange(2 * len(first)), side[own & is_whole]).reshape(-1, 2)
     is_door = on_door_layer[first] | (has_leaf.any(1) & ~_is_rounded_corner(segments, first, last))
     drawn = np.zeros(len(segments), bool)
-    drawn[segment[own & has_leaf.ravel()[side] & is_door[side // 2]]] = True
+    # A short line at the tip is the edge of the leaf, but one at the hinge may be the jamb.
+    at_tip = lengths_of(segments[segment, 0] - tips.reshape(-1, 2)[side]) < DOOR_LEAVES[0] / 2
+    drawn[segment[own & (is_whole | at_tip) & has_leaf.ravel()[side] & is_door[side // 2]]] = True
     for start, stop in zip(first[is_door], last[is_door] + 1, strict=True):
         drawn[start:stop] = True
     return Swings(

@@ -22,6 +22,12 @@ def test_a_leaf_and_its_swing_are_a_door(tmp_path, walls, doors, gap, opening):
     assert says(found, 'opened the wall behind 1 door') == (gap == 0)
 
 
+def test_a_leaf_does_not_take_the_jamb_with_it(tmp_path):
+    cad = Cad(tmp_path).box(0, 0, 8, 10, layer='0').box(0, 5.9, 3, 6, layer='0')
+    found = cad.box(3.9, 5.9, 8, 6, layer='0').door(3, 6, layer='0').read()
+    assert found.area == pytest.approx(7.98 * 9.98 - 7.1 * 0.12, rel=0.001)
+
+
 def test_a_double_door_drawn_as_polylines_with_bulges(tmp_path):
     cad = two_rooms(tmp_path, '0', 1.6)
     cad.line((3, 6), (3, 6.8, 0, 0, -0.4142), (3.8, 6), layer='0')
