@@ -20,6 +20,12 @@ def union(geometries: Geometries) -> shapely.Geometry:
     return shapely.union_all(geometries)
 
 
+def union_of_scattered(geometries: Geometries) -> shapely.Geometry:
+    """As `union`, but far quicker where few of them touch, as with furniture."""
+    parts = polygons_in(np.array(geometries, object))
+    return shapely.disjoint_subset_union_all(parts) if len(parts) else NOTHING
+
+
 def grown(geometry: shapely.Geometry | Geometries, by: float) -> shapely.Geometry:
     """A buffer with sharp corners, so that growing and shrinking undo each other."""
     result = shapely.buffer(geometry, by, cap_style='square', join_style='mitre')
@@ -43,7 +49,7 @@ def rings_of(geometry: shapely.Geometry | Geometries) -> Array:
     return shapely.get_rings(shapely.orient_polygons(polygons_in(geometry)))
 
 
-def holes_in(geometry: shapely.Geometry) -> Array:
+def holes_in(geometry: shapely.Geometry | Geometries) -> Array:
     """Each hole as a polygon, together with whatever stands in it."""
     rings, owner = shapely.get_rings(polygons_in(geometry), return_index=True)
     return shapely.polygons(rings[1:][owner[1:] == owner[:-1]])

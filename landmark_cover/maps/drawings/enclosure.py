@@ -11,10 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy import ndimage
 from scipy.sparse import csgraph, csr_matrix
 
+from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.geometry.overlay import segments_in
+from landmark_cover.maps.grid import outline_of
 from landmark_cover.maps.polygons import (
     NOTHING,
     Geometries,
@@ -24,6 +27,8 @@ from landmark_cover.maps.polygons import (
     polygons_in,
     rings_of,
     union,
+    union_of_scattered,
+    without_holes,
 )
 
 from .wall_gaps import DOOR_GAP, Gaps, overlapping
@@ -40,7 +45,8 @@ _THICKEST_HOLLOW_END = 0.6
 _THICKEST_WALL = 0.7
 _CRACK = 0.05  # between lines that were meant to meet
 _NARROWEST_ROOM, _SMALLEST_ROOM = 1.4, 2.0  # metres and square metres, if it has no door
-_GRID = 2.0**-20  # metres; snapping to it makes noding robust
+_MANY_VERTICES = 20_000
+_ROUNDING = 1e-6
 
 
 class Enclosure(NamedTuple):
@@ -73,6 +79,12 @@ _NO_ENCLOSURE = Enclosure(NOTHING, np.empty((0, 2, 2)), 1.0)
 
 def enclosure_of(walls: shapely.Geometry, doors: Geometries = ()) -> Enclosure:
     """What the walls enclose. `doors` are more lines at which the inside may end."""
+    if shapely.get_num_coordinates(walls) > _MANY_VERTICES and (core := _deep_inside(walls)).area:
+        # Only the gaps near the outside matter, so the middle is taken as one solid wall.
+        pieces, lines = polygons_in(walls), np.array(doors, object)
+        shapely.prepare(core)
+        walls = union([union_of_scattered(pieces[~shapely.contains(core, pieces)]), core])
+        doors = lines[~shapely.contains(core, lines)]
     gaps = Gaps(walls)
 
     def bridged(widest: float) -> Enclosure:
@@ -89,32 +101,58 @@ def enclosure_of(walls: shapely.Geometry, doors: Geometries = ()) -> Enclosure:
 
 def solid_walls(walls: shapely.Geometry, line_width: float) -> shapely.Geometry:
     """The walls with their cracks closed, and filled in where they are drawn as two lines."""
+    largest = 0.4 * walls.convex_hull.area  # of a hollow wall, or a narrow maze would be filled
+    # Closed outlines that are narrow all over are the commonest, and need no overlay.
+    pieces = polygons_in(walls)
+    whole = without_holes(pieces)
+    is_hollow = (shapely.area(whole) < largest) & narrower_than(
+        whole, _THICKEST_WALL + 2 * line_width
+    )
+    walls = union_of_scattered(np.where(is_hollow, whole, pieces))
     gaps = Gaps(walls)
     cracks = grown(overlapping(gaps.ahead(_CRACK, 60)), line_width / 2)
     caps = overlapping(gaps.across_hollow_ends(_THICKEST_HOLLOW_END, line_width))
     caps = shapely.buffer(caps, line_width / 2, cap_style='flat')
-    walls = union([walls, union(cracks)]) if len(cracks) else walls
+    walls = union_of_scattered([walls, *cracks]) if len(cracks) else walls
     page = grown(walls.envelope, 10 * _THICKEST_WALL)
-    faces = polygons_in(page.difference(walls).difference(union(caps)))
-    faces = faces[shapely.area(faces) < 0.4 * walls.convex_hull.area]  # or a maze would be filled
+    faces = polygons_in(page.difference(walls).difference(union_of_scattered(caps)))
+    faces = faces[shapely.area(faces) < largest]
     hollows = faces[narrower_than(faces, _THICKEST_WALL)]
     if not len(hollows):
         return walls
-    closing = np.unique(shapely.STRtree(caps).query(hollows, 'dwithin', _GRID)[1])
-    return union([walls, union([*grown(hollows, line_width / 20), *caps[closing]])])
+    closing = np.unique(shapely.STRtree(caps).query(hollows, 'dwithin', _ROUNDING)[1])
+    return union_of_scattered([walls, *grown(hollows, line_width / 20), *caps[closing]])
 
 
 def are_rooms(pieces: Array) -> Array:
     """Which of these separate pieces of space are floor, and not the inside of a wall or column."""
     areas = shapely.area(pieces)
-    rooms = areas >= _SMALLEST_ROOM
+    is_large = areas >= areas.max(initial=0) / 4
+    rooms = ~is_large & (areas >= _SMALLEST_ROOM)
     rooms[rooms] = ~narrower_than(pieces[rooms], _NARROWEST_ROOM)
-    return rooms | (areas >= areas.max(initial=0) / 4)
+    return rooms | is_large
+
+
+def _deep_inside(walls: shapely.Geometry) -> shapely.Geometry:
+    """The area that is well inside the building, however its gaps are bridged."""
+    corner, size = np.array(walls.bounds[:2]), _WIDEST_GAP / 2
+    if np.prod((walls.bounds[2:] - corner) / size) > limits.MAX_VERTICES:
+        return NOTHING
+    xy = shapely.get_coordinates(shapely.segmentize(rings_of(walls), size / 2))
+    column, row = ((xy - corner) // size).astype(int).T
+    walled = np.zeros((row.max() + 1, column.max() + 1), bool)
+    walled[row, column] = True
+    cells = ndimage.binary_erosion(ndimage.binary_fill_holes(walled), np.ones((3, 3)), 3)
+    return (
+        shapely.transform(outline_of(cells, size), lambda xy: xy + corner)
+        if cells.any()
+        else NOTHING
+    )
 
 
 def _enclosure(walls: shapely.Geometry, likely: Array, unlikely: Array) -> Enclosure:
     lines = shapely.multilinestrings([*rings_of(walls), *likely, *unlikely])
-    faces = polygons_in(shapely.polygonize([shapely.union_all(lines, grid_size=_GRID)]))
+    faces = polygons_in(shapely.polygonize([shapely.union_all(lines)]))
     if not len(faces):
         return _NO_ENCLOSURE
     edges, face, neighbour = _edges_of(faces)
@@ -123,7 +161,7 @@ def _enclosure(walls: shapely.Geometry, likely: Array, unlikely: Array) -> Enclo
     is_wall = np.append(shapely.intersects(walls, shapely.point_on_surface(faces)), False)
     at_wall, is_bridge = ~is_wall[face] & is_wall[neighbour], ~is_wall[face] & ~is_wall[neighbour]
     costs = lengths[is_bridge] * _UNLIKELY_COST
-    is_likely = shapely.STRtree(likely).query(middles[is_bridge], 'dwithin', 10 * _GRID)[0]
+    is_likely = shapely.STRtree(likely).query(middles[is_bridge], 'dwithin', _ROUNDING)[0]
     costs[is_likely] = lengths[is_bridge][is_likely] * _LIKELY_COST
     gains = _WALL_GAIN * np.bincount(face, lengths * at_wall, len(is_wall))
     outside = _minimum_cut(neighbour[is_bridge], face[is_bridge], costs, gains)

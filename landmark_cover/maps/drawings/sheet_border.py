@@ -13,7 +13,7 @@ from landmark_cover.maps.polygons import NOTHING, holes_in, polygons_in, union, 
 from landmark_cover.settings import Point
 
 _PAPER_SHAPES = np.array([math.sqrt(2), 11 / 8.5, 17 / 11])  # ISO and ANSI, long side to short
-_SMALLEST_BUILDING = 0.02  # as a share of the sheet
+_SMALLEST_BUILDING, _LARGEST_BUILDING = 0.02, 0.8  # as shares of the sheet
 _SUSPECT_BUILDING = 0.15
 _LARGEST_TITLE_BLOCK = 0.3
 
@@ -34,10 +34,12 @@ def without_sheet_border(
     frame, others = pieces[frames - 1], pieces[frames:]
     is_title = shapely.dwithin(others, _bottom_right(frame), _width(frame) / 20)
     title_cells = [*holes_in(frame), *without_holes(others[is_title])]
-    building = union(others[~is_title])
+    if is_title.all():
+        return walls, NOTHING
+    building = shapely.multipolygons(others[~is_title])
     extent = building.convex_hull
     share = extent.area / frame.envelope.area
-    if share < _SMALLEST_BUILDING or not _is_one_building(building):
+    if not _SMALLEST_BUILDING < share < _LARGEST_BUILDING or not _is_one_building(building):
         return walls, NOTHING
     if start is not None and not extent.intersects(shapely.Point(start)):
         return walls, NOTHING

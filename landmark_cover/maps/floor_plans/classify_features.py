@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -64,12 +65,13 @@ def items_of(shapes: Shapes, settings: Settings, notes: list[str]) -> Items:
     tags = [tags_of(feature.properties) for feature in shapes.features]
     add_storey_tags(tags)
     kept = kept_by(settings.only, tags, notes) if settings.only and tags else [True] * len(tags)
-    items = [
-        item
-        for feature, own, keep in zip(shapes.features, tags, kept, strict=True)
-        if keep
-        for item in _parts_of(feature, own, role_of(own, shapes.is_drawing, len(tags) == 1))
-    ]
+    items, roles = [], dict[object, Role]()
+    for feature, own in itertools.compress(zip(shapes.features, tags, strict=True), kept):
+        # In a drawing only these decide, and thousands of entities share them.
+        key = (own.get('layer'), own.get('block')) if shapes.is_drawing else id(own)
+        if key not in roles:
+            roles[key] = role_of(own, shapes.is_drawing, len(tags) == 1)
+        items += _parts_of(feature, own, roles[key])
     hidden = _mark_hidden(items, settings, notes) if shapes.is_drawing else []
     items = [item for item in items if not item.is_hidden]
     line_drawing = shapes.is_drawing or all(item.dimension != POLYGON for item in items)

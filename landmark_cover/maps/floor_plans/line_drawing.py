@@ -13,7 +13,15 @@ from landmark_cover.geometry.overlay import segments_in
 from landmark_cover.maps.drawings.door_swings import doorways_of, find_swings
 from landmark_cover.maps.drawings.enclosure import are_rooms, enclosure_of, solid_walls
 from landmark_cover.maps.drawings.sheet_border import without_sheet_border
-from landmark_cover.maps.polygons import NOTHING, grown, holes_in, polygons_in, union
+from landmark_cover.maps.polygons import (
+    NOTHING,
+    grown,
+    holes_in,
+    polygons_in,
+    union,
+    union_of_scattered,
+    without_holes,
+)
 from landmark_cover.settings import Point
 
 from . import doors
@@ -25,6 +33,7 @@ _LARGEST_FURNITURE = 30.0  # square metres; an outline that is larger may go rou
 _AT_A_WALL = 0.1
 _YARD = 5.0  # the width of the ground that is added all round a site
 _LEAST_BUILT_ON = 0.3
+_CLEAR_OF_WALLS = 1.0  # a larger outline is solid too, if no wall reaches this far into it
 _LONG_OBSTACLE = 6.0  # one that is longer may be part of the outer wall
 
 
@@ -46,8 +55,8 @@ def drawn_floor(
     if (swings.drawn & ~is_door).any():
         notes.append(f'recognised {counted(len(swings.hinges), "door")} by leaf and swing')
     wall_lines = _joined(lines[~is_door & ~swings.drawn])
-    thin = thin_walls(wall_lines)
-    walls = union([thin, union(geometries_of(items, POLYGON, Role.WALL))])
+    thin = union_of_scattered(grown(wall_lines, WALL_THICKNESS / 2))
+    walls = union_of_scattered([thin, *geometries_of(items, POLYGON, Role.WALL)])
     border = NOTHING
     if any(item.is_guess for item in items):
         walls, border = without_sheet_border(walls, start, notes)
@@ -96,13 +105,15 @@ def _obstacles(items: list[Item], walls: shapely.Geometry) -> tuple[shapely.Geom
     lines = segments_in(geometries_of(items, LINE, Role.OBSTACLE, Role.BUILDING))
     swings = find_swings(lines, np.zeros(len(lines), bool), hinged_on=walls)
     solids = geometries_of(items, POLYGON, Role.OBSTACLE, Role.BUILDING)
-    outlines = union([thin_walls(_joined(lines[~swings.drawn])), union(solids)])
-    holes = holes_in(outlines)
+    outlines = grown(_joined(lines[~swings.drawn]), WALL_THICKNESS / 2)
+    pieces = polygons_in(union_of_scattered([*outlines, *solids]))
+    whole = without_holes(pieces)
+    is_solid = shapely.area(whole) < _LARGEST_FURNITURE
+    holes = holes_in(pieces[~is_solid])
+    is_void = shapely.area(holes) < max(walls.envelope.area / 4, _LARGEST_FURNITURE)
     shapely.prepare(walls)
-    is_solid = shapely.area(holes) < _LARGEST_FURNITURE
-    is_void = ~is_solid & (shapely.area(holes) < walls.envelope.area / 4)
-    is_void[is_void] = ~shapely.intersects(walls, grown(holes[is_void], -1.0))
-    filled = union([outlines, union(holes[is_solid | is_void])])
+    is_void[is_void] = ~shapely.intersects(walls, grown(holes[is_void], -_CLEAR_OF_WALLS))
+    filled = union_of_scattered([*whole[is_solid], *pieces[~is_solid], *holes[is_void]])
     return filled, shapely.linestrings(lines[swings.drawn])
 
 
@@ -122,7 +133,7 @@ def _ground(
     outlined = union([*polygons_in(rings), *geometries_of(items, POLYGON, *GROUND)])
     pieces = polygons_in(obstacles)
     long = pieces[2 * shapely.minimum_bounding_radius(pieces) > _LONG_OBSTACLE]
-    shell = union([part for part in (walls, union(long), thin_walls(edges[~is_ring])) if part.area])
+    shell = union_of_scattered([walls, *long, thin_walls(edges[~is_ring])])
     if not shell.area:
         return outlined if outlined.area else obstacles.convex_hull
     found = enclosure_of(shell, barriers)

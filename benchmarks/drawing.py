@@ -1,0 +1,96 @@
+"""How long a DXF drawing of about 100,000 entities takes to read.
+
+python -m benchmarks.drawing [ENTITIES]
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+import resource
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from ezdxf.filemanagement import new as new_drawing
+
+from benchmarks.common import header, row
+from landmark_cover import Settings, load_map
+from landmark_cover.maps.region import region_of
+
+ROOM, WALL, DOOR = 6000, 200, 900  # millimetres
+_ENTITIES_PER_ROOM = 50
+
+
+def write_offices(path: Path, entities: int, has_layers: bool) -> int:
+    """A square block of furnished rooms, with double-line walls. Returns the count of entities."""
+    drawing = new_drawing('R2010', units=4)
+    chair = drawing.blocks.new('chair')
+    chair.add_circle((0, 0), 220)
+    side = max(round(math.sqrt(entities / _ENTITIES_PER_ROOM)), 1)
+    space = drawing.modelspace()
+    for column, line in itertools.product(range(side), repeat=2):
+        _draw_room(space, complex(column, line) * ROOM, has_layers)
+    corners = [(0, 0), (side * ROOM, 0), (side * ROOM, side * ROOM), (0, side * ROOM)]
+    space.add_lwpolyline(corners, close=True, dxfattribs={'layer': 'A-WALL' if has_layers else '0'})
+    drawing.saveas(path)
+    return len(space)
+
+
+def _draw_room(space: Any, corner: complex, has_layers: bool) -> None:
+    def at(point: complex) -> tuple[float, float]:
+        return (corner + point).real, (corner + point).imag
+
+    def on(layer: str) -> dict[str, str]:
+        return {'layer': layer if has_layers else '0'}
+
+    def lines(layer: str, *points: complex) -> None:
+        for start, end in itertools.pairwise(points):
+            space.add_line(at(start), at(end), on(layer))
+
+    middle, half = ROOM / 2 * (1 + 1j), ROOM / 2
+    for quarter in range(4):  # a corner of the walls, from one doorway to the next
+        face, jamb, turn = half - WALL / 2, DOOR / 2, 1j**quarter
+        outline = (
+            half + jamb * 1j,
+            face + jamb * 1j,
+            face * (1 + 1j),
+            jamb + face * 1j,
+            jamb + half * 1j,
+        )
+        lines('A-WALL', *(middle + turn * point for point in outline))
+        if quarter < 2:
+            hinge = middle + turn * (face - jamb * 1j)
+            space.add_arc(at(hinge), DOOR, 90 * quarter + 90, 90 * quarter + 180, on('A-DOOR'))
+            lines('A-DOOR', hinge, hinge - turn * DOOR)
+        desk = (0, 1400, 1400 + 700j, 700j, 0)
+        lines('A-FURN', *(middle + turn * (900 + 1500j + point) for point in desk))
+        space.add_blockref('chair', at(middle + turn * (1600 + 1100j)), on('A-FURN'))
+        space.add_text('Desk', dxfattribs={**on('A-ANNO'), 'insert': at(middle + turn * 1700j)})
+        space.add_point(at(middle + turn * 1000), on('E-POWER'))
+    space.add_text('Office', dxfattribs={**on('A-ANNO'), 'insert': at(middle)})
+    space.add_point(at(middle), on('E-LIGHT'))
+
+
+def main() -> None:
+    entities = int(sys.argv[1]) if sys.argv[1:] else 100_000
+    region_of(load_map('demo'), Settings())  # loads the kernels
+    header('layers', 'entities', 'floor m²', 'parse s', 'floor s', 'total s', 'CPU s', 'peak MB')
+    for has_layers in (True, False):
+        with tempfile.TemporaryDirectory() as folder:
+            count = write_offices(path := Path(folder, 'offices.dxf'), entities, has_layers)
+            began, processor = time.perf_counter(), time.process_time()
+            source = load_map(path)
+            parsed = time.perf_counter()
+            area = region_of(source, Settings()).area
+            ended = time.perf_counter()
+        seconds = parsed - began, ended - parsed, ended - began, time.process_time() - processor
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+        layers = 'named' if has_layers else 'all 0'
+        row(layers, f'{count:,}', f'{area:,.0f}', *(f'{one:.1f}' for one in seconds), peak)
+
+
+if __name__ == '__main__':
+    main()
