@@ -18,6 +18,7 @@ from landmark_cover.settings import Point, Settings
 
 from . import ink as inks
 from .enclosure import are_rooms, enclosure_of
+from .inked_swings import swing_ink
 from .sheet_border import without_sheet_border
 
 _LEAST_ENCLOSED = 0.3  # the share of the walls' convex hull that a building fills
@@ -69,10 +70,12 @@ def _walls(ink: Array, resolution: float, thickness: float | None, notes: list[s
     else:
         thinnest = min(int(np.ceil(thickness / resolution - 1e-9)), max(ink.shape))
     walls = inks.wall_ink(ink, resolution, thinnest)
+    if (swings := swing_ink(walls, resolution)).any():
+        walls = inks.wall_ink(walls & ~swings, resolution, 1)
     if dropped := np.count_nonzero(ink & ~walls) / np.count_nonzero(ink):
-        strokes = f' and strokes under {thinnest * resolution:.2g} m wide, such as door swings'
+        strokes = f', and strokes under {thinnest * resolution:.2g} m wide'
         notes.append(
-            f'ignored {max(dropped, 0.01):.0%} of the ink: lettering'
+            f'ignored {max(dropped, 0.01):.0%} of the ink: lettering, door swings'
             f'{strokes if thinnest > 1 else ""}; if walls are among it, lower min_wall_thickness '
             '(0 keeps all ink)'
         )

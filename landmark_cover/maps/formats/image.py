@@ -58,12 +58,12 @@ def read_picture(path: Path) -> Picture:
                 Image.new('RGBA', upright.size, 'white'), upright.convert('RGBA')
             )
             levels, _, _ = _levels(upright)
-        is_unknown = levels == UNKNOWN_GREY * white // 255
+        brightness = (levels // (white // 255)).astype(np.uint8)
+        is_unknown = (brightness >= UNKNOWN_GREY - 1) & (brightness <= UNKNOWN_GREY + 1)
         if white == 255 and upright.mode != 'L':  # a colour may be as bright as that grey
-            is_unknown &= np.asarray(upright.convert('RGB').getchannel('R')) == UNKNOWN_GREY
+            is_unknown &= np.asarray(upright.convert('RGB').getchannel('R')) == brightness
     darkness = np.rint(np.linspace(100, 0, white + 1)).astype(np.int8)[levels]
     darkness[is_unknown] = -1
-    brightness = (levels // (white // 255)).astype(np.uint8)
     is_saved_map = _is_saved_map(brightness, is_unknown)
     return Picture(darkness[::-1].copy(), brightness[::-1].copy(), is_saved_map)
 
@@ -73,7 +73,10 @@ def _is_saved_map(brightness: Array, is_unknown: Array) -> bool:
     counts = np.bincount(brightness[::2, ::2].ravel(), minlength=256)
     edge = np.concatenate([is_unknown[0], is_unknown[-1], is_unknown[:, 0], is_unknown[:, -1]])
     has_three_greys = counts[[0, UNKNOWN_GREY, 254, 255]].sum() >= 0.99 * counts.sum()
-    return bool(edge.mean() > 0.1 or (has_three_greys and counts[254] > counts[255]))
+    has_floor = counts[250:].sum() > 0
+    return bool(
+        (edge.mean() > 0.1 and has_floor) or (has_three_greys and counts[254] > counts[255])
+    )
 
 
 def read_levels(path: Path) -> tuple[Array, int, Array | None]:

@@ -52,10 +52,21 @@ def test_swings_dashes_and_lettering_are_no_walls(tmp_path):
         sketch.fill(x, 6, x + 0.2, 6.025)
     found = sketch.read()
     assert (found.area, found.specks) == (pytest.approx(AREA, rel=0.001), 0)
-    assert says(found, 'such as door swings')
+    assert says(found, 'lettering, door swings')
     kept = sketch.read(min_wall_thickness=0)
     assert kept.left_out > 20
     assert says(kept, 'door swings')
+
+
+@pytest.mark.parametrize('stroke', [1, 2])
+@pytest.mark.parametrize('turn', [Image.Transpose.FLIP_LEFT_RIGHT, Image.Transpose.ROTATE_90])
+def test_a_swing_is_known_by_its_shape_where_all_lines_are_alike(tmp_path, stroke, turn):
+    line = 0.025 * stroke
+    sketch = Sketch(tmp_path, 16, 12).room(2, 2, 11, 8, line).room(1.8, 1.8, 11.2, 8.2, line)
+    sketch.room(7, 2, 7.2, 4 - line, line).room(7, 4.9 + line, 7.2, 8, line)
+    sketch.image = sketch.door(7.2, 4, stroke=stroke).image.transpose(turn)
+    found = sketch.read()
+    assert (found.area, found.left_out) == (pytest.approx(AREA, rel=0.015), 0)
 
 
 def test_thin_partitions_and_posts_are_walls(tmp_path):
@@ -70,9 +81,10 @@ def test_obstacles_on_open_ground_leave_the_whole_page_as_floor(tmp_path):
     assert says(found, 'the whole page is floor')
 
 
-def test_a_saved_occupancy_grid_keeps_its_unknown_cells(tmp_path):
-    cells = np.full((100, 100), 205, np.uint8)
-    cells[20:60, 20:80], cells[30, 30] = 254, 0
+@pytest.mark.parametrize(('unknown', 'free'), [(205, 254), (204, 255)])
+def test_a_saved_occupancy_grid_keeps_its_unknown_cells(tmp_path, unknown, free):
+    cells = np.full((100, 100), unknown, np.uint8)
+    cells[20:60, 20:80], cells[30, 30] = free, 0
     Image.fromarray(cells).save(tmp_path / 'slam.pgm')
     assert opened(tmp_path / 'slam.pgm', resolution=0.1).area == pytest.approx(23.99)
 
