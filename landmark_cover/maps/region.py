@@ -29,6 +29,7 @@ from .load import Map, cached, floor_of_picture
 from .page_border import is_margin, margin_warning, pieces_by_area, roomiest_point
 from .reading import MapReading
 
+_USUAL_SIZES = 2.0, 1500.0  # metres
 _MUCH_LEFT_OUT = 0.05  # as a share of the region
 
 
@@ -121,6 +122,7 @@ def _read(source: Map, settings: Settings, notes: list[str]) -> Region:
             raise InputError('scale and resolution both give the size of a pixel; set only one')
         grid, ignored, warnings = floor_of_picture(source, settings)
         notes += warnings
+        notes += _size_warning(max(grid.values.shape) * grid.resolution, 'check resolution')
         return _from_grid(grid, settings, notes, ignored)
     notes += source.warnings
     if isinstance(source, Grid):
@@ -190,6 +192,10 @@ def _from_shapes(shapes: Shapes, settings: Settings, notes: list[str]) -> Region
         raise InputError('the map has no free space: its obstacles cover all of it')
     x0, y0, x1, y1 = free.bounds
     check_extent(max(x1 - x0, y1 - y0))
+    if not (reading.coordinates.on_earth or settings.scale or settings.coordinates != 'auto'):
+        notes += _size_warning(
+            max(x1 - x0, y1 - y0), 'if its unit is wrong, give coordinates or scale'
+        )
     origin = Origin(float(round(x0)), float(round(y0)))
     triangles = meshes.triangulate(segments_in(shapely.get_rings(shapely.get_parts(free))))
     triangles = triangles._replace(xy=triangles.xy - (origin.x, origin.y))
@@ -199,6 +205,12 @@ def _from_shapes(shapes: Shapes, settings: Settings, notes: list[str]) -> Region
         advice = 'if some of those lines do not block, set obstacles to the layers that do'
         notes += _shut_off_warning(triangles, origin, f'{cause}; {advice}')
     return Region(mesh, origin, shapes.frame, others, 0, tuple(notes), reading, settings.only or '')
+
+
+def _size_warning(size: float, advice: str) -> list[str]:
+    if _USUAL_SIZES[0] <= size <= _USUAL_SIZES[1]:
+        return []
+    return [f'the map is {size:,.2f} m across, which is odd for a building; {advice}']
 
 
 def _shut_off_warning(triangles: Triangles, origin: Origin, explanation: str) -> list[str]:

@@ -51,7 +51,8 @@ def thinnest_wall(ink: Array, resolution: float) -> int:
     strokes = ink & ~opened(ink, _pixels(_THICKEST_WALL, resolution, ink.shape))
     width, total = min(math.ceil(_THINNEST_WALL / resolution), min(ink.shape)), strokes.sum()
     while width > 1:
-        kept, clearly_thicker = (opened(strokes, n).sum() for n in (width, math.ceil(1.5 * width)))
+        thick = min(math.ceil(max(1.5 * width, _BOLDEST_LETTER / resolution)), max(ink.shape))
+        kept, clearly_thicker = (opened(strokes, size).sum() for size in (width, thick))
         if clearly_thicker > 0.3 * total and kept - clearly_thicker < 0.2 * total:
             break
         width = int(width * 0.8)

@@ -12,7 +12,14 @@ from landmark_cover.common.wording import square_metres
 from landmark_cover.maps.polygons import NOTHING, holes_in, polygons_in, union, without_holes
 from landmark_cover.settings import Point
 
-_PAPER_SHAPES = np.array([math.sqrt(2), 11 / 8.5, 17 / 11])  # ISO and ANSI, long side to short
+from .wall_gaps import DOOR_GAP
+
+# In millimetres: A0 to A4, and ANSI A to E; the margins that a border leaves; and usual scales.
+_PAPERS = [(841, 1189), (594, 841), (420, 594), (297, 420), (210, 297)]
+_PAPERS += [(215.9, 279.4), (279.4, 431.8), (431.8, 558.8), (558.8, 863.6), (863.6, 1117.6)]
+_MARGINS = [(0, 0), (10, 10), (20, 20), (20, 30), (30, 20), (25.4, 25.4)]
+_SCALES = np.array([20, 25, 48, 50, 96, 100, 200, 250, 500]) / 1000
+_BORDER_SIZES = (np.array(_PAPERS)[:, None] - _MARGINS).reshape(-1, 1, 2) * _SCALES[:, None]
 _SMALLEST_BUILDING, _LARGEST_BUILDING = 0.02, 0.8  # as shares of the sheet
 _SUSPECT_BUILDING = 0.15
 _LARGEST_TITLE_BLOCK = 0.3
@@ -37,9 +44,10 @@ def without_sheet_border(
     if is_title.all():
         return walls, NOTHING
     building = shapely.multipolygons(others[~is_title])
-    extent = building.convex_hull
+    main = _main_group(others[~is_title])
+    extent = main.convex_hull
     share = extent.area / frame.envelope.area
-    if not _SMALLEST_BUILDING < share < _LARGEST_BUILDING or not _is_one_building(building):
+    if not _SMALLEST_BUILDING < share < _LARGEST_BUILDING or not _is_one_building(main):
         return walls, NOTHING
     if start is not None and not extent.intersects(shapely.Point(start)):
         return walls, NOTHING
@@ -58,6 +66,16 @@ def without_sheet_border(
             'taken for a wall; if it is the border of the sheet, erase it'
         )
     return walls, NOTHING
+
+
+def _main_group(pieces: Array) -> shapely.Geometry:
+    """The largest piece and those near it, without a north arrow or a scale bar farther off."""
+    group, grew = pieces[:1], True
+    while grew:
+        extent = shapely.multipolygons(group).envelope
+        near = pieces[shapely.dwithin(extent, shapely.envelope(pieces), DOOR_GAP)]
+        group, grew = near, len(near) > len(group)
+    return shapely.multipolygons(group)
 
 
 def _width(piece: shapely.Geometry) -> float:
@@ -91,7 +109,8 @@ def _is_one_building(walls: shapely.Geometry) -> bool:
 
 def _is_paper_shaped(piece: shapely.Geometry) -> bool:
     short, long = sorted(np.ptp(np.reshape(piece.bounds, (2, 2)), axis=0))
-    return bool((abs(long / short / _PAPER_SHAPES - 1) < 0.003).any())
+    is_usual_size = (abs(_BORDER_SIZES - (short, long)) < 0.03).all(2).any()
+    return bool(is_usual_size or abs(long / short / math.sqrt(2) - 1) < 0.002)
 
 
 def _has_title_block(frame: shapely.Polygon, cells: Array, building: shapely.Geometry) -> bool:

@@ -18,7 +18,7 @@ from landmark_cover.maps.polygons import NOTHING
 from landmark_cover.settings import Settings
 
 from .feature_filters import Tags, conditions_of, kept_by, matches, tags_of
-from .role_keywords import Role, is_floor_layer, kind_of, role_of
+from .role_keywords import Role, is_floor_layer, is_window, kind_of, role_of
 from .storeys import add_storey_tags, storeys_of
 
 BLOCKING = (Role.WALL, Role.OBSTACLE, Role.BUILDING)
@@ -65,12 +65,13 @@ def items_of(shapes: Shapes, settings: Settings, notes: list[str]) -> Items:
     tags = [tags_of(feature.properties) for feature in shapes.features]
     add_storey_tags(tags)
     kept = kept_by(settings.only, tags, notes) if settings.only and tags else [True] * len(tags)
+    is_alone = len(tags) == 1 and shapely.get_num_geometries(shapes.features[0].geometry) <= 1
     items, roles = [], dict[object, Role]()
     for feature, own in itertools.compress(zip(shapes.features, tags, strict=True), kept):
         # In a drawing only these decide, and thousands of entities share them.
         key = (own.get('layer'), own.get('block')) if shapes.is_drawing else id(own)
         if key not in roles:
-            roles[key] = role_of(own, shapes.is_drawing, len(tags) == 1)
+            roles[key] = role_of(own, shapes.is_drawing, is_alone)
         items += _parts_of(feature, own, roles[key])
     hidden = _mark_hidden(items, settings, notes) if shapes.is_drawing else []
     items = [item for item in items if not item.is_hidden]
@@ -150,7 +151,7 @@ def _apply_obstacles(items: list[Item], obstacles: str) -> None:
 
 def _find_wall_lines(items: list[Item]) -> None:
     """Where nothing is called a wall, all solid lines that are not called something else are."""
-    if not items or any(item.role is Role.WALL for item in items):
+    if not items or any(item.role is Role.WALL and not is_window(item.tags) for item in items):
         return
     extent = shapely.box(*shapely.total_bounds([item.geometry for item in items]))
     for item in items:

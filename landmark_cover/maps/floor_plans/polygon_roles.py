@@ -10,7 +10,7 @@ import shapely
 from landmark_cover.maps.polygons import narrower_than
 
 from .classify_features import GROUND, POLYGON, Item, kinds
-from .role_keywords import Role, kind_of
+from .role_keywords import Role, has_unknown_noun, kind_of
 
 _DEEPEST_DOOR, _LARGEST_DOOR = 1.5, 6.0  # metres and square metres
 _THICKEST_WALL = 3.0
@@ -33,11 +33,14 @@ def _check_sizes(items: list[Item], notes: list[str]) -> None:
     ]
     for item in rooms:
         item.role = Role.OPEN
+    for item in _polygons(items, Role.WALL, Role.OBSTACLE) if _polygons(items, *GROUND) else ():
+        if has_unknown_noun(item.tags) and _is_wider(item, _THICKEST_WALL):
+            item.role = Role.PLAIN  # so it blocks if it stands on the floor, and is floor if not
     largest = max(items, key=lambda item: item.geometry.area)
     others = [item.geometry.representative_point() for item in items if item is not largest]
     if (
         largest in _polygons(items, Role.WALL, Role.OBSTACLE)
-        and others
+        and (others or largest.role is Role.WALL)
         and _holds_all(largest, others, items)
         and _is_wider(largest, _THICKEST_WALL)
     ):
@@ -78,7 +81,9 @@ def _find_outlines(items: list[Item]) -> None:
 
 def _holds_all(building: Item, points: list[shapely.Point], items: list[Item]) -> bool:
     is_largest = building.geometry.area >= max(item.geometry.area for item in items)
-    return is_largest and bool(shapely.intersects(building.geometry, points).all())
+    return is_largest and bool(
+        shapely.intersects(building.geometry, np.array(points, object)).all()
+    )
 
 
 def nested(items: list[Item]) -> list[tuple[Item, Item]]:

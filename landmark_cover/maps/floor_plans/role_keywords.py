@@ -39,12 +39,13 @@ _PLACES = (Role.OPEN, Role.ROOM, Role.BUILDING, Role.PLAIN)
 _NEVER_A_MODIFIER = ('wall', 'door', 'furniture', 'furn', 'col', 'glaz', 'glazing')
 _LABELS = ('label', 'tag', 'iden', 'note', 'number', 'name')  # as in "wall tags"
 _PREPOSITION = re.compile(r'(?<=[a-z])[ _](of|to|for|in|on|at|with|without|between|near)[ _]')
+_AND = re.compile(r'[ _]and[ _]|[&+]')
 _FLAGS = ('door', 'entrance', 'wall', 'obstacle', 'column', 'room')  # as in door=hinged
 _MATERIALS = ('brick', 'concrete', 'glass', 'wood')  # the IMDF units that are walls
 
 
 def role_of(tags: Tags, is_drawing: bool, is_alone: bool) -> Role:
-    """`is_alone` says that the file has no other feature."""
+    """`is_alone` says that the file has one shape, and nothing else."""
     if tags.get('feature_type') == 'unit' and tags.get('category') in _MATERIALS:
         return Role.WALL
     if tags.get('feature_type') == 'opening':
@@ -69,6 +70,18 @@ def role_of(tags: Tags, is_drawing: bool, is_alone: bool) -> Role:
     return _of_block(tags['block'], role) if is_drawing and 'block' in tags else role
 
 
+def is_window(tags: Tags) -> bool:
+    """Whether it is a wall only in that it is glazing."""
+    kind = kind_of(tags)
+    return bool(re.search('window|glaz', kind)) and 'wall' not in kind
+
+
+def has_unknown_noun(tags: Tags) -> bool:
+    """Whether the word that gave its role may only qualify another, as in "table tennis"."""
+    last = re.search(r' ([a-z]{4,}?)s?$', kind_of(tags))
+    return last is not None and last[1] not in _ROLES
+
+
 def is_floor_layer(tags: Tags) -> bool:
     """Whether a closed line on this layer of a drawing is the edge of the floor."""
     return bool(re.search(r'(^|[\W_])(floor|flor|slab)s?$', tags.get('layer', '')))
@@ -86,7 +99,10 @@ def _named(text: str) -> Role:
     Layers are also named the other way round, as in "Walls_kitchen", so a place that follows a
     plural, or a noun such as "wall", only says where that is.
     """
-    words = re.findall('[a-z]+', _PREPOSITION.split(text.rpartition('$0$')[2].split('|')[-1])[0])
+    text = re.split(r'\$\d+\$|\|', text)[-1]  # CAD puts the name of a linked drawing first
+    if len(parts := _AND.split(text)) > 1 and Role.WALL in map(_named, parts):
+        return Role.WALL  # in "Walls and doors", the doors are then found by their shape
+    words = re.findall('[a-z]+', _PREPOSITION.split(text)[0])
     role, is_final = None, False
     for word in words:
         noun = word if word in _ROLES else word.removesuffix('s')
@@ -103,7 +119,7 @@ def _of_file(name: str, is_alone: bool) -> Role:
     """A file's name may say what its features are (walls.shp), or only where (office.shp)."""
     role, words = _named(name), re.findall('[a-z]+', name)
     if is_alone:
-        return role if role is Role.BUILDING and 'buildings' in words else Role.PLAIN
+        return role if role is Role.WALL else Role.PLAIN  # the size of a wall is checked later
     nouns = [word for word in words if _ROLES.get(word.removesuffix('s')) is role]
     names_them = any(word.endswith('s') or word == words[-1] != 'office' for word in nouns)
     return role if names_them or role in (Role.BUILDING, Role.WALL) else Role.PLAIN

@@ -103,7 +103,7 @@ def read_sensors(path: str | Path, region: Region, notes: list[str]) -> tuple[Se
 
 def _read(path: Path, region: Region, notes: list[str]) -> _Listing:
     refuse_foreign_file(path)
-    if path.suffix.lower() in (*GIS_FORMATS, '.dxf', '.geojsonl', '.geojsons'):
+    if path.suffix.lower() in (*GIS_FORMATS, '.dxf', '.geojsonl', '.geojsons', '.ndjson', '.jsonl'):
         return _from_points(read_features(path), notes)
     text = read_text(path)
     if is_legacy(text):

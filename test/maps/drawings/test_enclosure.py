@@ -108,6 +108,11 @@ def test_the_border_of_the_sheet_is_no_wall(tmp_path, title_block, double):
     assert cad.read(start=(1, 1)).area > 500
 
 
+def test_a_border_inside_the_margins_of_the_paper_with_a_north_arrow(tmp_path):
+    cad = Cad(tmp_path).box(0, 0, 40, 27.7, layer='0').box(5, 6, 20, 16, layer='0')
+    assert cad.line((35, 22), (36, 25), (37, 22), layer='0').read().area == about(150)
+
+
 def test_a_hall_with_a_closed_core_is_no_sheet(tmp_path):
     found = Cad(tmp_path).box(0, 0, 28, 20, layer='0').box(9, 8, 15, 13, layer='0').read()
     assert found.area == about(560 - 30)

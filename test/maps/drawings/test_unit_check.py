@@ -1,6 +1,7 @@
 import pytest
 from drawn import CENTIMETRES, METRES, MILLIMETRES, Cad
-from vector import says
+from shapely import box
+from vector import region, says
 
 from landmark_cover import InputError
 
@@ -35,6 +36,11 @@ def test_a_missing_unit_is_guessed_aloud(tmp_path, size, doors, unit):
     found = offices(tmp_path, 0, size, doors).read()
     assert (found.area, found.crs) == (pytest.approx(400, 0.01), unit)
     assert says(found, f'taken to be in {unit}')
+
+
+def test_an_odd_size_earns_a_warning_in_any_format():
+    assert says(region(box(0, 0, 12_000, 8000)), '12,000.00 m across, which is odd')
+    assert region(box(0, 0, 12_000, 8000), scale=0.001).area == 96
 
 
 def test_a_large_yard_with_no_unit_is_in_metres(tmp_path):

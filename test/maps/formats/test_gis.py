@@ -25,6 +25,11 @@ def test_the_name_of_a_file_may_say_what_its_features_are(tmp_path, name, area):
     assert opened(path).area == pytest.approx(area)
 
 
+def test_walls_that_are_one_polygon_are_still_walls(tmp_path):
+    ring = FLOOR.buffer(0.3, join_style='mitre').difference(FLOOR)
+    assert opened(write_layer(tmp_path / 'walls.shp', [ring])).area == pytest.approx(300)
+
+
 def test_a_table_keeps_its_name_beside_a_layer_column(tmp_path):
     path = write_layer(tmp_path / 'a.gpkg', [FLOOR], 'slab', Layer=['7'])
     write_layer(path, [box(20, 0, 21, 10)], 'partitions', Layer=['8'])
