@@ -7,6 +7,7 @@ bridge, which is found as a minimum cut.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -176,7 +177,7 @@ def _enclosure(walls: shapely.Geometry, likely: Array, unlikely: Array) -> Enclo
     outside |= is_recess[pieces]
     is_floor = ~outside & ~is_wall
 
-    floor = polygons_in(shapely.coverage_union_all(faces[is_floor[:-1]]))
+    floor = polygons_in(_merged(faces[is_floor[:-1]]))
     rooms = shapely.multipolygons(floor[~narrower_than(floor, _THICKEST_WALL / 2)])
     if not is_floor.any() or not shapely.area(rooms) > 0:
         return _NO_ENCLOSURE
@@ -184,10 +185,17 @@ def _enclosure(walls: shapely.Geometry, likely: Array, unlikely: Array) -> Enclo
     beside_floor = is_floor[face] | ~at_wall
     beside_floor[~beside_floor] = shapely.dwithin(rooms, middles[~beside_floor], 2 * _THICKEST_WALL)
     return Enclosure(
-        shapely.make_valid(shapely.coverage_union_all(faces[~outside[:-1]]), method='structure'),
+        _merged(faces[~outside[:-1]]),
         edges[is_floor[face] & outside[neighbour]],
         float(lengths[~beside_floor].sum() / lengths[at_wall].sum()),
     )
+
+
+def _merged(faces: Array) -> shapely.Geometry:
+    """The union of faces that share their edges, which is quick unless rounding has spoilt that."""
+    with suppress(shapely.errors.GEOSException):
+        return shapely.make_valid(shapely.coverage_union_all(faces), method='structure')
+    return union(shapely.make_valid(faces, method='structure'))
 
 
 def _minimum_cut(sources: Array, targets: Array, costs: Array, gains: Array) -> Array:

@@ -60,10 +60,13 @@ def read_dxf(path: Path) -> Shapes:
 def _opened(path: Path, data: bytes, notes: list[str]) -> Any:
     import ezdxf.recover
 
+    tidied = data.removeprefix(codecs.BOM_UTF8)
+    if re.search(rb'SECTION[ \t]+\r?\n', data[:1000]):  # some programs pad their lines
+        tidied = re.sub(rb'(?<![ \t])[ \t]+(?=\r?\n)', b'', tidied)
     with suppress(Exception):
-        if not data.startswith(codecs.BOM_UTF8):
+        if tidied == data:
             return ezdxf.readfile(path)
-    document, audit = ezdxf.recover.read(io.BytesIO(data.removeprefix(codecs.BOM_UTF8).lstrip()))
+    document, audit = ezdxf.recover.read(io.BytesIO(tidied.lstrip()))
     if audit.has_errors or audit.has_fixes or b'EOF' not in data[-100:]:
         notes.append('the DXF is damaged or cut short, so parts may be missing; check the plot')
     return document

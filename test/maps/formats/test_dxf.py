@@ -125,9 +125,11 @@ def test_gdal_reads_what_ezdxf_cannot(hall, monkeypatch):
     assert says(found, 'ezdxf cannot read it (no table head), so GDAL did')
 
 
-def test_a_byte_order_mark_and_a_missing_end(tmp_path):
+def test_a_byte_order_mark_padded_lines_and_a_missing_end(tmp_path):
     text = dxf(6, ('w', 0, 0, 8, 0), ('w', 8, 0, 8, 8), ('w', 8, 8, 0, 0))
     (path := tmp_path / 'a.dxf').write_text(text, encoding='utf-8-sig')
+    assert opened(path).area == about(32)
+    path.write_text(text.replace('\n', '  \n'))
     assert opened(path).area == about(32)
     path.write_text(text.removesuffix('0\nEOF\n'))
     assert says(opened(path), 'cut short')
