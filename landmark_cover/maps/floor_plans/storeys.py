@@ -64,7 +64,9 @@ def refuse_storeys(features: Sequence[Tags], geometries: Sequence[shapely.Geomet
         is_flooring = key == 'floor' and not re.search(r'\d|ground|first', ' '.join(names))
         if set.intersection(*storeys):
             continue
-        is_certain = key in STOREY_KEYS and not is_flooring
+        # In IMDF each building has its own level, and so its own level_id, for one ordinal.
+        has_ordinal = key == 'level_id' and all('ordinal' in t for t in features if key in t)
+        is_certain = key in STOREY_KEYS and not is_flooring and not has_ordinal
         if is_certain or _overlap(_grouped(key, features, geometries, hulls=True)):
             raise _refusal(key, names, features)
 

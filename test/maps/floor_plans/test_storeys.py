@@ -35,6 +35,11 @@ def test_overlapping_polygons_and_kinds_of_flooring_are_one_floor():
     assert region(*halves).area == 36
 
 
+def test_two_buildings_may_each_have_a_level_of_one_ordinal():
+    wings = [(box(x, 0, x + 5, 4), {'ordinal': 0, 'level_id': x}) for x in (0, 5)]
+    assert region(*wings).area == 40
+
+
 def test_storeys_in_the_names_of_layers(tmp_path):
     cad = Cad(tmp_path).box(0, 0, 20, 10, layer='L1-Walls').box(0, 0, 10, 10, layer='L2-Walls')
     with pytest.raises(InputError, match=r'storeys \(storey 1, 2\)'):
