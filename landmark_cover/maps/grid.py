@@ -114,6 +114,13 @@ def trace(inside: Array) -> Array:
     )
 
 
+def coarsened(cells: Array, step: int) -> Array:
+    """A cell for each square of `step` cells, which is true if any of those is."""
+    for axis, count in enumerate(cells.shape):
+        cells = np.logical_or.reduceat(cells, np.arange(0, count, step), axis)
+    return cells
+
+
 def outline_of(cells: Array, resolution: float) -> shapely.Geometry:
     """The true cells as polygons, in metres from the grid's corner."""
     faces = polygons_in(shapely.polygonize(shapely.linestrings(trace(cells))))

@@ -47,7 +47,8 @@ _THICKEST_WALL = 0.7
 _CRACK = 0.05  # between lines that were meant to meet
 _NARROWEST_ROOM, _SMALLEST_ROOM = 1.4, 2.0  # metres and square metres, if it has no door
 _MANY_VERTICES = 20_000
-_ROUNDING = 1e-6
+_GRID = 2.0**-20  # metres; without snapping to it, polygonize drops faces where lines nearly meet
+_ROUNDING = 10 * _GRID
 
 
 class Enclosure(NamedTuple):
@@ -153,7 +154,7 @@ def _deep_inside(walls: shapely.Geometry) -> shapely.Geometry:
 
 def _enclosure(walls: shapely.Geometry, likely: Array, unlikely: Array) -> Enclosure:
     lines = shapely.multilinestrings([*rings_of(walls), *likely, *unlikely])
-    faces = polygons_in(shapely.polygonize([shapely.union_all(lines)]))
+    faces = polygons_in(shapely.polygonize([shapely.union_all(lines, grid_size=_GRID)]))
     if not len(faces):
         return _NO_ENCLOSURE
     edges, face, neighbour = _edges_of(faces)

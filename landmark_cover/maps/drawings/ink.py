@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 
 import numpy as np
@@ -50,10 +51,13 @@ def thinnest_wall(ink: Array, resolution: float) -> int:
     """The width in pixels below which a stroke is no wall; 1 if all strokes are much alike."""
     strokes = ink & ~opened(ink, _pixels(_THICKEST_WALL, resolution, ink.shape))
     width, total = min(math.ceil(_THINNEST_WALL / resolution), min(ink.shape)), strokes.sum()
+    surviving = functools.cache(
+        lambda size: np.count_nonzero(opened(strokes, size)) / max(total, 1)
+    )
     while width > 1:
+        # Much of the ink must be clearly thicker, and little of it only a bit thicker.
         thick = min(math.ceil(max(1.5 * width, _BOLDEST_LETTER / resolution)), max(ink.shape))
-        kept, clearly_thicker = (opened(strokes, size).sum() for size in (width, thick))
-        if clearly_thicker > 0.3 * total and kept - clearly_thicker < 0.2 * total:
+        if surviving(thick) > 0.3 and surviving(width) - surviving(thick) < 0.2:
             break
         width = int(width * 0.8)
     return max(width, 1)

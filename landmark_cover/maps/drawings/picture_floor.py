@@ -12,7 +12,16 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.wording import square_metres
 from landmark_cover.geometry.overlay import segments_in
 from landmark_cover.maps.formats.image import Picture
-from landmark_cover.maps.grid import FREE, OCCUPIED, UNKNOWN, Grid, cells_in, free_cells, outline_of
+from landmark_cover.maps.grid import (
+    FREE,
+    OCCUPIED,
+    UNKNOWN,
+    Grid,
+    cells_in,
+    coarsened,
+    free_cells,
+    outline_of,
+)
 from landmark_cover.maps.polygons import NOTHING, grown, polygons_in, union
 from landmark_cover.settings import Point, Settings
 
@@ -23,7 +32,7 @@ from .sheet_border import without_sheet_border
 
 _LEAST_ENCLOSED = 0.3  # the share of the walls' convex hull that a building fills
 _MOST_OPEN = 0.45  # the share of a building's outline that may be gaps
-_THICKEST_WALL = 1.0
+_THICKEST_WALL, _FINEST_DETAIL = 1.0, 0.025  # metres
 _MOST_PIECES = 20_000  # a picture with more pieces of wall is noise, or a photograph
 
 
@@ -90,9 +99,7 @@ def _floor(
     if not 0 < ndimage.label(walls, inks.EIGHT_WAY)[1] < _MOST_PIECES:
         return paper, no_cells
     page = shapely.box(0, 0, *np.multiply(walls.shape[::-1], resolution))
-    # Growing joins the pixels that touch at a corner, and simplifying smooths their steps.
-    outline = union(polygons_in(grown(outline_of(walls, resolution), resolution / 4)))
-    outline = union(polygons_in(shapely.make_valid(outline.simplify(resolution * 0.9))))
+    outline, error = _smooth_outline(walls, resolution)
     outline, border = without_sheet_border(outline, start, notes)
     found = enclosure_of(outline, _cut_by_the_edge(outline, page))
     if found.inside.area < _LEAST_ENCLOSED * outline.convex_hull.area or (
@@ -105,7 +112,7 @@ def _floor(
         return paper, no_cells
     if start is not None and not found.inside.intersects(shapely.Point(start)):
         return paper, no_cells
-    floor = paper & cells_in(found.inside, walls.shape, resolution)
+    floor = paper & cells_in(grown(found.inside, -error), walls.shape, resolution)
     if (margin := np.count_nonzero(paper & ~floor) * resolution**2) > 0.01 * page.area:
         x, y = shapely.point_on_surface(page.difference(found.inside).difference(outline)).coords[0]
         notes.append(
@@ -115,6 +122,16 @@ def _floor(
     notes += found.warnings()
     border_cells = cells_in(grown(border, resolution), walls.shape, resolution)
     return _without_hollows(floor, resolution, start), border_cells
+
+
+def _smooth_outline(walls: Array, resolution: float) -> tuple[shapely.Geometry, float]:
+    """The walls as polygons, and by how much these were thickened, if the pixels are very fine."""
+    step = max(int(_FINEST_DETAIL / resolution), 1)
+    size = step * resolution
+    outline = outline_of(coarsened(walls, step), size)
+    # Growing joins the pixels that touch at a corner, and simplifying smooths their steps.
+    outline = union(polygons_in(grown(outline, size / 4))).simplify(0.9 * size)
+    return union(polygons_in(shapely.make_valid(outline))), size if step > 1 else 0.0
 
 
 def _cut_by_the_edge(walls: shapely.Geometry, page: shapely.Polygon) -> Array:

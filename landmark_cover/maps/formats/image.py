@@ -59,7 +59,8 @@ def read_picture(path: Path) -> Picture:
             )
             levels, _, _ = _levels(upright)
         brightness = (levels // (white // 255)).astype(np.uint8)
-        is_unknown = (brightness >= UNKNOWN_GREY - 1) & (brightness <= UNKNOWN_GREY + 1)
+        greys = (brightness == grey for grey in (UNKNOWN_GREY, UNKNOWN_GREY - 1))  # some round down
+        is_unknown = max(greys, key=np.count_nonzero)
         if white == 255 and upright.mode != 'L':  # a colour may be as bright as that grey
             is_unknown &= np.asarray(upright.convert('RGB').getchannel('R')) == brightness
     darkness = np.rint(np.linspace(100, 0, white + 1)).astype(np.int8)[levels]
@@ -73,10 +74,8 @@ def _is_saved_map(brightness: Array, is_unknown: Array) -> bool:
     counts = np.bincount(brightness[::2, ::2].ravel(), minlength=256)
     edge = np.concatenate([is_unknown[0], is_unknown[-1], is_unknown[:, 0], is_unknown[:, -1]])
     has_three_greys = counts[[0, UNKNOWN_GREY, 254, 255]].sum() >= 0.99 * counts.sum()
-    has_floor = counts[250:].sum() > 0
-    return bool(
-        (edge.mean() > 0.1 and has_floor) or (has_three_greys and counts[254] > counts[255])
-    )
+    has_unknown_margin = min(edge.mean(), is_unknown.mean()) > 0.1 and counts[250:].any()
+    return bool(has_unknown_margin or (has_three_greys and counts[254] > counts[255]))
 
 
 def read_levels(path: Path) -> tuple[Array, int, Array | None]:

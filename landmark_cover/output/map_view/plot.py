@@ -21,7 +21,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.files import write_atomically
 from landmark_cover.geometry.overlay import segments_in
-from landmark_cover.maps.grid import OCCUPIED, Grid
+from landmark_cover.maps.grid import OCCUPIED, Grid, coarsened
 from landmark_cover.maps.polygons import rings_of
 from landmark_cover.maps.region import Region
 from landmark_cover.output.plot import picture_format
@@ -38,7 +38,7 @@ COLOURS = {
     'ignored': (0.74, 0.45, 0.80),
     'outside or unknown': (1.0, 1.0, 1.0),
 }
-_INCHES = 11.0
+_INCHES, _MOST_PIXELS = 11.0, 3000
 
 
 def save_map_plot(region: Region, settings: Settings, path: str | Path) -> None:
@@ -98,9 +98,7 @@ def _draw_cells(axes: Axes, grid: Grid, cells: Array | None, role: str) -> None:
     if cells is None:
         return
     rows, columns = cells.shape
-    step = math.ceil(max(rows, columns) / 3000)  # a block is drawn if any of its cells is set
-    for axis, count in enumerate(cells.shape):
-        cells = np.logical_or.reduceat(cells, np.arange(0, count, step), axis)
+    cells = coarsened(cells, math.ceil(max(rows, columns) / _MOST_PIXELS))
     pixels = np.full((*cells.shape, 4), np.rint(np.multiply((*COLOURS[role], 1), 255)), np.uint8)
     pixels[..., 3] *= cells
     size = np.array([columns, rows]) * grid.resolution
