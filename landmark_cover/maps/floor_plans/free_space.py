@@ -115,7 +115,9 @@ def _given_ground(
     floors = [item for item in items if item.role in GROUND and item.dimension == POLYGON]
     if floors and not is_drawing:
         polygons = [item.geometry for item in floors]
-        notes += check_overlap([item.tags for item in floors], polygons)
+        held = Counter(outer for outer, _ in nested(floors))
+        rooms = [item for item in floors if held[item] < 2]  # an outline overlaps all that it holds
+        notes += check_overlap([item.tags for item in rooms], [item.geometry for item in rooms])
         _report_merged(floors, notes)
         ground = union(polygons)
         has_hairlines = coordinates.projection and len(floors) > 1

@@ -59,8 +59,9 @@ def read_picture(path: Path) -> Picture:
             )
             levels, _, _ = _levels(upright)
         brightness = (levels // (white // 255)).astype(np.uint8)
-        greys = (brightness == grey for grey in (UNKNOWN_GREY, UNKNOWN_GREY - 1))  # some round down
-        is_unknown = max(greys, key=np.count_nonzero)
+        is_unknown = brightness == UNKNOWN_GREY
+        if (rounded_down := brightness == UNKNOWN_GREY - 1).mean() > 0.1:  # as some tools write it
+            is_unknown |= rounded_down
         if white == 255 and upright.mode != 'L':  # a colour may be as bright as that grey
             is_unknown &= np.asarray(upright.convert('RGB').getchannel('R')) == brightness
     darkness = np.rint(np.linspace(100, 0, white + 1)).astype(np.int8)[levels]

@@ -27,6 +27,8 @@ def test_storeys_that_overlap_are_refused_whatever_tells_them_apart(key, lower, 
 
 def test_overlap_that_no_property_explains_earns_a_warning():
     assert says(region(*two_storeys('name', 'a', 'a')), 'as they would on different storeys')
+    rooms = [(box(x, 0, x + 3, 5), {'type': 'room'}) for x in (0, 3, 6)]
+    assert not says(region((box(0, 0, 9, 7), {'type': 'level'}), *rooms), 'different storeys')
 
 
 def test_overlapping_polygons_and_kinds_of_flooring_are_one_floor():
