@@ -186,7 +186,7 @@ def _enclosure(walls: shapely.Geometry, likely: Array, unlikely: Array) -> Enclo
     beside_floor = is_floor[face] | ~at_wall
     beside_floor[~beside_floor] = shapely.dwithin(rooms, middles[~beside_floor], 2 * _THICKEST_WALL)
     return Enclosure(
-        _merged(faces[~outside[:-1]]),
+        grown(_merged(faces[~outside[:-1]]), -_ROUNDING),  # or slivers stick out past the walls
         edges[is_floor[face] & outside[neighbour]],
         float(lengths[~beside_floor].sum() / lengths[at_wall].sum()),
     )

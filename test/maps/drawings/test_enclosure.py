@@ -68,6 +68,14 @@ def test_the_inside_of_a_wall_is_not_floor(tmp_path, jambs):
     assert (found.area, found.left_out) == (about(77 - 6 * 0.4), 0)
 
 
+def test_no_sliver_of_floor_runs_round_the_outside_of_the_walls(tmp_path):
+    cad = Cad(tmp_path).box(0, 0, 3, 0.3).box(5, 0, 9, 0.3).box(0, 5.7, 9, 6)
+    walls = cad.box(0, 0, 0.3, 6).box(8.7, 0, 9, 6).read().walls()
+    assert [*walls.min((0, 1)), *walls.max((0, 1))] == pytest.approx(
+        [0.3, 0.15, 8.7, 5.7], abs=0.02
+    )
+
+
 def test_a_narrow_maze_is_not_a_hollow_wall(tmp_path):
     cad = Cad(tmp_path).box(0, 0, 4, 1.2).line((0, 0.6), (3.4, 0.6))
     assert cad.read().area == pytest.approx(4.8, rel=0.05)
