@@ -63,7 +63,7 @@ def save_map_plot(region: Region, settings: Settings, path: str | Path) -> None:
         _draw_cells(axes, reading.free, reading.ignored_cells, 'ignored')
         _draw_cells(axes, reading.free, walls, 'walls and obstacles')
     else:
-        _draw(axes, reading.ignored, 'ignored', 0.5, filled=False)
+        _draw(axes, reading.ignored, 'ignored', 0.7, filled=False)
         _draw(axes, [reading.free], 'walls and obstacles', 0.3, filled=False)
         _draw(axes, reading.walls, 'walls and obstacles', 0.5, filled=True)
         _draw(axes, reading.doors, 'doors', 1.1, filled=False)
@@ -115,7 +115,7 @@ def _frame(figure: Figure, axes: Axes) -> None:
     """Show all that was drawn, with a scale bar below it."""
     low, high = axes.dataLim.get_points()
     span = (high - low).max()
-    low, high = low - span * np.array([0.02, 0.06]), high + span * 0.02
+    low, high = low - span * np.array([0.02, 0.07]), high + span * 0.02
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect='equal')
     axes.set(xlabel='x (m)', ylabel='y (m)')
     axes.ticklabel_format(useOffset=False, style='plain')
@@ -128,6 +128,7 @@ def _frame(figure: Figure, axes: Axes) -> None:
         length,
         f'{length:g} m',
         'lower right',
+        borderpad=0.8,
         frameon=False,
         size_vertical=span / 250,
     )
