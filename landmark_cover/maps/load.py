@@ -6,6 +6,7 @@ import dataclasses
 import os
 import weakref
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -79,9 +80,10 @@ def _as_area(feature: Feature) -> Feature:
 
 
 def grid_of(source: Map, settings: Settings) -> Grid | None:
-    """The map as a grid. Polygons have none, nor has an image until its scale is set."""
+    """The map as a grid. Polygons have none, nor has an image without a usable scale."""
     if isinstance(source, Picture) and (settings.resolution or settings.scale):
-        return floor_of_picture(source, settings).grid
+        with suppress(InputError):  # planning reports it
+            return floor_of_picture(source, settings).grid
     return source if isinstance(source, Grid) else None
 
 
@@ -94,7 +96,13 @@ def floor_of_picture(picture: Picture, settings: Settings) -> PictureFloor:
             'an image has no scale; set resolution to its metres a pixel, or give the map YAML '
             'that names it. On the command line, --known-length PIXELS=METRES works it out'
         )
-    return cached(picture, 'floor', settings, lambda: read_floor(picture, resolution, settings))
+    try:
+        return cached(picture, 'floor', settings, lambda: read_floor(picture, resolution, settings))
+    except shapely.errors.GEOSException as error:
+        raise InputError(
+            f'the outlines of its walls cannot be overlaid ({str(error).strip():.120}); change '
+            'the scale slightly, or give a map YAML that names the image'
+        ) from None
 
 
 def cached(source: Map, name: str, settings: Settings, make: Callable[[], Value]) -> Value:

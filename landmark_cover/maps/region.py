@@ -12,7 +12,6 @@ import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.memo import Memo
-from landmark_cover.common.wording import counted, square_metres
 from landmark_cover.errors import InputError
 from landmark_cover.geometry import mesh as meshes
 from landmark_cover.geometry.floor import off_the_wall
@@ -26,11 +25,14 @@ from .crs import Coordinates
 from .frame import Origin, Projection, yaw_warning
 from .grid import Grid, find_specks, free_cells, trace
 from .load import Map, cached, floor_of_picture
-from .page_border import is_margin, margin_warning, pieces_by_area, roomiest_point
 from .reading import MapReading
-
-_USUAL_SIZES = 2.0, 1500.0  # metres
-_MUCH_LEFT_OUT = 0.05  # as a share of the region
+from .region_warnings import (
+    is_margin,
+    margin_warning,
+    pieces_by_area,
+    size_warning,
+    unreachable_warning,
+)
 
 
 class MapError(InputError):
@@ -122,7 +124,7 @@ def _read(source: Map, settings: Settings, notes: list[str]) -> Region:
             raise InputError('scale and resolution both give the size of a pixel; set only one')
         grid, ignored, warnings = floor_of_picture(source, settings)
         notes += warnings
-        notes += _size_warning(max(grid.values.shape) * grid.resolution, 'check resolution')
+        notes += size_warning(max(grid.values.shape) * grid.resolution, 'check resolution')
         return _from_grid(grid, settings, notes, ignored)
     notes += source.warnings
     if isinstance(source, Grid):
@@ -167,7 +169,7 @@ def _from_grid(
     if settings.start is None and ignored is not None:
         cause = 'door swings, lettering or furniture that are as thick as walls may close them'
         advice = 'erase those, or raise min_wall_thickness'
-        notes += _shut_off_warning(triangles, grid.origin, f'{cause}; {advice}')
+        notes += unreachable_warning(triangles, grid.origin, f'{cause}; {advice}')
     beside_specks = (find_specks(free, segments) - 0.5) * grid.resolution
     specks = int((meshes.locate_all(mesh, beside_specks) >= 0).sum())
     # A copy, or the cache of regions would keep its own key alive.
@@ -193,7 +195,7 @@ def _from_shapes(shapes: Shapes, settings: Settings, notes: list[str]) -> Region
     x0, y0, x1, y1 = free.bounds
     check_extent(max(x1 - x0, y1 - y0))
     if not (reading.coordinates.on_earth or settings.scale or settings.coordinates != 'auto'):
-        notes += _size_warning(
+        notes += size_warning(
             max(x1 - x0, y1 - y0), 'if its unit is wrong, give coordinates or scale'
         )
     origin = Origin(float(round(x0)), float(round(y0)))
@@ -203,27 +205,8 @@ def _from_shapes(shapes: Shapes, settings: Settings, notes: list[str]) -> Region
     if settings.start is None and shapes.is_drawing:
         cause = 'no door or gap was found in the lines round them'
         advice = 'if some of those lines do not block, set obstacles to the layers that do'
-        notes += _shut_off_warning(triangles, origin, f'{cause}; {advice}')
+        notes += unreachable_warning(triangles, origin, f'{cause}; {advice}')
     return Region(mesh, origin, shapes.frame, others, 0, tuple(notes), reading, settings.only or '')
-
-
-def _size_warning(size: float, advice: str) -> list[str]:
-    if _USUAL_SIZES[0] <= size <= _USUAL_SIZES[1]:
-        return []
-    return [f'the map is {size:,.2f} m across, which is odd for a building; {advice}']
-
-
-def _shut_off_warning(triangles: Triangles, origin: Origin, explanation: str) -> list[str]:
-    labels, areas = pieces_by_area(triangles)
-    largest, *others = np.argsort(-areas)
-    if areas[others].sum() < _MUCH_LEFT_OUT * areas[largest]:
-        return []
-    x, y = origin.to_map(roomiest_point(triangles, labels == others[0], areas[others[0]]))
-    return [
-        f'{counted(len(others), "room")} ({square_metres(areas[others].sum())}) cannot be reached '
-        f'from the rest: {explanation}; or, to plan the largest of them, '
-        f'set start to {x:.2f} {y:.2f}'
-    ]
 
 
 def _one_piece(

@@ -22,6 +22,7 @@ def test_the_page_is_neither_floor_nor_left_out(tmp_path):
     assert says(found, 'the margin round the building')
     assert flat(tmp_path).read(start=(1, 1)).area == pytest.approx(16 * 12 - 9.4 * 6.4)
     grid = grid_of(load_map(tmp_path / 'plan.png'), Settings(scale=0.025))
+    assert grid_of(load_map(tmp_path / 'plan.png'), Settings(scale=1e-6)) is None
     assert grid.sample(np.array([(1, 1), (1.9, 6), (3, 6)]), 7).tolist() == [-1, 100, 0]
 
 

@@ -1,4 +1,4 @@
-"""Notices when the region is the page margin round a building, rather than its inside."""
+"""Notices when the region may not be what was meant: a page margin, part of a floor, or tiny."""
 
 from __future__ import annotations
 
@@ -7,14 +7,18 @@ import math
 import numpy as np
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.common.wording import counted, square_metres
 from landmark_cover.geometry import mesh as meshes
 from landmark_cover.geometry.mesh import Mesh, Triangles
 from landmark_cover.geometry.sight import clearances
 
+from .frame import Origin
 from .grid import Grid
 
 _MUCH_OF_THE_EDGE = 0.3  # a building may run off the page on two sides
 _NEARLY_ALL_THE_EDGE = 0.9
+_USUAL_SIZES = 2.0, 1500.0  # metres
+_MUCH_LEFT_OUT = 0.05  # as a share of the region
 # Shares of the region's area. Smaller pieces are the insides of hollow obstacles.
 _LEAST_ROOM, _LEAST_ROOMS = 0.02, 0.15
 
@@ -28,10 +32,29 @@ def margin_warning(grid: Grid, triangles: Triangles, region: Mesh) -> list[str]:
     shares = areas[others] / areas[largest]
     if shares.max(initial=0) < _LEAST_ROOM and shares.sum() < _LEAST_ROOMS:
         return []
-    x, y = grid.origin.to_map(roomiest_point(triangles, labels == others[0], areas[others[0]]))
+    x, y = grid.origin.to_map(_most_open_point(triangles, labels == others[0], areas[others[0]]))
     return [
         'the region runs along the edge of the map, so it may be the margin outside a building; '
         f'to plan the inside ({areas[others[0]]:,.0f} m²), set start to {x:.2f} {y:.2f}'
+    ]
+
+
+def size_warning(size: float, advice: str) -> list[str]:
+    if _USUAL_SIZES[0] <= size <= _USUAL_SIZES[1]:
+        return []
+    return [f'the map is {size:,.2f} m across, which is odd for a building; {advice}']
+
+
+def unreachable_warning(triangles: Triangles, origin: Origin, explanation: str) -> list[str]:
+    labels, areas = pieces_by_area(triangles)
+    largest, *others = np.argsort(-areas)
+    if areas[others].sum() < _MUCH_LEFT_OUT * areas[largest]:
+        return []
+    x, y = origin.to_map(_most_open_point(triangles, labels == others[0], areas[others[0]]))
+    return [
+        f'{counted(len(others), "room")} ({square_metres(areas[others].sum())}) cannot be reached '
+        f'from the rest: {explanation}; or, to plan the largest of them, '
+        f'set start to {x:.2f} {y:.2f}'
     ]
 
 
@@ -42,7 +65,7 @@ def is_margin(grid: Grid, corners: Array, labels: Array) -> Array:
     return shares[labels + 1] > _NEARLY_ALL_THE_EDGE
 
 
-def roomiest_point(triangles: Triangles, piece: Array, area: float) -> Array:
+def _most_open_point(triangles: Triangles, piece: Array, area: float) -> Array:
     """A point far from the walls of the piece that these triangles make up."""
     inside = meshes.arrange(triangles._replace(free=piece))
     spots = meshes.centroids(meshes.corners(inside))
