@@ -26,7 +26,7 @@ def unmoved(points: Array) -> Array:
 
 
 def from_crs(crs: str, region: Region, notes: list[str]) -> Move:
-    """The move for coordinates in a CRS, or in a unit of length."""
+    """The transform for coordinates in a CRS, or in a unit of length."""
     own = region.coordinates
     if Coordinates(crs).on_earth and own.on_earth:
         return lambda points: own.to_metres(transformed(points, crs, own.on_earth))
@@ -40,57 +40,59 @@ def from_crs(crs: str, region: Region, notes: list[str]) -> Move:
 
 
 def from_plan(saved: Coordinates, region: Region, notes: list[str]) -> Move:
-    """The move for the metres of a plan whose map came in `saved` coordinates."""
+    """The transform for the metres of a plan whose map came in `saved` coordinates."""
     own = region.coordinates
     if saved.projection and not own.on_earth:
         notes.append('its map was placed on the Earth and this one is not; its metres are kept')
     if saved == own or not (saved.on_earth and own.on_earth):
         return unmoved
-    onward = from_crs(saved.on_earth, region, notes)
-    return lambda points: onward(saved.from_metres(points))
+    to_region = from_crs(saved.on_earth, region, notes)
+    return lambda points: to_region(saved.from_metres(points))
 
 
 def guessed(geometries: Array, region: Region, notes: list[str]) -> Move:
-    """The move for coordinates that name no CRS: the first that puts most of them on the map."""
+    """For coordinates that name no CRS: the first transform that puts most of them on the map."""
     own = region.coordinates
     if own == Coordinates() or not len(geometries):
         return unmoved
-    moves: dict[str, Move] = {
+    transforms: dict[str, Move] = {
         "the map's own coordinates": own.to_metres,
         "the plan's metres": unmoved,
     }
     if own.on_earth:
-        moves['longitude and latitude'] = from_crs(LONLAT, region, notes)
-    hits = {name: _hits(geometries, move, region) for name, move in moves.items()}
-    best = max(hits, key=hits.__getitem__)
+        transforms['longitude and latitude'] = from_crs(LONLAT, region, notes)
+    on_map = {
+        name: _count_on_map(geometries, transform, region) for name, transform in transforms.items()
+    }
+    best = max(on_map, key=on_map.__getitem__)
     # Metres that are read as millimetres all fall in a heap at (0, 0), which may be on the map too.
     reach = np.abs(own.to_metres(shapely.get_coordinates(geometries))).max(initial=0)
     if (
         reach < _HEAP * region.span
-        and hits["the plan's metres"] == hits[best]
+        and on_map["the plan's metres"] == on_map[best]
         and not own.projection
     ):
         best = "the plan's metres"
     probe = shapely.get_coordinates(geometries)[:1]
     if not np.array_equal(own.to_metres(probe), probe) or best == 'longitude and latitude':
         notes.append(f'it names no CRS, and was read in {best}')
-    return moves[best]
+    return transforms[best]
 
 
-def _hits(geometries: Array, move: Move, region: Region) -> int:
+def _count_on_map(geometries: Array, transform: Move, region: Region) -> int:
     outline = region.walls().reshape(-1, 2)
     with np.errstate(invalid='ignore'):
         bounds = shapely.bounds(geometries)
-        corners = move(bounds.reshape(-1, 2)).reshape(-1, 2, 2)
+        corners = transform(bounds.reshape(-1, 2)).reshape(-1, 2, 2)
         low, high = corners.min(1), corners.max(1)
         slack = region.span / 10
         overlaps = (low <= outline.max(0) + slack) & (high >= outline.min(0) - slack)
         return int((overlaps & (high - low < _MOST_OVERSIZE * region.span)).all(1).sum())
 
 
-def checked(move: Move) -> Move:
+def checked(transform: Move) -> Move:
     def finite(points: Array) -> Array:
-        if not np.isfinite(moved := move(points)).all():
+        if not np.isfinite(moved := transform(points)).all():
             raise InputError(
                 "some coordinates have no place in the map's CRS; check the CRS that the file "
                 'names, and put longitude first'

@@ -22,7 +22,7 @@ from .units import unit_length
 Bounds = tuple[float, float, float, float]
 
 LONLAT = 'OGC:CRS84'
-_MOST_STRETCH = 0.005  # UTM and national grids are well within this, and Mercator is not
+_MOST_SCALE_ERROR = 0.005  # UTM and national grids are well within this, and Mercator is not
 _NEAR_ORIGIN = 1e4  # metres; Mercator's (0, 0) is in the open ocean, so no real site is this near
 
 
@@ -89,16 +89,16 @@ def known_crs(name: str, notes: list[str]) -> str:
 
 
 def is_geographic(crs: str) -> bool:
-    return crs == LONLAT or (_is_crs(crs) and _usable(crs).is_geographic)
+    return crs == LONLAT or (_is_crs(crs) and _crs_named(crs).is_geographic)
 
 
 def metres_per_unit(crs: str) -> float:
     if not _is_crs(crs):
         return unit_length(crs) or 1.0
-    return 1.0 if is_geographic(crs) else _usable(crs).axis_info[0].unit_conversion_factor
+    return 1.0 if is_geographic(crs) else _crs_named(crs).axis_info[0].unit_conversion_factor
 
 
-def _usable(name: str) -> Any:
+def _crs_named(name: str) -> Any:
     if (crs := _parsed(name)) is None or not crs.axis_info:
         raise InputError(f'the CRS {name!r:.60} is unknown; give one such as EPSG:32632')
     return crs
@@ -109,7 +109,7 @@ def _transformer(source: str, target: str) -> Any:
     import pyproj
 
     try:
-        return pyproj.Transformer.from_crs(_usable(source), _usable(target), always_xy=True)
+        return pyproj.Transformer.from_crs(_crs_named(source), _crs_named(target), always_xy=True)
     except pyproj.exceptions.ProjError:
         return None
 
@@ -133,13 +133,15 @@ def coordinates_of(bounds: Bounds, crs: str, setting: str, notes: list[str]) -> 
     elif _in_degrees(bounds, crs, setting):
         crs = crs if is_geographic(crs) else ''
         return _projected(centre, crs, 'read as longitude and latitude', notes)
-    elif _is_crs(crs) and (stretch := _stretch(centre, crs)) > _MOST_STRETCH:
+    elif _is_crs(crs) and (error := _scale_error(centre, crs)) > _MOST_SCALE_ERROR:
         if np.abs(bounds).max() > _NEAR_ORIGIN:
-            cause = f'{_usable(crs).name} distorts lengths here by {stretch:.1%}'
+            cause = f'{_crs_named(crs).name} distorts lengths here by {error:.1%}'
             return _projected(centre, crs, cause, notes)
-        notes.append(f'the map is near (0, 0), so its {_usable(crs).name} is taken as plain units')
+        notes.append(
+            f'the map is near (0, 0), so its {_crs_named(crs).name} is taken as plain units'
+        )
     if (scale := metres_per_unit(crs)) != 1:
-        unit = f'units of one {_usable(crs).axis_info[0].unit_name}' if _is_crs(crs) else crs
+        unit = f'units of one {_crs_named(crs).axis_info[0].unit_name}' if _is_crs(crs) else crs
         notes.append(
             f'read in {unit}, so the map is {(east - west) * scale:,.1f} x '
             f'{(north - south) * scale:,.1f} m; the plan, start and base_station are in metres'
@@ -157,7 +159,7 @@ def _projected(centre: Array, crs: str, cause: str, notes: list[str]) -> Coordin
     return Coordinates(crs, Projection(longitude, latitude))
 
 
-def _stretch(centre: Array, crs: str) -> float:
+def _scale_error(centre: Array, crs: str) -> float:
     """The share by which a length near `centre` is wrong at worst; 0 if that cannot be told."""
     steps = np.array([[0, 0], [1, 0], [0, 1]]) / metres_per_unit(crs)
     degrees = transformed(centre + steps, crs, LONLAT)

@@ -38,18 +38,18 @@ def drivable(region: Region, zones: list[Zone], mask: Grid | None) -> tuple[Mesh
     triangles = overlay(np.concatenate(lines))
     corners = triangles.xy.reshape(-1, 3, 2)
     centres = centroids(corners)
-    barred = (
+    kept_out = (
         np.zeros(len(centres), bool)
         if mask is None
         else mask.sample(region.origin.to_map(centres), 0) >= KEEP_OUT
     )
-    barred, inside = (
-        resolve(zones, 'keepout', centres, barred),
+    kept_out, inside = (
+        resolve(zones, 'keepout', centres, kept_out),
         locate_all(region.mesh, centres) >= 0,
     )
-    if not (inside & ~barred).any():
+    if not (inside & ~kept_out).any():
         causes = [f'zone "{zone.name}"' for zone in zones if zone.keepout]
         if mask is not None:
             causes.append('the keep-out mask')
         raise InputError(f'all free space is kept out, by {", ".join(causes)}; leave some open')
-    return arrange(triangles._replace(free=inside & ~barred)), corners[inside & barred]
+    return arrange(triangles._replace(free=inside & ~kept_out)), corners[inside & kept_out]

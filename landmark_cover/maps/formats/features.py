@@ -43,7 +43,7 @@ class Shapes:
 
 
 @dataclass
-class Unchecked:
+class RawFeature:
     """A feature as its file has it: lists of positions, which may hold anything."""
 
     properties: dict[str, Any] = field(default_factory=dict)
@@ -52,7 +52,7 @@ class Unchecked:
     lines: list[Any] = field(default_factory=list)
     points: list[Any] = field(default_factory=list)
 
-    def add(self, geometry: shapely.Geometry | None) -> Unchecked:
+    def add(self, geometry: shapely.Geometry | None) -> RawFeature:
         for part in parts_of(geometry):
             if isinstance(part, shapely.Polygon):
                 self.polygons.append(list(map(shapely.get_coordinates, shapely.get_rings(part))))
@@ -76,7 +76,7 @@ def too_many_vertices() -> InputError:
     return InputError(f'more than {limits.MAX_VERTICES:,} vertices; simplify or crop the polygons')
 
 
-def assemble(found: Iterable[Unchecked], frame: str = 'map', crs: str = '') -> Shapes:
+def assemble(found: Iterable[RawFeature], frame: str = 'map', crs: str = '') -> Shapes:
     """Check the features, and bring all into one CRS: the file's, or else the first named."""
     given, notes, faults = list(found), list[str](), list[str]()
     names = dict.fromkeys([crs, *(feature.crs for feature in given)])
@@ -108,7 +108,7 @@ def assemble(found: Iterable[Unchecked], frame: str = 'map', crs: str = '') -> S
     return Shapes(tuple(features), frame, crs, tuple(notes))
 
 
-def _vertices(feature: Unchecked) -> int:
+def _vertices(feature: RawFeature) -> int:
     rings = [ring for rings in feature.polygons if isinstance(rings, list) for ring in rings]
     paths = [*rings, *feature.lines, feature.points]
     return sum(len(path) for path in paths if isinstance(path, (list, np.ndarray)))

@@ -19,7 +19,7 @@ from landmark_cover.common.text_files import printable, read_bytes
 from landmark_cover.errors import InputError
 from landmark_cover.maps.polygons import NOTHING
 
-from .features import FILE_KEY, TABLE_KEY, Shapes, Unchecked, assemble, too_many_vertices
+from .features import FILE_KEY, TABLE_KEY, RawFeature, Shapes, assemble, too_many_vertices
 
 # GDAL goes by what a file holds, and some of its formats name other files or servers. So a file
 # must begin as its name promises.
@@ -51,7 +51,7 @@ def read_with_gdal(path: Path, name: str) -> Shapes:
     return dataclasses.replace(shapes, warnings=(*notes, *shapes.warnings))
 
 
-def _read(path: Path, name: str, notes: list[str]) -> list[Unchecked]:
+def _read(path: Path, name: str, notes: list[str]) -> list[RawFeature]:
     try:
         import pyogrio
     except ImportError:
@@ -73,7 +73,7 @@ def _read(path: Path, name: str, notes: list[str]) -> list[Unchecked]:
     return features
 
 
-def _features(pyogrio: Any, path: str, name: str, notes: list[str]) -> Iterator[Unchecked]:
+def _features(pyogrio: Any, path: str, name: str, notes: list[str]) -> Iterator[RawFeature]:
     spare = limits.MAX_VERTICES
     tables = [table for table, geometry_type in pyogrio.list_layers(path) if geometry_type]
     for table in tables:
@@ -103,7 +103,7 @@ def _features(pyogrio: Any, path: str, name: str, notes: list[str]) -> Iterator[
             if properties.get('layer') is None:
                 properties['layer'] = table
             if not properties.get('paperspace'):  # a drawing's sheet and title block
-                feature = Unchecked({**properties, **source}, about['crs'] or '')
+                feature = RawFeature({**properties, **source}, about['crs'] or '')
                 yield feature.add(_with_holes(geometry) if name == 'Shapefile' else geometry)
 
 

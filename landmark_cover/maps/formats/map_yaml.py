@@ -31,8 +31,8 @@ _EXAMPLES = {
     'occupied_thresh': '0.65',
 }
 # YAML forbids the surrogates that stand for undecoded bytes, so they pass as private characters.
-_HIDE = {0xDC00 + byte: 0xF700 + byte for byte in range(0x80, 0x100)}
-_SHOW = {hidden: shown for shown, hidden in _HIDE.items()}
+_TO_PRIVATE = {0xDC00 + byte: 0xF700 + byte for byte in range(0x80, 0x100)}
+_FROM_PRIVATE = {hidden: shown for shown, hidden in _TO_PRIVATE.items()}
 
 Fields = dict[str, str | list[str]]
 
@@ -72,7 +72,7 @@ def read_grid(path: str | Path) -> Grid:
 
 def _read_fields(path: Path) -> Fields:
     """Top-level keys with their values as text, so that 5e-2 and "0.05" both stay numbers."""
-    text = read_input(path, 2**20).translate(_HIDE).replace('\t', ' ').replace('\xa0', ' ')
+    text = read_input(path, 2**20).translate(_TO_PRIVATE).replace('\t', ' ').replace('\xa0', ' ')
     text = re.sub(r'\A\s*%YAML:.*', '', text)  # OpenCV's header, which is not YAML
     check_nesting(text, '[{', ']}')
     try:
@@ -81,7 +81,7 @@ def _read_fields(path: Path) -> Fields:
         mark = getattr(error, 'problem_mark', None)
         raise InputError(
             f'not valid YAML{f" at line {mark.line + 1}" if mark else ""} '
-            f'({getattr(error, "problem", "unreadable text")}); mend it, and put '
+            f'({getattr(error, "problem", "unreadable text")}); correct it, and put '
             'Windows paths in single quotes'
         ) from None
     fields: Fields = {}
@@ -102,7 +102,9 @@ def _read_fields(path: Path) -> Fields:
 
 
 def _scalar(node: yaml.Node) -> str:
-    return node.value.translate(_SHOW).strip() if isinstance(node, yaml.ScalarNode) else '...'
+    return (
+        node.value.translate(_FROM_PRIVATE).strip() if isinstance(node, yaml.ScalarNode) else '...'
+    )
 
 
 def _number(name: str, text: str | list[str]) -> float:

@@ -12,7 +12,7 @@ from landmark_cover.common import limits
 from landmark_cover.common.text_files import about, is_legacy, parse_json
 from landmark_cover.errors import InputError
 
-from .features import Feature, Shapes, Unchecked, assemble, too_many_vertices
+from .features import Feature, RawFeature, Shapes, assemble, too_many_vertices
 from .unsupported import refuse_foreign_json, refuse_foreign_text
 from .wkt import features_of_wkt
 
@@ -49,7 +49,7 @@ def from_geojson(document: Any, frame: str = 'map') -> Shapes:
 
 
 def from_geometry(geometry: shapely.Geometry, frame: str = 'map') -> Shapes:
-    return assemble([Unchecked().add(geometry)], frame)
+    return assemble([RawFeature().add(geometry)], frame)
 
 
 def _listed(node: dict[str, Any], key: str) -> list[Any]:
@@ -75,7 +75,7 @@ def _crs_of(node: dict[str, Any]) -> str:
     return f'EPSG:{name}' if name.isdigit() else name
 
 
-def _features_in(node: Any, crs: str) -> Iterator[Unchecked]:
+def _features_in(node: Any, crs: str) -> Iterator[RawFeature]:
     kind, crs = _kind(node), _crs_of(node) or crs
     if kind == 'featurecollection':
         for member in _listed(node, 'features'):
@@ -83,18 +83,20 @@ def _features_in(node: Any, crs: str) -> Iterator[Unchecked]:
     elif kind == 'feature':
         properties = node.get('properties') or {}
         if not isinstance(properties, dict):
-            raise InputError('the "properties" of a Feature must be an object; mend or remove it')
+            raise InputError(
+                'the "properties" of a Feature must be an object; correct or remove it'
+            )
         if 'feature_type' in node:  # IMDF keeps it beside the properties
             properties = {'feature_type': node['feature_type'], **properties}
         if properties.get('feature_type') == 'level' and 'id' in node:  # as its units name it
             properties = {'level_id': node['id'], **properties}
-        feature = Unchecked(properties, crs)
+        feature = RawFeature(properties, crs)
         yield _add(node['geometry'], feature) if node.get('geometry') else feature
     else:
-        yield _add(node, Unchecked(crs=crs))
+        yield _add(node, RawFeature(crs=crs))
 
 
-def _add(node: Any, feature: Unchecked) -> Unchecked:
+def _add(node: Any, feature: RawFeature) -> RawFeature:
     kind = _kind(node)
     feature.crs = _crs_of(node) or feature.crs
     lists = {'polygon': feature.polygons, 'linestring': feature.lines, 'point': feature.points}

@@ -13,7 +13,7 @@ from landmark_cover.common import limits
 from landmark_cover.common.text_files import check_nesting
 from landmark_cover.errors import InputError
 
-from .features import Unchecked, too_many_vertices
+from .features import RawFeature, too_many_vertices
 
 _ARC_STEP = math.radians(2)  # a chord then strays from its arc by 0.015% of the radius
 _SRID = re.compile(r'SRID\s*=\s*(-?\d{1,9})\s*;\s*')
@@ -26,7 +26,7 @@ _STRAIGHT_NAMES = {
 }
 
 
-def features_of_wkt(text: str) -> list[Unchecked]:
+def features_of_wkt(text: str) -> list[RawFeature]:
     check_nesting(text, '(', ')')
     text = text.upper().replace('\xa0', ' ').encode('ascii', 'replace').decode()
     features, spare = [], limits.MAX_VERTICES
@@ -36,7 +36,7 @@ def features_of_wkt(text: str) -> list[Unchecked]:
             crs, body = f'EPSG:{srid[1]}' if int(srid[1]) > 0 else '', body[srid.end() :]
         try:
             with np.errstate(all='ignore'):
-                body = _straightened(body, spare) if _CURVED.search(body) else body
+                body = _linearised(body, spare) if _CURVED.search(body) else body
                 geometry = shapely.from_wkt(body, on_invalid='fix') or shapely.from_wkt(body)
         except InputError:
             raise
@@ -47,7 +47,7 @@ def features_of_wkt(text: str) -> list[Unchecked]:
             ) from None
         if (spare := spare - shapely.get_num_coordinates(geometry)) < 0:
             raise too_many_vertices()
-        features.append(Unchecked(crs=crs).add(geometry))
+        features.append(RawFeature(crs=crs).add(geometry))
     return features
 
 
@@ -63,7 +63,7 @@ def _geometries(text: str) -> Iterator[str]:
         yield rest
 
 
-def _straightened(text: str, most: int) -> str:
+def _linearised(text: str, most: int) -> str:
     """The same geometry in the types that shapely knows."""
 
     def arcs(found: re.Match[str]) -> str:

@@ -54,7 +54,7 @@ _SMALL_STEP = 1e-5  # about a metre in degrees, and still exact enough in metres
 
 
 @dataclass
-class _Listing:
+class _RawList:
     """What a file says, before it is checked."""
 
     rows: dict[str, dict[str, Any]] = field(default_factory=dict)  # by where each is in the file
@@ -67,15 +67,15 @@ class _Listing:
 
 def read_sensors(path: str | Path, region: Region, notes: list[str]) -> tuple[Sensor, ...]:
     """The file's sensors and relays, in its order and in the map's frame."""
-    path, remarks = Path(os.path.expanduser(path)), list[str]()
+    path, file_notes = Path(os.path.expanduser(path)), list[str]()
     with about(path):
-        listing = _read(path, region, remarks)
-        if len(listing.rows) > limits.MAX_SENSORS:
+        raw = _read(path, region, file_notes)
+        if len(raw.rows) > limits.MAX_SENSORS:
             raise InputError(f'more than {limits.MAX_SENSORS:,} sensors; split the list')
-        tags = {place: listing.tags.get(place, {}) for place in listing.rows}
-        rows = {place: listing.rows[place] for place in on_this_storey(tags, region, remarks)}
+        tags = {place: raw.tags.get(place, {}) for place in raw.rows}
+        rows = {place: raw.rows[place] for place in on_this_storey(tags, region, file_notes)}
         with about('settings'):
-            given = listing.settings if isinstance(listing.settings, dict) else {}
+            given = raw.settings if isinstance(raw.settings, dict) else {}
             optics = optics_of(fields_of(given.items()))
         axes = _axes(list(rows.values()), region)
         sensors = []
@@ -83,25 +83,27 @@ def read_sensors(path: str | Path, region: Region, notes: list[str]) -> tuple[Se
             with about(place):
                 sensors.append(sensor_of(fields, axes, optics))
         poses = np.array([(one.x, one.y, one.yaw) for one in sensors]).reshape(-1, 3)
-        remarks += unknown_key_warnings(
-            [h for h in listing.headings if str(h).lower() not in region.reading.storeys]
+        file_notes += unknown_key_warnings(
+            [h for h in raw.headings if str(h).lower() not in region.reading.storeys]
         )
-        remarks += yaw_warning([float(row['yaw']) for row in rows.values() if 'yaw' in row])
+        file_notes += yaw_warning([float(row['yaw']) for row in rows.values() if 'yaw' in row])
         if any(map(uses_bearing, rows.values())):
-            remarks.append('bearings are read as on a compass: clockwise from north, which is +y')
+            file_notes.append(
+                'bearings are read as on a compass: clockwise from north, which is +y'
+            )
         if len(poses):
-            poses = _placed(poses, _move(listing, axes, poses, region, remarks))
+            poses = _transformed(poses, _transform_of(raw, axes, poses, region, file_notes))
             poses = on_wall_faces(region, poses)
         else:
-            remarks.append('it lists no sensors')
-    notes.extend(f'{path.name}: {remark}' for remark in remarks)
+            file_notes.append('it lists no sensors')
+    notes.extend(f'{path.name}: {note}' for note in file_notes)
     return tuple(
         dataclasses.replace(sensor, x=x, y=y, yaw=yaw)
         for sensor, (x, y, yaw) in zip(sensors, poses.tolist(), strict=True)
     )
 
 
-def _read(path: Path, region: Region, notes: list[str]) -> _Listing:
+def _read(path: Path, region: Region, notes: list[str]) -> _RawList:
     refuse_foreign_file(path)
     if path.suffix.lower() in (*GIS_FORMATS, '.dxf', '.geojsonl', '.geojsons', '.ndjson', '.jsonl'):
         return _from_points(read_features(path), notes)
@@ -120,11 +122,11 @@ def _read(path: Path, region: Region, notes: list[str]) -> _Listing:
         raise InputError(
             'not a plan file or GeoJSON; it needs a list: {"sensors": [{"x": 1, "y": 2}]}'
         )
-    listing = _from_points(from_geojson(document), notes)
-    return dataclasses.replace(listing, settings=document.get('settings'))
+    raw = _from_points(from_geojson(document), notes)
+    return dataclasses.replace(raw, settings=document.get('settings'))
 
 
-def _from_plan(plan: dict[str, Any], frame: str, notes: list[str]) -> _Listing:
+def _from_plan(plan: dict[str, Any], frame: str, notes: list[str]) -> _RawList:
     if plan.get('format', _PLAN_FORMAT) not in (_PLAN_FORMAT, str(_PLAN_FORMAT)):
         raise InputError(
             f'has format {plan["format"]!r:.20}, and this version reads format {_PLAN_FORMAT}; '
@@ -135,23 +137,23 @@ def _from_plan(plan: dict[str, Any], frame: str, notes: list[str]) -> _Listing:
             f'its poses are in frame "{plan["frame"]}" but the map is in "{frame}"; give poses '
             "in the map's frame"
         )
-    listing = _Listing(settings=plan.get('settings'))
+    raw = _RawList(settings=plan.get('settings'))
     for role in ('sensor', 'relay'):
         entries = plan.get(f'{role}s') or []
         if not isinstance(entries, list) or not all(isinstance(one, dict) for one in entries):
             raise InputError(f'not a plan file; {role}s must be a list like [{{"x": 1, "y": 2}}]')
         for number, entry in enumerate(entries):
-            listing.rows[f'{role} {number}'] = {'role': role, **fields_of(entry.items())}
-            listing.tags[f'{role} {number}'] = tags_of(entry)
-            listing.headings += entry
+            raw.rows[f'{role} {number}'] = {'role': role, **fields_of(entry.items())}
+            raw.tags[f'{role} {number}'] = tags_of(entry)
+            raw.headings += entry
     crs = known_crs(str(plan.get('crs') or ''), notes)
     if centre := plan.get('projection'):
-        listing.saved = Coordinates(crs, _projection(centre))
+        raw.saved = Coordinates(crs, _projection(centre))
     elif crs and 'settings' in plan:
-        listing.saved = Coordinates(crs)
+        raw.saved = Coordinates(crs)
     else:  # typed by hand, or saved when a plan was in its map's own numbers
-        listing.crs = crs
-    return listing
+        raw.crs = crs
+    return raw
 
 
 def _projection(centre: Any) -> Projection:
@@ -164,8 +166,8 @@ def _projection(centre: Any) -> Projection:
     raise InputError(f'projection is {centre!r:.60}; give a longitude and a latitude')
 
 
-def _from_points(shapes: Shapes, notes: list[str]) -> _Listing:
-    listing, others = _Listing(crs=shapes.crs), 0
+def _from_points(shapes: Shapes, notes: list[str]) -> _RawList:
+    raw, others = _RawList(crs=shapes.crs), 0
     notes.extend(shapes.warnings)
     for number, feature in enumerate(shapes.features, 1):
         if feature.properties.get('role') in _NOT_NODES:
@@ -175,19 +177,19 @@ def _from_points(shapes: Shapes, notes: list[str]) -> _Listing:
             others += 1
             continue
         fields = fields_of(feature.properties.items())
-        listing.headings += feature.properties
+        raw.headings += feature.properties
         for part, (x, y) in enumerate(points, 1):
             place = f'feature {number}' + (f', point {part}' if len(points) > 1 else '')
-            listing.rows[place] = {**fields, 'x': x, 'y': y, 'lon': None}
-            listing.tags[place] = tags_of(feature.properties)
-    if others and not listing.rows:
+            raw.rows[place] = {**fields, 'x': x, 'y': y, 'lon': None}
+            raw.tags[place] = tags_of(feature.properties)
+    if others and not raw.rows:
         raise InputError('it has no points; give each sensor as a Point')
     if others:
         notes.append(f'ignored {others} feature(s) that are not points')
-    return listing
+    return raw
 
 
-def _from_table(text: str, notes: list[str]) -> _Listing:
+def _from_table(text: str, notes: list[str]) -> _RawList:
     def is_header(cells: list[str]) -> bool:
         keys = set(map(key_of, cells))
         return keys.issuperset(_XY) or keys.issuperset(_DEGREES)
@@ -198,7 +200,7 @@ def _from_table(text: str, notes: list[str]) -> _Listing:
             'not a plan file, GeoJSON or CSV with a header; a row must name the columns x and y, '
             'or lon and lat'
         )
-    listing = _Listing(headings=header)
+    raw = _RawList(headings=header)
     for line, cells in rows:
         if line == rows[-1][0] and _TOTAL.fullmatch(cells[0]):
             notes.append(f'ignored line {line}, which is a row of totals')
@@ -210,17 +212,17 @@ def _from_table(text: str, notes: list[str]) -> _Listing:
                     'put decimal commas in quotes or between semicolons'
                 )
             pairs = list(zip(header, map(from_text_cell, cells), strict=False))
-            listing.rows[f'line {line}'] = fields_of(pairs)
-            listing.tags[f'line {line}'] = tags_of(dict(pairs))
+            raw.rows[f'line {line}'] = fields_of(pairs)
+            raw.tags[f'line {line}'] = tags_of(dict(pairs))
     numeric = [
-        (place, row, key) for place, row in listing.rows.items() for key in row if key in NUMBERS
+        (place, row, key) for place, row in raw.rows.items() for key in row if key in NUMBERS
     ]
     numbers = Numbers((row[key] for _, row, key in numeric), delimiter)
     for place, row, key in numeric:
         with about(place):
             is_degrees = key in ('lon', 'lat', 'yaw_deg', 'bearing', 'fov_deg')
             row[key] = numbers.plain(row[key].removesuffix('°') if is_degrees else row[key])
-    return listing
+    return raw
 
 
 def _axes(rows: list[dict[str, Any]], region: Region) -> tuple[str, str]:
@@ -233,26 +235,26 @@ def _axes(rows: list[dict[str, Any]], region: Region) -> tuple[str, str]:
     return _DEGREES if region.coordinates.on_earth else _XY
 
 
-def _move(
-    listing: _Listing, axes: tuple[str, str], poses: Array, region: Region, notes: list[str]
+def _transform_of(
+    raw: _RawList, axes: tuple[str, str], poses: Array, region: Region, notes: list[str]
 ) -> alignment.Move:
     if axes == _DEGREES:
         return alignment.from_crs(LONLAT, region, notes)
-    if listing.saved:
-        return alignment.from_plan(listing.saved, region, notes)
-    if listing.crs:
-        return alignment.from_crs(listing.crs, region, notes)
-    if any(_X_IN_METRES.fullmatch(str(h)) for h in listing.headings) and not region.projection:
+    if raw.saved:
+        return alignment.from_plan(raw.saved, region, notes)
+    if raw.crs:
+        return alignment.from_crs(raw.crs, region, notes)
+    if any(_X_IN_METRES.fullmatch(str(h)) for h in raw.headings) and not region.projection:
         return alignment.unmoved
     return alignment.guessed(shapely.points(poses[:, :2]), region, notes)
 
 
-def _placed(poses: Array, move: alignment.Move) -> Array:
+def _transformed(poses: Array, transform: alignment.Move) -> Array:
     """Each yaw turns as the file's x axis does there."""
-    move = alignment.checked(move)
-    points = move(poses[:, :2])
+    transform = alignment.checked(transform)
+    points = transform(poses[:, :2])
     step = max(_SMALL_STEP, _SMALL_STEP**1.5 * np.abs(poses[:, :2]).max())
-    east = move(poses[:, :2] + (step, 0)) - points
+    east = transform(poses[:, :2] + (step, 0)) - points
     turn = np.arctan2(east[:, 1], east[:, 0])
     return np.column_stack(
         [points, poses[:, 2] + np.where(abs(turn) > math.radians(0.01), turn, 0)]

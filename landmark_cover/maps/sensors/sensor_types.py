@@ -52,7 +52,7 @@ def load_sensor_types(path: str | Path) -> tuple[SensorType, ...]:
             entries = yaml.load(text, yaml.BaseLoader)  # as text, which each setting parses
         except (yaml.YAMLError, RecursionError) as error:
             raise InputError(
-                f'not valid YAML ({" ".join(str(error).split()):.160}); mend it'
+                f'not valid YAML ({" ".join(str(error).split()):.160}); correct it'
             ) from None
         if isinstance(entries, dict) and len(entries) == 1:
             (entries,) = entries.values()
@@ -74,8 +74,8 @@ def _type(entry: dict[str, Any], number: int) -> SensorType:
     for key, value in given.items():
         if key not in keys:
             meant = difflib.get_close_matches(key, keys, 1, 0.7)
-            mend = f'did you mean "{meant[0]}"?' if meant else f'the keys are {", ".join(keys)}'
-            raise InputError(f'sensor type {number} has the key "{printable(key):.40}"; {mend}')
+            advice = f'did you mean "{meant[0]}"?' if meant else f'the keys are {", ".join(keys)}'
+            raise InputError(f'sensor type {number} has the key "{printable(key):.40}"; {advice}')
         if not isinstance(value, str):
             raise InputError(f'{key} of sensor type {number} is a list or mapping; give one value')
     if 'name' not in given:
