@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.wording import counted
+from landmark_cover.common.wording import counted, square_metres
 from landmark_cover.geometry.overlay import segments_in
 from landmark_cover.maps.drawings.door_swings import doorways_of, find_swings
 from landmark_cover.maps.drawings.enclosure import are_rooms, enclosure_of, solid_walls
@@ -25,13 +25,14 @@ from landmark_cover.maps.polygons import (
 from landmark_cover.settings import Point
 
 from . import doors
-from .classify_features import GROUND, LINE, POINT, POLYGON, Item, geometries_of
+from .classify_features import GROUND, LINE, POINT, POLYGON, Item, geometries_of, kinds
 from .role_keywords import Role
 from .walls import WALL_THICKNESS, ground_round, thin_walls, without_cracks
 
 _LARGEST_FURNITURE = 30.0  # square metres; an outline that is larger may go round rooms
 _AT_A_WALL = 0.1
 _YARD = 5.0  # the width of the ground that is added all round a site
+_MUCH_MORE = 1.1
 _LEAST_BUILT_ON = 0.3
 _CLEAR_OF_WALLS = 1.0  # a larger outline is solid too, if no wall reaches this far into it
 _LONG_OBSTACLE = 6.0  # one that is longer may be part of the outer wall
@@ -139,6 +140,13 @@ def _ground(
     found = enclosure_of(shell, barriers)
     if outlined.area < found.inside.area / 2:
         notes += found.warnings()
+    elif outlined.area > _MUCH_MORE * found.inside.area > 0:
+        layers = kinds([item for item in items if item.role in GROUND])
+        notes.append(
+            f'the outline of the floor{layers} takes in '
+            f'{square_metres(outlined.area - found.inside.area)} more than the walls enclose; if '
+            'that is not floor, leave its layer out with the setting only'
+        )
     if found.inside.area or outlined.area:
         return union([part for part in (found.inside, outlined) if part.area])
     notes.append('the walls enclose next to nothing, so the ground is their convex hull')

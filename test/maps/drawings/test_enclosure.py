@@ -86,6 +86,13 @@ def test_an_outline_of_the_floor_closes_a_colonnade(tmp_path):
     assert cad.read().area == about(1800)
 
 
+def test_an_outline_that_goes_past_the_walls_is_reported(house):
+    found = house.box(0, -2, 10, 7, layer='Floor').read()
+    assert found.area == about(90)
+    assert says(found, '(layer=floor) takes in 20 m² more than the walls enclose')
+    assert house.read(only='walls').area == about(70)
+
+
 def test_a_closed_room_is_left_out_with_a_warning(house):
     found = house.line((7, 0), (7, 7)).read()
     assert (found.area, found.left_out) == (about(49), about(21))
