@@ -20,9 +20,11 @@ from landmark_cover.model.weight_map import weights_at
 
 from .exact import ExactCoverage
 
-_SAMPLES, _MOST_SAMPLES = 40_000, 1_000_000  # as a rule; and to resolve a limit on the radius
+_SAMPLES = 12_000  # as a rule
 _FINEST = 0.02  # metres between samples
-_SAMPLES_PER_LIMIT = 25
+# To resolve a limit on the radius: so many samples across it, if that takes at most so many in all.
+_FOR_A_LIMIT = ((25, 100_000), (6, 2_000_000))
+_FIRST_BATCH = 32
 _OFFSET = 0.381966  # of a sample within its square; no wall of a grid map runs through one
 _ROW = 2**31  # a sample's key is its row times this, plus its column
 _SMALLEST_LISTED = 0.25  # of the largest radius
@@ -64,15 +66,24 @@ class BlindArea:
         """Blind spots, largest first. None is centred in an earlier one, or in a `skipped` disc."""
         chosen = self._radii > radius
         points, radii = self._points(self._keys[chosen]), self._radii[chosen]
-        to_wall = clearances(self._mesh, points, radii.max(initial=0.0))
-        radii = np.minimum(radii, np.maximum(to_wall, 0) + self.least_radius)
-        left = np.column_stack([points, radii])[radii > radius]
+        at, is_checked = points[:, 0] + 1j * points[:, 1], np.zeros(len(radii), bool)
         for x, y, size in () if skipped is None else skipped:
-            left = left[np.hypot(left[:, 0] - x, left[:, 1] - y) > size]
-        spots = list[Array]()
-        while len(left) and len(spots) < most:
-            spots.append(spot := left[left[:, 2].argmax()])
-            left = left[np.hypot(*(left[:, :2] - spot[:2]).T) > spot[2] + left[:, 2] / 2]
+            radii[np.abs(at - complex(x, y)) <= size] = 0
+        spots, batch = list[tuple[float, float, float]](), _FIRST_BATCH
+        while len(spots) < most and (left := radii > radius).any():
+            at, radii, is_checked = at[left], radii[left], is_checked[left]
+            if is_checked[best := radii.argmax()]:
+                spots.append((at[best].real, at[best].imag, radii[best]))
+                radii[np.abs(at - at[best]) <= radii[best] + radii / 2] = 0
+                batch = _FIRST_BATCH
+                continue
+            # A wall that is thinner than the pitch may run between the samples.
+            top = np.flatnonzero(~is_checked)
+            top = top[np.argpartition(-radii[top], min(batch, len(top)) - 1)[:batch]]
+            points = np.column_stack([at[top].real, at[top].imag])
+            to_wall = clearances(self._mesh, points, radii[best]).clip(0)
+            radii[top], is_checked[top] = np.minimum(radii[top], to_wall + self.least_radius), True
+            batch *= 4
         return np.reshape(spots, (-1, 3))
 
     def _points(self, keys: Array) -> Array:
@@ -90,10 +101,9 @@ class BlindArea:
 def _pitch(problem: Problem, blind_area: float) -> float:
     """In steps, so that a small change to a placement seldom changes the grid."""
     finest = min(_FINEST, math.sqrt(problem.area) / 500)
-    for_limit = max(
-        problem.max_blind_radius / _SAMPLES_PER_LIMIT, math.sqrt(blind_area / _MOST_SAMPLES)
-    )
-    wanted = min(max(math.sqrt(blind_area / _SAMPLES), finest), for_limit)
+    wanted = max(math.sqrt(blind_area / _SAMPLES), finest)
+    for across, most in _FOR_A_LIMIT:
+        wanted = min(wanted, max(problem.max_blind_radius / across, math.sqrt(blind_area / most)))
     return 2 ** (math.floor(2 * math.log2(wanted)) / 2)
 
 
