@@ -54,7 +54,7 @@ def to_geojson(plan: Plan) -> dict[str, Any]:
         ]
     return {
         'type': 'FeatureCollection',
-        **_crs_member(coordinates.on_earth),
+        **crs_member(coordinates.on_earth),
         'status': plan.status,
         'coverage': plan.coverage,
         'features': features,
@@ -69,7 +69,7 @@ def _own(optics: Optics) -> dict[str, Any]:
     }
 
 
-def _crs_member(crs: str) -> dict[str, Any]:
+def crs_member(crs: str) -> dict[str, Any]:
     """The member by which GDAL, and so QGIS, knows what the coordinates are."""
     if not crs:
         return {}

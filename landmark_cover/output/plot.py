@@ -30,7 +30,7 @@ from landmark_cover.output.drawing.shapes import top_left
 from landmark_cover.output.drawing.style import Colour
 
 from .drawing import style
-from .remarks import remarks
+from .remarks import much_left_out, remarks
 from .summary import headline
 
 _HALO = [patheffects.withStroke(linewidth=2.2, foreground='white')]
@@ -58,7 +58,11 @@ def save_plot(plan: Plan, path: str | Path, routes: Mapping[str, Array] | None =
     """Draw the plan, its coverage curve and, if given, the way that each robot went."""
     kind, picture = picture_format(path), plan.picture()
     walls = picture.walls()
-    low, high = walls.min((0, 1)), walls.max((0, 1))
+    left_out = picture.scene.region.left_out_triangles()
+    shown = np.vstack(
+        [walls.reshape(-1, 2), left_out.reshape(-1, 2) if much_left_out(plan) else walls[0]]
+    )
+    low, high = shown.min(0), shown.max(0)
     width, height = 9 * (high - low) / (high - low).max()
     figure = _titled_figure(plan, max(width, 5.5) + 3.6, max(height, 5.6) + 0.6)
     axes = figure.subplot_mosaic(
@@ -66,6 +70,7 @@ def save_plot(plan: Plan, path: str | Path, routes: Mapping[str, Array] | None =
         height_ratios=[3, 2],
         width_ratios=[max(width, 5.5), 2.5],
     )
+    _fill(axes['map'], left_out, facecolor=style.LEFT_OUT)
     _draw_floor(axes['map'], plan, walls)
     _draw_lines(axes['map'], plan, routes or {})
     _draw_nodes(axes['map'], plan)
@@ -81,9 +86,10 @@ def save_plot(plan: Plan, path: str | Path, routes: Mapping[str, Array] | None =
     axes['map'].ticklabel_format(useOffset=False, style='plain')
     axes['key'].axis('off')
     key = [*legend(plan, bool(routes)), Entry('area', _BLOCKED, 'blocked or unknown')]
+    key += [Entry('area', style.LEFT_OUT, 'floor that is left out')] * bool(len(left_out))
     handles = list(map(_handle, key))
-    shown = axes['key'].legend(handles=handles, loc='upper left', frameon=False, borderaxespad=0)
-    for text in shown.get_texts():
+    drawn = axes['key'].legend(handles=handles, loc='upper left', frameon=False, borderaxespad=0)
+    for text in drawn.get_texts():
         text.set_parse_math(False)
     _draw_curve(axes['curve'], plan)
     buffer = io.BytesIO()

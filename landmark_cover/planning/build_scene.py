@@ -19,6 +19,7 @@ from landmark_cover.maps.formats.shapes import from_geometry
 from landmark_cover.maps.keepout import drivable
 from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import Region, region_of
+from landmark_cover.maps.wall_mounts import on_wall_faces
 from landmark_cover.maps.zones import Zone
 from landmark_cover.model.demand import Demand, NoWeightError, build_demand
 from landmark_cover.model.inputs import Inputs, with_files
@@ -197,7 +198,8 @@ def _floor(
 def in_free_space(region: Region, poses: Array | None, noun: str) -> Array:
     """Given poses in the local frame, a hair off the wall if they are on one."""
     placed = np.empty((0, 3)) if poses is None else poses
-    local = region.origin.to_local(placed)
+    is_finite = np.isfinite(placed).all()
+    local = region.origin.to_local(on_wall_faces(region, placed) if is_finite else placed)
     for number, pose in enumerate(local):
         spot = off_the_wall(region.mesh, pose) if np.isfinite(pose).all() else None
         if spot is None:

@@ -28,7 +28,7 @@ from landmark_cover.maps.grid import (
 )
 from landmark_cover.maps.polygons import polygons_in, rings_of
 from landmark_cover.maps.region import Region
-from landmark_cover.output.geojson import _crs_member as crs_member
+from landmark_cover.output.geojson import crs_member as crs_member
 from landmark_cover.settings import Settings
 
 CELL_SIZE = 0.05  # metres; the usual resolution of a Nav2 map
