@@ -12,6 +12,7 @@ from .plan import Plan
 from .plan_parts import Changes
 
 SAME = 1e-6  # metres or radians
+_SLANT = math.e  # x + _SLANT * y tells spots apart
 
 
 def changes_between(before: Plan, after: Plan) -> Changes:
@@ -44,12 +45,14 @@ def _is_alike(
 
 def same_spots(before: Array, after: Array) -> Array:
     """For each pose of `after`, the number of the one of `before` at the same spot, or -1."""
-    from scipy.spatial import KDTree  # late, as fresh plans have no use for it
-
-    if not len(before) or not len(after):
-        return np.full(len(after), -1)
-    distance, nearest = KDTree(before[:, :2]).query(after[:, :2], distance_upper_bound=SAME)
-    return np.where(np.isfinite(distance), nearest, -1)
+    found = np.full(len(after), -1)
+    if len(before):
+        keys, wanted = (poses[:, 0] + _SLANT * poses[:, 1] for poses in (before, after))
+        order = np.argsort(keys)
+        above = np.searchsorted(keys[order], wanted)
+        for near in order[np.clip([above - 1, above], 0, len(order) - 1)]:
+            found = np.where(np.hypot(*(before[near, :2] - after[:, :2]).T) < SAME, near, found)
+    return found
 
 
 def inherited_ids(previous: Plan, nodes: Array) -> tuple[int, ...]:
@@ -57,15 +60,14 @@ def inherited_ids(previous: Plan, nodes: Array) -> tuple[int, ...]:
 
     The others get ids that the previous plan has not used, nor lately given up.
     """
-    from scipy.optimize import linear_sum_assignment
-
     before = previous.nodes
     match = same_spots(before, nodes)
     gone, new = np.setdiff1d(np.arange(len(before)), match), np.flatnonzero(match < 0)
     apart = np.hypot(*(before[gone, None, :2] - nodes[None, new, :2]).transpose(2, 0, 1))
     apart[np.isin(np.array(previous.ids, int)[gone], previous.pinned)] -= apart.max(initial=0)
-    rows, columns = linear_sum_assignment(apart)
-    match[new[columns]] = gone[rows]
+    for _ in range(min(apart.shape)):  # the nearest pairs first
+        row, column = np.unravel_index(apart.argmin(), apart.shape)
+        match[new[column]], apart[row], apart[:, column] = gone[row], np.inf, np.inf
     used = (*previous.ids, *(previous.changes.removed if previous.changes else ()))
     fresh = max(used, default=-1) + np.cumsum(match < 0)
     return tuple(

@@ -47,7 +47,7 @@ def may_need_fewer(scene: Scene, previous: Plan) -> bool:
         or previous.weighted != problem.demand.is_weighted
         or not spots >= set(previous.hot_spots)
         or len(previous.places) > len(problem.places)
-        or (previous.pinned and not previous.links)  # it has been edited
+        or _is_edited(previous)
         or abs(previous.coverage - _coverage_now(scene, previous)) > 1e-3
     )
 
@@ -70,7 +70,7 @@ def with_changes(
     changes, nodes, fresh = (
         changes_between(previous, plan),
         len(plan.nodes),
-        _last_fresh_count(previous),
+        last_fresh_count(previous),
     )
     warnings = list(plan.warnings)
     if scene.inputs.is_fresh:
@@ -104,22 +104,30 @@ def _shown(value: Any) -> str:
 
 def _is_worth_a_fresh_plan(scene: Scene, previous: Plan, nodes: int) -> bool:
     """Whether the site or the count has moved so far that a fresh plan may need clearly fewer."""
-    has_grown = nodes > len(previous.nodes) and _is_clearly_more(nodes, _last_fresh_count(previous))
+    has_grown = nodes > len(previous.nodes) and nodes >= clearly_more_than(
+        last_fresh_count(previous)
+    )
     is_other_site = abs(previous.area - scene.region.area) > _OTHER_AREA * scene.region.area
     has_other_zones = previous.zone_shapes != tuple(map(shape_of, scene.inputs.zones))
-    return has_grown or is_other_site or has_other_zones or bool(changed_settings(scene, previous))
+    has_changed = has_grown or is_other_site or has_other_zones or changed_settings(scene, previous)
+    return bool(has_changed) and not _is_edited(previous)  # whoever edits is waiting
 
 
-def _last_fresh_count(plan: Plan) -> int:
+def _is_edited(plan: Plan) -> bool:
+    """An edit clears the figures that it makes stale."""
+    return not plan.curve
+
+
+def last_fresh_count(plan: Plan) -> int:
     return len(plan.nodes) if plan.fresh_count is None else plan.fresh_count
 
 
-def _is_clearly_more(nodes: int, fresh: int) -> bool:
-    return nodes >= max(_CLEARLY_MORE * fresh, fresh + 2)
+def clearly_more_than(fresh: int) -> int:
+    return max(math.ceil(_CLEARLY_MORE * fresh - 1e-9), fresh + 2)
 
 
 def _fresh_plan_advice(nodes: int, fresh: int) -> list[str]:
-    if not _is_clearly_more(nodes, fresh):
+    if nodes < clearly_more_than(fresh):
         return []
     return [
         f'a fresh plan would need {counted(nodes - fresh, "robot")} fewer, {fresh:,} in '

@@ -32,7 +32,8 @@ def by_the_paper(
     if problem.places or problem.max_blind_radius < math.inf:
         own, gap = sensors[len(problem.fixed) :], verify(problem, sensors).gap
         start = Start(own, np.full(len(own), HELD), may_move=False, accepted=Accepted(gap))
-        sensors = nodes = adjust(problem, start, False, rng, progress).sensors
+        found = adjust(problem, start, settings.connect, rng, progress)
+        return dataclasses.replace(found, landmarks=run.landmarks, tests=run.tests)
     if settings.connect and not is_connected(problem, nodes):
         refiner = Refiner(problem, rng, progress)
         refiner.restart(nodes)

@@ -4,30 +4,34 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.common.progress import pulse
+from landmark_cover.common.wording import rounded_down
 from landmark_cover.geometry.floor import are_sites, rings
 from landmark_cover.geometry.sight import free_runs
 from landmark_cover.model.inputs import Standing
 from landmark_cover.model.parking import ONLY_WITH_ERRORS, blocking
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.problem import COLUMNS, KIND, NO_SENSOR, Problem
-from landmark_cover.model.scene import Scene
+from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.model.spacing import enter, has_room, spatial_hash
 from landmark_cover.solvers.adjust.start import Accepted, Start
 from landmark_cover.solvers.search.layout import FREE, HELD, PINNED
 from landmark_cover.solvers.solution import Solution
+from landmark_cover.visibility.coverage.error_trials import losses_to_report
 from landmark_cover.visibility.coverage.exact import verify
 from landmark_cover.visibility.coverage.requirements import measure_requirements
 from landmark_cover.visibility.network.links import lengths
 
-from .differences import changed_settings, may_need_fewer
+from .differences import changed_settings, clearly_more_than, last_fresh_count, may_need_fewer
 
 _SEARCH = np.linspace(0.1, 8, 40)  # robot radii round a goal, at which another site is looked for
 _LEAST_RADIUS = 0.1  # metres, likewise, for point sensors
-_RELIABLE = 0.5  # a plan that met its target in fewer trials is taken to have had no margin
+_MET_IN_TRIALS = 0.8  # a plan that still meets its target in this share of them is left alone
 
 
 def start_of(scene: Scene, problem: Problem, may_save: bool) -> Start | None:
@@ -107,6 +111,7 @@ def _from_plan(scene: Scene, problem: Problem, previous: Plan, may_save: bool) -
     return dataclasses.replace(
         _on_sites(problem, poses[is_robot], holds[is_robot]),
         may_save=may_save and may_need_fewer(scene, previous),
+        many=clearly_more_than(last_fresh_count(previous)),
         accepted=_accepted(scene, previous),
     )
 
@@ -159,31 +164,36 @@ def _accepted(scene: Scene, previous: Plan) -> Accepted:
     place_gaps = np.array([known.get(place[:2], math.nan) for place in problem.places.each])
     had_too_few = previous.budget_spent and problem.budget > len(previous.nodes)
     is_stricter = changed.keys() & {'pose_error', 'yaw_error_deg', 'robot_radius', 'solver'}
-    is_stricter = is_stricter or scene.settings.epsilon < previous.settings.get('epsilon', 0)
-    if had_too_few or is_stricter or previous.fixed == len(previous.sensors):
-        return Accepted(place_gaps=np.where(np.isnan(place_gaps), math.nan, 0.0))
+    if had_too_few or is_stricter or 'epsilon' in changed:
+        return Accepted(
+            place_gaps=np.where(np.isnan(place_gaps), math.nan, 0.0),
+            has_margin=_margin_test(scene, len(previous.nodes), _MET_IN_TRIALS),
+        )
     gap, spots = 1 - previous.coverage, np.reshape(previous.blind_spots, (-1, 3))
     spots = np.column_stack([scene.region.origin.to_local(spots[:, :2]), spots[:, 2]])
-    spots = spots[
-        spots[:, 2]
-        > max(problem.max_blind_radius, previous.settings.get('max_blind_radius', math.inf))
-    ]
+    spots = spots[spots[:, 2] > previous.settings.get('max_blind_radius', math.inf)]
     if may_need_fewer(scene, previous):  # what was out of reach may be so no longer
         allowed = np.array([place.allowed for place in problem.places.each])
-        place_gaps, spots = np.where(place_gaps > allowed, 0.0, place_gaps), spots[:0]
-        gap = gap if gap <= problem.allowed else 0.0
-    if (
-        field
-        and field.met < _RELIABLE
-        and gap <= problem.allowed
-        and not previous.budget_spent
-        and changed
-    ):
-        gap = 0.0
+        gap, place_gaps, spots = 0.0, np.where(place_gaps > allowed, 0.0, place_gaps), spots[:0]
+    is_as_linked = 'comm_range' not in changed and previous.pieces == 1
+    least_met = min(field.met, _MET_IN_TRIALS) if field else _MET_IN_TRIALS
     return Accepted(
         gap,
         place_gaps,
         spots,
-        1 - field.whole if field and 'comm_range' not in changed and previous.pieces == 1 else 0.0,
+        1 - field.whole if field and is_as_linked else 0.0,
         len(previous.critical) if previous.settings.get('survive_loss') else 0,
+        _margin_test(scene, len(previous.nodes), least_met),
     )
+
+
+def _margin_test(scene: Scene, nodes: int, least_met: float) -> Callable[[Array], bool]:
+    """By the trials that the plan will report, so that an unchanged plan passes for certain."""
+
+    def passes(sensors: Array) -> bool:
+        problem, rng = scene.problem, random_stream(scene.settings, 'field')
+        coverage = rounded_down(1 - verify(problem, sensors, thorough=True).gap)
+        losses = losses_to_report(problem, sensors, max(nodes, 1), rng, lambda *_: pulse())
+        return bool(np.mean(coverage - losses >= 1 - problem.epsilon) >= least_met - 1e-4)
+
+    return passes

@@ -13,12 +13,11 @@ from landmark_cover.model.parking import blocking
 from landmark_cover.model.plan_parts import Field, PlaceCoverage
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.solvers.solution import Solution
-from landmark_cover.visibility.coverage.error_trials import CoverageTrials
+from landmark_cover.visibility.coverage.error_trials import losses_to_report
 from landmark_cover.visibility.network.backbone import backbone
 from landmark_cover.visibility.network.error_trials import whole_in_trials
 from landmark_cover.visibility.network.links import lengths, margins_of
 
-_CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 4000, 20, 100
 _RELIABLE = 0.7  # a share of trials below this earns a warning
 
 
@@ -35,8 +34,8 @@ def try_in_the_field(
     if not problem.world.has_errors or not len(nodes):
         return None, []
     rng = random_stream(settings, 'field')
-    trials = min(max(_CASTS // len(nodes), _FEWEST_TRIALS), _MOST_TRIALS)
-    losses = CoverageTrials(problem, len(nodes), rng).losses(solution.sensors, trials, progress)
+    losses = losses_to_report(problem, solution.sensors, len(nodes), rng, progress)
+    trials = len(losses)
     shares = np.clip(coverage - losses, 0, 1)
     ends = nodes[links.T]
     margins = margins_of(problem.world, *ends)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.model.changes import same_spots
 from landmark_cover.solvers.search.layout import FREE
 from landmark_cover.solvers.search.refiner import Refiner
 from landmark_cover.visibility.network.links import lengths
@@ -12,9 +13,9 @@ from landmark_cover.visibility.network.links import lengths
 from .targets import Shortfall, Targets
 from .weights import Weights
 
-_PRICE = 1.5  # a sensor's, in equal shares of the gap
+_LEAST_PRICE, _MOST_PRICE = 1.0, 5.0  # a sensor's, in equal shares of the gap
 _LEAST_GAP = 0.1  # of what is allowed, from which the price is worked out
-_TEMPERATURES = (0.08, 0.02)  # in prices
+_TEMPERATURES = (0.2, 0.08, 0.02)  # in prices
 _OVERSHOOT = 1.1  # times what is missing is aimed for, as a search overfits its landmarks
 _STALLED = 0.4  # a round that closes less of what is missing has got nowhere
 _LEAST_GAIN = 0.15  # of what is missing, for which a held robot is released
@@ -23,38 +24,40 @@ _EXCHANGE_ONE_IN, _TRIES_EACH = 10, 8
 
 
 class Improver:
-    def __init__(self, refiner: Refiner, targets: Targets, vacated: int = 0) -> None:
-        """`vacated` is how many robots have had to leave their goals already."""
-        self.refiner, self.problem, self.search = refiner, refiner.problem, refiner.search
-        self.targets, self.weights = targets, Weights(refiner.problem, refiner.search.rng)
+    def __init__(self, refiner: Refiner, targets: Targets, goals: Array, vacated: int = 0) -> None:
+        """`goals` are the spots to keep robots on. `vacated` more have had to be left already."""
+        self.refiner, self.problem, self.search = refiner, targets.problem, refiner.search
+        self.targets, self.weights = targets, Weights(self.problem, refiner.search.rng)
         self.price = 0.0  # about the weight that one sensor less would uncover
-        self._goals = self._held + vacated
-
-    @property
-    def _held(self) -> int:
-        return int(np.count_nonzero(self.search.holds != FREE))
+        self._goals, self._vacated = goals.copy(), vacated
 
     @property
     def disturbed(self) -> int:
-        """How many of the robots that it started with have moved or gone."""
-        return max(self._goals - self._held, 0)
+        """How many of the robots that it started with have moved, turned or gone."""
+        poses = self.search.poses
+        now = same_spots(poses, self._goals)
+        kept = (poses[now[now >= 0]] == self._goals[now >= 0]).all(1)
+        return self._vacated + len(self._goals) - int(kept.sum())
 
     def shortfall(self) -> Shortfall:
         self.refiner.progress('adjusting', 0.0)
-        none_has_left = self._goals > len(self.problem.fixed) and not self.disturbed
-        return self.targets.shortfall(self.search.poses, none_has_left)
+        return self.targets.shortfall(self.search.poses, none_has_left=not self.disturbed)
+
+    def price_now(self) -> float:
+        problem, exact = self.problem, self.refiner.verifier.exact(self.search.poses)
+        gap = max(exact.gap - problem.unseen, _LEAST_GAP * (problem.allowed - problem.unseen))
+        share, losses = (
+            gap / max(self.search.costs.sum(), 1),
+            self.search.losses() / self.search.costs,
+        )
+        weakest = np.sort(losses)[: max(len(losses) // 5, 2)].mean() if len(losses) else 0.0
+        return float(np.clip(weakest, _LEAST_PRICE * share, _MOST_PRICE * share))
 
     def reweigh(self, short: Shortfall, only_missed: bool = False) -> float:
         """Lay new landmarks for this shortfall. Returns the gap on them at which it is made up."""
-        problem, search, targets, sampler = (
-            self.problem,
-            self.search,
-            self.targets,
-            self.refiner.sampler,
-        )
-        exact = self.refiner.verifier.exact(search.poses)
-        gap = max(exact.gap - problem.unseen, _LEAST_GAP * (problem.allowed - problem.unseen))
-        self.price = search.price = _PRICE * gap / max(search.costs.sum(), 1)
+        problem, search, targets = self.problem, self.search, self.targets
+        sampler, exact = self.refiner.sampler, self.refiner.verifier.exact(search.poses)
+        self.price = search.price = self.price_now()
         self.refiner.set_penalty(self.price)
         targets.skip(self.weights.update(short, targets.blind_limit))
         of_places = targets.coverage_of_places(search.poses) if problem.places else None
@@ -92,11 +95,15 @@ class Improver:
         """Anneal the free robots on the present landmarks, and release held ones if that fails."""
         search = self.search
         if (search.holds == FREE).any():
+            before, gap = search.snapshot(), search.gap
             for temperature in _TEMPERATURES:
                 self.refiner.progress('adjusting', 0.0)
                 search.slide(temperature * self.price, self._round(near, _NEAREST))
                 self._exchange(near)
             search.slide(0.0, self._round(near, _NEAREST))
+            if search.gap > gap:
+                search.reset(*before)
+                search.slide(0.0, self._round(near, _NEAREST))
         for _ in range(releases):
             least, among = _LEAST_GAIN * (search.gap - goal), self._round(near, _NEAREST_HELD)
             if search.gap <= goal or not search.release_best(among, least):

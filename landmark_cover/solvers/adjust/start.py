@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,6 +20,7 @@ class Accepted:
     blind_spots: Array = field(default_factory=lambda: np.empty((0, 3)))  # above the limit
     split_chance: float = 0.0  # that pose errors split its network
     critical_nodes: int = 0
+    has_margin: Callable[[Array], bool] | None = None  # whether these sensors still have enough
 
 
 @dataclass(frozen=True)
@@ -29,5 +31,6 @@ class Start:
     may_save: bool = False  # whether held robots may be removed to save them
     may_move: bool = True  # whether held robots may move in place of a spare
     keeps_roles: bool = True  # whether it is known which are sensors, and they should stay so
+    many: float = math.inf  # nodes that are clearly more than a fresh plan needs
     most_for_margins: float = math.inf  # nodes; any more are added only for the promises themselves
     accepted: Accepted = Accepted()

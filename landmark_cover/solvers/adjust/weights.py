@@ -27,7 +27,7 @@ _NARROWEST_GAP = 0.02  # a place that is allowed less is weighted as if it were 
 _PATCH_SIZE = 0.2  # of the limit on the radius
 _SAME_SPOT = 0.3  # likewise
 _RINGS = np.array([0.3, 0.6, 0.9])  # likewise; tried where a spot's centre cannot be seen
-_FIRST_PRICES, _LEAST_PRICES, _MOST_PRICES = 1.0, 0.15, 8.0  # the weight of a patch
+_FIRST_PRICES, _LEAST_PRICES, _MOST_PRICES = 0.4, 0.06, 8.0  # the weight of a patch
 
 
 @dataclass
@@ -42,6 +42,7 @@ class Weights:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
         self._factors = np.ones(len(problem.places))
+        self.patch_scale = 1.0  # lowered where blind spots may only take what is spare
         self._patches: list[_Patch] = []
 
     def update(self, short: Shortfall, limit: float) -> Array:
@@ -65,7 +66,11 @@ class Weights:
 
     def missing(self, short: Shortfall, price: float) -> float:
         """The weight that a search has to cover so that all targets are met."""
-        patches = price * sum(patch.prices for patch in self._patches if patch.is_blind)
+        patches = (
+            price
+            * self.patch_scale
+            * sum(patch.prices for patch in self._patches if patch.is_blind)
+        )
         return max(short.overall, 0) + float(self.of_places(price) @ short.places.clip(0)) + patches
 
     def of_places(self, price: float) -> Array:
@@ -90,7 +95,7 @@ class Weights:
             if patch.is_blind or not only_missed:
                 hole_cells.append(np.array([len(places.owner) + len(parts) - bool(places)]))
                 holes.append(patch.demand.cells.astype(np.float32))
-                parts.append(patch.demand.scaled(price * patch.prices))
+                parts.append(patch.demand.scaled(price * self.patch_scale * patch.prices))
         if not parts:
             return None
         cells = np.concatenate(hole_cells).astype(np.int32)

@@ -29,8 +29,10 @@ _MOST_MISFITS = 3000  # sites that a search for a robust chain may try in vain; 
 class RelayPlacer:
     """A network that is being joined, and the sites at which relays may stand."""
 
-    def __init__(self, world: World, nodes: Array, sites: Array, reach: float) -> None:
-        """New links will be at most `reach` long."""
+    def __init__(
+        self, world: World, nodes: Array, sites: Array, reach: float, joined: int = 0
+    ) -> None:
+        """New links will be at most `reach` long. The first `joined` nodes count as one piece."""
         self.world, self.count = world._replace(comm_range=reach).all_round(reach), len(nodes)
         self.marks, order = from_points(sites, world.mesh)
         self.sites = sites[order]
@@ -38,7 +40,7 @@ class RelayPlacer:
         self._taken = spatial_hash(self._all, self.count, world.spacing)
         self._seen, self._seen_by = np.empty((2, 0), np.int64), 0
         self.links = find_links(world, nodes, reach)
-        self.piece = pieces_of(self.count, self.links)
+        self.piece = pieces_of(self.count, self.links, joined)
 
     @property
     def nodes(self) -> Array:

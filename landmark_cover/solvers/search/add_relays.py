@@ -43,15 +43,20 @@ _MOST_FOR_POCKETS = 0.1  # the share of robots that may be added to do without u
 _DENSITIES = (1, 4, 16)  # of relay sites, each tried if the one before was too few
 
 
-def join(problem: Problem, search: Search, progress: Progress, slide_for: float = -1.0) -> None:
-    """Add relays. A sensor slides to link instead, if that uncovers at most `slide_for`."""
+def join(
+    problem: Problem, search: Search, progress: Progress, slide_for: float = -1.0, joined: int = 0
+) -> None:
+    """Add relays. A sensor slides to link instead, if that uncovers at most `slide_for`.
+
+    The first `joined` nodes are taken for one piece: what could be done for their links has been.
+    """
     attempts = _attempts(problem)
     for asked, blockage, density in attempts:
-        if is_connected(asked, search.poses):
+        if is_connected(asked, search.poses, joined):
             break
         sites = _sites(asked, search, blockage, density)
         reach = working_range(asked, len(search)) if density == 1 else asked.world.comm_range
-        _add_relays(asked, search, sites, reach, slide_for, progress)
+        _add_relays(asked, search, sites, reach, slide_for, progress, joined)
     else:
         _follow_the_floor(problem, search, progress)
     for asked, blockage, density in attempts if problem.margins.survive_loss else ():
@@ -68,7 +73,7 @@ def reinforce(problem: Problem, search: Search, progress: Progress, price: float
     found = reinforcements(problem, search.poses, search.rng, progress)
     if _leave(problem, search, found.pockets, price):
         found = reinforcements(problem, search.poses, search.rng, progress)
-    search.add(_facing_anywhere(search, found.relays), PINNED)
+    search.add(facing_anywhere(search, found.relays), PINNED)
     search.holds[found.ends] = PINNED
 
 
@@ -114,16 +119,17 @@ def _add_relays(
     reach: float,
     slide_for: float,
     progress: Progress,
+    joined: int = 0,
 ) -> None:
-    placer = RelayPlacer(problem.world, search.poses, sites, reach)
+    placer = RelayPlacer(problem.world, search.poses, sites, reach, joined)
     if slide_for >= 0 and _slide_to_link(problem, search, placer, slide_for):
-        placer = RelayPlacer(problem.world, search.poses, sites, reach)
+        placer = RelayPlacer(problem.world, search.poses, sites, reach, joined)
     if problem.base is not None:
         placer.reach_base(problem.base, 2 if problem.margins.survive_loss else 1)
     bridges = placer.bridges()
     placer.add_bridges(bridges, _merits(search, placer.sites[list(bridges)]))
     placer.add_chains(progress)
-    search.add(_facing_anywhere(search, placer.nodes[len(search) :]))
+    search.add(facing_anywhere(search, placer.nodes[len(search) :]))
 
 
 def _follow_the_floor(problem: Problem, search: Search, progress: Progress) -> None:
@@ -139,34 +145,21 @@ def _close_loops(problem: Problem, search: Search, sites: Array, progress: Progr
         _add_relays(problem, search, sites, reach, -1.0, progress)
     placer = RelayPlacer(problem.world, search.poses, sites, reach)
     add_loop_closers(placer, _merits(search, placer.sites), progress)
-    search.add(_facing_anywhere(search, add_detours(placer, progress)[len(search) :]))
+    search.add(facing_anywhere(search, add_detours(placer, progress)[len(search) :]))
 
 
 def _merits(search: Search, sites: Array) -> Array:
     """The mass that a relay at each site would see, of what is short of sensors."""
-    return search.masses(search.views_of(_facing_anywhere(search, sites)), SHORT)
+    return search.masses(search.views_of(facing_anywhere(search, sites)), SHORT)
 
 
-def grow_with_relays(
-    problem: Problem, search: Search, progress: Progress, allowed: float, most: int, tries: int
-) -> int:
-    """Add up to `most` sensors that need link to no other, and their relays.
-
-    Returns how many nodes that made. Those that cannot be linked are taken away again.
-    """
-    size, before = len(search), search.snapshot()
-    with search.unconstrained():
-        if not search.grow(allowed, min(size + most, problem.budget), tries):
-            return 0
-    join(problem, search, progress)
+def link_newcomers(problem: Problem, search: Search, progress: Progress, first: int) -> None:
+    """Add relays for the nodes from `first` on. Those that cannot be linked are taken away."""
+    join(problem, search, progress, joined=first)
     poses, holds = search.snapshot()
-    piece = pieces_of(len(poses), find_links(problem.world, poses, problem.world.comm_range))
-    linked = np.isin(piece, piece[: max(size, 1)])
-    if linked.sum() > problem.budget:
-        search.reset(*before)
-    elif not linked.all():
+    links = find_links(problem.world, poses, working_range(problem, len(poses)))
+    if not (linked := pieces_of(len(poses), links, first) == 0).all():
         search.reset(poses[linked], holds[linked])
-    return len(search) - size
 
 
 def _slide_to_link(problem: Problem, search: Search, placer: RelayPlacer, price: float) -> bool:
@@ -210,7 +203,7 @@ def _slide_to_link(problem: Problem, search: Search, placer: RelayPlacer, price:
     return bool(settled[:-1].any())
 
 
-def _facing_anywhere(search: Search, points: Array) -> Array:
+def facing_anywhere(search: Search, points: Array) -> Array:
     """Relays at these points. They sense too, with the cheapest sensor that is left."""
     yaws = search.rng.uniform(-np.pi, np.pi, len(points))
     return search.equipped(np.column_stack([points[:, :2], yaws, np.full(len(points), NO_SENSOR)]))

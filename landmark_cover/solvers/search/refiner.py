@@ -13,7 +13,7 @@ from landmark_cover.errors import InputError
 from landmark_cover.geometry.chokepoints import looser_rules
 from landmark_cover.model.problem import Problem
 
-from .add_relays import grow_with_relays, join
+from .add_relays import join, link_newcomers
 from .connectivity import StayConnected
 from .landmark_sampler import LandmarkSampler
 from .layout import PINNED, Snapshot
@@ -224,9 +224,16 @@ class Refiner:
         """Add sensors that link. Where coverage is owed and none does, add one with its relays."""
         search, target = self.search, self.target
         added = search.grow(target, self.problem.budget, tries)
-        if not added and target > 0 and isinstance(search.constraint, StayConnected):
-            return grow_with_relays(self.problem, search, self.progress, target, 1, tries)
-        return added
+        if added or target <= 0 or not isinstance(search.constraint, StayConnected):
+            return added
+        before, size = search.snapshot(), len(search)
+        with search.unconstrained():
+            search.grow(target, size + 1, tries)
+        if len(search) > size:
+            link_newcomers(self.problem, search, self.progress, size)
+        if len(search) > self.problem.budget:
+            search.reset(*before)
+        return len(search) - size
 
     def _is_near(self, fallback: Snapshot | None) -> bool:
         """Whether going back to the last placement that reached the target costs one at most."""

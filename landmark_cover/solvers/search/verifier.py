@@ -58,14 +58,7 @@ class Verifier:
         """The gap to set aside for errors: their mean loss, and some standard deviations."""
         losses = self._losses(poses, rough)
         spread, near = losses.std(ddof=1), _NEAR_MISS * self._problem.epsilon
-        return self._clipped(losses.mean() + max(sigmas * spread, _NEARLY_ALWAYS * spread - near))
-
-    def least_margin(self, poses: Array) -> float:
-        """A narrower one, with which the target is still met in nine deployments of ten."""
-        losses = self._losses(poses, rough=False)
-        return self._clipped(losses.mean() + MOSTLY * losses.std(ddof=1))
-
-    def _clipped(self, margin: float) -> float:
+        margin = losses.mean() + max(sigmas * spread, _NEARLY_ALWAYS * spread - near)
         return float(np.clip(margin, 0, self.most_margin))
 
     def _losses(self, poses: Array, rough: bool) -> Array:

@@ -21,9 +21,18 @@ from landmark_cover.visibility.landmarks.views import Views, pairs_in, views_fro
 from .exact import may_see_places
 
 _LANDMARKS_EACH, _FEWEST_LANDMARKS, _MOST_LANDMARKS = 800, 50_000, 2_000_000
+_REPORT_CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 4000, 20, 100
 _USUAL_EPSILON = 0.05  # a smaller one is given more landmarks
 _BATCH, _PAIRS = 2048, 500_000  # views at a time; points times trials at a time
 _POINTS_IN_A_GAP, _POINTS_IN_A_PLACE = 40, (800, 20_000)
+
+
+def losses_to_report(
+    problem: Problem, sensors: Array, nodes: int, rng: np.random.Generator, progress: Progress
+) -> Array:
+    """The coverage that each trial of a plan's `field` loses. Larger plans get fewer trials."""
+    trials = min(max(_REPORT_CASTS // nodes, _FEWEST_TRIALS), _MOST_TRIALS)
+    return CoverageTrials(problem, nodes, rng).losses(sensors, trials, progress)
 
 
 class CoverageTrials:

@@ -25,8 +25,10 @@ def unite(piece: Array, links: Array) -> Array:
     return joined
 
 
-def pieces_of(count: int, links: Array) -> Array:
+def pieces_of(count: int, links: Array, joined: int = 0) -> Array:
+    """Each node's piece, named by its first node. The first `joined` are in one from the start."""
     piece = np.arange(count)
+    piece[:joined] = 0
     unite(piece, links)
     return piece
 

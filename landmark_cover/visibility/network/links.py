@@ -100,11 +100,12 @@ def lengths(these: Array, those: Array) -> Array:
     return np.hypot(these[..., 0] - those[..., 0], these[..., 1] - those[..., 1])
 
 
-def is_connected(problem: Problem, nodes: Array) -> bool:
-    if problem.base is not None and not len(base_links(problem.world, nodes, problem.base)):
+def is_connected(problem: Problem, nodes: Array, joined: int = 0) -> bool:
+    base = None if joined else problem.base
+    if base is not None and not len(base_links(problem.world, nodes, base)):
         return False
     links = find_links(problem.world, nodes, working_range(problem, len(nodes)))
-    return not pieces_of(len(nodes), links).any()
+    return not pieces_of(len(nodes), links, joined).any()
 
 
 def survives_loss(problem: Problem, nodes: Array) -> bool:
