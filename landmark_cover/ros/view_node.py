@@ -156,7 +156,7 @@ class ViewNode(Node):
             patience = _WAIT_FOR_A_MAP if self._planner.is_heard else _WAIT_FOR_THE_PLANNER
             is_late = time.monotonic() - self._began > patience
             status = self._planner.status
-            is_due = status.is_error or (is_late and status.state != 'planning')
+            is_due = status.is_error or (is_late and status.state in ('waiting', 'idle'))
             return self._view or (NO_MAP if is_due else None)
         if self._view is None or self._wants_refit:
             return view_of(*extent)

@@ -72,7 +72,7 @@ def remove_node(node_id: int, plan: Plan) -> Edit:
     node = nodes.pop(_number_of(plan, node_id))
     edited = _with_nodes(plan, nodes, set(plan.pinned) - {node_id})
     edited = dataclasses.replace(edited, changes=Changes(removed=(node_id,)))
-    return Edit(edited, f'removed {node.title}')
+    return Edit(edited, f'removed {node.title}', 'another is added only if the plan needs it')
 
 
 def apply_advice(plan: Plan) -> Edit:

@@ -19,12 +19,8 @@ from .looks import Menu, crowd_marker, handle_marker
 CROWD = 'nodes'
 _MOST_HANDLES = 60  # of nodes, and of robots; without a GPU, more make RViz slow
 _MOST_SELECTED = 8
-_CROWD_MENU: Menu = (
-    (Item.PIN, 'Pin'),
-    (Item.UNPIN, 'Unpin'),
-    (Item.REMOVE, 'Remove'),
-    (Item.RELIEVE, 'Relieve its robot'),
-)
+_CROWD_MENU: Menu = ((Item.PIN, 'Pin'), (Item.UNPIN, 'Unpin'), (Item.REMOVE, 'Remove'))
+_RELIEVE: Menu = ((Item.RELIEVE, 'Relieve its robot'),)
 _STOP: Menu = ((Item.STOP, 'Stop all robots'),)  # for when the button is panned out of view
 
 
@@ -62,9 +58,8 @@ class MapHandles:
         single, markers = self._nodes, []
         if len(single) > _MOST_HANDLES:
             poses = tuple(handle.pose for handle in single)
-            markers.append(
-                crowd_marker(canvas, CROWD, poses, single[0].look.width, _CROWD_MENU + self._stop)
-            )
+            menu = _CROWD_MENU + (_RELIEVE + _STOP if self._stop else ())
+            markers.append(crowd_marker(canvas, CROWD, poses, single[0].look.width, menu))
             single = [handle for handle in single if handle.name in self._selected]
         for handle in single + self._others:
             menu = tuple((item, entry.title) for item, entry in handle.menu.items()) + self._stop

@@ -119,6 +119,7 @@ def card_markers(
         if not has_news:
             _write_details(card, caption)
         card.legend(caption.legend + (ROBOT_LEGEND if news.swarm else []), caption.deepest)
+    if caption:
         draw_scale_bar(card.builder, view.far_corner)
     return card.finish()
 
