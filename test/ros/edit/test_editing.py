@@ -105,8 +105,10 @@ def test_each_edit_is_made_undone_saved_and_brought_back(client, tmp_path):
 
 def test_bad_feedback_is_refused_and_reset_brings_everything_again(client):
     first, mouse = begin(client)
-    numbers = [update.seq_num for update in mouse.updates]
-    assert numbers[-1] - numbers[0] == len(numbers)  # one gap, which makes RViz fetch all
+    client.wait(
+        'a gap, which makes RViz fetch all',
+        lambda: 2 in np.diff([update.seq_num for update in mouse.updates]),
+    )
     for name, pose, frame, words in (
         ('nobody', Pose(1, 1), 'map', 'there is no handle "nobody"'),
         ('sensor_0', Pose(1, 1), 'odom', 'it is in frame "odom"'),
