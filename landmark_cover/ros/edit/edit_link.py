@@ -138,12 +138,14 @@ class EditLink:
 
     def _act(self, feedback: Feedback) -> None:
         name, event, editor = feedback.marker_name, feedback.event_type, self._editor
-        if name in toolbar.BUTTONS:
-            if event == Feedback.BUTTON_CLICK:
+        is_click, is_choice = event == Feedback.BUTTON_CLICK, event == Feedback.MENU_SELECT
+        if (is_click and name == 'stop') or (is_choice and feedback.menu_entry_id == Item.STOP):
+            self._actions['stop'](None)  # which is never refused
+        elif name in toolbar.BUTTONS:
+            if is_click:
+                self._checked(feedback, feedback.pose)
                 self._actions[name](None)
-        elif event == Feedback.MENU_SELECT and feedback.menu_entry_id == Item.STOP:
-            self._actions['stop'](None)
-        elif event == Feedback.MENU_SELECT:
+        elif is_choice:
             self._choose(feedback)
         elif event == Feedback.MOUSE_UP and name != toolbar.BACKGROUND:
             handle, pose = self._handle_and_pose(feedback)

@@ -118,6 +118,8 @@ def test_bad_feedback_is_refused_and_reset_brings_everything_again(client):
         for event in (Feedback.MOUSE_DOWN, Feedback.POSE_UPDATE, Feedback.MOUSE_UP):
             mouse.send(name, event, pose, frame=frame)
         mouse.reads(words)
+    mouse.send('replan', Feedback.BUTTON_CLICK, Pose(1, 1), frame='base_link')
+    mouse.reads('it is in frame "base_link"')
     mouse.send('sensor_0', Feedback.MENU_SELECT, Pose(1, 1), menu_entry_id=99)
     mouse.reads('does not apply to sensor 0')
     mouse.click('sensor_0')
@@ -182,6 +184,37 @@ def test_an_edit_moves_no_robot_until_deploy_and_stop_is_one_click(client):
     mouse.reads('no spare to relieve robot')
     mouse.click('recall')
     client.wait('the recall', lambda: client.value('swarm').startswith('recall'))
+
+
+def test_with_auto_deploy_a_drop_sends_the_robot(client):
+    robot = Puppet(client, 'robot', Pose(1, 1))
+    publish_map(client)
+    start(client, ['robot'], sensing_radius=30, auto_deploy=True)
+    mouse = Operator(client)
+    driving(client, 'robot', robot)
+    mouse.drag('sensor_0', Pose(2, 1.5))
+    client.wait('the new goal', lambda: robot.heard[-1][:2] == pytest.approx((2, 1.5)))
+    driving(client, 'robot', robot)
+    mouse.send('stop', Feedback.BUTTON_CLICK, Pose(math.nan, 0), frame='odom')
+    client.wait('a stop, which is never refused', lambda: robot.was_cancelled)
+
+
+def test_areas_are_moved_and_removed_by_their_handles(client):
+    _, mouse = begin(client)
+    mouse.drag('add_hot_spot', Pose(18, 10))
+    mouse.drag('add_hot_spot', Pose(18.2, 10))
+    mouse.reads('hot spot 1 is there already')
+    mouse.drag('hot_spot_1', Pose(2, 2))
+    mouse.drag('add_keep_out', Pose(9, 10))
+    mouse.drag('keep_out_1', Pose(17, 3))
+    mouse.reads('Moved keep-out 1')
+    moved = mouse.sees(lambda plan: plan.drawn_zones and plan.hot_spots == ((2, 2),))
+    assert [place.met for place in moved.places] == [True]
+    mouse.sees(lambda plan: shapely.from_wkt(plan.drawn_zones[0].wkt).covers(shapely.Point(17, 3)))
+    mouse.choose('hot_spot_1', 'Remove')
+    mouse.choose('keep_out_1/corner_1', 'Remove')
+    mouse.sees(lambda plan: not (plan.hot_spots or plan.drawn_zones))
+    client.wait('no handles', lambda: not {'hot_spot_1', 'keep_out_1'} & mouse.markers.keys())
 
 
 def test_one_click_applies_the_advice_and_the_map_is_drawn_as_it_is_then_read(client, tmp_path):
