@@ -11,7 +11,7 @@ from landmark_cover.model.plan import Plan
 from landmark_cover.output.drawing import style
 from landmark_cover.output.drawing.framing import Box, box_of
 from landmark_cover.output.drawing.legend import BLANK, Entry, legend
-from landmark_cover.output.remarks import remarks
+from landmark_cover.output.remarks import much_left_out, remarks
 from landmark_cover.output.summary import headline
 
 from .node_sizes import is_crowd
@@ -31,6 +31,8 @@ class Caption(NamedTuple):
     warnings: tuple[str, ...] = ()
     advice: str = ''  # the settings that the warnings suggest
     deepest: int = 1  # the most sensors that see any one point
+    changes: str = ''  # such as "14 kept, 1 moved"
+    shortfalls: tuple[str, ...] = ()  # what the headline's figure leaves out, or fails to meet
 
     def to_json(self) -> str:
         return json.dumps(self._asdict())
@@ -39,7 +41,12 @@ class Caption(NamedTuple):
     def from_json(cls, text: str) -> Caption:
         read = cls(**json.loads(text))
         entries = [Entry(symbol, (r, g, b), label) for symbol, (r, g, b), label in read.legend]
-        return read._replace(box=Box(*read.box), legend=entries, warnings=tuple(read.warnings))
+        return read._replace(
+            box=Box(*read.box),
+            legend=entries,
+            warnings=tuple(read.warnings),
+            shortfalls=tuple(read.shortfalls),
+        )
 
 
 class Notice(NamedTuple):
@@ -60,7 +67,9 @@ def caption_of(plan: Plan, grid: Grid | None, has_routes: bool, deepest: int = 1
     box = picture.box
     if grid:
         box = box_of(dataclasses.replace(grid, values=grid.as_read(picture.scene.settings)))
-    notes = [plan.reason, *remarks(plan)] if plan.reason else remarks(plan)
+    changes = plan.changes.text if plan.changes else ''
+    shortfalls = tuple(filter(None, [much_left_out(plan), plan.reason]))
+    notes = [remark for remark in remarks(plan) if remark not in (changes, *shortfalls)]
     entries = [*legend(plan, has_routes), Entry('area', style.UNKNOWN, 'blocked or unknown')]
     if grid and plan.area_left_out > _NOTICEABLE * plan.area and BLANK not in entries:
         entries.append(BLANK)
@@ -81,4 +90,6 @@ def caption_of(plan: Plan, grid: Grid | None, has_routes: bool, deepest: int = 1
         plan.warnings,
         advice_text(plan),
         deepest,
+        changes,
+        shortfalls,
     )

@@ -140,6 +140,10 @@ def _write_headline(card: _Card, caption: Caption, news: PlannerStatus, is_last_
     else:
         card.paragraph(verdict.capitalize(), colour, _TITLE)
     card.paragraph(caption.headline, style.INK, _BODY if is_last_plan else _LEAD)
+    if not is_last_plan:
+        card.paragraph(caption.changes, style.INK, _BODY)
+        for shortfall in caption.shortfalls:
+            card.paragraph(shortfall, _AMBER, _BODY)
 
 
 def _write_details(card: _Card, caption: Caption) -> None:

@@ -22,7 +22,7 @@ def test_a_caption_explains_what_is_there_and_nothing_else():
     short = caption_of(result, None, has_routes=True)
     assert labels(short) >= {'base station', 'seen by 2', 'seen by too few', "a robot's route"}
     assert not short.met
-    assert result.reason in short.notes
+    assert short.shortfalls == (result.reason,)
 
 
 def test_in_a_crowd_the_legible_discs_hide_no_other():

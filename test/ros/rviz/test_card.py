@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
+import shapely
 from samples import HALL
 
 pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
 
-from landmark_cover import plan
+from landmark_cover import Settings, plan
 from landmark_cover.output.drawing import style
 from landmark_cover.output.drawing.framing import HEIGHT, NO_MAP, WIDTH, view_of
 from landmark_cover.output.rviz.caption import Notice, caption_of
@@ -42,6 +43,16 @@ def test_the_headline_is_green_only_if_nothing_needs_a_second_look(caption):
     short = card(caption, IN_PLACE._replace(falls_short=True))
     assert words(short).startswith('The robots fall short')
     assert style.GOOD not in (colour(warned[0]), colour(proposed[0]), colour(short[0]))
+
+
+def test_what_changed_and_what_is_left_out_come_straight_after_the_coverage():
+    site = shapely.MultiPolygon([HALL, shapely.box(30, 0, 40, 10)])
+    first = plan(site, Settings(hot_spots=((2, 2),)))
+    adjusted = plan(site, Settings(previous=first))
+    text = words(card(caption_of(adjusted, None, has_routes=False)))
+    assert f'215 m2 {len(first.ids)} kept 32% of the free space (100 m2) is not joined' in text
+    assert '1 of 1 place covered as asked' in text
+    assert 'the largest blind spot has a radius of' in text
 
 
 def test_a_busy_card_fits_a_laptop_screen(caption):
