@@ -39,6 +39,7 @@ class Editing:
         `on_reset` must send RViz the plan again.
         """
         self._node, self._saver = node, Saver()
+        self._launched_with: dict[str, Any] = {}  # of the parameters that edits have changed
         self.editor = editor = Editor(coordinator, request, self._change_settings)
         commands = {
             **commands,
@@ -63,11 +64,22 @@ class Editing:
         except InputError as error:
             reply(False, str(error))
         else:
-            reply(True, text)
+            reply(True, text + self._settings_to_repeat())
+
+    def _settings_to_repeat(self) -> str:
+        """`previous` brings back no settings, so those that advice has changed are named."""
+        now = {name: self._node.get_parameter(name).value for name in self._launched_with}
+        arguments = [
+            f'{name}:={str(value).lower()}'
+            for name, value in now.items()
+            if value not in ('', self._launched_with[name])
+        ]
+        return f'; with it as previous, also give {" ".join(arguments)}' if arguments else ''
 
     def _change_settings(self, values: Mapping[str, Any]) -> dict[str, Any]:
         wanted = {name: '' if value is None else value for name, value in values.items()}
         now = {name: self._node.get_parameter(name).value for name in wanted}
         old = {name: value for name, value in now.items() if value != wanted[name]}
         self._node.set_parameters([Parameter(name, value=wanted[name]) for name in old])
+        self._launched_with = {**old, **self._launched_with}
         return old

@@ -225,14 +225,16 @@ def test_one_click_applies_the_advice_and_the_map_is_drawn_as_it_is_then_read(cl
     )
     grids = []
     client.create_subscription(OccupancyGrid, 'map', grids.append, LATCHED)
-    client.start('planner_node', map=str(tmp_path / 'map.yaml'))
+    client.start('planner_node', map=str(tmp_path / 'map.yaml'), save_file=str(tmp_path / 'a.json'))
     first, mouse = client.wait('a plan', lambda: client.plans)[0], Operator(client)
     mouse.click('apply_advice')
     assert mouse.sees(lambda plan: plan.settings['grey_is_unknown']).area == pytest.approx(
         first.area / 2
     )
     client.wait('unknown cells', lambda: -1 in grids[-1].data)
+    assert client.call('save').message.endswith('also give grey_is_unknown:=true')
     mouse.click('undo')
     mouse.sees(lambda plan: plan == first)
+    assert client.call('save').message.endswith('a.json')
     assert client.call('adjust').success
     assert mouse.sees(lambda plan: plan.changes).area == first.area
