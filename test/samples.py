@@ -28,6 +28,18 @@ def office(origin=Origin()):  # noqa: B008
     return Grid(cells, 0.1, origin)
 
 
+def ragged(seed):
+    """A hall with laser streaks behind its wall, each seen only from a thin line across it."""
+    rng, cells = np.random.default_rng(seed), np.full((200, 240), -1, np.int8)
+    cells[:120] = 0
+    cells[:90, 80:82] = cells[30:120, 160:162] = 100
+    for column, slope in zip(range(4, 236, 5), rng.uniform(-0.3, 0.3, 50), strict=False):
+        for row in range(120, 120 + rng.integers(30, 78)):
+            at = int(column + slope * (row - 120))
+            cells[row, max(at, 0) : at + 2] = 0
+    return Grid(cells, 0.05)
+
+
 def awkward(seed):
     """Degenerate geometry, of a kind that depends on the seed."""
     rng, kind = np.random.default_rng(seed), seed % 6

@@ -5,10 +5,9 @@ import naive
 import numpy as np
 import pytest
 import shapely
-from samples import HALL, two_rooms, write_zones
+from samples import HALL, ragged, two_rooms, write_zones
 
 from landmark_cover import (
-    Grid,
     InputError,
     Inputs,
     Plan,
@@ -198,18 +197,6 @@ def test_spare_coverage_shrinks_the_largest_blind_spot_at_no_extra_robot(monkeyp
     assert sum(one.blind_radius for one in shrunk) < 0.95 * sum(one.blind_radius for one in plain)
 
 
-def ragged(seed):
-    """A hall with laser streaks behind its wall, each seen only from a thin line across it."""
-    rng, cells = np.random.default_rng(seed), np.full((200, 240), -1, np.int8)
-    cells[:120] = 0
-    cells[:90, 80:82] = cells[30:120, 160:162] = 100
-    for column, slope in zip(range(4, 236, 5), rng.uniform(-0.3, 0.3, 50), strict=False):
-        for row in range(120, 120 + rng.integers(30, 78)):
-            at = int(column + slope * (row - 120))
-            cells[row, max(at, 0) : at + 2] = 0
-    return Grid(cells, 0.05)
-
-
 @pytest.mark.parametrize('seed', range(2))
 def test_awkward_places_and_heavy_zones_take_bounded_work(seed, monkeypatch):
     work = collections.Counter()
@@ -230,8 +217,6 @@ def test_awkward_places_and_heavy_zones_take_bounded_work(seed, monkeypatch):
         Inputs(zones=(Zone('streaks', streaks, min_coverage=0.99),)),
         Inputs(zones=(Zone('streaks', streaks, weight=1000),)),
     ):
-        for previous in (None, plain):
-            work.clear()
-            plan(grid, dataclasses.replace(settings, previous=previous), inputs)
-            print(work, usual)
-            assert work.total() < 15 * usual
+        work.clear()
+        plan(grid, dataclasses.replace(settings, previous=plain if seed else None), inputs)
+        assert work.total() < 10 * usual
