@@ -44,8 +44,8 @@ def why_short(scene: Scene, solution: Solution) -> list[str]:
             )
         reasons += scene.short_zones
     return reasons or [
-        f'{settings.solver} found no room for a sensor that would add coverage; '
-        'raise epsilon, or lower redundancy or robot_radius'
+        f'{settings.solver} found no room for a sensor that would add more than a sliver; '
+        'raise epsilon, or lower redundancy, robot_radius or the weight of what is hard to see'
     ]
 
 
