@@ -25,7 +25,15 @@ from PIL import Image
 from scipy.spatial import KDTree
 
 DOCS = Path(__file__).resolve().parent
-PAGES = ('bound.md', 'examples.md', 'margins.md', 'network.md', 'plan-file.md')
+PAGES = (
+    'adjusting.md',
+    'bound.md',
+    'examples.md',
+    'margins.md',
+    'network.md',
+    'places.md',
+    'plan-file.md',
+)
 
 INPUT_FILE = re.compile(r'`([\w-]+\.\w+)`:\n\n```(?!console)\w+\n(.*?)```', re.S)
 CONSOLE_BLOCK = re.compile(r'(?<=```console\n).*?(?=```)', re.S)
