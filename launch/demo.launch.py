@@ -3,13 +3,32 @@
 import os
 
 from ament_index_python.packages import get_package_share_directory
-from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
 from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
-from landmark_cover.settings import DEMO_ROBOTS
+from landmark_cover.settings import DEMO_ROBOTS, Spec
+
+FAULTS = {
+    'late': [DEMO_ROBOTS[-2]],
+    'failing': [DEMO_ROBOTS[-1]],  # those at the rim of the crowd are sent
+    'fail_after': 6.0,
+}
+
+
+def simulator(context: LaunchContext) -> list:
+    given = context.launch_configurations
+    faults = FAULTS if Spec('flag', True, '').read('faults', given['faults']) else {}
+    return [
+        Node(
+            package='landmark_cover',
+            executable='simulator_node',
+            output='screen',
+            namespace=given['namespace'],
+            parameters=[{'robots': list(DEMO_ROBOTS), 'speed': 2.0, **faults}],
+        )
+    ]
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -21,6 +40,11 @@ def generate_launch_description() -> LaunchDescription:
                 default_value='true',
                 description='If false, the robots wait for the deploy service.',
             ),
+            DeclareLaunchArgument(
+                'faults',
+                default_value='true',
+                description='If false, no robot starts late or breaks down.',
+            ),
             IncludeLaunchDescription(
                 PythonLaunchDescriptionSource(plan),
                 launch_arguments=[
@@ -29,20 +53,6 @@ def generate_launch_description() -> LaunchDescription:
                     ('heartbeat_topic', 'heartbeat'),
                 ],
             ),
-            Node(
-                package='landmark_cover',
-                executable='simulator_node',
-                output='screen',
-                namespace=LaunchConfiguration('namespace'),
-                parameters=[
-                    {
-                        'robots': list(DEMO_ROBOTS),
-                        'speed': 2.0,
-                        'late': [DEMO_ROBOTS[-2]],
-                        'failing': [DEMO_ROBOTS[-1]],  # those at the rim of the crowd are sent
-                        'fail_after': 6.0,
-                    }
-                ],
-            ),
+            OpaqueFunction(function=simulator),
         ]
     )
