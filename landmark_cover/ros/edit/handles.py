@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from landmark_cover.fleet.dispatch.poses import distance
-from landmark_cover.fleet.dispatch.robot import Robot, State
+from landmark_cover.fleet.dispatch.robot import Robot
 from landmark_cover.fleet.editing import areas, nodes
 from landmark_cover.fleet.editing.edit import Change, Edit, Node
 from landmark_cover.model.plan import Plan
@@ -82,7 +82,7 @@ def robot_handles(plan: Plan, robots: Mapping[str, Robot]) -> list[Handle]:
 
 
 def _robot_menu(name: str, robot: Robot) -> dict[Item, MenuItem]:
-    if robot.state is State.OFF_DUTY:
+    if robot.is_off_duty:  # from the request on, so that a relief can be called off
         return {Item.RETURN_TO_DUTY: MenuItem(f'Return {name} to duty', robot=name)}
     return {Item.RELIEVE: MenuItem(f'Relieve {name}', robot=name)}
 
