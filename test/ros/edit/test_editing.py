@@ -18,6 +18,8 @@ from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
 from visualization_msgs.msg import MarkerArray
 
 from landmark_cover import Pose, load_plan
+from landmark_cover.output.rviz.text_metrics import drawable
+from landmark_cover.output.summary import headline
 from landmark_cover.ros.common.messages import LATCHED
 from landmark_cover.ros.edit.mouse import Mouse
 
@@ -41,6 +43,24 @@ class Operator(Mouse):
     def sees(self, check):
         plans = self.client.plans
         return self.client.wait('the edited plan', lambda: check(plans[-1]) and plans[-1])
+
+
+class Card:
+    """As the real view node draws it."""
+
+    def __init__(self, client):
+        self._client, self._cards = client, []
+        client.create_subscription(
+            MarkerArray, 'landmark_cover_view/card', self._cards.append, LATCHED
+        )
+        client.start('view_node')
+
+    @property
+    def text(self):
+        return ' '.join(m.text for card in self._cards[-1:] for m in card.markers if m.text)
+
+    def says(self, *phrases):
+        self._client.wait(f'{phrases} on the card', lambda: all(p in self.text for p in phrases))
 
 
 def begin(client, shape=HALL, **parameters):
@@ -154,7 +174,7 @@ def test_an_edit_moves_no_robot_until_deploy_and_stop_is_one_click(client):
     robot = Puppet(client, 'robot', Pose(1, 1))
     publish_map(client)
     start(client, ['robot'], sensing_radius=30)
-    mouse = Operator(client)
+    mouse, card = Operator(client), Card(client)
     mouse.click('deploy')
     driving(client, 'robot', robot)
     mouse.click('stop')
@@ -166,13 +186,14 @@ def test_an_edit_moves_no_robot_until_deploy_and_stop_is_one_click(client):
     robot.move(*robot.heard[-1])
     robot.end('succeed')
     in_state(client, 'swarm', 'in place')
+    card.says('Target met', 'Swarm: 1 of 1')
     goals = len(robot.heard)
     mouse.drag('sensor_0', Pose(2, 1.5))
-    client.wait('a proposal', lambda: client.value('planner', 'proposed') == 'True')
+    card.says('Proposed, not deployed', 'Deployed plan, not shown: 1 of 1', 'pinned sensor 0')
     pause(client, 1)
     assert len(robot.heard) == goals
     mouse.click('undo')
-    client.wait('no proposal', lambda: client.value('planner', 'proposed') == 'False')
+    card.says('Target met', 'Swarm: 1 of 1')
 
     mouse.drag('sensor_0', Pose(2, 1.5))
     mouse.click('deploy')
@@ -197,6 +218,55 @@ def test_with_auto_deploy_a_drop_sends_the_robot(client):
     driving(client, 'robot', robot)
     mouse.send('stop', Feedback.BUTTON_CLICK, Pose(math.nan, 0), frame='odom')
     client.wait('a stop, which is never refused', lambda: robot.was_cancelled)
+
+
+def test_a_robot_is_relieved_and_returned_to_duty_from_its_menu(client):
+    robot, spare = Puppet(client, 'robot', Pose(1, 1)), Puppet(client, 'spare', Pose(15, 1))
+    publish_map(client)
+    start(client, ['robot', 'spare'], sensing_radius=30)
+    mouse = Operator(client)
+    mouse.click('deploy')
+    driving(client, 'robot', robot)
+    robot.move(*robot.heard[-1])
+    robot.end('succeed')
+    mouse.choose('sensor_0', 'Relieve robot')
+    driving(client, 'spare', spare)
+    mouse.choose('robot/robot', 'Return robot to duty')
+    mouse.reads('obot is on duty')
+
+
+def test_a_relay_is_dragged_and_a_camera_is_turned_where_it_stands(client):
+    first, mouse = begin(client, fov_deg=200, comm_range=4)
+    card, relay = Card(client), first.ids[-1]
+    assert first.relays
+    mouse.drag(f'relay_{relay}', Pose(2, 2))
+    moved = mouse.sees(lambda plan: plan.pinned == (relay,))
+    assert (2, 2) in [pose[:2] for pose in moved.relays]
+    card.says(f'Moved and pinned relay {relay}', drawable(headline(moved)), moved.changes.text)
+
+    camera = moved.ids[0]
+    turned = pose_of(moved, camera)._replace(yaw=math.remainder(moved.sensors[0].yaw + 1, math.tau))
+    mouse.drag(f'sensor_{camera}', turned)
+    card.says(f'Turned and pinned sensor {camera}')
+    for button in ('adjust', 'replan'):
+        mouse.click(button)
+        card.says(f'{button.capitalize()}: done')
+    last = mouse.sees(lambda plan: set(plan.pinned) == {relay, camera})
+    assert pose_of(last, camera) == pytest.approx(turned)
+
+
+def test_a_refused_click_is_explained_on_the_card(client):
+    begin(client)
+    card, clicks = Card(client), client.create_publisher(PointStamped, 'clicked_point', 10)
+    client.wait('the planner', clicks.get_subscription_count)
+    for x, words in (
+        (18.0, 'Added hot spot 1'),
+        (18.2, 'Refused: hot spot 1 is there already'),
+        (50.0, 'Refused: a hot spot there holds no free space'),
+    ):
+        clicks.publish(PointStamped(point=Point(x=x, y=10.0)))
+        card.says(words, 'Target met')
+    assert client.plans[-1].hot_spots == ((18, 10),)
 
 
 def test_areas_are_moved_and_removed_by_their_handles(client):
@@ -227,6 +297,7 @@ def test_one_click_applies_the_advice_and_the_map_is_drawn_as_it_is_then_read(cl
     client.create_subscription(OccupancyGrid, 'map', grids.append, LATCHED)
     client.start('planner_node', map=str(tmp_path / 'map.yaml'), save_file=str(tmp_path / 'a.json'))
     first, mouse = client.wait('a plan', lambda: client.plans)[0], Operator(client)
+    Card(client).says('Target met, 1 warning', 'Apply advice sets grey_is_unknown to true')
     mouse.click('apply_advice')
     assert mouse.sees(lambda plan: plan.settings['grey_is_unknown']).area == pytest.approx(
         first.area / 2
