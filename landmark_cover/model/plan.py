@@ -36,6 +36,7 @@ from .plan_parts import (
 FORMAT = 1
 
 _ADVICE = re.compile(r'\bset (\w+)(?: to ([-\w.]*\w))?[;,]')
+_ADVISED_KINDS = 'integer', 'number', 'choice'  # others would take any word of the sentence
 _NUMBERS = ('sensing_radius', 'fov_deg', 'min_range')
 
 
@@ -119,7 +120,8 @@ class Plan:
         """The settings, with their values, of which its warnings say "set NAME to VALUE"."""
         table, found = specs(Settings), {}
         for name, value in _ADVICE.findall(' '.join(f'{line};' for line in self.warnings)):
-            if name in table and (value or table[name].kind == 'flag'):
+            kind = table[name].kind if name in table else ''
+            if kind == 'flag' or (value and kind in _ADVISED_KINDS):
                 with contextlib.suppress(InputError):
                     found[name] = table[name].read(name, value or True)
         return tuple(found.items())
