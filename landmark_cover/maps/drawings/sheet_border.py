@@ -15,11 +15,11 @@ from landmark_cover.settings import Point
 from .wall_gaps import DOOR_GAP
 
 # In millimetres: A0 to A4, and ANSI A to E; the margins that a border leaves; and usual scales.
-_PAPERS = [(841.0, 1189.0), (594, 841), (420, 594), (297, 420), (210, 297)]
-_PAPERS += [(215.9, 279.4), (279.4, 431.8), (431.8, 558.8), (558.8, 863.6), (863.6, 1117.6)]
-_MARGINS = [(0, 0), (10, 10), (20, 20), (20, 30), (30, 20), (25.4, 25.4)]
+_ISO = np.array([(841, 1189), (594, 841), (420, 594), (297, 420), (210, 297)])
+_ANSI = np.array([(8.5, 11), (11, 17), (17, 22), (22, 34), (34, 44)]) * 25.4
+_MARGINS = np.array([(0, 0), (10, 10), (20, 20), (20, 30), (30, 20), (25.4, 25.4)])
 _SCALES = np.array([20, 25, 48, 50, 96, 100, 200, 250, 500]) / 1000
-_BORDER_SIZES = (np.array(_PAPERS)[:, None] - _MARGINS).reshape(-1, 1, 2) * _SCALES[:, None]
+_BORDER_SIZES = (np.vstack([_ISO, _ANSI])[:, None] - _MARGINS).reshape(-1, 1, 2) * _SCALES[:, None]
 _SMALLEST_BUILDING, _LARGEST_BUILDING = 0.02, 0.8  # as shares of the sheet
 _SUSPECT_BUILDING = 0.15
 _LARGEST_TITLE_BLOCK = 0.3
