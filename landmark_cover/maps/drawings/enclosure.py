@@ -137,14 +137,19 @@ def are_rooms(pieces: Array) -> Array:
 
 def _deep_inside(walls: shapely.Geometry) -> shapely.Geometry:
     """The area that is well inside the building, however its gaps are bridged."""
-    corner, size = np.array(walls.bounds[:2]), _WIDEST_GAP / 2
+    return union([_walled_in(walls, _WIDEST_GAP / 2, 3), _walled_in(walls, DOOR_GAP / 2, 2)])
+
+
+def _walled_in(walls: shapely.Geometry, size: float, depth: int) -> shapely.Geometry:
+    """The cells of that size that lie `depth` cells inside a ring of cells with wall in them."""
+    corner = np.array(walls.bounds[:2])
     if np.prod((walls.bounds[2:] - corner) / size) > limits.MAX_VERTICES:
         return NOTHING
     xy = shapely.get_coordinates(shapely.segmentize(rings_of(walls), size / 2))
     column, row = ((xy - corner) // size).astype(int).T
     walled = np.zeros((row.max() + 1, column.max() + 1), bool)
     walled[row, column] = True
-    cells = ndimage.binary_erosion(ndimage.binary_fill_holes(walled), np.ones((3, 3)), 3)
+    cells = ndimage.binary_erosion(ndimage.binary_fill_holes(walled), np.ones((3, 3)), depth)
     return (
         shapely.transform(outline_of(cells, size), lambda xy: xy + corner)
         if cells.any()
