@@ -26,6 +26,7 @@ _ARC = np.exp(1j * np.radians([45, 20, 70, 10, 32, 58, 80]))
 _INKED = (*_ARC, 0.3, 0.5, 0.7, 0.9)
 _BLANK = (*(0.7 * _ARC[:3]), *(1.2 * _ARC[:3]), 0.35j, 0.5j, 0.65j, 0.5 - 0.17j, 0.8 - 0.17j)
 _ERASED = np.concatenate([np.exp(1j * np.radians(np.linspace(0, 84, 90))), np.linspace(0.1, 1, 60)])
+_SWEPT = np.outer(np.linspace(0.35, 0.8, 10), np.exp(1j * np.radians(range(22, 72, 4)))).ravel()
 
 
 def swing_ink(ink: Array, resolution: float) -> Array:
@@ -43,14 +44,24 @@ def swing_ink(ink: Array, resolution: float) -> Array:
     for radius, turn, mirrored in itertools.product(radii, (1, 1j, -1, -1j), (False, True)):
         hinges = candidates
         for points, mask, wanted in ((_INKED, near_ink, True), (_BLANK, inked, False)):
-            for point in _placed(np.array(points), radius * turn, mirrored):
-                offset = round(point.imag) * width + round(point.real)
+            for offset in _offsets(np.array(points), radius * turn, mirrored, width):
                 hinges = hinges[mask.ravel()[hinges + offset] == wanted]
+        # In a busy drawing those few points fit by chance, so the whole symbol is checked too.
+        for dense, mask, least, most in ((_ERASED, near_ink, 0.97, 1), (_SWEPT, inked, 0, 0.06)):
+            offsets = _offsets(dense, radius * turn, mirrored, width)
+            share = mask.ravel()[hinges[:, None] + offsets].mean(1)
+            hinges = hinges[(least <= share) & (share <= most)]
         corners = (hinges % width - border) + 1j * (hinges // width - border)
         points = (corners[:, None] + _placed(_ERASED, radius * turn, mirrored)).ravel() * step
         rows, columns = np.rint([points.imag, points.real]).astype(int)
         found[rows.clip(0, ink.shape[0] - 1), columns.clip(0, ink.shape[1] - 1)] = True
     return ink & ndimage.maximum_filter(found, 2 * math.ceil(_BOLDEST_STROKE / 2 / resolution) + 1)
+
+
+def _offsets(points: Array, leaf: complex, mirrored: bool, width: int) -> Array:
+    """How far each point is from the hinge, in an image of that width that is flattened."""
+    placed = _placed(points, leaf, mirrored)
+    return (np.rint(placed.imag) * width + np.rint(placed.real)).astype(int)
 
 
 def _placed(points: Array, leaf: complex, mirrored: bool) -> Array:

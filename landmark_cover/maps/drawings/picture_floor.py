@@ -28,6 +28,7 @@ from landmark_cover.settings import Point, Settings
 from . import ink as inks
 from .enclosure import are_rooms, enclosure_of
 from .inked_swings import swing_ink
+from .lettering import symbols_in, words_in
 from .sheet_border import without_sheet_border
 
 _LEAST_ENCLOSED = 0.3  # the share of the walls' convex hull that a building fills
@@ -51,7 +52,7 @@ def read_floor(picture: Picture, resolution: float, settings: Settings) -> Pictu
     ink = _ink(picture.brightness, resolution, settings.free_threshold, notes)
     walls = _walls(ink, resolution, settings.min_wall_thickness, notes)
     walls = ~free_cells(Grid(walls.view(np.int8) * np.int8(OCCUPIED), resolution), settings)
-    floor, border = _floor(walls, resolution, settings.start, notes)
+    floor, border = _floor(walls, symbols_in(ink, resolution), resolution, settings.start, notes)
     walls &= ~border
     values = np.where(walls, np.int8(OCCUPIED), np.where(floor, np.int8(FREE), np.int8(UNKNOWN)))
     return PictureFloor(Grid(values, resolution, frame=picture.frame), ink & ~walls, tuple(notes))
@@ -74,11 +75,12 @@ def _ink(brightness: Array, resolution: float, free_threshold: int, notes: list[
 def _walls(ink: Array, resolution: float, thickness: float | None, notes: list[str]) -> Array:
     if thickness == 0 or not ink.any():
         return ink
+    drawn = ink & ~words_in(ink, resolution)
     if thickness is None:
-        thinnest = inks.thinnest_wall(ink, resolution)
+        thinnest = inks.thinnest_wall(drawn, resolution)
     else:
         thinnest = min(int(np.ceil(thickness / resolution - 1e-9)), max(ink.shape))
-    walls = inks.wall_ink(ink, resolution, thinnest)
+    walls = inks.wall_ink(drawn, resolution, thinnest)
     if (swings := swing_ink(walls, resolution)).any():
         walls = inks.wall_ink(walls & ~swings, resolution, 1)
     if dropped := np.count_nonzero(ink & ~walls) / np.count_nonzero(ink):
@@ -92,10 +94,11 @@ def _walls(ink: Array, resolution: float, thickness: float | None, notes: list[s
 
 
 def _floor(
-    walls: Array, resolution: float, start: Point | None, notes: list[str]
+    walls: Array, symbols: Array, resolution: float, start: Point | None, notes: list[str]
 ) -> tuple[Array, Array]:
     """The cells that are floor, and those that are the border of the sheet."""
     paper, no_cells = ~walls, np.zeros_like(walls)
+    walls = walls & ~symbols  # they block, but must not draw the outline out onto the page
     if not 0 < ndimage.label(walls, inks.EIGHT_WAY)[1] < _MOST_PIECES:
         return paper, no_cells
     page = shapely.box(0, 0, *np.multiply(walls.shape[::-1], resolution))

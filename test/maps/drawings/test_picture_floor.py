@@ -5,6 +5,7 @@ from PIL import Image, ImageFont
 from vector import says
 
 from landmark_cover import Settings, load_map
+from landmark_cover.maps.drawings.inked_swings import swing_ink
 from landmark_cover.maps.load import grid_of
 
 AREA = 9 * 6 - 0.2 * 5.1
@@ -97,3 +98,33 @@ def test_a_tiff_that_is_stored_on_its_side(tmp_path):
     on_its_side.save(tmp_path / 'scan.tif', exif=exif)
     walls = opened(tmp_path / 'scan.tif', resolution=0.025).walls()
     assert [*walls.min((0, 1)), *walls.max((0, 1))] == pytest.approx([2, 4, 11, 10])
+
+
+@pytest.mark.parametrize('turn', [Image.Transpose.FLIP_LEFT_RIGHT, Image.Transpose.ROTATE_90])
+def test_bold_words_neither_block_nor_bring_the_page_in(tmp_path, turn):
+    sketch, font = flat(tmp_path).fill(3, 1.8, 10, 2, 'white'), ImageFont.load_default(22)
+    for x, y in (2.5, 4), (2.5, 0.3), (6.5, 0.3):
+        sketch.pen.text(sketch.pixels(x, y), 'Bedroom number', 'black', font, stroke_width=1)
+    sketch.image = sketch.image.transpose(turn)
+    assert sketch.read().area == pytest.approx(AREA + 7 * 0.1, abs=0.75)
+
+
+def test_a_close_row_of_posts_and_a_hatched_wall_are_no_words(tmp_path):
+    sketch = flat(tmp_path).room(3, 6, 6, 6.3, 0.1)
+    for x in np.arange(3, 6, 0.5):
+        sketch.fill(x, 4, x + 0.3, 4.3).fill(x + 0.2, 6, x + 0.3, 6.3)
+    assert sketch.read().area == pytest.approx(AREA - 6 * 0.09 - 3.2 * 0.5)
+
+
+def test_bushes_do_not_draw_the_outline_out(tmp_path):
+    sketch = flat(tmp_path).fill(3, 8, 4, 8.2, 'white').fill(9, 8, 10, 8.2, 'white')
+    for x in 3.5, 5.5, 7.5, 9.5:
+        for leaf in 0.6 * np.exp(1j * np.linspace(0, np.pi, 5, endpoint=False)):
+            ends = x - leaf.real, 9.6 - leaf.imag, x + leaf.real, 9.6 + leaf.imag
+            sketch.pen.line(sketch.pixels(*ends), 'black', 5)
+    assert sketch.read().area == pytest.approx(AREA, rel=0.01)
+
+
+def test_a_busy_drawing_has_no_door_swings_by_chance():
+    specks = np.random.default_rng(0).random((300, 300)) < 0.1
+    assert not swing_ink(specks, 0.025).any()
