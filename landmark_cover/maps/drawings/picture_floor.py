@@ -26,7 +26,7 @@ from landmark_cover.maps.polygons import NOTHING, grown, polygons_in, union
 from landmark_cover.settings import Point, Settings
 
 from . import ink as inks
-from .enclosure import are_rooms, enclosure_of
+from .enclosure import are_rooms, enclosure_of, filled_in_warning
 from .inked_swings import swing_ink
 from .lettering import symbols_in, words_in
 from .sheet_border import without_sheet_border
@@ -124,7 +124,10 @@ def _floor(
         )
     notes += found.warnings()
     border_cells = cells_in(grown(border, resolution), walls.shape, resolution)
-    return _without_hollows(floor, resolution, start), border_cells
+    rooms = _without_hollows(floor, resolution, start)
+    filled, kept = (np.count_nonzero(cells) * resolution**2 for cells in (floor & ~rooms, rooms))
+    notes += filled_in_warning(filled, kept, 'erase them, or raise min_wall_thickness')
+    return rooms, border_cells
 
 
 def _smooth_outline(walls: Array, resolution: float) -> tuple[shapely.Geometry, float]:

@@ -11,7 +11,13 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.wording import counted, square_metres
 from landmark_cover.geometry.overlay import segments_in
 from landmark_cover.maps.drawings.door_swings import doorways_of, find_swings
-from landmark_cover.maps.drawings.enclosure import are_rooms, enclosure_of, solid_walls
+from landmark_cover.maps.drawings.enclosure import (
+    are_piers,
+    are_rooms,
+    enclosure_of,
+    filled_in_warning,
+    solid_walls,
+)
 from landmark_cover.maps.drawings.sheet_border import without_sheet_border
 from landmark_cover.maps.polygons import (
     NOTHING,
@@ -61,8 +67,10 @@ def drawn_floor(
     border = NOTHING
     if any(item.is_guess for item in items):
         walls, border = without_sheet_border(walls, start, notes)
+    drawn_area = walls.area
     if walls.area:
         walls = solid_walls(walls, WALL_THICKNESS)
+    hollow_area = walls.area - drawn_area
     obstacles, stray_swings = _obstacles(items, walls)
     swung = doorways_of(swings, walls)
     barriers = shapely.linestrings(np.concatenate([swung, lines[is_door & ~swings.drawn]]))
@@ -86,8 +94,12 @@ def drawn_floor(
         free = without_cracks(free)
     pieces = polygons_in(free)
     is_room = are_rooms(pieces)
+    is_room[is_room] = ~are_piers(pieces[is_room], walls, WALL_THICKNESS)
     if start is not None:
         is_room |= shapely.intersects_xy(pieces, *start)
+    areas = shapely.area(pieces)
+    filled, advice = hollow_area + areas[~is_room].sum(), 'set obstacles to the layers that block'
+    notes += filled_in_warning(filled, areas[is_room].sum(), advice)
     return DrawnFloor(
         shapely.multipolygons(pieces[is_room]) if is_room.any() else NOTHING,
         [walls, obstacles, *pieces[~is_room]],
@@ -126,7 +138,12 @@ def _ground(
     notes: list[str],
 ) -> shapely.Geometry:
     """All that the outlines of the floor, if there are any, and the walls enclose."""
-    if len(buildings := geometries_of(items, POLYGON, Role.BUILDING)):  # so it is a site plan
+    if len(buildings := geometries_of(items, POLYGON, Role.BUILDING)):
+        layers = kinds([item for item in items if item.role is Role.BUILDING])
+        notes.append(
+            f'took it for a site plan, as it has buildings{layers}, so the ground round them is '
+            'floor; for a plan of the inside, set obstacles to the layers of the walls'
+        )
         return ground_round(buildings, [walls, obstacles])
     edges = _joined(segments_in(geometries_of(items, LINE, *GROUND)))
     is_ring = shapely.is_closed(edges) & (shapely.get_num_coordinates(edges) > 3)

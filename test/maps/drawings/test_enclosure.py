@@ -101,6 +101,36 @@ def test_a_closed_room_is_left_out_with_a_warning(house):
     assert house.read(start=start).area == about(21)
 
 
+def test_a_massive_pier_is_no_room_but_a_closed_store_is(tmp_path):
+    cad = Cad(tmp_path).box(0, 0, 20, 10).box(-0.5, -0.5, 20.5, 10.5).box(4, 4, 6, 7)
+    found = cad.box(12, 4, 14, 7).box(11.8, 3.8, 14.2, 7.2).read()
+    assert found.left_out == pytest.approx(6, rel=0.03)
+
+
+def test_a_closed_room_that_is_full_of_furniture_is_still_left_out(house):
+    house.line((7, 7), (7, 4.4), (10, 4.4)).box(7.9, 5.3, 9.1, 6.1, layer='Desks')
+    assert house.read().left_out == pytest.approx(3 * 2.6 - 1.2 * 0.8, rel=0.04)
+
+
+def test_a_pattern_of_tiles_that_fills_the_floor_is_reported(house):
+    assert not says(house.read(), 'too small for rooms')
+    for at in range(1, 7):
+        house.line((at, 0), (at, 7)).line((0, at), (6, at))
+    assert says(house.read(), 'into spaces too small for rooms')
+
+
+def test_storeys_that_are_drawn_side_by_side_are_reported(house):
+    assert not says(house.read(), 'side by side')
+    assert says(house.box(14, 0, 23, 7).read(), '2 separate buildings, or storeys')
+
+
+def test_a_filled_building_makes_a_site_plan_and_says_so(house):
+    hatch = house.space.add_hatch(dxfattribs={'layer': 'Buildings'})
+    hatch.paths.add_polyline_path([(20, 0), (30, 0), (30, 7), (20, 7)])
+    assert says(house.read(), 'a site plan, as it has buildings (layer=buildings)')
+    assert house.read(obstacles='walls').area == about(70)
+
+
 def test_a_site_plan_suggests_a_start_outdoors(house):
     (warning,) = [line for line in house.box(50, 40, 60, 50).read().warnings if 'site plan' in line]
     assert house.read(start=warning.split('set start to ')[1].split()[:2]).area > 1000
