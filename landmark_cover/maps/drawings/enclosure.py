@@ -17,7 +17,6 @@ from scipy.sparse import csgraph, csr_matrix
 
 from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.wording import square_metres
 from landmark_cover.geometry.overlay import segments_in
 from landmark_cover.maps.grid import outline_of
 from landmark_cover.maps.polygons import (
@@ -30,9 +29,9 @@ from landmark_cover.maps.polygons import (
     rings_of,
     union,
     union_of_scattered,
-    without_holes,
 )
 
+from .closed_spaces import CRACK, THICKEST_WALL
 from .wall_gaps import DOOR_GAP, Gaps, overlapping
 
 _WIDEST_GAP = 8.0
@@ -43,14 +42,6 @@ _MANY_WALLS, _SOME_WALLS = 0.25, 0.1  # shares of the length of all walls
 # cut across a concave corner of the building.
 _LIKELY_COST, _UNLIKELY_COST, _WALL_GAIN = 0.4, 1.0, 0.55
 _MOST_OPEN = 0.2  # a separate piece with more of its perimeter open is a recess in the facade
-_THICKEST_HOLLOW_END = 0.6
-_THICKEST_WALL = 0.7
-_MUCH_FILLED = 0.4  # as a share of the floor; the insides of real walls come to less
-_CRACK = 0.05  # between lines that were meant to meet
-_NARROWEST_ROOM, _SMALLEST_ROOM = 1.4, 2.0  # metres and square metres, if it has no door
-_SMALLEST_FURNISHED_ROOM, _LEAST_CLEAR = 3.0, 0.5  # square metres, and a share of its hull
-_THINNEST_DOUBLE_WALL, _THICKEST_PIER = 0.1, 3.0
-_ALL_ROUND = np.linspace(0, 1, 50)
 _MANY_VERTICES = 20_000
 _GRID = 2.0**-20  # metres; without snapping to it, polygonize drops faces where lines nearly meet
 _ROUNDING = 10 * _GRID
@@ -68,7 +59,7 @@ class Enclosure(NamedTuple):
 
     def warnings(self) -> list[str]:
         warnings = []
-        gaps = shapely.line_merge(shapely.multilinestrings(self.openings)).simplify(_CRACK)
+        gaps = shapely.line_merge(shapely.multilinestrings(self.openings)).simplify(CRACK)
         if (widest := _lengths(segments_in(gaps)).max(initial=0)) > DOOR_GAP:
             warnings.append(
                 f'the outer walls are open, so gaps of up to {widest:.1f} m were bridged'
@@ -110,74 +101,6 @@ def enclosure_of(walls: shapely.Geometry, doors: Geometries = ()) -> Enclosure:
         if wider.walls_outside < found.walls_outside - _SOME_WALLS:
             return wider
     return found
-
-
-def solid_walls(walls: shapely.Geometry, line_width: float) -> shapely.Geometry:
-    """The walls with their cracks closed, and filled in where they are drawn as two lines."""
-    largest = 0.4 * walls.convex_hull.area  # of a hollow wall, or a narrow maze would be filled
-    # Closed outlines that are narrow all over are the commonest, and need no overlay.
-    pieces = polygons_in(walls)
-    whole = without_holes(pieces)
-    is_hollow = (shapely.area(whole) < largest) & narrower_than(
-        whole, _THICKEST_WALL + 2 * line_width
-    )
-    walls = union_of_scattered(np.where(is_hollow, whole, pieces))
-    gaps = Gaps(walls)
-    cracks = grown(overlapping(gaps.ahead(_CRACK, 60)), line_width / 2)
-    caps = overlapping(gaps.across_hollow_ends(_THICKEST_HOLLOW_END, line_width))
-    caps = shapely.buffer(caps, line_width / 2, cap_style='flat')
-    walls = union_of_scattered([walls, *cracks]) if len(cracks) else walls
-    page = grown(walls.envelope, 10 * _THICKEST_WALL)
-    faces = polygons_in(page.difference(walls).difference(union_of_scattered(caps)))
-    faces = faces[shapely.area(faces) < largest]
-    hollows = faces[narrower_than(faces, _THICKEST_WALL)]
-    if not len(hollows):
-        return walls
-    closing = np.unique(shapely.STRtree(caps).query(hollows, 'dwithin', _ROUNDING)[1])
-    return union_of_scattered([walls, *grown(hollows, line_width / 20), *caps[closing]])
-
-
-def filled_in_warning(filled: float, floor: float, advice: str) -> list[str]:
-    """`filled` is the area of the closed spaces that were taken for the insides of walls."""
-    if filled <= _MUCH_FILLED * floor:
-        return []
-    return [
-        f'lines cut {square_metres(filled)} into spaces too small for rooms, which were taken for '
-        f'solid; if those lines are a grid, tiles or furniture, {advice}'
-    ]
-
-
-def are_rooms(pieces: Array) -> Array:
-    """Which of these separate pieces of space are floor, and not the inside of a wall or column."""
-    areas = shapely.area(pieces)
-    is_large = areas >= areas.max(initial=0) / 4
-    rooms = ~is_large & (areas >= _SMALLEST_ROOM)
-    # Furniture leaves only narrow ways through a small room, but they fill much of its hull.
-    hulls = shapely.convex_hull(pieces)
-    is_compact = (areas > _SMALLEST_FURNISHED_ROOM) & (areas > _LEAST_CLEAR * shapely.area(hulls))
-    shapes = np.where(is_compact, hulls, pieces)
-    rooms[rooms] = ~narrower_than(shapes[rooms], _NARROWEST_ROOM)
-    return rooms | is_large
-
-
-def are_piers(pieces: Array, walls: shapely.Geometry, line_width: float) -> Array:
-    """Which closed spaces are the insides of massive walls.
-
-    Where walls are drawn with both their faces, a room has such walls round it, and a pier has
-    only the one line.
-    """
-    areas = shapely.area(pieces)
-    if 2 * walls.area < _THINNEST_DOUBLE_WALL * walls.length:
-        return np.zeros(len(pieces), bool)
-    piers = areas < areas.max(initial=0) / 4
-    piers[piers] = narrower_than(pieces[piers], _THICKEST_PIER)
-    shapely.prepare(walls)
-    for index in np.flatnonzero(piers):
-        rings = shapely.boundary([grown(pieces[index], n * line_width) for n in (0.5, 2.5)])
-        spots = shapely.line_interpolate_point(rings[:, None], _ALL_ROUND, normalized=True)
-        on_the_line, beyond_it = shapely.intersects(walls, spots).mean(1)
-        piers[index] = on_the_line > 0.8 and beyond_it < 0.5
-    return piers
 
 
 def _deep_inside(walls: shapely.Geometry) -> shapely.Geometry:
@@ -229,12 +152,12 @@ def _enclosure(walls: shapely.Geometry, likely: Array, unlikely: Array) -> Enclo
     is_floor = ~outside & ~is_wall
 
     floor = polygons_in(_merged(faces[is_floor[:-1]]))
-    rooms = shapely.multipolygons(floor[~narrower_than(floor, _THICKEST_WALL / 2)])
+    rooms = shapely.multipolygons(floor[~narrower_than(floor, THICKEST_WALL / 2)])
     if not is_floor.any() or not shapely.area(rooms) > 0:
         return _NO_ENCLOSURE
     shapely.prepare(rooms)
     beside_floor = is_floor[face] | ~at_wall
-    beside_floor[~beside_floor] = shapely.dwithin(rooms, middles[~beside_floor], 2 * _THICKEST_WALL)
+    beside_floor[~beside_floor] = shapely.dwithin(rooms, middles[~beside_floor], 2 * THICKEST_WALL)
     return Enclosure(
         grown(_merged(faces[~outside[:-1]]), -_ROUNDING),  # or slivers stick out past the walls
         edges[is_floor[face] & outside[neighbour]],

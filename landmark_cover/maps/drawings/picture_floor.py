@@ -26,7 +26,8 @@ from landmark_cover.maps.polygons import NOTHING, grown, polygons_in, union
 from landmark_cover.settings import Point, Settings
 
 from . import ink as inks
-from .enclosure import are_rooms, enclosure_of, filled_in_warning
+from .closed_spaces import are_rooms, filled_in_warning
+from .enclosure import enclosure_of
 from .inked_swings import swing_ink
 from .lettering import symbols_in, words_in
 from .sheet_border import without_sheet_border

@@ -10,14 +10,14 @@ import shapely
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.wording import counted, square_metres
 from landmark_cover.geometry.overlay import segments_in
-from landmark_cover.maps.drawings.door_swings import doorways_of, find_swings
-from landmark_cover.maps.drawings.enclosure import (
+from landmark_cover.maps.drawings.closed_spaces import (
     are_piers,
     are_rooms,
-    enclosure_of,
     filled_in_warning,
     solid_walls,
 )
+from landmark_cover.maps.drawings.door_swings import doorways_of, find_swings
+from landmark_cover.maps.drawings.enclosure import enclosure_of
 from landmark_cover.maps.drawings.sheet_border import without_sheet_border
 from landmark_cover.maps.polygons import (
     NOTHING,
