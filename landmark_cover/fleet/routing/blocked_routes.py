@@ -9,10 +9,9 @@ import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.geometry.floor import Floor
+from landmark_cover.geometry.floor_obstacles import discs, floor_without
 from landmark_cover.geometry.routes import Roadmap
 from landmark_cover.visibility.network.links import lengths
-
-from .obstacles import discs, floor_without
 
 _KEEP_CLEAR = 1.5  # robot radii round the centre of a parked robot, which no other's body enters
 

@@ -1,4 +1,4 @@
-"""The floor that robots which stand still leave to the others."""
+"""The floor that is left round further obstacles, such as robots that stand still."""
 
 from __future__ import annotations
 
@@ -6,10 +6,11 @@ import numpy as np
 import shapely
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.geometry.floor import Floor, passable
-from landmark_cover.geometry.mesh import arrange, centroids, corners, locate_all, pieces, walls
-from landmark_cover.geometry.mesh_refinement import with_marked_narrows
-from landmark_cover.geometry.overlay import overlay, segments_in
+
+from .floor import Floor, passable
+from .mesh import arrange, centroids, corners, locate_all, pieces, walls
+from .mesh_refinement import with_marked_narrows
+from .overlay import overlay, segments_in
 
 _SIDES_PER_QUARTER = 4
 
