@@ -29,7 +29,7 @@ DEAD_END = 0.1  # the blockage of one that is 40 radii round
 class Chokepoints(NamedTuple):
     """The floor's boundary: its walls, and the gaps in them that no robot fits through."""
 
-    door: Array  # (half-edge,): as in a Mesh, but only where a robot fits
+    mesh: Mesh  # of where robots drive, with a door only where one fits through
     ring: Array  # (half-edge,): the first half-edge of its ring; -1 off the boundary
     along: Array  # (half-edge, 2): how far round its ring it starts, and the ring's length
     passing_room: float  # that a passing robot needs on each side, beyond its radius
@@ -45,9 +45,9 @@ class Touch(NamedTuple):
     high: float  # inf when they are near two rings
 
 
-NO_CHOKEPOINTS = Chokepoints(
-    np.empty(0, np.int32), np.empty(0, np.int32), np.empty((0, 2)), 0.0, 0.0
-)
+_NO_EDGES, _NO_POINTS = np.empty(0, np.int32), np.empty((0, 2))
+_NO_MESH = Mesh(_NO_POINTS, _NO_EDGES, _NO_EDGES, 0, np.empty((0, 0), np.int32), 0.0, 0.0, 1.0)
+NO_CHOKEPOINTS = Chokepoints(_NO_MESH, _NO_EDGES, _NO_POINTS, 0.0, 0.0)
 
 
 def find_chokepoints(floor: Floor, passing_room: float, pose_error: float) -> Chokepoints:
@@ -55,7 +55,7 @@ def find_chokepoints(floor: Floor, passing_room: float, pose_error: float) -> Ch
     door = np.where(passable(mesh, floor.radius), mesh.door, np.int32(-1))
     unnumbered = np.repeat(floor.member, 3) & (door[:edges] < 0)
     chokepoints = Chokepoints(
-        door,
+        mesh._replace(door=door),
         np.full(edges, -1, np.int32),
         np.zeros((edges, 2)),
         float(passing_room),
@@ -70,7 +70,7 @@ def find_chokepoints(floor: Floor, passing_room: float, pose_error: float) -> Ch
 
 def looser_rules(chokepoints: Chokepoints) -> tuple[Chokepoints, ...]:
     """What to fall back on, in order: keeping ways open for robots on their goals; no rule."""
-    if not len(chokepoints.door):
+    if not len(chokepoints.ring):
         return ()
     return chokepoints._replace(pose_error=0.0), NO_CHOKEPOINTS
 
@@ -84,13 +84,12 @@ def _trace(xy: Array, boundary: Array, chokepoints: Chokepoints) -> None:
             chokepoints.ring[edge], chokepoints.along[edge, 0] = first, length
             length += math.sqrt((bx - ax) ** 2 + (by - ay) ** 2)
             chokepoints.along[first, 1], edge = length, after(edge)
-            while chokepoints.door[edge] >= 0:
-                edge = after(wide(chokepoints.door[edge]))
+            while chokepoints.mesh.door[edge] >= 0:
+                edge = after(wide(chokepoints.mesh.door[edge]))
 
 
 @inner
 def touch(
-    floor: Floor,
     chokepoints: Chokepoints,
     x: float,
     y: float,
@@ -99,8 +98,7 @@ def touch(
     work: Scratch,
 ) -> Touch:
     """Widen the stretch by the walls that are within `reach` of this point."""
-    old = floor.mesh
-    mesh = Mesh(old.xy, old.twin, chokepoints.door, old.free, old.hints, old.x0, old.y0, old.pitch)
+    mesh = chokepoints.mesh
     ring, first, low, high = so_far
     triangle = locate(mesh, x, y)
     for i in range(cast(mesh, x, y, triangle, reach, 0.0, TURN, work) if triangle >= 0 else 0):

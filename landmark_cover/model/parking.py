@@ -24,7 +24,7 @@ _MOST_SQUARES_ACROSS = 9  # of the spatial hash that are searched; only tiny rob
 def blocking(world: World, chokepoints: Chokepoints, robots: Array, points: Array) -> Array:
     """The `blockage` that a robot at each point would make, alone or with `robots` beside it."""
     found = np.zeros(len(points))
-    if len(chokepoints.door):
+    if len(chokepoints.ring):
         taken = spatial_hash(np.ascontiguousarray(robots), len(robots), world.spacing)
         _blocking(world, chokepoints, taken, np.ascontiguousarray(points[:, :2]), scratch(), found)
     return found
@@ -44,7 +44,7 @@ def blocks(
 
     A short dead end that only errors can close does not count.
     """
-    if not len(chokepoints.door):
+    if not len(chokepoints.ring):
         return 0.0
     at_worst = _blocks(world, chokepoints, taken, robot, x, y, chokepoints.pose_error, work)
     if at_worst == 0:
@@ -68,7 +68,7 @@ def _blocks(
     reach = 3 * world.floor.radius + 2 * chokepoints.passing_room + error
     touched, done, size = Touch(-1, 0.0, 0.0, 0.0), 0, 0
     while True:
-        touched = touch(world.floor, chokepoints, x, y, reach, touched, work)
+        touched = touch(chokepoints, x, y, reach, touched, work)
         apart = reach - error + world.floor.radius
         size = _enlist_neighbours(world, taken, robot, x, y, apart, work.group, size)
         if done == size or touched.high == np.inf:

@@ -78,7 +78,7 @@ class Margins(NamedTuple):
 
     @property
     def any(self) -> bool:
-        return self.links or self.coverage or self.survive_loss or len(self.chokepoints.door) > 0
+        return self.links or self.coverage or self.survive_loss or len(self.chokepoints.ring) > 0
 
 
 @dataclass(frozen=True)

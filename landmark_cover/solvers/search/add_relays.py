@@ -100,7 +100,7 @@ def _attempts(problem: Problem) -> list[tuple[Problem, float, int]]:
     attempts = [
         (problem.with_link_margin(share), blockage, density) for share, blockage, density in asked
     ]
-    if len(problem.margins.chokepoints.door):
+    if len(problem.margins.chokepoints.ring):
         attempts.append((problem, DEAD_END, 4))
     return attempts + [(problem, math.inf, density) for density in _DENSITIES]
 

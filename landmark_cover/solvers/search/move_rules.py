@@ -79,7 +79,7 @@ def violation_at(
         if margin < least:
             return np.inf
         violation += 1 - margin
-    if not len(rules.chokepoints.door):
+    if not len(rules.chokepoints.ring):
         return violation
     closed = blocks(world, rules.chokepoints, rules.taken, sensor, x, y, work)
     return violation + math.sqrt(closed) if closed <= may_block else np.inf  # even a little counts

@@ -266,7 +266,7 @@ def commit(
         if math.isnan(walks.gains[walk]) or (new != old and rules.stock[new] <= 0):
             continue
         may_block = (
-            blockage_allowed(world, rules, sensor, work) if len(rules.chokepoints.door) else 0.0
+            blockage_allowed(world, rules, sensor, work) if len(rules.chokepoints.ring) else 0.0
         )
         if violation_at(world, rules, sensor, x, y, may_block, work) == np.inf:
             continue
