@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from landmark_cover.errors import Cancelled, InputError
+    from landmark_cover.maps.formats.point_cloud import Cloud, load_cloud
     from landmark_cover.maps.formats.shapes import parse_shapes
     from landmark_cover.maps.frame import Origin
     from landmark_cover.maps.grid import Grid
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 __version__ = '0.1.0'
 __all__ = [
     'Cancelled',
+    'Cloud',
     'Grid',
     'InputError',
     'Inputs',
@@ -52,6 +54,7 @@ __all__ = [
     'Zone',
     'check',
     'draw',
+    'load_cloud',
     'load_map',
     'load_plan',
     'measure',
@@ -64,6 +67,7 @@ __all__ = [
 
 _HOMES = {
     'Cancelled': 'errors',
+    'Cloud': 'maps.formats.point_cloud',
     'Grid': 'maps.grid',
     'InputError': 'errors',
     'Inputs': 'model.inputs',
@@ -78,6 +82,7 @@ _HOMES = {
     'Zone': 'maps.zones',
     'check': 'planning.checker',
     'draw': 'output.drawing.shapes',
+    'load_cloud': 'maps.formats.point_cloud',
     'load_map': 'maps.load',
     'load_plan': 'model.plan',
     'measure': 'planning.measure',
