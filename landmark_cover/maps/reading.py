@@ -22,6 +22,16 @@ class Layer(NamedTuple):
     features: int
 
 
+class FeatureHeights(NamedTuple):
+    """An entry for each feature of a floor plan that blocks wheels."""
+
+    shapes: Array
+    tops: Array  # up to which it blocks sight: 0 if it is seen through, inf if nothing is said
+    is_wall: Array
+    is_room: Array  # its shape is the wall round it
+    warnings: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class MapReading:
     """All geometry is in the plan's metres."""
@@ -36,3 +46,4 @@ class MapReading:
     ignored: Sequence[shapely.Geometry] = ()
     ignored_cells: Array | None = None  # the ink of a picture that is no wall
     wall_depth: float = 0.0  # how far the face of a wall may be from the line that draws it
+    heights: FeatureHeights | None = None

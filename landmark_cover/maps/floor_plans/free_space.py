@@ -29,6 +29,7 @@ from .classify_features import (
     items_of,
     kinds,
 )
+from .feature_heights import heights_of
 from .line_drawing import drawn_floor
 from .polygon_roles import correct_polygon_roles, nested
 from .role_keywords import Role, kind_of
@@ -72,6 +73,7 @@ def read_floor_plan(shapes: Shapes, settings: Settings, notes: list[str]) -> Map
         doors=door_shapes,
         ignored=not_used,
         wall_depth=walls.WALL_THICKNESS + max(half_widths, default=0),
+        heights=heights_of(items),
     )
 
 
