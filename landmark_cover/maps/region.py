@@ -25,6 +25,7 @@ from .crs import Coordinates
 from .frame import Origin, Projection, yaw_warning
 from .grid import Grid, find_specks, free_cells, trace
 from .load import Map, cached, floor_of_picture
+from .polygons import NOTHING
 from .reading import MapReading
 from .region_warnings import (
     is_margin,
@@ -42,6 +43,18 @@ class MapError(InputError):
 
 
 @dataclass(frozen=True, eq=False)
+class Heights:
+    """How sight differs from driving. The areas are polygons in the local frame."""
+
+    mesh: Mesh  # of what is open to sight; it may be in several pieces
+    counted: shapely.Geometry  # the floor that is to be covered
+    seen_over: shapely.Geometry  # obstacles that do not block sight
+    overhung: shapely.Geometry  # floor that does not count, or where sight is blocked
+    no_parking: shapely.Geometry  # floor that robots may only drive across
+    floor_z: float | None  # in the cloud
+
+
+@dataclass(frozen=True, eq=False)
 class Region:
     mesh: Mesh  # in the local frame
     origin: Origin
@@ -52,6 +65,11 @@ class Region:
     reading: MapReading
     only: str = ''  # the setting with which the map was read
     memo: Memo = field(default_factory=Memo)
+    heights: Heights | None = None
+
+    @property
+    def sight_mesh(self) -> Mesh:
+        return self.heights.mesh if self.heights else self.mesh
 
     @functools.cached_property
     def area(self) -> float:
@@ -80,6 +98,20 @@ class Region:
         """No two points of the region are farther apart than this."""
         return self.mesh.pitch * float(np.hypot(*self.mesh.hints.shape))
 
+    @functools.cached_property
+    def polygon(self) -> shapely.Geometry:
+        """In the local frame."""
+        faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(meshes.walls(self.mesh))))
+        corners = meshes.corners(self.mesh)
+        x, y = meshes.centroids(corners)[np.argmax(meshes.areas(corners))]
+        return faces[shapely.contains_xy(faces, x, y)][0]
+
+    def counts(self, points: Array) -> Array:
+        """Which points of the local frame are on floor that is to be covered."""
+        if self.heights is None:
+            return meshes.locate_all(self.mesh, points) >= 0
+        return shapely.contains_xy(self.heights.counted, *points.T)
+
     def walls(self) -> Array:
         """The boundary as (n, 2, 2) segments in the map's frame."""
         return self.origin.to_map(meshes.walls(self.mesh))
@@ -87,6 +119,20 @@ class Region:
     def triangles(self) -> Array:
         """The region as (n, 3, 2) triangles in the map's frame."""
         return self.origin.to_map(meshes.corners(self.mesh))
+
+    def seen_over_triangles(self) -> Array:
+        """The obstacles that do not block sight, as (n, 3, 2) triangles in the map's frame."""
+        return self._triangles_of(self.heights.seen_over if self.heights else NOTHING)
+
+    def overhung_triangles(self) -> Array:
+        """The floor that has something over it, likewise."""
+        return self._triangles_of(self.heights.overhung if self.heights else NOTHING)
+
+    def _triangles_of(self, area: shapely.Geometry) -> Array:
+        if area.is_empty:
+            return np.empty((0, 3, 2))
+        found = meshes.triangulate(segments_in(shapely.get_rings(shapely.get_parts(area))))
+        return self.origin.to_map(found.xy.reshape(-1, 3, 2)[found.free])
 
     def left_out_triangles(self) -> Array:
         """The floor that is left out, as (n, 3, 2) triangles in the map's frame."""

@@ -4,14 +4,34 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
 import shapely
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.geometry.floor import off_the_wall
-from landmark_cover.geometry.mesh import walls
+from landmark_cover.geometry.floor import off_the_wall, rings
+from landmark_cover.geometry.mesh import locate_all, walls
+from landmark_cover.geometry.sight import free_runs
 
 from .polygons import unit_vectors
 from .region import Region
+
+_STEPS_OUT = np.linspace(0.01, 0.3, 30)  # metres
+
+
+def in_the_open(region: Region, point: Array) -> Array | None:
+    """A point of the local frame, a hair off its wall. None if it is in an obstacle.
+
+    A wall is often a little thicker in a cloud than in the map. What hangs on it moves out so far.
+    """
+    spot = off_the_wall(region.sight_mesh, point)
+    if spot is not None or region.heights is None:
+        return spot
+    if (on_floor := off_the_wall(region.mesh, point)) is None:
+        return None
+    near = rings(on_floor, _STEPS_OUT)
+    near = near[(locate_all(region.sight_mesh, near) >= 0) & (locate_all(region.mesh, near) >= 0)]
+    near = near[free_runs(region.mesh, near, on_floor - near) >= 1]
+    return off_the_wall(region.sight_mesh, near[0]) if len(near) else None
 
 
 def on_wall_faces(region: Region, poses: Array) -> Array:
@@ -22,7 +42,9 @@ def on_wall_faces(region: Region, poses: Array) -> Array:
     depth = region.reading.wall_depth * math.sqrt(2)  # as at a corner
     local = region.origin.to_local(poses)
     walled_in = [
-        n for n, pose in enumerate(local) if depth and off_the_wall(region.mesh, pose) is None
+        n
+        for n, pose in enumerate(local)
+        if depth and all(off_the_wall(m, pose) is None for m in (region.mesh, region.sight_mesh))
     ]
     if not walled_in:
         return poses

@@ -9,14 +9,14 @@ from typing import Any
 from landmark_cover.common.limits import MAX_EXTENT
 
 from .derived import Derived, derive, derived
-from .reading import MapSettings
+from .heights import HeightSettings
 from .spec import Point, setting, specs
 
 _NAV2_TOLERANCE, _NAV2_TOLERANCE_DEG = 0.25, 15
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(MapSettings):
+class Settings(HeightSettings):
     """What to plan for. Lengths are in metres, and points are in the map's frame."""
 
     sensing_radius: float = setting(
