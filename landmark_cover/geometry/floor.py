@@ -60,6 +60,10 @@ def _roomy_spots(mesh: Mesh, radius: float) -> Array:
     return spots[clearances(mesh, spots, radius) >= radius]
 
 
+def has_sites(floor: Floor) -> bool:
+    return bool(are_sites(floor, _roomy_spots(floor.mesh, floor.radius)).any())
+
+
 def are_sites(floor: Floor, points: Array) -> Array:
     found = np.empty(len(points), bool)
     _are_sites(floor, np.ascontiguousarray(points[:, :2]), scratch(), found)

@@ -14,15 +14,17 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.text_files import about
 from landmark_cover.common.wording import counted
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.floor import off_the_wall
 from landmark_cover.maps.alignment import extent_of, miss_warning
 from landmark_cover.maps.formats.map_yaml import read_grid
+from landmark_cover.maps.formats.point_cloud import Cloud
 from landmark_cover.maps.frame import yaw_warning
 from landmark_cover.maps.grid import Grid
 from landmark_cover.maps.keepout import KEEP_OUT
+from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import Region
 from landmark_cover.maps.sensors.sensor_records import Sensor
 from landmark_cover.maps.sensors.sensor_types import SensorType, load_sensor_types
+from landmark_cover.maps.wall_mounts import in_the_open
 from landmark_cover.maps.zones import Zone, load_zones
 from landmark_cover.settings import Point, Settings, specs
 
@@ -45,13 +47,15 @@ class Standing(NamedTuple):
 class Inputs:
     """Inputs that are in memory, in the map's frame.
 
-    Zones and fixed sensors come after those of the files that the settings name, and a grid is
-    used in place of the file.
+    Zones and fixed sensors come after those of the files that the settings name, and a grid, map
+    or cloud is used in place of the file.
     """
 
     zones: tuple[Zone, ...] = ()
     weight_map: Grid | None = None
     keepout: Grid | None = None
+    sight_map: Map | None = None
+    cloud: Cloud | None = None
     fixed: Array | None = None  # (n, 3): x, y, and yaw in radians
     mounted: tuple[Sensor, ...] = ()  # fixed sensors with optics; beside `fixed`, its first rows
     sensor_types: tuple[SensorType, ...] = ()  # in place of the file
@@ -165,7 +169,7 @@ def _with_fixed_sensors_of(
     kept = tuple(
         sensor
         for sensor, pose in zip(fixed_sensors_of(previous), local, strict=False)
-        if off_the_wall(region.mesh, pose) is not None
+        if in_the_open(region, pose) is not None
     )
     lost = previous.fixed - len(kept)
     notes.append(

@@ -73,7 +73,10 @@ class Plan:
     crs: str = ''  # of the coordinates in which the map came, if it named one
     warnings: tuple[str, ...] = ()
     field: Field | None = None  # None where no errors are assumed
-    area_ignored: float = 0.0  # the part of `area` that target_radius leaves out
+    area_ignored: float = 0.0  # the part of `area` that target_radius and overhangs leave out
+    area_seen_over: float = 0.0  # of the obstacles that do not block sight
+    area_overhung: float = 0.0  # of the floor that has something over it
+    floor_z: float | None = None  # in the cloud, if the plan was made with one
     idle: tuple[int, ...] = ()  # given sensors that add next to nothing, even if all of them go
     sensor_types: tuple[SensorType, ...] = ()
     bill: tuple[BillRow, ...] = ()  # for the sensors that are not fixed
@@ -192,6 +195,7 @@ _OPTIONAL: dict[str, type] = {
     'blind_radius': float,
     'changes': Changes,
     'fresh_count': int,
+    'floor_z': float,
 }
 _RECORDS: dict[str, Any] = {
     'zones': ZoneCoverage,

@@ -94,10 +94,11 @@ def check_same_site(region: Region, plan: Plan) -> None:
         len(robots) >= _FEW or not is_similar
     ):
         cause = f"{len(robots) - robots.sum()} of its {len(robots)} goals are off this map's floor"
-    links = np.array(plan.links, int).reshape(-1, 2)
+    links, meshes = np.array(plan.links, int).reshape(-1, 2), (region.mesh, region.sight_mesh)
     starts, ends = nodes[links[inside[links].all(1)].T, :2]
-    clear = free_runs(region.mesh, starts, ends - starts) >= 1
-    if len(clear) > _FEW and clear.mean() < _LEAST_LINKS_CLEAR and not cause:
+    clear = np.any([free_runs(mesh, starts, ends - starts) >= 1 for mesh in meshes], axis=0)
+    is_comparable = region.heights is not None or not plan.area_seen_over
+    if len(clear) > _FEW and clear.mean() < _LEAST_LINKS_CLEAR and is_comparable and not cause:
         cause = f"{len(clear) - clear.sum()} of its links run through this map's walls"
     if cause:
         raise UnrelatedPlanError(f'the previous plan is for another site: {cause}; {_MEND}')

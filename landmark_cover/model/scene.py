@@ -9,6 +9,7 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.geometry.chokepoints import NO_CHOKEPOINTS, Chokepoints, find_chokepoints
+from landmark_cover.geometry.floor import Floor
 from landmark_cover.maps.region import Region
 from landmark_cover.maps.zones import Zone
 from landmark_cover.settings import Settings
@@ -35,13 +36,18 @@ class Scene:
     barred: Array  # the keep-out areas, as triangles
     short_zones: tuple[str, ...]  # a sentence on each zone that is largely out of reach
     notes: tuple[str, ...]  # what was guessed or dropped on the way here
+    floor_with_overhangs: Floor | None = None  # where robots drive, if they may not park on it all
+
+    @property
+    def driving_floor(self) -> Floor:
+        return self.floor_with_overhangs or self.problem.world.floor
 
     @cached_property
     def chokepoints(self) -> Chokepoints:
         """Those that parked robots must leave open: none, for point sensors or exact robots."""
         if self.settings.robot_radius and self.settings.pose_error:
-            floor = self.problem.world.floor
-            return find_chokepoints(floor, self.settings.passing_room, self.settings.pose_error)
+            room, error = self.settings.passing_room, self.settings.pose_error
+            return find_chokepoints(self.driving_floor, room, error)
         return NO_CHOKEPOINTS
 
     @property

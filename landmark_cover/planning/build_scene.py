@@ -12,14 +12,16 @@ from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import in_background
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.floor import Floor, find_floor, off_the_wall
-from landmark_cover.geometry.mesh import Mesh, locate_all
+from landmark_cover.geometry.floor import Floor, find_floor, has_sites
+from landmark_cover.geometry.floor_obstacles import floor_without
+from landmark_cover.geometry.mesh import Mesh
 from landmark_cover.geometry.mesh_refinement import with_small_triangles
 from landmark_cover.maps.formats.shapes import from_geometry
+from landmark_cover.maps.heights.sight_region import with_heights
 from landmark_cover.maps.keepout import drivable
 from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import Region, region_of
-from landmark_cover.maps.wall_mounts import on_wall_faces
+from landmark_cover.maps.wall_mounts import in_the_open, on_wall_faces
 from landmark_cover.maps.zones import Zone
 from landmark_cover.model.demand import Demand, NoWeightError, build_demand
 from landmark_cover.model.inputs import Inputs, with_files
@@ -50,7 +52,7 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
         raise InputError('survive_loss needs a network; turn connect on, or survive_loss off')
     if isinstance(source, shapely.Geometry):
         source = from_geometry(source)
-    region = region_of(source, settings)
+    region = with_heights(region_of(source, settings), settings, inputs.sight_map, inputs.cloud)
     notes = list(region.warnings)
     inputs = with_files(inputs, settings, region, notes)
     to_local = region.origin.to_local
@@ -59,7 +61,7 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
         for zone in inputs.zones + inputs.drawn_zones
     ]
     hot_spots = _hot_spots(region, settings, inputs, notes)
-    floor, barred = _floor(region, settings, zones, inputs)
+    floor, parking, barred = _floors(region, settings, zones, inputs)
     fixed, base = in_free_space(region, inputs.fixed, 'fixed sensor'), _base(region, settings)
     kinds = kinds_of(settings, inputs, len(fixed), notes)
     fixed = np.column_stack([fixed, [kinds.number(optics) for optics in kinds.fixed]])
@@ -70,10 +72,12 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
         for one in (*kinds.fixed, *(kinds.optics[k] for k in kinds.catalogue.offered))
     )
     largest = 4.0 ** math.ceil(math.log(max(reach**2 / 8, region.area / 2e5), 4))
-    mesh = region.memo.get('sight', largest, lambda: with_small_triangles(region.mesh, largest))
+    mesh = region.memo.get(
+        'sight', largest, lambda: with_small_triangles(region.sight_mesh, largest)
+    )
     world = World(
         mesh,
-        floor,
+        parking,
         reach,
         fov,
         optics,
@@ -115,6 +119,7 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
         barred,
         found.short_zones,
         tuple(notes),
+        floor if region.heights else None,
     )
 
 
@@ -126,7 +131,7 @@ def _hot_spots(region: Region, settings: Settings, inputs: Inputs, notes: list[s
         disc, name = shapely.Point(centre).buffer(radius, sides), f'hot spot {number}'
         rays = shapely.get_coordinates(disc) - centre
         points = centre + np.linspace(0, 0.9, 8)[:, None, None] * rays
-        if locate_all(region.mesh, points.reshape(-1, 2)).max() >= 0:
+        if region.counts(points.reshape(-1, 2)).any():
             kept.append(Zone(name, disc, min_coverage=1 - settings.epsilon))
         else:
             notes.append(f'{name} is not on free space, and is ignored')
@@ -156,21 +161,20 @@ def _demand(
 
 
 def _target_area(region: Region, radius: float) -> shapely.Geometry | None:
-    return (
-        region.memo.get(
-            'target', radius, lambda: in_background(lambda: target_area(region.mesh, radius))
-        )
-        if radius
-        else None
+    if not radius and region.heights is None:
+        return None
+    return region.memo.get(
+        'target', radius, lambda: in_background(lambda: target_area(region, radius))
     )
 
 
-def _floor(
+def _floors(
     region: Region,
     settings: Settings,
     zones: list[Zone],
     inputs: Inputs,
-) -> tuple[Floor, Array]:
+) -> tuple[Floor, Floor, Array]:
+    """Where robots drive, where they may park, and the keep-out areas as triangles."""
     key = (
         inputs.keepout,
         tuple((zone.geometry.wkb, zone.keepout) for zone in zones if zone.keepout is not None),
@@ -192,7 +196,21 @@ def _floor(
             f'no robot of radius {settings.robot_radius:g} m fits anywhere in the '
             "free space; lower robot_radius, or check the map's scale"
         )
-    return floor, barred
+    parking = region.memo.get('parking', (key, floor.radius), lambda: _parking(region, floor))
+    return floor, parking, barred
+
+
+def _parking(region: Region, floor: Floor) -> Floor:
+    """Robots drive under a shelf or a table, but do not park there."""
+    if region.heights is None:
+        return floor
+    left = floor_without(floor, shapely.get_parts(region.heights.no_parking))
+    if left is None or not has_sites(left):
+        raise InputError(
+            'no robot fits on the floor that has nothing over it below sensor_height; lower '
+            'that or robot_radius'
+        )
+    return left
 
 
 def in_free_space(region: Region, poses: Array | None, noun: str) -> Array:
@@ -201,7 +219,7 @@ def in_free_space(region: Region, poses: Array | None, noun: str) -> Array:
     is_finite = np.isfinite(placed).all()
     local = region.origin.to_local(on_wall_faces(region, placed) if is_finite else placed)
     for number, pose in enumerate(local):
-        spot = off_the_wall(region.mesh, pose) if np.isfinite(pose).all() else None
+        spot = in_the_open(region, pose) if np.isfinite(pose).all() else None
         if spot is None:
             raise InputError(
                 f'{noun} {number} at ({placed[number, 0]:g}, '
@@ -215,7 +233,7 @@ def in_free_space(region: Region, poses: Array | None, noun: str) -> Array:
 def _base(region: Region, settings: Settings) -> Array | None:
     if settings.base_station is None:
         return None
-    spot = off_the_wall(region.mesh, region.origin.to_local(np.array(settings.base_station)))
+    spot = in_the_open(region, region.origin.to_local(np.array(settings.base_station)))
     if spot is None:
         raise InputError(
             f'base_station {settings.base_station} is in an obstacle or outside the '

@@ -75,6 +75,11 @@ def _check(
         inputs = dataclasses.replace(inputs, hot_spots=(*hot_spots_of(saved), *inputs.hot_spots))
     given = dataclasses.replace(inputs, fixed=_poses(mounted), mounted=mounted, robots=None)
     scene = build_scene(source, dataclasses.replace(settings, max_sensors=0), given)
+    if saved and (saved.area_seen_over or saved.area_overhung) and not scene.region.heights:
+        notes.append(
+            'the plan was made with heights, and is checked without; give the same '
+            'sensor_height, and cloud or sight_map'
+        )
     relays = in_free_space(scene.region, _poses([node for node in nodes if node.is_relay]), 'relay')
     scene = _with_robots(dataclasses.replace(scene, notes=(*scene.notes, *notes)))
     solution = Solution(scene.problem.fixed, with_kinds(relays), np.empty((0, 2)))

@@ -39,7 +39,7 @@ def may_need_fewer(scene: Scene, previous: Plan) -> bool:
     spots = {(x, y) for x, y, _ in inputs.hot_spots}
     return bool(
         changed_settings(scene, previous)
-        or not math.isclose(previous.area, scene.region.area, abs_tol=1e-4)
+        or _change_of_area(scene, previous) > 1e-4
         or previous.zone_shapes != tuple(map(shape_of, inputs.zones))
         or previous.drawn_zones != tuple(map(shape_of, inputs.drawn_zones))
         or previous.sensor_types != inputs.sensor_types
@@ -107,10 +107,18 @@ def _is_worth_a_fresh_plan(scene: Scene, previous: Plan, nodes: int) -> bool:
     has_grown = nodes > len(previous.nodes) and nodes >= clearly_more_than(
         last_fresh_count(previous)
     )
-    is_other_site = abs(previous.area - scene.region.area) > _OTHER_AREA * scene.region.area
+    is_other_site = _change_of_area(scene, previous) > _OTHER_AREA * scene.region.area
     has_other_zones = previous.zone_shapes != tuple(map(shape_of, scene.inputs.zones))
     has_changed = has_grown or is_other_site or has_other_zones or changed_settings(scene, previous)
     return bool(has_changed) and not _is_edited(previous)  # whoever edits is waiting
+
+
+def _change_of_area(scene: Scene, previous: Plan) -> float:
+    """In square metres: of the floor, of what is seen over, and of what overhangs."""
+    change, heights = abs(previous.area - scene.region.area), scene.region.heights
+    now = (heights.seen_over.area, heights.overhung.area) if heights else (0.0, 0.0)
+    before = (previous.area_seen_over, previous.area_overhung)
+    return change + sum(abs(round(new, 4) - old) for new, old in zip(now, before, strict=True))
 
 
 def _is_edited(plan: Plan) -> bool:

@@ -63,6 +63,13 @@ def _checked(scene: Scene, plan: Plan) -> Scene:
             'the plan was made with weights that came from no file; give the same weight_map '
             'or zones as inputs'
         )
+    if (
+        plan.floor_z is not None or plan.area_seen_over or plan.area_overhung
+    ) and not region.heights:
+        raise InputError(
+            'the plan was made with a cloud or sight map that came from no file; give the same '
+            'one as an input, or publish it on cloud_topic'
+        )
     if not plan.area or math.isclose(plan.area, region.area, rel_tol=1e-6, abs_tol=1e-4):
         return scene
     note = f'the plan was made for {plan.area:,.2f} m², and this map has {region.area:,.2f} m²'

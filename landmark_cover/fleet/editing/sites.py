@@ -48,7 +48,7 @@ def is_on_the_floor(scene: Scene, x: float, y: float, radius: float) -> bool:
 
 
 def _why_no_site(scene: Scene, point: Array) -> str:
-    floor, points = scene.problem.world.floor, point[None]
+    floor, points = scene.driving_floor, point[None]
     from_walls, from_keep_outs = (
         clearances(mesh, points, floor.radius)[0] for mesh in (scene.region.mesh, floor.mesh)
     )
@@ -61,4 +61,6 @@ def _why_no_site(scene: Scene, point: Array) -> str:
         return f'that point is within robot_radius of {near}'
     if not are_sites(floor, points)[0]:
         return 'no robot can drive to that point'
+    if not are_sites(scene.problem.world.floor, points)[0]:
+        return 'that point is under something that is lower than the sensor, or too near it'
     return 'another node stands at that point'

@@ -48,7 +48,7 @@ class DrivableArea:
     def __init__(self, source: Map, inputs: Inputs, scene: Scene, swarm: Swarm) -> None:
         self.scene, self.swarm, self._source, self._inputs = scene, swarm, source, inputs
         check_types(scene, swarm.carried)
-        self._open_floor = scene.problem.world.floor
+        self._open_floor = scene.driving_floor
         self._keep_clear = self._keep_clear_areas(swarm)
         floor = floor_without(self._open_floor, np.array(list(self._keep_clear.values())))
         if floor is None:
@@ -73,6 +73,10 @@ class DrivableArea:
 
     def local(self, poses: Pose | Array) -> Array:
         return self.scene.region.origin.to_local(np.array(poses))
+
+    def can_park(self, spots: Array) -> Array:
+        """For points of the local frame. Robots drive under overhangs, but do not stay there."""
+        return are_sites(self.floor, spots) & are_sites(self.scene.problem.world.floor, spots)
 
     def stock(self) -> dict[str, int] | None:
         return most_of_each(self.scene, self._carried())
@@ -103,7 +107,7 @@ class DrivableArea:
         """The goal or else the nearest site in sight of it, with so much room round the others."""
         at = self.local(goal)
         near = np.vstack([at[:2], rings(at, _BESIDE * self.floor.radius)])
-        near = near[are_sites(self.floor, near)]
+        near = near[self.can_park(near)]
         near = near[free_runs(self._open_floor.mesh, near, at[:2] - near) >= 1]
         if others is not None:
             near = near[(lengths(near[:, None], self.local(others)[None]) >= room).all(1)]

@@ -13,7 +13,7 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.fleet.dispatch.robot import Order, Purpose
 from landmark_cover.fleet.routing.right_of_way import waits_to_leave_and_park
 from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
-from landmark_cover.geometry.floor import Floor, are_sites, nearest_site, rings
+from landmark_cover.geometry.floor import Floor, nearest_site, rings
 from landmark_cover.geometry.floor_obstacles import discs, floor_without
 from landmark_cover.geometry.routes import Roadmap
 from landmark_cover.geometry.sight import free_runs
@@ -120,7 +120,7 @@ def _waiting_spots(
     swarm, order = drivable.swarm, mission.orders[name]
     radius, at = max(drivable.floor.radius, _LEAST_RADIUS), drivable.local(swarm.poses[name])[:2]
     spots = rings(at, np.array([ring * radius]))
-    spots = spots[are_sites(drivable.floor, spots)]
+    spots = spots[drivable.can_park(spots)]
     spots = spots[free_runs(drivable.scene.region.mesh, spots, at - spots) >= 1]
     spots = drivable.scene.region.origin.to_map(spots)
     spots = spots[lengths(spots[:, None], taken[None]).min(1) >= _CLEAR * radius]

@@ -44,7 +44,7 @@ def advice(
             f'{region.left_out:,.0f} m² of free space is not joined to the planned region; '
             'set start to plan for another piece'
         )
-    if not settings.despeckle and region.specks > max(nodes, 20):
+    if not (settings.despeckle or region.heights) and region.specks > max(nodes, 20):
         lines.append(
             f'{region.specks:,} lone specks cast shadows that cost sensors; if they are '
             'noise, set despeckle to 4'

@@ -53,12 +53,14 @@ def why_apart(
     scene: Scene, piece: Array, ids: Sequence[int], to_base: list[int], audit: bool
 ) -> list[str]:
     settings = scene.settings
+    within = f' within comm_range {settings.comm_range:g} m' if settings.comm_range < np.inf else ''
     cause = (
         'the budget leaves no robot to relay'
         if len(piece) >= scene.problem.budget
-        else f'no chain of allowed sites, each in sight of the next within comm_range '
-        f'{settings.comm_range:g} m, was found'
+        else f'no chain of allowed sites, each in sight of the next{within}, was found'
     )
+    if scene.region.heights and len(piece) < scene.problem.budget:
+        cause += '; links run at the height of the sensors, where a lintel may close a doorway'
     cause, reasons = _NO_RELAYS if audit else cause, []
     if piece.any():
         groups = sorted(

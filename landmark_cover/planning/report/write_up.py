@@ -75,7 +75,7 @@ def report(
     kinds = solution.sensors[len(problem.fixed) :, KIND].astype(int)
     optics = (*scene.kinds.fixed, *(scene.kinds.optics[kind] for kind in kinds))
     watched = float(areas(problem.demand.cells).sum())
-    weighted = problem.demand.is_weighted
+    weighted, heights = problem.demand.is_weighted, region.heights
     zones = _zone_coverage(scene, exact, places)
     critical = tuple(
         sorted({*cut_nodes(len(nodes), links), *(to_base if len(to_base) == 1 else ())})
@@ -115,7 +115,10 @@ def report(
         crs=region.crs,
         warnings=(*scene.notes, *advice(scene, solution, zones, audit), *fragile),
         field=field,
-        area_ignored=round(region.area - watched, 4) if settings.target_radius else 0.0,
+        area_ignored=round(region.area - watched, 4) if settings.target_radius or heights else 0.0,
+        area_seen_over=round(heights.seen_over.area, 4) if heights else 0.0,
+        area_overhung=round(heights.overhung.area, 4) if heights else 0.0,
+        floor_z=heights.floor_z if heights else None,
         idle=_idle(scene, solution),
         sensor_types=inputs.sensor_types,
         bill=bill_of(scene, solution),
