@@ -10,10 +10,10 @@ from typing import Any, NoReturn
 from landmark_cover import __version__
 from landmark_cover.errors import InputError
 from landmark_cover.settings import Settings, specs
-from landmark_cover.settings.reading import MapSettings
+from landmark_cover.settings.heights import HeightSettings
 
 _METAVARS = {'path': 'FILE', 'plan': 'FILE', 'points': 'X,Y;X,Y|FILE', 'selection': 'KEY=VALUE'}
-_MAP_SETTINGS = (*specs(MapSettings), 'start')
+_MAP_SETTINGS = (*specs(HeightSettings), 'start')
 
 
 class _Parser(argparse.ArgumentParser):

@@ -72,13 +72,14 @@ def _plan(args: argparse.Namespace, source: Map, settings: Settings, progress: P
 def _show_map(
     args: argparse.Namespace, source: Map, settings: Settings, progress: ProgressLine
 ) -> int:
+    from landmark_cover.maps.heights.sight_region import with_heights
     from landmark_cover.maps.region import region_of
     from landmark_cover.output.map_view.export import CELL_SIZE, save_map
     from landmark_cover.output.map_view.summary import map_summary
 
     cell_size = specs(Settings)['resolution'].read('--cell-size', args.cell_size) or CELL_SIZE
     progress('reading', 0.0)
-    region = region_of(source, settings)
+    region = with_heights(region_of(source, settings), settings)
     if args.out:
         save_map(region, settings, args.out, cell_size)
     if args.plot:

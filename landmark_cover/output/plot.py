@@ -147,6 +147,8 @@ def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> None:
     axes.add_collection(
         PolyCollection(picture.views(), color=style.VIEW, alpha=style.VIEW_ALPHA, linewidths=0)
     )
+    _fill(axes, picture.seen_over(), facecolor=style.SEEN_OVER)
+    _fill(axes, picture.overhung(), facecolor=style.OVERHUNG)
     _fill(axes, picture.gaps(), facecolor=style.GAP)
     axes.add_collection(
         LineCollection(list(walls), colors='0.15', linewidths=0.6, capstyle='round')

@@ -82,7 +82,19 @@ def ignored(plan: Plan) -> str:
     if not plan.area_ignored:
         return ''
     radius = plan.settings['target_radius']
-    return f'{square_metres(plan.area_ignored)} within {radius:g} m of a wall does not count'
+    where = f'within {radius:g} m of a wall'
+    if plan.area_overhung:
+        where = f'under an overhang, or {where} or overhang,' if radius else 'under overhangs'
+    return f'{square_metres(plan.area_ignored)} {where} does not count'
+
+
+def heights(seen_over: float, overhung: float, floor_z: float | None) -> str:
+    parts = [
+        (floor_z is not None, f'the floor is at z = {floor_z or 0:.2f} in the cloud'),
+        (seen_over, f'{square_metres(seen_over)} of obstacles are seen over'),
+        (overhung, f'{square_metres(overhung)} of floor is under overhangs'),
+    ]
+    return '; '.join(text for is_so, text in parts if is_so)
 
 
 def bill(plan: Plan) -> str:

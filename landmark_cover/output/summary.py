@@ -110,4 +110,5 @@ def _area_rows(plan: Plan) -> Rows:
         rows.append(('out of reach', f'about {plan.unseen:.1%}'))
     if plan.area_left_out and not remarks.much_left_out(plan):
         rows.append(('left out', f'{plan.area_left_out:,.2f} m² of free space in other pieces'))
-    return [*rows, ('ignored', remarks.ignored(plan))]
+    heights = remarks.heights(plan.area_seen_over, plan.area_overhung, plan.floor_z)
+    return [*rows, ('heights', heights), ('ignored', remarks.ignored(plan))]

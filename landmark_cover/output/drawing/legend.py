@@ -76,6 +76,8 @@ def legend(plan: Plan, has_routes: bool = False) -> list[Entry]:
         (picture.zones(hot=True), Entry('zone', style.ZONE, 'hot spot')),
         (plan.blind_spots, Entry('ring', style.BLIND, 'largest blind spots')),
         (len(picture.barred()), Entry('keepout', style.BARRED, 'keep out')),
+        (plan.area_seen_over, Entry('area', style.SEEN_OVER, 'obstacle that is seen over')),
+        (plan.area_overhung, Entry('area', style.OVERHUNG, 'floor under an overhang')),
     ]
     return [
         *(entry for entry, _ in sensor_groups(plan)),

@@ -54,7 +54,7 @@ class Drawing:
 
     @cached_property
     def _sights(self) -> list[VisibleRegion]:
-        mesh, span = self.scene.region.mesh, self.scene.region.span
+        mesh, span = self.scene.region.sight_mesh, self.scene.region.span
         return [
             VisibleRegion(
                 pose[:2],
@@ -109,6 +109,12 @@ class Drawing:
 
     def barred(self) -> Array:
         return self._placed(self.scene.barred)
+
+    def seen_over(self) -> Array:
+        return self.scene.region.seen_over_triangles()
+
+    def overhung(self) -> Array:
+        return self.scene.region.overhung_triangles()
 
     def landmarks(self, most: int) -> Array:
         """A random sample, in which the density follows that of them all."""

@@ -6,6 +6,7 @@ import io
 import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -24,6 +25,7 @@ from landmark_cover.geometry.overlay import segments_in
 from landmark_cover.maps.grid import OCCUPIED, Grid, coarsened
 from landmark_cover.maps.polygons import rings_of
 from landmark_cover.maps.region import Region
+from landmark_cover.output.drawing import style
 from landmark_cover.output.plot import picture_format
 from landmark_cover.settings import Settings
 
@@ -49,15 +51,7 @@ def save_map_plot(region: Region, settings: Settings, path: str | Path) -> None:
         ('floor', region.triangles()),
         ('floor that is left out', region.left_out_triangles()),
     ):
-        fill = PolyCollection(
-            list(triangles),
-            color=COLOURS[name],
-            linewidth=0,
-            antialiased=False,
-            rasterized=True,
-            zorder=0,
-        )
-        axes.add_collection(fill)
+        _fill(axes, triangles, COLOURS[name], 0)
     if isinstance(reading.free, Grid):
         walls = occupancy_of(region, settings).values == OCCUPIED
         _draw_cells(axes, reading.free, reading.ignored_cells, 'ignored')
@@ -67,13 +61,28 @@ def save_map_plot(region: Region, settings: Settings, path: str | Path) -> None:
         _draw(axes, [reading.free], 'walls and obstacles', 0.3, filled=False)
         _draw(axes, reading.walls, 'walls and obstacles', 0.5, filled=True)
         _draw(axes, reading.doors, 'doors', 1.1, filled=False)
+    colours = dict(COLOURS)
+    for name, triangles, colour in (
+        ('seen over', region.seen_over_triangles(), style.SEEN_OVER),
+        ('under an overhang', region.overhung_triangles(), style.OVERHUNG),
+    ):
+        if len(triangles):
+            colours[name] = colour
+            _fill(axes, triangles, colour, 3)
     _frame(figure, axes)
     axes.set_title(map_headline(region), loc='left', fontweight='bold')
-    key = [Patch(facecolor=colour, edgecolor='0.6', label=name) for name, colour in COLOURS.items()]
-    figure.legend(handles=key, loc='outside lower center', ncols=len(key), frameon=False)
+    key = [Patch(facecolor=colour, edgecolor='0.6', label=name) for name, colour in colours.items()]
+    columns = len(key) if len(key) <= len(COLOURS) else (len(key) + 1) // 2
+    figure.set_figheight(figure.get_figheight() + 0.4 * (columns < len(key)))
+    figure.legend(handles=key, loc='outside lower center', ncols=columns, frameon=False)
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=150)
     write_atomically(path, buffer.getvalue())
+
+
+def _fill(axes: Axes, triangles: Array, colour: style.Colour, zorder: int) -> None:
+    looks: dict[str, Any] = {'linewidth': 0, 'antialiased': False, 'rasterized': True}
+    axes.add_collection(PolyCollection(list(triangles), color=colour, zorder=zorder, **looks))
 
 
 def _draw(

@@ -10,6 +10,7 @@ from landmark_cover.maps.floor_plans.feature_filters import listed
 from landmark_cover.maps.grid import Grid
 from landmark_cover.maps.region import Region
 from landmark_cover.maps.units import unit_length
+from landmark_cover.output.remarks import heights
 
 _MOST_LAYERS = 200
 
@@ -30,6 +31,9 @@ def map_summary(region: Region) -> str:
         ('size', f'{width:,.1f} x {height:,.1f} m, from ({x:.1f}, {y:.1f})'),
         ('storeys', _storeys(region)),
     ]
+    if found := region.heights:
+        text = heights(found.seen_over.area, found.overhung.area, found.floor_z)
+        rows.append(('heights', text or 'sight is blocked by just what blocks wheels'))
     lines = [map_headline(region), *(f'  {label:8} {text}' for label, text in rows)]
     if layers := region.reading.layers:
         lines.append(f'  {"role":8} {"count":>7}  layer or kind')

@@ -56,7 +56,7 @@ def _seen_by(scene: Scene, node: Node, detail: float) -> VisibleRegion:
     if node.optics is None:
         return VisibleRegion(eye, np.empty((0, 2)), 0.0)
     reach, fov = min(node.optics.sensing_radius, region.span), math.radians(node.optics.fov_deg)
-    rim = outline(region.mesh, region.origin.to_local(np.array(node.pose)), reach, fov)
+    rim = outline(region.sight_mesh, region.origin.to_local(np.array(node.pose)), reach, fov)
     return VisibleRegion(eye, region.origin.to_map(rim), node.optics.min_range).simplified(
         detail / 2
     )

@@ -112,6 +112,8 @@ def _draw_ground(builder: MarkerBuilder, picture: Drawing, with_floor: bool) -> 
         rim = np.vstack([sight.rim[:-1:stride], sight.rim[-1:]])  # only huge plans lose detail
         seen = sight._replace(rim=rim).triangles()
         builder.area('coverage', seen, style.VIEW, layers.VIEWS, style.VIEW_ALPHA)
+    builder.area('seen_over', _largest(picture.seen_over()), style.SEEN_OVER, layers.GAPS - 0.5)
+    builder.area('overhangs', _largest(picture.overhung()), style.OVERHUNG, layers.GAPS - 0.5)
     builder.area('gaps', _largest(picture.gaps()), style.GAP, layers.GAPS)
     if picture.has_cones:
         cones = np.concatenate([fan(cone) for cone in picture.cones()])
