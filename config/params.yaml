@@ -12,6 +12,10 @@
     # base_station: [2.0, 1.5]
     # robots: [robot1, robot2, robot3]
 
+    # To see at the height of the sensors; see docs/heights.md:
+    # sensor_height: 1.2
+    # cloud_topic: cloud_map
+
     # For a stock multi-robot Nav2 bring-up; see docs/swarm.md:
     # map_topic: robot1/map
     # keepout_topic: robot1/keepout_filter_mask

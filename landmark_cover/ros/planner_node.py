@@ -19,6 +19,7 @@ from landmark_cover.ros.common.parameters import Parameters
 from landmark_cover.ros.common.process import spin
 from landmark_cover.ros.edit.clicks import Clicks
 from landmark_cover.ros.edit.editing import Editing
+from landmark_cover.ros.planner.cloud_topic import CloudTopic
 from landmark_cover.ros.planner.diagnostics import Status
 from landmark_cover.ros.planner.fleet_link import Fleet
 from landmark_cover.ros.planner.masks import Masks
@@ -41,6 +42,7 @@ class PlannerNode(Node):
         options, frames, error = self._options.current, Frames(self), self._status.error
         self._source = MapSource(self, self._plan, error, options.map_topic)
         self._masks = Masks(self, self._source, frames, options, self._plan, error)
+        self._cloud = CloudTopic(self, self._source, self._plan, error)
         self._fleet = Fleet(self, options, frames, error)
         self._worker = Worker(
             plan_messages,
@@ -66,7 +68,8 @@ class PlannerNode(Node):
         serve(self, '~/clear_hotspots', self._clicks.clear)
         serve(self, '~/clear_obstacles', self._clear_obstacles)
         self.create_timer(_TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
-        if not self._options.current.map:
+        self._cloud.listen_on(options.cloud_topic)
+        if not options.map or options.cloud_topic:
             self.get_logger().info(self._waiting_for())
 
     def wind_down(self) -> bool:
@@ -85,10 +88,12 @@ class PlannerNode(Node):
         super().destroy_node()
 
     def _request(self) -> Request | None:
-        if self._source.map is None:
+        if self._source.map is None or self._cloud.is_awaited:
             return None
         self._plan_file = self._options.current.plan_file
-        inputs = dataclasses.replace(self._masks.inputs(), hot_spots=self._clicks.waiting())
+        inputs = dataclasses.replace(
+            self._masks.inputs(), cloud=self._cloud.cloud, hot_spots=self._clicks.waiting()
+        )
         return Request(self._source.map, self._settings.current, inputs, self._plan_file)
 
     def _current_request(self) -> Request | None:
@@ -96,7 +101,7 @@ class PlannerNode(Node):
         return self._request()
 
     def _plan(self) -> None:
-        """After a new map, mask or plan file."""
+        """After a new map, mask, cloud or plan file."""
         has_other_file = self._plan_file != self._options.current.plan_file
         if request := self._request():
             (self._coordinator.replan if has_other_file else self._coordinator.map_changed)(request)
@@ -177,6 +182,7 @@ class PlannerNode(Node):
         options = self._options.current
         self._fleet.configure(options)
         self._reliefs.offer_for(options.robots)
+        self._cloud.listen_on(options.cloud_topic)
         self._source.read_grids_from(options.map_topic)
         self._load_map_file()
         self._masks.update(options)
@@ -199,7 +205,7 @@ class PlannerNode(Node):
             state, message = 'planning', worker.stage or 'planning'
         elif mission:
             state, message = mission.plan.status, one_line(mission.plan)
-        elif self._source.map is None:
+        elif self._source.map is None or self._cloud.is_awaited:
             state, message = 'waiting', self._waiting_for()
         else:
             state, message = 'idle', 'there is no plan; call replan'
@@ -211,6 +217,8 @@ class PlannerNode(Node):
         )
 
     def _waiting_for(self) -> str:
+        if self._cloud.is_awaited and (self._source.map is not None or self._options.current.map):
+            return f'waiting for a point cloud on {self.resolve_topic_name(self._cloud.topic)}'
         topics = map(self.resolve_topic_name, self._source.topics)
         return f'waiting for a map on {" or ".join(topics)}'
 

@@ -23,6 +23,9 @@ class NodeSettings(Checked):
     keepout_topic: str = setting(
         'text', 'keepout_filter_mask', 'The topic on which a keep-out mask comes.'
     )
+    cloud_topic: str | None = setting(
+        'text', None, 'The topic on which a point cloud comes; the node then waits for one.'
+    )
     plan_file: str | None = setting(
         'path', None, 'A saved plan to publish and deploy unchanged, in place of planning.'
     )
