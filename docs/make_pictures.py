@@ -29,6 +29,7 @@ PAGES = (
     'adjusting.md',
     'bound.md',
     'examples.md',
+    'heights.md',
     'margins.md',
     'network.md',
     'places.md',

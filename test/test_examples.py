@@ -52,6 +52,11 @@ def test_margins_take_more_robots_and_hold(plans_of):
     assert checked.field.whole < with_margins.field.whole
 
 
+def test_low_shelves_save_robots(plans_of):
+    flat, with_heights = plans_of('heights.md')
+    assert with_heights.area_seen_over and len(with_heights.nodes) < len(flat.nodes)
+
+
 def test_survive_loss_leaves_no_critical_node(plans_of):
     plain, surviving = plans_of('network.md')
     assert plain.base_links and plain.critical
