@@ -53,6 +53,9 @@ def of_robot(robot: Robot) -> Diagnostic:
     if robot.needs_charge and robot.battery is not None:
         causes.append(f'its battery is at {robot.battery:.0%}')
         level = level if robot.is_home else max(level, Level.WARN)
+    if robot.misses_charger and not robot.is_off_duty:
+        causes.append('it is not charging, so put it on its charger')
+        level = max(level, Level.WARN)
     if robot.needs_relief and robot.is_on_watch:
         causes.append('it waits to be relieved')
     cause = '; '.join(filter(None, causes))

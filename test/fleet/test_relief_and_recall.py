@@ -143,3 +143,41 @@ def test_a_robot_that_is_low_from_the_start_stays_at_home_without_a_warning():
     world.deploy()
     assert (world.settle(), world.swarm.level, 'r0' in world.sent) == (IN_PLACE, Level.OK, False)
     assert 'left out: r0 (low battery)' in world.answers[0][1]
+
+
+def dock(world, name, metres):
+    """As Nav2's docking server does, along the x axis."""
+    navigation, (x, y, _) = world.deployment.robots[name].navigation, world.simulation.poses[name]
+    navigation.other_actions.add('dock_robot')
+    for step in range(1, 11):
+        world.run(0.4)
+        world.simulation.poses[name] = Pose(x + metres * step / 10, y)
+    world.run(1)
+    navigation.other_actions.clear()
+
+
+@pytest.mark.parametrize('why', ['battery', 'recall'])
+@pytest.mark.parametrize(
+    ('metres', 'is_charging', 'stays'), [(1.2, False, True), (3, True, True), (3, False, False)]
+)
+def test_a_robot_that_was_docked_is_not_pulled_off_its_charger(why, metres, is_charging, stays):
+    world, homes, tired = deployed(1)
+    if why == 'battery':
+        world.batteries.levels[tired] = 0.19
+    else:
+        world.coordinator.recall(world.reply)
+    settled = world.settle()
+    world.sent.clear()
+    dock(world, tired, metres if homes[tired].x < 5 else -metres)
+    world.deployment.robots[tired].is_charging = is_charging
+    assert (world.settle(), world.sent) == (settled, [] if stays else [tired])
+
+
+def test_a_battery_that_goes_on_falling_at_home_is_a_warning():
+    world, _, tired = deployed(1)
+    world.batteries.levels[tired] = 0.19
+    world.settle()
+    for charge, level in ((0.18, Level.OK), (0.15, Level.WARN), (0.25, Level.OK)):
+        world.batteries.levels[tired] = charge
+        world.run(1)
+        assert world.swarm.level == level

@@ -10,12 +10,24 @@ from landmark_cover.settings import NodeSettings
 
 from . import movement, relief
 from .goal_tracking import GoalTracker, halt_by_goal
-from .robot import AT_REST, OUT_OF_CONTROL, UNDER_WAY, UNUSABLE, Order, Purpose, Robot, State
+from .poses import distance
+from .robot import (
+    AT_REST,
+    OUT_OF_CONTROL,
+    TAKEN_OVER,
+    UNDER_WAY,
+    UNUSABLE,
+    Order,
+    Purpose,
+    Robot,
+    State,
+)
 from .roster import Roster
 from .vacancies import Vacancies
 
 _DISCOVERY = 4.0  # seconds
 _LEAST_PATIENCE = 10.0  # seconds; a Nav2 that is starting takes that long to accept goals
+_DOCKING_RANGE = 2.0  # metres from its home, within which a robot is left where others park it
 
 
 class Deployment(Roster):
@@ -142,6 +154,8 @@ class Deployment(Roster):
             self.review(name, now)
             if robot.has_drifted and now - robot.since >= AT_REST:
                 robot.has_drifted, self.revision = False, self.revision + 1
+        for name in self.robots:
+            self._note_docking(name)
         if not self.halted:
             self._advance_reliefs()
         for name, robot in self.followed.items():
@@ -167,6 +181,16 @@ class Deployment(Roster):
             sets_out = not (self.halted or robot.state in OUT_OF_CONTROL)
             if not robot.was_deployed and (is_found or sets_out):
                 robot.was_deployed, robot.home = True, None if is_found else robot.pose
+
+    def _note_docking(self, name: str) -> None:
+        """A robot that a person or a docking server puts on its charger must not be pulled off."""
+        robot, home = self.robots[name], self.home_of(name)
+        belongs_home = self.recalled or robot.needs_relief
+        if robot.state in TAKEN_OVER:
+            is_near = bool(home and robot.pose and distance(robot.pose, home) <= _DOCKING_RANGE)
+            robot.is_home = belongs_home and is_near
+        if belongs_home and robot.is_charging and robot.order is None:
+            robot.is_home = True
 
     def _drive(self, name: str, order: Order) -> Pose | None:
         robot = self.robots[name]

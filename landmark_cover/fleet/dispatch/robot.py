@@ -17,6 +17,7 @@ AT_REST = 1.5  # seconds without movement, after which a robot is taken to stand
 _MOVED = 0.1  # metres; less is taken for noise in the pose
 _TURNED = 0.2  # radians, likewise
 _YAW_TOLERANCE = 0.5
+_BATTERY_NOISE = 0.03  # of a full charge
 _CELL = 0.25  # metres; the grid on which the ground that a robot has covered is remembered
 
 
@@ -114,16 +115,24 @@ class Robot:
     has_drifted: bool = False  # it has moved without being sent, and plans do not know yet
 
     battery: float | None = None  # from 0 to 1
+    is_charging: bool = False  # if its driver says so
+    best_at_home: float = 0.0  # its highest charge since it got there
     needs_charge: bool = False  # from when it falls below battery_low until it is charged
     is_off_duty: bool = False  # a person has asked for it to be relieved
     is_recalled: bool = False
     was_deployed: bool = False  # be it only as a spare
     home: Pose | None = None  # where it stood when it was first deployed
-    is_home: bool = False  # it was sent home, and has got there
+    is_home: bool = False  # it had to go home, and has got there or onto a charger
 
     @property
     def needs_relief(self) -> bool:
         return self.needs_charge or self.is_off_duty
+
+    @property
+    def misses_charger(self) -> bool:
+        """Whether it has gone home to charge, and its battery still falls."""
+        loss = 0.0 if self.battery is None else self.best_at_home - self.battery
+        return self.needs_charge and self.is_home and loss > _BATTERY_NOISE
 
     @property
     def is_on_watch(self) -> bool:
@@ -139,6 +148,7 @@ class Robot:
 
     def take_battery(self, level: float, settings: NodeSettings) -> None:
         self.battery = level
+        self.best_at_home = max(self.best_at_home, level) if self.is_home else level
         limit = max(settings.battery_low, settings.battery_charged if self.needs_charge else 0)
         self.needs_charge = level < limit
 

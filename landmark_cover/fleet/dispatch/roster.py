@@ -123,7 +123,7 @@ class Roster:
             robot.is_driven_by_hand = False
         if robot.state is not before and (robot.state in UNUSABLE or before in UNUSABLE):
             robot.is_in_the_way, self.revision = True, self.revision + 1
-        if robot.state in (State.BUSY, State.MANUAL, State.MISLOCALIZED):
+        if robot.state is State.MISLOCALIZED:
             robot.is_home = False
         if robot.state not in OUT_OF_CONTROL and name in self.vacancies.absent:
             if robot.state is State.SPARE and self._is_on_vacated_goal(name):

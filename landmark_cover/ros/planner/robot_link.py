@@ -85,6 +85,8 @@ class RobotLink:
             )
         if self._name in self._deployment.followed:
             level = round(level / self._full_battery, 6)  # a float32's 0.8 may be just below 0.8
+            is_charging = message.power_supply_status == message.POWER_SUPPLY_STATUS_CHARGING
+            self._deployment.followed[self._name].is_charging = is_charging
             self._deployment.report_battery(self._name, level, self._clock.now())
 
     def _listen_for_heartbeat(self, wanted: str) -> None:
