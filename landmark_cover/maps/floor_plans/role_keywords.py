@@ -14,7 +14,7 @@ from .feature_filters import NO, Tags
 class Role(enum.Enum):
     """The value of each role is the nouns that name it."""
 
-    IGNORED = 'anno annotation dim dimension text defpoint title border axis grid'
+    IGNORED = 'anno annotation dim dimension text defpoint title border axis grid note legend'
     DOOR = 'door doorway opening entrance gate'
     WALL = 'wall partition fence hedge window glaz glazing drywall'
     OBSTACLE = (
@@ -27,7 +27,7 @@ class Role(enum.Enum):
         'storage stair stairway staircase elevator lift'
     )
     BUILDING = 'building'
-    PLAIN = 'hall shop workshop store space zone yard bay aisle lounge atrium vestibule lab'
+    PLAIN = 'hall shop workshop store space zone yard bay aisle lounge atrium vestibule lab porch'
 
 
 KIND_KEYS = (

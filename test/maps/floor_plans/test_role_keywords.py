@@ -13,8 +13,8 @@ NAMES = {
     Role.OBSTACLE: 'A-FURN-OFFICE, Office desks, Entrance columns',
     Role.ROOM: 'Machine room, Equipment storage',
     Role.OPEN: 'Entrance lobby, Gate area',
-    Role.IGNORED: 'A-ANNO-WALL, Wall dimensions, A-DOOR-IDEN',
-    Role.PLAIN: 'entrance_hall, Machine shop, 0',
+    Role.IGNORED: 'A-ANNO-WALL, Wall dimensions, A-DOOR-IDEN, Notes, Door legend',
+    Role.PLAIN: 'entrance_hall, Machine shop, Entrance porch, 0',
 }
 
 
