@@ -20,12 +20,13 @@ def _files(tmp_path, monkeypatch):
     cad = Cad(tmp_path, CENTIMETRES).box(0, 0, 1000, 800).line((750, 0), (750, 800))
     cad.door(200, 0, 90).line((-300, -100), (1000, 900), layer='Cables').save()
     sketch = Sketch(tmp_path, 12, 10, 0.05).room(1, 1, 11.2, 9).fill(8.5, 1, 8.7, 9).door(2, 2)
+    sketch.fill(3, 6, 4, 6.05)
     sketch.image.save('plan.png')
     Path('plan.geojson').write_text(geojson(box(11, 48, 11.0001, 48.0001)))
 
 
-def test_it_lists_the_layers_and_draws_each_role(capsys):
-    assert main(['map', 'plan.dxf', '--plot', 'read.png']) == 0
+def test_it_lists_the_layers(capsys):
+    assert main(['map', 'plan.dxf']) == 0
     assert capsys.readouterr().out.splitlines() == [
         '60 m² of floor would be planned, and 20 m² more is left out',
         '  unit     centimetres',
@@ -36,6 +37,11 @@ def test_it_lists_the_layers_and_draws_each_role(capsys):
         '  door           2  layer=doors',
         '  ignored        1  layer=cables',
     ]
+
+
+@pytest.mark.parametrize('words', ['plan.dxf', 'plan.png --scale 0.05'])
+def test_it_draws_each_role(words):
+    assert main(['map', *words.split(), '--plot', 'read.png']) == 0
     pixels = np.asarray(Image.open('read.png').convert('RGB')).astype(int)
     above_the_key = pixels[: int(0.9 * len(pixels))]
     counts = {

@@ -22,6 +22,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.files import write_atomically
 from landmark_cover.geometry.overlay import segments_in
+from landmark_cover.maps.drawings.inked_swings import swing_ink
 from landmark_cover.maps.grid import OCCUPIED, Grid, coarsened
 from landmark_cover.maps.polygons import rings_of
 from landmark_cover.maps.region import Region
@@ -55,6 +56,9 @@ def save_map_plot(region: Region, settings: Settings, path: str | Path) -> None:
     if isinstance(reading.free, Grid):
         walls = occupancy_of(region, settings).values == OCCUPIED
         _draw_cells(axes, reading.free, reading.ignored_cells, 'ignored')
+        if (ignored := reading.ignored_cells) is not None:
+            swings = ignored & swing_ink(ignored | walls, reading.free.resolution)
+            _draw_cells(axes, reading.free, swings, 'doors')
         _draw_cells(axes, reading.free, walls, 'walls and obstacles')
     else:
         _draw(axes, reading.ignored, 'ignored', 0.7, filled=False)
