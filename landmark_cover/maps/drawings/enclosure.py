@@ -64,12 +64,6 @@ class Enclosure(NamedTuple):
             warnings.append(
                 f'the outer walls are open, so gaps of up to {widest:.1f} m were bridged'
             )
-        areas = shapely.area(polygons_in(self.inside))
-        if (count := np.count_nonzero(areas > areas.max(initial=0) / 5)) > 1:
-            warnings.append(
-                f'the walls enclose {count} separate buildings, or storeys that are drawn side by '
-                'side; only one is planned, and start chooses which'
-            )
         if self.walls_outside > _SOME_WALLS:
             warnings.append(
                 f'{self.walls_outside:.0%} of the walls enclose nothing, and are off the floor; '

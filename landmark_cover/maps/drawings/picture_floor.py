@@ -31,6 +31,7 @@ from .enclosure import enclosure_of
 from .inked_swings import swing_ink
 from .lettering import symbols_in, words_in
 from .sheet_border import without_sheet_border
+from .side_by_side import side_by_side_warning
 
 _LEAST_ENCLOSED = 0.3  # the share of the walls' convex hull that a building fills
 _MOST_OPEN = 0.45  # the share of a building's outline that may be gaps
@@ -53,7 +54,7 @@ def read_floor(picture: Picture, resolution: float, settings: Settings) -> Pictu
     ink = _ink(picture.brightness, resolution, settings.free_threshold, notes)
     walls = _walls(ink, resolution, settings.min_wall_thickness, notes)
     walls = ~free_cells(Grid(walls.view(np.int8) * np.int8(OCCUPIED), resolution), settings)
-    floor, border = _floor(walls, symbols_in(ink, resolution), resolution, settings.start, notes)
+    floor, border = _floor(walls, ink, resolution, settings.start, notes)
     walls &= ~border
     values = np.where(walls, np.int8(OCCUPIED), np.where(floor, np.int8(FREE), np.int8(UNKNOWN)))
     return PictureFloor(Grid(values, resolution, frame=picture.frame), ink & ~walls, tuple(notes))
@@ -95,11 +96,12 @@ def _walls(ink: Array, resolution: float, thickness: float | None, notes: list[s
 
 
 def _floor(
-    walls: Array, symbols: Array, resolution: float, start: Point | None, notes: list[str]
+    walls: Array, ink: Array, resolution: float, start: Point | None, notes: list[str]
 ) -> tuple[Array, Array]:
     """The cells that are floor, and those that are the border of the sheet."""
     paper, no_cells = ~walls, np.zeros_like(walls)
-    walls = walls & ~symbols  # they block, but must not draw the outline out onto the page
+    # Symbols block, but must not draw the outline out onto the page.
+    walls = walls & ~symbols_in(ink, resolution)
     if not 0 < ndimage.label(walls, inks.EIGHT_WAY)[1] < _MOST_PIECES:
         return paper, no_cells
     page = shapely.box(0, 0, *np.multiply(walls.shape[::-1], resolution))
@@ -124,11 +126,19 @@ def _floor(
             f'set start to {x:.2f} {y:.2f}'
         )
     notes += found.warnings()
+    notes += side_by_side_warning(found.inside, _boxes_of(ink, walls) * resolution)
     border_cells = cells_in(grown(border, resolution), walls.shape, resolution)
     rooms = _without_hollows(floor, resolution, start)
     filled, kept = (np.count_nonzero(cells) * resolution**2 for cells in (floor & ~rooms, rooms))
     notes += filled_in_warning(filled, kept, 'erase them, or raise min_wall_thickness')
     return rooms, border_cells
+
+
+def _boxes_of(ink: Array, walls: Array) -> Array:
+    """The bounds, in cells, of each piece of wall with the doors and windows that join it."""
+    labels, _ = ndimage.label(ink, inks.EIGHT_WAY)
+    boxes = np.array([(x.start, y.start, x.stop, y.stop) for y, x in ndimage.find_objects(labels)])
+    return boxes[np.unique(labels[walls & ink]) - 1]
 
 
 def _smooth_outline(walls: Array, resolution: float) -> tuple[shapely.Geometry, float]:

@@ -19,6 +19,7 @@ from landmark_cover.maps.drawings.closed_spaces import (
 from landmark_cover.maps.drawings.door_swings import doorways_of, find_swings
 from landmark_cover.maps.drawings.enclosure import enclosure_of
 from landmark_cover.maps.drawings.sheet_border import without_sheet_border
+from landmark_cover.maps.drawings.side_by_side import side_by_side_warning
 from landmark_cover.maps.polygons import (
     NOTHING,
     grown,
@@ -156,7 +157,8 @@ def _ground(
         return outlined if outlined.area else obstacles.convex_hull
     found = enclosure_of(shell, barriers)
     if outlined.area < found.inside.area / 2:
-        notes += found.warnings()
+        boxes = shapely.bounds([*polygons_in(shell), *barriers])
+        notes += [*found.warnings(), *side_by_side_warning(found.inside, boxes)]
     elif outlined.area > _MUCH_MORE * found.inside.area > 0:
         layers = kinds([item for item in items if item.role in GROUND])
         notes.append(

@@ -125,6 +125,12 @@ def test_bushes_do_not_draw_the_outline_out(tmp_path):
     assert sketch.read().area == pytest.approx(AREA, rel=0.01)
 
 
+def test_a_blank_strip_of_floor_may_part_two_storeys(tmp_path):
+    sketch = flat(tmp_path).fill(4, 1.8, 6, 2, 'white').fill(4, 8, 6, 8.2, 'white')
+    assert says(sketch.read(), 'no wall or door crosses the strip from x = 4.0 to 6.0')
+    assert not says(sketch.fill(4, 1.9, 6, 1.925).read(), 'side by side')  # a window
+
+
 def test_a_busy_drawing_has_no_door_swings_by_chance():
     specks = np.random.default_rng(0).random((300, 300)) < 0.1
     assert not swing_ink(specks, 0.025).any()
