@@ -19,6 +19,7 @@ from landmark_cover.output.drawing.legend import MOST_NAMED, Entry, sensor_group
 from landmark_cover.output.drawing.links import link_lines
 from landmark_cover.output.drawing.shapes import Drawing
 from landmark_cover.output.drawing.visible_regions import fan
+from landmark_cover.output.rviz import text_metrics
 from landmark_cover.output.rviz.node_sizes import LEGIBLE, disc_widths, plain_width
 
 from . import marker_builder as layers
@@ -43,6 +44,7 @@ _ROBOT, _ROUND_A_NODE = 14.0, 5.0
 
 _BROKEN = ' (broken)'  # ends the name of the keep-out round a robot, which has a label of its own
 _NUMBER_HEIGHT, _ZOOMED_NUMBER_HEIGHT = 0.72, 0.42  # of a disc's width
+_NUMBER_WIDTH = 0.85  # at most, likewise
 
 
 def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> MarkerArray:
@@ -69,6 +71,7 @@ def _draw_numbers(
     """On the disc or, where an earlier number is in the way, beside it."""
     for number, (at, width) in enumerate(zip(sensors, widths, strict=True)):
         height = width * (_NUMBER_HEIGHT if width >= LEGIBLE else _ZOOMED_NUMBER_HEIGHT)
+        height = min(height, _NUMBER_WIDTH * width / text_metrics.width(str(ids[number])))
         if (np.hypot(*(sensors[:number] - at).T) < height * builder.pixel).any():
             builder.tag('labels', at, width / 2, str(ids[number]), style.SENSOR, height)
         else:

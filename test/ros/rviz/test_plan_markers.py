@@ -12,6 +12,7 @@ from landmark_cover import Inputs, Pose, Settings, draw, plan
 from landmark_cover.fleet.dispatch.robot import Robot, State
 from landmark_cover.maps.zones import Zone
 from landmark_cover.output.drawing import style
+from landmark_cover.output.rviz import text_metrics
 from landmark_cover.ros.rviz.plan_markers import (
     ROBOT_LEGEND,
     plan_markers,
@@ -88,3 +89,11 @@ def test_a_lost_robot_has_one_label_which_hides_no_other():
     assert [m.text for m in markers if m.text and m.ns != 'labels'] == ['b', 'a:', 'lost']
     name, trouble = (shape_of(m) for m in markers if m.ns in ('assignment', 'trouble') and m.points)
     assert name.disjoint(trouble)
+
+
+def test_a_long_number_fits_on_its_disc():
+    result = plan(HALL)
+    result = dataclasses.replace(result, ids=tuple(200 + number for number in result.ids))
+    markers = plan_markers(result, {}, False).markers
+    disc, label = (next(m for m in markers if m.ns == name) for name in ('sensors', 'labels'))
+    assert text_metrics.width(label.text) * label.scale.z < disc.scale.x
