@@ -147,11 +147,12 @@ def _write_headline(card: _Card, caption: Caption, news: PlannerStatus, is_last_
 
 
 def _write_details(card: _Card, caption: Caption) -> None:
+    """The advice comes first, as long warnings can run out of the window."""
+    if caption.advice:
+        card.paragraph(f'Apply advice sets {caption.advice}', style.INK, _SMALL)
     for warning in caption.warnings[:_MOST_WARNINGS]:
         card.paragraph(warning, _AMBER, _SMALL)
     if (more := len(caption.warnings) - _MOST_WARNINGS) > 0:
         card.paragraph(f'and {more} more in the log', _AMBER, _SMALL)
-    if caption.advice:
-        card.paragraph(f'Apply advice sets {caption.advice}', style.INK, _SMALL)
     for note in caption.notes:
         card.paragraph(note, style.QUIET, _SMALL)

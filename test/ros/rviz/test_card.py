@@ -36,7 +36,7 @@ def test_the_headline_is_green_only_if_nothing_needs_a_second_look(caption):
     assert colour(card(caption)[0]) == style.GOOD
     warned = card(caption._replace(warnings=('set despeckle to 4',), advice='despeckle to 4'))
     assert words(warned).startswith('Target met, 1 warning')
-    assert 'set despeckle to 4 Apply advice sets despeckle to 4' in words(warned)
+    assert 'Apply advice sets despeckle to 4 set despeckle to 4' in words(warned)
     proposed = card(caption, IN_PLACE._replace(is_proposal=True))
     assert words(proposed).startswith('Proposed, not deployed')
     assert 'Deployed plan, not shown: 16 of 16' in words(proposed)
