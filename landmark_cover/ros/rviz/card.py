@@ -110,7 +110,8 @@ def card_markers(
     if caption:
         _write_headline(card, caption, news, is_last_plan=has_news)
     if notice.text not in news.message or not news.is_error:
-        card.paragraph(notice.text, style.TROUBLE if notice.is_refusal else style.SENSOR, _BODY)
+        answer = _without_the_headline(notice.text, caption) if caption else notice.text
+        card.paragraph(answer, style.TROUBLE if notice.is_refusal else style.SENSOR, _BODY)
     if news.swarm:
         whose = 'Deployed plan, not shown' if news.is_proposal else 'Swarm'
         swarm = news.swarm.replace(_SAID_IN_THE_HEADLINE, '')
@@ -122,6 +123,12 @@ def card_markers(
     if caption:
         draw_scale_bar(card.builder, view.far_corner)
     return card.finish()
+
+
+def _without_the_headline(answer: str, caption: Caption) -> str:
+    """A service's answer describes the plan, which the card has just done."""
+    said = (f'met: {caption.headline}', f'partial: {caption.headline}', caption.changes)
+    return '; '.join(part for part in answer.split('; ') if part not in said)
 
 
 def _write_headline(card: _Card, caption: Caption, news: PlannerStatus, is_last_plan: bool) -> None:

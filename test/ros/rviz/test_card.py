@@ -9,6 +9,7 @@ from landmark_cover import Settings, plan
 from landmark_cover.output.drawing import style
 from landmark_cover.output.drawing.framing import HEIGHT, NO_MAP, WIDTH, view_of
 from landmark_cover.output.rviz.caption import Notice, caption_of
+from landmark_cover.output.summary import one_line
 from landmark_cover.ros.rviz.card import PlannerStatus, card_markers
 
 IN_PLACE = PlannerStatus('met', swarm='16 of 16 robots in place')
@@ -72,3 +73,10 @@ def test_the_legend_has_the_darkest_blue_and_the_scale_bar_is_true(caption):
 
 def test_waiting_for_a_map_suggests_the_demo():
     assert 'map:=demo' in words(card(None, PlannerStatus()))
+
+
+def test_the_answer_to_deploy_does_not_repeat_the_headline():
+    adjusted = plan(HALL, Settings(previous=plan(HALL)))
+    notice = Notice(f'Sending 3 robots; {one_line(adjusted)}; no robot for 1 goal')
+    text = words(card(caption_of(adjusted, None, has_routes=True), notice=notice))
+    assert 'kept Sending 3 robots; no robot for 1 goal Swarm' in text
