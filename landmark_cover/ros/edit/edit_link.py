@@ -59,7 +59,7 @@ class EditLink:
     ) -> None:
         """`actions` has one for each button. `on_reset` must send RViz the plan again."""
         self._node, self._editor, self._coordinator = node, editor, coordinator
-        self._actions, self._handles = actions, MapHandles()
+        self._actions, self._on_reset, self._handles = actions, on_reset, MapHandles()
         self._window: View | None = None  # what RViz shows, if a view node has said so
         self._picked: Handle | None = None  # from a crowd, when the mouse went down
         self._markers: list[InteractiveMarker] = []
@@ -94,6 +94,9 @@ class EditLink:
         self._notices.publish()
 
     def _take_view(self, message: String) -> None:
+        """It comes again after Reset, which is the only sign of that if our display is off."""
+        if not self._server.is_watched:
+            self._on_reset()
         with contextlib.suppress(TypeError, ValueError):  # the view node is of another version
             frame, x, y, pixel = json.loads(message.data)
             if abs(x) + abs(y) + pixel < MAX_COORDINATE and pixel > 0:

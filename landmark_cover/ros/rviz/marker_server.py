@@ -44,6 +44,11 @@ class MarkerServer:
             GetInteractiveMarkers, f'{namespace}/get_interactive_markers', self._answer
         )
 
+    @property
+    def is_watched(self) -> bool:
+        """False if no RViz has a display of these markers that is ticked."""
+        return self._subscribers > 0
+
     def show(self, markers: Iterable[InteractiveMarker]) -> None:
         """Show these and no others. One that is the same object as before is not sent again."""
         self._wanted = {marker.name: marker for marker in markers if marker.controls}

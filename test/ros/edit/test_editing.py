@@ -16,6 +16,7 @@ from puppets import Puppet, driving, in_state, pause, publish_map, start
 from std_msgs.msg import String
 from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
 from visualization_msgs.msg import MarkerArray
+from visualization_msgs.srv import GetInteractiveMarkers
 
 from landmark_cover import Pose, load_plan
 from landmark_cover.output.rviz.text_metrics import drawable
@@ -152,6 +153,17 @@ def test_bad_feedback_is_refused_and_reset_brings_everything_again(client):
     mouse.reset()
     client.wait('the markers again', lambda: len(drawn) > 1)
     assert client.plans == [first]
+
+
+def test_reset_brings_the_plan_again_when_the_handles_are_unticked(client):
+    client.create_publisher(String, 'map_geometry', LATCHED).publish(String(data=HALL.wkt))
+    client.start('planner_node')
+    Card(client).says('Target met')
+    drawn = []
+    client.create_subscription(MarkerArray, 'landmark_cover/markers', drawn.append, LATCHED)
+    client.wait('the markers', lambda: drawn)
+    client.call('landmark_cover_view/window/get_interactive_markers', kind=GetInteractiveMarkers)
+    client.wait('the markers again', lambda: len(drawn) > 1)
 
 
 def test_a_large_plan_far_from_the_origin_has_few_handles_in_a_near_frame(client):
