@@ -19,6 +19,7 @@ _POSSIBLE_SIZES = 1.0, 3000.0  # metres across
 _USUAL_SIZE = 30.0
 _LARGE_SITE = 400.0
 _USUAL_DOOR = 0.85
+_DOORWAYS, _FEWEST_DOORWAYS = (0.65, 1.3), 4
 _USUAL_WALL = 0.2
 _THINNEST_WALL = 0.035
 _METRIC = ('metres', 'centimetres', 'millimetres')
@@ -65,6 +66,9 @@ def _doubt(metres: float, walls: Array, doors: Array, size: float) -> tuple[str,
             f'{across} and its doors are {_shown(door * metres)} wide',
             scale if fits else float(f'{_USUAL_DOOR / door:.2g}'),
         )
+    if metres == UNITS['inches'] and (scale := _metric_unit_of_doorways(walls, size)):
+        narrowest = _shown(_DOORWAYS[0] * metres / scale)
+        return f'{across} and its doorways are over {narrowest} wide', scale
     spacing = _wall_spacing(walls, size)
     is_double = spacing < size / 25  # so the spacing is the thickness of walls, not of rooms
     too_thin = is_double and spacing * metres < _THINNEST_WALL and size * metres < _USUAL_SIZE
@@ -93,6 +97,33 @@ def _door_width(walls: Array, doors: Array, size: float) -> float:
     swings = find_swings(segments, on_door_layer, (size / 2000, size / 4))
     radii = swings.radii[swings.has_leaf.any(1)]
     return float(np.median(radii)) if len(radii) >= 3 else 0.0
+
+
+def _metric_unit_of_doorways(walls: Array, size: float) -> float:
+    """The unit in which the gaps in the walls are doorways, if in inches they are not; or 0.
+
+    CAD programs start in inches, and a metric drawing often keeps that in its header.
+    """
+    gaps = _gaps_in_line(walls, size)
+    counts = {
+        scale: int(np.sum((_DOORWAYS[0] < gaps * scale) & (gaps * scale < _DOORWAYS[1])))
+        for scale in (UNITS['inches'], UNITS['centimetres'], UNITS['millimetres'])
+    }
+    best = max(counts, key=counts.__getitem__)
+    return best if counts[best] >= max(_FEWEST_DOORWAYS, 5 * counts[UNITS['inches']]) else 0.0
+
+
+def _gaps_in_line(walls: Array, size: float) -> Array:
+    """The width of each gap between segments that lie on one straight line."""
+    steps = walls[:, 1] - walls[:, 0]
+    degrees = np.degrees(np.arctan2(steps[:, 1], steps[:, 0])).round(1) % 180
+    turned = ((walls - walls[0, 0]) @ (1, 1j)) * np.exp(-1j * np.radians(degrees))[:, None]
+    offsets, along = np.rint(turned.imag.mean(1) / size * 2000), np.sort(turned.real, 1)
+    line = np.unique(np.stack([degrees.round(1), offsets], 1), axis=0, return_inverse=True)[1]
+    along += 4 * size * line.reshape(-1, 1)  # so that the lines follow one another, far apart
+    along = along[np.argsort(along[:, 0])]
+    gaps = along[1:, 0] - np.maximum.accumulate(along[:-1, 1])
+    return gaps[(gaps > 0) & (gaps < size)]
 
 
 def _wall_spacing(walls: Array, size: float) -> float:

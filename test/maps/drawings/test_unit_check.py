@@ -1,5 +1,5 @@
 import pytest
-from drawn import CENTIMETRES, METRES, MILLIMETRES, Cad
+from drawn import CENTIMETRES, INCHES, METRES, MILLIMETRES, Cad
 from shapely import box
 from vector import region, says
 
@@ -53,3 +53,15 @@ def test_doors_show_the_scale_of_a_drawing_in_no_unit_at_all(tmp_path):
     assert cad.read(scale=8).area == pytest.approx(400, 0.01)
     with pytest.raises(InputError, match='set only one'):
         cad.read(scale=8, coordinates='feet')
+
+
+@pytest.mark.parametrize(
+    ('metre', 'likely'), [(100, 'centimetres'), (1000, 'millimetres'), (1 / 0.0254, None)]
+)
+def test_doorways_show_a_metric_drawing_whose_header_says_inches(tmp_path, metre, likely):
+    cad = Cad(tmp_path, INCHES).box(0, 0, 15 * metre, 8 * metre)
+    for x in (3, 6, 9, 12):
+        cad.line((x * metre, 0), (x * metre, 3 * metre))
+        cad.line((x * metre, 3.9 * metre), (x * metre, 8 * metre))
+    found = cad.read()
+    assert says(found, f'set coordinates to {likely}') if likely else not says(found, 'INSUNITS')
