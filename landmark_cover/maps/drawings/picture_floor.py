@@ -37,6 +37,10 @@ _LEAST_ENCLOSED = 0.3  # the share of the walls' convex hull that a building fil
 _MOST_OPEN = 0.45  # the share of a building's outline that may be gaps
 _THICKEST_WALL, _FINEST_DETAIL = 1.0, 0.025  # metres
 _MOST_PIECES = 20_000  # a picture with more pieces of wall is noise, or a photograph
+_NO_BUILDING = (
+    'the walls enclose no building, so the whole page is floor, with any margin; if that is '
+    'wrong, draw the outer wall shut, or lower free_threshold for pale walls'
+)
 
 
 class PictureFloor(NamedTuple):
@@ -52,12 +56,25 @@ def read_floor(picture: Picture, resolution: float, settings: Settings) -> Pictu
     Grid(picture.values, resolution)  # refuses a resolution that makes no sense
     notes: list[str] = []
     ink = _ink(picture.brightness, resolution, settings.free_threshold, notes)
-    walls = _walls(ink, resolution, settings.min_wall_thickness, notes)
+    found = _reading(ink, resolution, settings.min_wall_thickness, settings)
+    if _NO_BUILDING in found.warnings and settings.min_wall_thickness is None:
+        # The bold ink may be only columns and furniture, in a building of thin lines.
+        thin = _reading(ink, resolution, resolution, settings)
+        found = found if _NO_BUILDING in thin.warnings else thin
+    grid = Grid(found.grid.values, resolution, frame=picture.frame)
+    return PictureFloor(grid, found.ignored, (*notes, *found.warnings))
+
+
+def _reading(
+    ink: Array, resolution: float, thickness: float | None, settings: Settings
+) -> PictureFloor:
+    notes: list[str] = []
+    walls = _walls(ink, resolution, thickness, notes)
     walls = ~free_cells(Grid(walls.view(np.int8) * np.int8(OCCUPIED), resolution), settings)
     floor, border = _floor(walls, ink, resolution, settings.start, notes)
     walls &= ~border
     values = np.where(walls, np.int8(OCCUPIED), np.where(floor, np.int8(FREE), np.int8(UNKNOWN)))
-    return PictureFloor(Grid(values, resolution, frame=picture.frame), ink & ~walls, tuple(notes))
+    return PictureFloor(Grid(values, resolution), ink & ~walls, tuple(notes))
 
 
 def _ink(brightness: Array, resolution: float, free_threshold: int, notes: list[str]) -> Array:
@@ -111,10 +128,7 @@ def _floor(
     if found.inside.area < _LEAST_ENCLOSED * outline.convex_hull.area or (
         found.open_share > _MOST_OPEN
     ):
-        notes.append(
-            'the walls enclose no building, so the whole page is floor, with any margin; if that '
-            'is wrong, draw the outer wall shut, or lower free_threshold for pale walls'
-        )
+        notes.append(_NO_BUILDING)
         return paper, no_cells
     if start is not None and not found.inside.intersects(shapely.Point(start)):
         return paper, no_cells

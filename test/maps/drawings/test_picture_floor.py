@@ -76,6 +76,13 @@ def test_thin_partitions_and_posts_are_walls(tmp_path):
     assert sketch.read().area == pytest.approx(AREA - 3 * 0.025 - 0.04)
 
 
+def test_thin_outer_walls_are_not_dropped_for_bold_columns(tmp_path):
+    sketch = Sketch(tmp_path, 16, 12).room(2, 2, 11, 8, 0.025)
+    for x in 3, 5, 7, 9:
+        sketch.fill(x, 4, x + 0.5, 4.5)
+    assert sketch.read().area == pytest.approx(54 - 1)
+
+
 def test_obstacles_on_open_ground_leave_the_whole_page_as_floor(tmp_path):
     sketch = Sketch(tmp_path, 16, 12).fill(2, 2, 4, 5).fill(9, 3, 9.2, 9).fill(12, 8, 14, 10)
     found = sketch.read()
