@@ -71,11 +71,12 @@ class PoseSource:
         if found is None or (news := (found.pose(Pose(0, 0)), found.stamp)) == self._from_tf:
             return None
         pose, last = news[0], self._from_tf[0] if self._from_tf else None
+        has_stopped = bool(self._from_tf and any(found.stamp) and found.stamp == self._from_tf[1])
         if last and max(distance(pose, last), yaw_difference(pose, last)) < _STILL:
             self._still_transforms += 1
         elif not self._node.count_publishers(self._node.resolve_topic_name(self._topic)):
             self._robot.localization.count_update()  # TF is all that we have
-        if self._still_transforms >= _STEADY:
+        if self._still_transforms >= _STEADY and not has_stopped:
             self._robot.tf_heard = now
         self._from_tf, self._tf_at, self._message = news, now, None
         return pose

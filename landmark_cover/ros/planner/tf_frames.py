@@ -54,9 +54,10 @@ class _Tree:
 
     def __init__(self, node: Node, namespace: str) -> None:
         self.buffer = Buffer()
+        self._parents: dict[str, str] = {}
         self.subscriptions = [
             node.create_subscription(
-                TFMessage, f'{namespace}/{topic}', functools.partial(_feed, store), qos
+                TFMessage, f'{namespace}/{topic}', functools.partial(self._feed, store), qos
             )
             for topic, store, qos in (
                 ('tf', self.buffer.set_transform, _MOVING),
@@ -73,10 +74,27 @@ class _Tree:
         matrix = np.column_stack([quat2mat((q.w, q.x, q.y, q.z)), (shift.x, shift.y, shift.z)])
         return Transform(matrix, (stamp.sec, stamp.nanosec)) if np.isfinite(matrix).all() else None
 
+    def newest_pose(self, frame: str, base: str) -> Transform | None:
+        """The localizer's newest correction, on top of the newest odometry.
 
-def _feed(store: Any, message: Any) -> None:
-    for transform in message.transforms:
-        store(transform, 'tf')
+        A plain lookup interpolates between two corrections, which would spread a jump over steps
+        that are each too short to notice. It still gives the stamp, which stops if either does.
+        """
+        whole, odom = self.newest(frame, base), base
+        for _ in self._parents:
+            if self._parents.get(odom, frame) != frame:
+                odom = self._parents[odom]
+        if whole is None or odom == base:
+            return whole
+        correction, odometry = self.newest(frame, odom), self.newest(odom, base)
+        if correction is None or odometry is None:
+            return whole
+        return whole._replace(matrix=correction.matrix @ np.vstack([odometry.matrix, (0, 0, 0, 1)]))
+
+    def _feed(self, store: Any, message: Any) -> None:
+        for transform in message.transforms:
+            store(transform, 'tf')
+            self._parents[transform.child_frame_id] = transform.header.frame_id
 
 
 class Frames:
@@ -102,7 +120,7 @@ class Frames:
         """On the shared tree, only a frame with the robot's name in front can be its own."""
         named = f'{robot.lstrip("/")}/{base_frame}'
         for tree, base in ((robot, base_frame), (robot, named), (_SHARED, named)):
-            if tree in self._trees and (found := self._trees[tree].newest(frame, base)):
+            if tree in self._trees and (found := self._trees[tree].newest_pose(frame, base)):
                 return found
         return None
 

@@ -9,7 +9,8 @@ pytest.importorskip('test_msgs', reason='test_msgs is missing: install it with r
 
 from geometry_msgs.msg import PointStamped, TransformStamped
 from nav_msgs.msg import OccupancyGrid
-from puppets import Puppet, in_state, publish_map
+from puppets import Puppet, in_state, pause, publish_map, start
+from rclpy.duration import Duration
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
@@ -71,3 +72,21 @@ def test_a_click_and_a_mask_in_another_frame_are_moved_into_the_map_s(client):
     clicks.publish(click)
     (spot,) = client.wait('a hot spot', lambda: client.plans[-1].hot_spots)
     assert spot == pytest.approx((5, 2))
+
+
+def test_a_jump_that_tf_would_interpolate_is_noticed(client):
+    """AMCL's corrections are dated ahead of the odometry, and may come seldom."""
+    Puppet(client, 'robot', (9, 1))
+    publisher, where = client.create_publisher(TFMessage, 'robot/tf', 10), [Pose(9, 1)]
+
+    def broadcast(parent, child, pose, ahead):
+        stamp = (client.get_clock().now() + Duration(seconds=ahead)).to_msg()
+        publisher.publish(TFMessage(transforms=[link(parent, child, pose, stamp)]))
+
+    client.create_timer(0.05, lambda: broadcast('odom', 'base_link', Pose(0, 0), 0))
+    client.create_timer(1, lambda: broadcast('map', 'odom', where[-1], 1.5))
+    publish_map(client)
+    start(client, ['robot'], sensing_radius=30)
+    pause(client, 3)
+    where.append(Pose(15, 1))
+    client.wait('doubt', lambda: 'jumped by 6.0 m' in client.value('robot', 'cause'))
