@@ -67,6 +67,18 @@ class Roster:
                 robot.has_drifted = robot.is_in_the_way = True
         self.review(name, now)
 
+    def take_initial_pose(self, name: str, pose: Pose) -> None:
+        """A person says where a robot is. For one that holds a goal, that may well be a slip.
+
+        Its jump is then doubted like any other, and a second initial pose confirms it.
+        """
+        robot = self.followed.get(name)
+        if robot is None or robot.is_on_watch:
+            return
+        robot.localization.initial_pose = pose
+        if robot.localization.reported and robot.localization.jump:
+            self.observe(name, robot.localization.reported, self.now)
+
     def heartbeat(self, name: str, now: float) -> None:
         self.followed[name].heard = now
 

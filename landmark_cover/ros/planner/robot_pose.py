@@ -106,9 +106,7 @@ class PoseSource:
     def _take_initial_pose(self, message: PoseWithCovarianceStamped) -> None:
         if self._frame is not None:
             with contextlib.suppress(InputError):  # it is meant for AMCL, which will complain
-                self._robot.localization.initial_pose = self._in_frame(message, self._frame)
-                if (pose := self._robot.localization.reported) and self._robot.localization.jump:
-                    self._deployment.observe(self._name, pose, self._deployment.now)
+                self._deployment.take_initial_pose(self._name, self._in_frame(message, self._frame))
 
 
 def _standard_deviation(message: PoseWithCovarianceStamped) -> float:
