@@ -48,6 +48,8 @@ def of_robot(robot: Robot) -> Diagnostic:
     if robot.state is State.ARRIVED and robot.trip.offset > 1 and robot.pose and order:
         miss, level = distance(robot.pose, order.goal), Level.WARN
         causes = [f'Nav2 says so, but its pose is {miss:.2f} m off, or turned away']
+    if robot.state is State.SPARE and not robot.is_listening:
+        level, causes = Level.WARN, ['nothing subscribes to its goal_pose; start its Nav2']
     if order and order.purpose is not Purpose.WATCH:
         causes.append(f'to relieve {order.relieves}' if order.relieves else 'going home')
     if robot.needs_charge and robot.battery is not None:
@@ -87,7 +89,7 @@ def of_swarm(coordinator: Coordinator) -> Diagnostic:
         'state': state,
         'arrived': len(deployment.arrived()),
         'goals': len(deployment.goals()),
-        'spares': len(deployment.in_state(State.SPARE)),
+        'spares': len(deployment.spares()),
         'mends': coordinator.upkeep.corrections,
         'obstacles': ' '.join(deployment.obstacles()),
         'deployed_plan': one_line(deployed.plan) if deployed else '',

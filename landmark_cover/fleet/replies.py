@@ -7,6 +7,7 @@ from collections.abc import Callable
 from landmark_cover.common.wording import counted
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.robot import OUT_OF_CONTROL, TAKEN_OVER, State
+from landmark_cover.fleet.missions.carried_sensors import SensorPose, may_take
 from landmark_cover.fleet.missions.swarm import Mission
 from landmark_cover.output.summary import one_line
 
@@ -63,9 +64,14 @@ def why_not_relieve(deployment: Deployment, name: str) -> str:
     robot = deployment.robots.get(name)
     if robot is None:
         return unknown_robot(name)
-    has_spare = len(deployment.spares()) > len(deployment.awaiting_relief())
-    if robot.is_on_watch and not (robot.needs_relief or has_spare):
-        return f'there is no spare to relieve {name}; add one, or take {name} off robots'
+    if robot.order is None or not robot.is_on_watch or robot.needs_relief:
+        return ''
+    spares, advice = deployment.spares(), f'add one, or take {name} off robots'
+    if len(spares) <= len(deployment.awaiting_relief()):
+        return f'there is no spare to relieve {name}; {advice}'
+    goal = SensorPose(robot.order.goal, robot.order.optics)
+    if not may_take([deployment.settings.carried.get(one, '') for one in spares], [goal]).any():
+        return f'no spare carries a {goal.type} to relieve {name}; {advice}'
     return ''
 
 

@@ -197,3 +197,24 @@ def test_a_robot_that_someone_else_drives_is_not_pulled_back(how):
     robot.navigation.other_actions.clear()
     world.run(10)
     assert (world.settle(), robot.state) == (IN_PLACE, State.SPARE)
+
+
+def test_an_initial_pose_far_from_a_deployed_robot_must_be_given_twice():
+    world = deployed()
+    name = furthest_out(world)
+    world.false_poses[name] = pose = world.deployment.home_of(name)
+    for is_doubted in (True, False):
+        world.deployment.take_initial_pose(name, pose)
+        world.run(0.2)
+        assert (world.state(name) is State.MISLOCALIZED) == is_doubted
+
+
+def test_a_spare_whose_nav2_never_started_is_a_warning_and_is_not_counted():
+    world = World.with_spares(OFFICE, SETTINGS, 1)
+    world.killed['r0'] = -100
+    world.start()
+    assert 'start its Nav2' in of_robot(world.deployment.robots['r0']).message
+    assert (world.swarm.level, world.swarm.values['spares']) == (
+        Level.WARN,
+        len(world.statuses) - 1,
+    )

@@ -5,10 +5,11 @@ import shapely
 from samples import office
 
 from benchmarks.closed_loop import World
-from landmark_cover import InputError, Pose, Settings
+from landmark_cover import InputError, Inputs, Pose, Settings
 from landmark_cover.fleet.diagnostics import IN_PLACE, RECALLED, Level
 from landmark_cover.fleet.dispatch.robot import State
 from landmark_cover.maps.formats.shapes import from_geometry
+from landmark_cover.maps.sensors.sensor_types import SensorType
 from landmark_cover.settings import NodeSettings
 
 OFFICE, SETTINGS = office(), Settings(sensing_radius=5)
@@ -181,3 +182,19 @@ def test_a_battery_that_goes_on_falling_at_home_is_a_warning():
         world.batteries.levels[tired] = charge
         world.run(1)
         assert world.swarm.level == level
+
+
+def test_a_relief_is_refused_if_no_spare_carries_the_right_sensor():
+    world = World.with_spares(OFFICE, SETTINGS, 1)
+    types = (SensorType('lidar', 5), SensorType('camera', 2, 60))
+    world.request = world.request._replace(inputs=Inputs(sensor_types=types))
+    world.start(robots=list(world.statuses)[1:])
+    world.deploy()
+    world.settle()
+    orders = world.deployment.orders()
+    tired = next(name for name, order in orders.items() if order.optics.type == 'lidar')
+    world.configure(robots=['r0', *orders], robot_types='r0=camera')
+    world.run(1)
+    world.coordinator.relieve(tired, world.reply)
+    assert not world.answers[-1][0]
+    assert world.answers[-1][1].startswith('no spare carries a lidar')
