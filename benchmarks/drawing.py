@@ -1,4 +1,4 @@
-"""How long a DXF drawing of about 100,000 entities takes to read.
+"""How long `landmark-cover map` takes to read a DXF drawing of about 100,000 entities.
 
 python -m benchmarks.drawing [ENTITIES]
 """
@@ -8,6 +8,7 @@ from __future__ import annotations
 import itertools
 import math
 import resource
+import subprocess
 import sys
 import tempfile
 import time
@@ -17,8 +18,6 @@ from typing import Any
 from ezdxf.filemanagement import new as new_drawing
 
 from benchmarks.common import header, row
-from landmark_cover import Settings, load_map
-from landmark_cover.maps.region import region_of
 
 ROOM, WALL, DOOR = 6000, 200, 900  # millimetres
 _ENTITIES_PER_ROOM = 50
@@ -74,22 +73,26 @@ def _draw_room(space: Any, corner: complex, has_layers: bool) -> None:
     space.add_point(at(middle), on('E-LIGHT'))
 
 
+def _map_command(path: Path | str) -> tuple[str, float, float, int]:
+    """The floor that the command finds, its seconds of wall and CPU time, and its peak in MB."""
+    began, before = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN)
+    command = [sys.executable, '-m', 'landmark_cover', 'map', str(path)]
+    said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    seconds, after = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN)
+    processor = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return said.split()[0], seconds, processor, after.ru_maxrss // 1024
+
+
 def main() -> None:
     entities = int(sys.argv[1]) if sys.argv[1:] else 100_000
-    region_of(load_map('demo'), Settings())  # loads the kernels
-    header('layers', 'entities', 'floor m²', 'parse s', 'floor s', 'total s', 'CPU s', 'peak MB')
+    _map_command('demo')  # compiles the kernels, if they are not cached
+    header('layers', 'entities', 'floor m²', 'seconds', 'CPU s', 'peak MB')
     for has_layers in (True, False):
         with tempfile.TemporaryDirectory() as folder:
             count = write_offices(path := Path(folder, 'offices.dxf'), entities, has_layers)
-            began, processor = time.perf_counter(), time.process_time()
-            source = load_map(path)
-            parsed = time.perf_counter()
-            area = region_of(source, Settings()).area
-            ended = time.perf_counter()
-        seconds = parsed - began, ended - parsed, ended - began, time.process_time() - processor
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+            area, seconds, processor, peak = _map_command(path)
         layers = 'named' if has_layers else 'all 0'
-        row(layers, f'{count:,}', f'{area:,.0f}', *(f'{one:.1f}' for one in seconds), peak)
+        row(layers, f'{count:,}', area, f'{seconds:.1f}', f'{processor:.1f}', peak)
 
 
 if __name__ == '__main__':
