@@ -39,18 +39,19 @@ class Button(NamedTuple):
 
 _ROWS = (
     (
-        Button('stop', 'STOP', 'Stop all robots.', 0.31, (style.TROUBLE, style.WHITE)),
         Button('deploy', 'Deploy', 'Send the robots to this plan.', 0.23),
         Button('recall', 'Recall', 'Bring all robots home.', 0.23),
         Button('save', 'Save', 'Write this plan to save_file.', 0.23),
+        # Next to the map, it stays in sight when the Displays panel narrows the picture.
+        Button('stop', 'STOP', 'Stop all robots.', 0.31, (style.TROUBLE, style.WHITE)),
     ),
     (
-        Button(
-            'apply_advice', 'Apply advice', 'Take the settings that the warnings suggest.', 0.31
-        ),
         Button('adjust', 'Adjust', 'Take up changed parameters, and move little.', 0.23),
         Button('replan', 'Replan', 'Start afresh; pins and areas stay.', 0.23),
         Button('undo', 'Undo', 'Take back the last edit.', 0.23),
+        Button(
+            'apply_advice', 'Apply advice', 'Take the settings that the warnings suggest.', 0.31
+        ),
     ),
 )
 BACKGROUND = 'toolbar'
