@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Iterable
 
@@ -12,6 +13,7 @@ from visualization_msgs.srv import GetInteractiveMarkers
 
 _DEPTH = 100  # at a depth of 1, a busy node loses clicks
 _DRAG_TIMEOUT = 3.0  # seconds; RViz reports a drag at every frame, so after this it is over
+_TF_TIME = 2.0  # seconds in which an RViz that has just started hears the static transforms
 
 
 class MarkerServer:
@@ -29,13 +31,16 @@ class MarkerServer:
         on_feedback: Callable[[Feedback], None],
         on_fetch: Callable[[], None],
     ) -> None:
-        """`on_fetch` is called when RViz asks for all markers: as it starts, and after Reset."""
+        """`on_fetch` is called when RViz asks for all markers: as it starts, and after Reset.
+
+        It is called again a little later, as RViz drops markers whose frame it does not know yet.
+        """
         self.dragged = ''  # the name of a marker
         self._on_feedback, self._on_fetch = on_feedback, on_fetch
         self._wanted: dict[str, InteractiveMarker] = {}
         self._sent: dict[str, InteractiveMarker | None] = {}  # None if RViz has moved its copy
         self._sequence_number = self._subscribers = 0
-        self._dragged_at = 0.0
+        self._dragged_at, self._fetched_at = 0.0, math.inf
         self._updates = node.create_publisher(
             InteractiveMarkerUpdate, f'{namespace}/update', _DEPTH
         )
@@ -55,6 +60,9 @@ class MarkerServer:
         self._send_changes()
 
     def tick(self) -> None:
+        if time.monotonic() - self._fetched_at > _TF_TIME:
+            self._fetched_at = math.inf
+            self._on_fetch()
         if self.dragged and time.monotonic() - self._dragged_at > _DRAG_TIMEOUT:
             self._end_drag(self.dragged)
             self._send_changes()
@@ -102,6 +110,7 @@ class MarkerServer:
     def _answer(
         self, _: GetInteractiveMarkers.Request, response: GetInteractiveMarkers.Response
     ) -> GetInteractiveMarkers.Response:
+        self._fetched_at = time.monotonic()
         self._on_fetch()
         response.sequence_number = self._sequence_number
         response.markers = list(self._wanted.values())

@@ -164,6 +164,7 @@ def test_reset_brings_the_plan_again_when_the_handles_are_unticked(client):
     client.wait('the markers', lambda: drawn)
     client.call('landmark_cover_view/window/get_interactive_markers', kind=GetInteractiveMarkers)
     client.wait('the markers again', lambda: len(drawn) > 1)
+    client.wait('and once more, for an RViz that had no TF yet', lambda: len(drawn) > 2)
 
 
 def test_a_large_plan_far_from_the_origin_has_few_handles_in_a_near_frame(client):
