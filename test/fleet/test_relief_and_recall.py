@@ -1,3 +1,4 @@
+import dataclasses
 import math
 
 import pytest
@@ -5,8 +6,9 @@ import shapely
 from samples import office
 
 from benchmarks.closed_loop import World
-from landmark_cover import InputError, Inputs, Pose, Settings
+from landmark_cover import InputError, Inputs, Pose, Settings, plan
 from landmark_cover.fleet.diagnostics import IN_PLACE, RECALLED, Level
+from landmark_cover.fleet.dispatch.nav2_goals import GoalState
 from landmark_cover.fleet.dispatch.robot import State
 from landmark_cover.maps.formats.shapes import from_geometry
 from landmark_cover.maps.sensors.sensor_types import SensorType
@@ -198,3 +200,34 @@ def test_a_relief_is_refused_if_no_spare_carries_the_right_sensor():
     world.coordinator.relieve(tired, world.reply)
     assert not world.answers[-1][0]
     assert world.answers[-1][1].startswith('no spare carries a lidar')
+
+
+@pytest.mark.parametrize('x', [10.4, 10.6])
+def test_a_spare_that_stops_short_does_not_shut_in_the_robot_that_it_relieves(x, tmp_path):
+    hall = shapely.box(0, 0, 12, 4) - shapely.box(9, 0, 9.2, 1.6) - shapely.box(9, 2.4, 9.2, 4)
+    source, settings = from_geometry(hall), Settings(sensing_radius=20, max_sensors=1)
+    behind_the_door = (Pose(x, 2.3),)
+    saved = dataclasses.replace(plan(source, settings), sensors=behind_the_door, coverage=0.1)
+    saved.save(tmp_path / 'plan.json')
+    world = World(source, settings, 2, plan_file=str(tmp_path / 'plan.json'))
+    world.deploy()
+    world.settle()
+    (tired,) = world.deployment.goals()
+    world.coordinator.relieve(tired, world.reply)
+    world.run(30)
+    assert world.deployment.robots[tired].is_home
+
+
+def test_a_robot_whose_way_home_was_shut_tries_again():
+    world, _, tired = deployed(1)
+    world.batteries.levels[tired], world.held = 0.19, {tired}
+    for _ in range(300):
+        world.run(0.2)
+        world.end(tired, GoalState.ABORTED)
+        if world.state(tired) is State.STUCK:
+            break
+    assert world.state(tired) is State.STUCK
+    world.held = set()
+    world.simulation.stop(tired)
+    world.run(70)
+    assert (world.deployment.robots[tired].is_home, world.swarm.level) == (True, Level.OK)

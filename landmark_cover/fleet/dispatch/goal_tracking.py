@@ -13,6 +13,7 @@ from .robot import AT_REST, Order, Purpose, Robot, State
 
 # Times goal_timeout, for a robot whose server is at work. Nav2's recoveries take over a minute.
 _PATIENCE = 12
+_HOME_RETRY = 60.0  # seconds
 _ON_THE_SPOT = 0.1  # times the tolerances: so near its goal, a robot is not sent at all
 _DISPLACED = 2  # times the tolerances: so far from its goal, one that had arrived is sent again
 
@@ -99,6 +100,7 @@ class GoalTracker:
             robot.become(State.RETRYING, cause)
             if robot.trip.failures > self.settings.goal_retries:
                 robot.given_up = cause
+                self._try_home_later()
         elif self._idle > _PATIENCE * timeout:
             robot.given_up = f'it has not moved for {_PATIENCE * timeout:g} s'
         else:
@@ -138,6 +140,12 @@ class GoalTracker:
             robot.trip.failures, robot.since = robot.trip.failures + 1, self.now
         return False
 
+    def _try_home_later(self) -> None:
+        """Its way may open when others have moved, and its battery will not last where it is."""
+        robot = self.robot
+        if self.order.purpose is Purpose.GO_HOME and robot.tries_home < self.settings.goal_retries:
+            robot.tries_home_at, robot.tries_home = self.now + _HOME_RETRY, robot.tries_home + 1
+
     def _note_ignored(self) -> None:
         if self.robot.trip.ignored_since is None:
             self.robot.trip.ignored_since = self.now
@@ -147,7 +155,7 @@ class GoalTracker:
         robot.trip.ignored_since = robot.pushed = None
         robot.trip.offset = robot.offset(self.order, self.settings.goal_tolerance)
         robot.trip.is_out, robot.trip.failures, robot.is_driving = False, 0, False
-        robot.since = self.now
+        robot.since, robot.tries_home = self.now, 0
         robot.become(State.ARRIVED)
 
 

@@ -103,6 +103,8 @@ class Robot:
     has_pose_publisher: bool = True
     tf_heard: float | None = None  # when TF last gave its pose, if that keeps coming at rest
     given_up: str = ''  # why it is stuck, if it is
+    tries_home_at: float = math.inf  # when, if it got stuck on its way there
+    tries_home: int = 0  # since it last got there
     is_off_floor: bool = False
     is_in_the_way: bool = True  # if it is broken; false once a person has said that it is gone
 

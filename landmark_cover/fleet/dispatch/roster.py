@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.settings import NodeSettings
@@ -124,6 +125,8 @@ class Roster:
         robot, before = self.followed[name], self.followed[name].state
         if robot.navigation.has_other_goal or self._is_on_vacated_goal(name):
             robot.given_up = ''
+        if not robot.given_up or now >= robot.tries_home_at:
+            robot.given_up, robot.tries_home_at = '', math.inf
         condition = condition_of(robot, self.settings, now)
         if condition is None:
             return

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -101,13 +102,14 @@ def _order_to_relieve(
     starts = {spare: site for spare, site in sites.items() if site is not None}
     roadmap, others = Roadmap(floor), [pose for other, pose in parked.items() if other != name]
     taken = [*swarm.everyone.values(), *(errand.goal for errand in errands.values())]
-    has_way_home = _can_go_home(drivable, name, others)
-    for ring in _RINGS if starts else ():
+    has_way_home, settings = _can_go_home(drivable, name, others), drivable.scene.settings
+    roomy = settings.pose_error + 2 * settings.passing_room  # the spare will miss its spot
+    for margin, ring in itertools.product((roomy, 0.0), _RINGS) if starts else ():
         for spot in _waiting_spots(drivable, mission, name, ring, as_array(taken)):
             trips = roadmap.distances(np.array(list(starts.values())), drivable.local(spot)[None])
             reach = {spare: trip for spare, (trip,) in zip(starts, trips, strict=True)}
             able = [spare for spare in reach if np.isfinite(reach[spare])]
-            if able and (not has_way_home or _can_go_home(drivable, name, [*others, spot])):
+            if able and (not has_way_home or _can_go_home(drivable, name, others, spot, margin)):
                 spare = min(able, key=lambda one: (-swarm.spares[one], reach[one]))
                 return {spare: Order(spot, purpose=Purpose.RELIEVE, relieves=name)}
     return {}
@@ -138,17 +140,29 @@ def _waiting_spots(
     return sorted((Pose(x, y, order.goal.yaw) for x, y in tried), key=loss)
 
 
-def _can_go_home(drivable: DrivableArea, name: str, parked: Iterable[Pose]) -> bool:
+def _can_go_home(
+    drivable: DrivableArea,
+    name: str,
+    parked: Iterable[Pose],
+    spare: Pose | None = None,
+    margin: float = 0.0,
+) -> bool:
+    """Past the parked robots, and with so many metres of margin round the spare."""
     swarm = drivable.swarm
-    if name not in swarm.homes or (floor := _floor_among(drivable, parked)) is None:
+    if name not in swarm.homes or (floor := _floor_among(drivable, parked, spare, margin)) is None:
         return False
     start, home = drivable.local(swarm.poses[name]), drivable.local(swarm.homes[name])
     return bool(len(_route(floor, Roadmap(floor), start, home)))
 
 
-def _floor_among(drivable: DrivableArea, parked: Iterable[Pose]) -> Floor | None:
-    floor = drivable.floor
-    return floor_without(floor, discs(drivable.local(as_array(parked)), _BODY * floor.radius))
+def _floor_among(
+    drivable: DrivableArea, parked: Iterable[Pose], spare: Pose | None = None, margin: float = 0.0
+) -> Floor | None:
+    body = _BODY * drivable.floor.radius
+    taken = discs(drivable.local(as_array(parked)), body)
+    if spare:
+        taken = np.append(taken, discs(drivable.local(spare)[None], body + margin))
+    return floor_without(drivable.floor, taken)
 
 
 def _route(floor: Floor, roadmap: Roadmap, start: Array, end: Array) -> Array:
