@@ -7,7 +7,7 @@ from samples import office
 
 from benchmarks.closed_loop import World
 from landmark_cover import InputError, Inputs, Pose, Settings, plan
-from landmark_cover.fleet.diagnostics import IN_PLACE, RECALLED, Level
+from landmark_cover.fleet.diagnostics import IN_PLACE, RECALLED, Level, of_robot
 from landmark_cover.fleet.dispatch.nav2_goals import GoalState
 from landmark_cover.fleet.dispatch.robot import State
 from landmark_cover.maps.formats.shapes import from_geometry
@@ -231,3 +231,24 @@ def test_a_robot_whose_way_home_was_shut_tries_again():
     world.simulation.stop(tired)
     world.run(70)
     assert (world.deployment.robots[tired].is_home, world.swarm.level) == (True, Level.OK)
+
+
+@pytest.mark.parametrize('why', ['heartbeat', 'request'])
+def test_a_spare_that_is_called_off_goes_home_and_can_then_relieve(why):
+    world, homes, far = deployed(1, heartbeat_topic='scan')
+    (spare,), world.simulation.speed = world.deployment.spares(), 1
+    if why == 'heartbeat':
+        world.silent = {far}
+    else:
+        world.coordinator.relieve(far, world.reply)
+    for _ in range(100):
+        world.run(0.2)
+        if away(world, spare, homes[spare]) > 3:
+            break
+    world.silent = set()
+    world.coordinator.return_to_duty(far, world.reply)
+    world.run(1.4)
+    assert 'going home' in of_robot(world.deployment.robots[spare]).message
+    world.batteries.levels[far] = 0.19
+    world.run(60)
+    assert world.state(far) is State.LOW_BATTERY

@@ -88,7 +88,7 @@ class Deployment(Roster):
         return [
             name
             for name, robot in self.robots.items()
-            if self.recalled or robot.needs_relief
+            if self.recalled or robot.needs_relief or robot.is_called_off
             if not (robot.order or robot.is_home or robot.state in OUT_OF_CONTROL)
         ]
 
@@ -196,7 +196,8 @@ class Deployment(Roster):
         robot = self.robots[name]
         before, tracker = robot.state, GoalTracker(robot, order, self.settings, self.now)
         waits_for = [other for other in order.after if self._is_coming(other)]
-        if relief.has_yet_to_leave(self.robots.get(order.relieves), robot, order):
+        leaving = self.robots.get(order.relieves)
+        if relief.has_yet_to_leave(leaving, robot, order) and self.home_of(order.relieves):
             waits_for.append(order.relieves)
         should_send = tracker.should_send(waits_for, self.halted)
         if self._is_ignoring(robot) and self._has_spare_for(order):
@@ -207,6 +208,7 @@ class Deployment(Roster):
         if robot.state is not before:
             if robot.state is State.ARRIVED and order.purpose is Purpose.GO_HOME:
                 robot.order, robot.is_home = None, True
+                self.revision += bool(self.awaiting_relief())  # it may be a spare again
             # A robot that is parked in its way may have to move up, or its relief is now due.
             self.revision += robot.state is State.RETRYING or relief.is_due(robot)
         self.review(name, self.now)
@@ -236,7 +238,8 @@ class Deployment(Roster):
         for name, spare_name in coming.items():
             leaving, spare = self.followed.get(name), self.robots[spare_name]
             if not (leaving and leaving.is_on_watch and leaving.needs_relief):
-                spare.order, self.revision = None, self.revision + 1
+                spare.call_off()
+                self.revision += 1
                 self.review(spare_name, self.now)
             elif spare.state is State.ARRIVED:
                 relief.hand_over(leaving, spare, self.now)

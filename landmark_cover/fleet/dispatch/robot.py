@@ -121,6 +121,7 @@ class Robot:
     best_at_home: float = 0.0  # its highest charge since it got there
     needs_charge: bool = False  # from when it falls below battery_low until it is charged
     is_off_duty: bool = False  # a person has asked for it to be relieved
+    is_called_off: bool = False  # it was stopped on its way, perhaps in a doorway
     is_recalled: bool = False
     was_deployed: bool = False  # be it only as a spare
     home: Pose | None = None  # where it stood when it was first deployed
@@ -146,7 +147,13 @@ class Robot:
 
     def give(self, order: Order, now: float, halted: bool) -> None:
         self.order, self.trip, self.since, self.is_home = order, Trip(), now, False
+        self.is_called_off = False
         self.become(State.STOPPED if halted else State.SENT)
+
+    def call_off(self) -> None:
+        """Withdraw the order of a spare that is not needed after all."""
+        is_at_goal = self.is_on_watch and self.state is State.ARRIVED
+        self.order, self.is_called_off = None, bool(self.trip.visited) and not is_at_goal
 
     def take_battery(self, level: float, settings: NodeSettings) -> None:
         self.battery = level

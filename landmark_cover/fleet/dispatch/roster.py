@@ -10,7 +10,7 @@ from landmark_cover.settings import NodeSettings
 
 from . import movement
 from .health import condition_of
-from .robot import BROKEN, OUT_OF_CONTROL, UNUSABLE, Order, Robot, State, Trip
+from .robot import BROKEN, OUT_OF_CONTROL, TAKEN_OVER, UNUSABLE, Order, Robot, State, Trip
 from .vacancies import Vacancies
 
 _MOST_REMOVED = 20  # robots that are still followed after they were taken off the list
@@ -138,6 +138,7 @@ class Roster:
             robot.is_driven_by_hand = False
         if robot.state is not before and (robot.state in UNUSABLE or before in UNUSABLE):
             robot.is_in_the_way, self.revision = True, self.revision + 1
+        robot.is_called_off &= robot.state not in TAKEN_OVER
         if robot.state is State.MISLOCALIZED:
             robot.is_home = False
         if robot.state not in OUT_OF_CONTROL and name in self.vacancies.absent:
@@ -186,7 +187,7 @@ class Roster:
         needless = self.vacancies.undo(absence, self.goals().values())
         for other, goal in self.goals().items():
             if goal in needless:
-                self.robots[other].order = None
+                self.robots[other].call_off()
                 self.review(other, self.now)
         robot.order = dataclasses.replace(absence.order, after=(), aim=None, in_place=True)
         robot.trip = Trip(offset=robot.offset(robot.order, self.settings.goal_tolerance))
