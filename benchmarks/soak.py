@@ -110,10 +110,10 @@ def soak(
     if not stopped.success:
         raise RuntimeError(f'the last stop failed: {stopped.message}')
     client.set('robots', [''])
-    client.call('clear_obstacles')
     client.set('sensing_radius', 5)
     client.set('keep_goals', False)
     client.call('replan')  # after which a new map is a proposal, and no repair
+    client.call('clear_obstacles')  # only now, as a robot's last pose would undo it
     maps.publish(grid_message(last := _map(rng)))
     expected = plan(last, Settings(sensing_radius=5))
     client.wait("the last map's plan", lambda: client.plans[-1] == expected)
