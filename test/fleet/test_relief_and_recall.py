@@ -252,3 +252,18 @@ def test_a_spare_that_is_called_off_goes_home_and_can_then_relieve(why):
     world.batteries.levels[far] = 0.19
     world.run(60)
     assert world.state(far) is State.LOW_BATTERY
+
+
+def test_where_a_restart_finds_a_robot_on_its_way_is_not_its_home():
+    world = World.with_spares(OFFICE, SETTINGS, 1)
+    homes, world.simulation.speed = dict(world.simulation.poses), 0.5
+    world.deploy()
+    world.run(6)
+    world.start()
+    world.coordinator.stop(world.reply, world.now)
+    world.run(4)
+    world.deploy()
+    assert world.settle() == IN_PLACE
+    known = {name: home for name in homes if (home := world.deployment.home_of(name))}
+    assert known
+    assert known.items() <= homes.items()

@@ -175,9 +175,11 @@ class Deployment(Roster):
         ]
 
     def _note_homes(self, orders: Mapping[str, Order]) -> None:
-        """A robot that we find on its goal has come from a home that we do not know."""
+        """A robot that an earlier run has sent out has come from a home that we do not know."""
+        was_under_way = any(robot.navigation.was_found_driving for robot in self.robots.values())
         for name, robot in self.robots.items():
             is_found = name in orders and orders[name].in_place
+            is_found |= was_under_way and robot.navigation.has_had_goals
             sets_out = not (self.halted or robot.state in OUT_OF_CONTROL)
             if not robot.was_deployed and (is_found or sets_out):
                 robot.was_deployed, robot.home = True, None if is_found else robot.pose

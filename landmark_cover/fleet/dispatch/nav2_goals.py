@@ -59,6 +59,10 @@ class Nav2Goals:
         """From anyone, since its Nav2 started."""
         return bool(self._goals)
 
+    @property
+    def was_found_driving(self) -> bool:
+        return bool(self._inherited)
+
     def count_servers(self, servers: int, now: float) -> bool:
         """Returns whether one has just come up."""
         is_new = servers > self._servers
