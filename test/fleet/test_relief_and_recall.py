@@ -202,8 +202,10 @@ def test_a_relief_is_refused_if_no_spare_carries_the_right_sensor():
     assert world.answers[-1][1].startswith('no spare carries a lidar')
 
 
-@pytest.mark.parametrize('x', [10.4, 10.6])
-def test_a_spare_that_stops_short_does_not_shut_in_the_robot_that_it_relieves(x, tmp_path):
+@pytest.mark.parametrize(('x', 'restarts'), [(10.4, False), (10.6, False), (10.4, True)])
+def test_a_spare_that_stops_short_does_not_shut_in_the_robot_that_it_relieves(
+    x, restarts, tmp_path
+):
     hall = shapely.box(0, 0, 12, 4) - shapely.box(9, 0, 9.2, 1.6) - shapely.box(9, 2.4, 9.2, 4)
     source, settings = from_geometry(hall), Settings(sensing_radius=20, max_sensors=1)
     behind_the_door = (Pose(x, 2.3),)
@@ -212,6 +214,8 @@ def test_a_spare_that_stops_short_does_not_shut_in_the_robot_that_it_relieves(x,
     world = World(source, settings, 2, plan_file=str(tmp_path / 'plan.json'))
     world.deploy()
     world.settle()
+    if restarts:  # after which the robot has no home until it takes its spare's
+        world.start(plan_file=str(tmp_path / 'plan.json'), auto_deploy=True)
     (tired,) = world.deployment.goals()
     world.coordinator.relieve(tired, world.reply)
     world.run(30)

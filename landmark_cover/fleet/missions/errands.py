@@ -102,14 +102,17 @@ def _order_to_relieve(
     starts = {spare: site for spare, site in sites.items() if site is not None}
     roadmap, others = Roadmap(floor), [pose for other, pose in parked.items() if other != name]
     taken = [*swarm.everyone.values(), *(errand.goal for errand in errands.values())]
-    has_way_home, settings = _can_go_home(drivable, name, others), drivable.scene.settings
+    # With no home, or no way to it, it must at least be able to leave the way that a spare came.
+    ends = filter(None, [swarm.homes.get(name), *(swarm.poses[spare] for spare in starts)])
+    end = next((end for end in ends if _can_leave(drivable, name, end, others)), None)
+    settings = drivable.scene.settings
     roomy = settings.pose_error + 2 * settings.passing_room  # the spare will miss its spot
     for margin, ring in itertools.product((roomy, 0.0), _RINGS) if starts else ():
         for spot in _waiting_spots(drivable, mission, name, ring, as_array(taken)):
             trips = roadmap.distances(np.array(list(starts.values())), drivable.local(spot)[None])
             reach = {spare: trip for spare, (trip,) in zip(starts, trips, strict=True)}
             able = [spare for spare in reach if np.isfinite(reach[spare])]
-            if able and (not has_way_home or _can_go_home(drivable, name, others, spot, margin)):
+            if able and (end is None or _can_leave(drivable, name, end, others, spot, margin)):
                 spare = min(able, key=lambda one: (-swarm.spares[one], reach[one]))
                 return {spare: Order(spot, purpose=Purpose.RELIEVE, relieves=name)}
     return {}
@@ -140,19 +143,19 @@ def _waiting_spots(
     return sorted((Pose(x, y, order.goal.yaw) for x, y in tried), key=loss)
 
 
-def _can_go_home(
+def _can_leave(
     drivable: DrivableArea,
     name: str,
+    end: Pose,
     parked: Iterable[Pose],
     spare: Pose | None = None,
     margin: float = 0.0,
 ) -> bool:
     """Past the parked robots, and with so many metres of margin round the spare."""
-    swarm = drivable.swarm
-    if name not in swarm.homes or (floor := _floor_among(drivable, parked, spare, margin)) is None:
+    if (floor := _floor_among(drivable, parked, spare, margin)) is None:
         return False
-    start, home = drivable.local(swarm.poses[name]), drivable.local(swarm.homes[name])
-    return bool(len(_route(floor, Roadmap(floor), start, home)))
+    start = drivable.local(drivable.swarm.poses[name])
+    return bool(len(_route(floor, Roadmap(floor), start, drivable.local(end))))
 
 
 def _floor_among(
