@@ -11,7 +11,7 @@ from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
 from landmark_cover.geometry.mesh import locate
-from landmark_cover.geometry.sight import travel
+from landmark_cover.geometry.sight import free_runs, travel
 from landmark_cover.geometry.sight_line_margin import corridor_share
 from landmark_cover.model.parking import is_mounted
 from landmark_cover.model.problem import Problem, World
@@ -23,10 +23,17 @@ from .graph import Graph, pieces_of, unite
 MOST_LINKS = 100_000
 
 _BATCH = 32
+# Among few points, a ray for each pair is quicker than a cast for each eye.
+_MOST_PAIRS, _RAYS_FOR_A_CAST, _RAYS_FOR_A_CALL = 10_000, 16, 400
 
 
 def in_sight(world: World, eyes: Array, points: Array, reach: float) -> Array:
     """The (eye, point) pairs that link, in single precision: `confirmed` has the last word."""
+    if len(eyes) * len(points) <= _MOST_PAIRS:
+        eye, point = np.nonzero(lengths(eyes[:, None], points[None]) <= reach)
+        if len(eye) <= _RAYS_FOR_A_CAST * len(eyes) + _RAYS_FOR_A_CALL:
+            clear = free_runs(world.mesh, eyes[eye], points[point, :2] - eyes[eye, :2]) >= 1
+            return np.column_stack([eye[clear], point[clear]])
     marks, order = from_points(points, world.mesh)
     poses = np.column_stack([eyes[:, :2], np.zeros(len(eyes))])
     eye, seen = pairs_in(views_from(world.all_round(reach), marks, poses))
