@@ -7,8 +7,9 @@ import math
 import numpy as np
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import inner, kernel
-from landmark_cover.common.compiler.threads import Scratch, scratch
+from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
 from landmark_cover.geometry.chokepoints import DEAD_END, Chokepoints, Touch, blockage, touch
 
 from .problem import World
@@ -18,6 +19,7 @@ from .spacing import SpatialHash, slot_of, spatial_hash
 # closes a way from its very goal has more.
 ONLY_WITH_ERRORS = 0.03
 
+_BATCH = 128
 _MOST_SQUARES_ACROSS = 9  # of the spatial hash that are searched; only tiny robots get this far
 
 
@@ -26,7 +28,11 @@ def blocking(world: World, chokepoints: Chokepoints, robots: Array, points: Arra
     found = np.zeros(len(points))
     if len(chokepoints.ring):
         taken = spatial_hash(np.ascontiguousarray(robots), len(robots), world.spacing)
-        _blocking(world, chokepoints, taken, np.ascontiguousarray(points[:, :2]), scratch(), found)
+        xy = np.ascontiguousarray(points[:, :2])
+        on_all_cores(
+            lambda tickets: _blocking(world, chokepoints, taken, xy, scratch(), found, tickets),
+            len(xy) // _BATCH + 1,
+        )
     return found
 
 
@@ -121,6 +127,11 @@ def _blocking(
     points: Array,
     work: Scratch,
     found: Array,
+    tickets: Array,
 ) -> None:
-    for i in range(len(points)):
-        found[i] = blocks(world, chokepoints, taken, -1, points[i, 0], points[i, 1], work)
+    while True:
+        batch = take_ticket(tickets) * _BATCH
+        if batch >= len(points):
+            return
+        for i in range(batch, min(batch + _BATCH, len(points))):
+            found[i] = blocks(world, chokepoints, taken, -1, points[i, 0], points[i, 1], work)
