@@ -30,7 +30,6 @@ from .classify_features import (
     kinds,
 )
 from .feature_heights import heights_of
-from .line_drawing import drawn_floor
 from .polygon_roles import correct_polygon_roles, nested
 from .role_keywords import Role, kind_of
 from .storeys import check_overlap, refuse_storeys, storeys_of
@@ -56,6 +55,8 @@ def read_floor_plan(shapes: Shapes, settings: Settings, notes: list[str]) -> Map
     door_shapes = [item.geometry for item in items if item.role is Role.DOOR]
     not_used = [item.geometry for item in ignored]
     if (ground := _given_ground(items, shapes.is_drawing, coordinates, notes)) is None:
+        from .line_drawing import drawn_floor  # late, as scipy is slow to import
+
         free, blocked, swings, border = drawn_floor(items, shapes.is_drawing, settings.start, notes)
         door_shapes, not_used = [*door_shapes, *swings], [*not_used, border]
     else:
