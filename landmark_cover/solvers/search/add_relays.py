@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.common.memo import Memo
 from landmark_cover.common.progress import Progress
 from landmark_cover.geometry.chokepoints import DEAD_END
 from landmark_cover.model.parking import ONLY_WITH_ERRORS, blocking
@@ -50,11 +51,11 @@ def join(
 
     The first `joined` nodes are taken for one piece: what could be done for their links has been.
     """
-    attempts = _attempts(problem)
+    attempts, drawn = _attempts(problem), Memo()
     for asked, blockage, density in attempts:
         if is_connected(asked, search.poses, joined):
             break
-        sites = _sites(asked, search, blockage, density)
+        sites = _sites(asked, search, blockage, density, drawn)
         reach = working_range(asked, len(search)) if density == 1 else asked.world.comm_range
         _add_relays(asked, search, sites, reach, slide_for, progress, joined)
     else:
@@ -62,7 +63,7 @@ def join(
     for asked, blockage, density in attempts if problem.margins.survive_loss else ():
         if survives_loss(asked, search.poses):
             break
-        _close_loops(asked, search, _sites(asked, search, blockage, density), progress)
+        _close_loops(asked, search, _sites(asked, search, blockage, density, Memo()), progress)
 
 
 def reinforce(problem: Problem, search: Search, progress: Progress, price: float) -> None:
@@ -105,11 +106,22 @@ def _attempts(problem: Problem) -> list[tuple[Problem, float, int]]:
     return attempts + [(problem, math.inf, density) for density in _DENSITIES]
 
 
-def _sites(problem: Problem, search: Search, blockage: float, density: int) -> Array:
-    sites = relay_sites(problem.world, len(search), density, search.rng)
-    return sites[
-        blocking(problem.world, problem.margins.chokepoints, search.poses, sites) <= blockage
-    ]
+def _sites(problem: Problem, search: Search, blockage: float, density: int, drawn: Memo) -> Array:
+    """Attempts that differ only in the `blockage` that they allow share the sites in `drawn`."""
+    world = problem.world
+    sites = drawn.get(
+        'sites',
+        (world.link_margin, density),
+        lambda: relay_sites(world, len(search), density, search.rng),
+    )
+    if blockage == math.inf:
+        return sites
+    made = drawn.get(
+        'blockages',
+        (world.link_margin, density, search.poses.tobytes()),
+        lambda: blocking(world, problem.margins.chokepoints, search.poses, sites),
+    )
+    return sites[made <= blockage]
 
 
 def _add_relays(
