@@ -131,7 +131,7 @@ def _finish_with_margins(
         refiner.stay_connected()
         refiner.join(1.5 * refiner.price())
         search.trim(problem.budget)
-    refiner.sampler.allow_for_errors()
+    refiner.sampler.allow_for_errors(refiner.verifier.mean_loss(search.poses))
     refiner.anneal(
         effort * (_MARGIN_EFFORT + _FEW_SENSORS / max(len(search), _FEW_SENSORS)), deadline
     )

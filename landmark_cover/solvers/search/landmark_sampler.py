@@ -21,7 +21,8 @@ from landmark_cover.visibility.landmarks.lattice import (
 
 _HEAVY = 100  # landmarks for each sensor, times (allowed gap) ** -0.4
 _LIGHT = 90  # light landmarks that one sensor's share of the allowed gap would hold
-_TRIALS = 5
+# Two opposite errors show the mean loss well, unless errors cost over this share of the allowed gap.
+_FEW_TRIALS, _TRIALS, _LITTLE_LOSS = 2, 5, 0.12
 _MOST = 3_000_000  # of either kind
 
 
@@ -47,9 +48,14 @@ class LandmarkSampler:
         """About the radius of the area that one sensor has to itself."""
         return min(math.sqrt(self.problem.area / self.expected), 2 * self.problem.world.reach)
 
-    def allow_for_errors(self) -> None:
-        """From here on, fit sensors to several ways of missing their goals, if that is wanted."""
-        self.trials = _TRIALS if self.problem.margins.coverage else 1
+    def allow_for_errors(self, loss: float = math.inf) -> None:
+        """From here on, fit sensors to several ways of missing their goals, if that is wanted.
+
+        `loss` is the mean gap that errors add, if it has been measured.
+        """
+        is_little = loss < _LITTLE_LOSS * (self.problem.allowed - self.problem.unseen)
+        if self.problem.margins.coverage:
+            self.trials = _FEW_TRIALS if is_little else _TRIALS
 
     def renew(self, expected: float) -> None:
         """Start a fresh lattice, dense enough for that many sensors."""

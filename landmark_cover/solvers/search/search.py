@@ -23,7 +23,7 @@ from .move_rules import KeptLinks, MoveRules, no_kept_links
 from .moves import Sensors, Walks
 
 _STEPS = 8  # in one walk; longer walks act on staler news of their neighbours
-_DEAR_STEPS = 6  # when each takes a cast for every trial
+_DEAR_STEPS, _DEAR_TRIALS = 6, 3  # when each takes a cast for so many trials or more
 _WORTH_A_THREAD = 10_000  # wedges; fewer are cast in the time that it takes to wake one
 _ROUNDING = 1e-9
 _ROUND = 0.4  # a round of additions ends when gains have fallen to this share of its best
@@ -189,7 +189,7 @@ class Search(Layout):
 
     def _propose(self, walkers: Array, temperature: float) -> tuple[MoveRules, Walks]:
         rules = self._rules(self.constraint.kept_links(self), len(self))
-        steps = _STEPS if self.counts.marks.trials == 1 else _DEAR_STEPS
+        steps = _STEPS if self.counts.marks.trials < _DEAR_TRIALS else _DEAR_STEPS
         subjects = self.rng.permutation(np.flatnonzero(walkers))
         return rules, self._walk(subjects, steps, float(temperature), rules)
 

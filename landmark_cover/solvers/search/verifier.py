@@ -61,6 +61,10 @@ class Verifier:
         margin = losses.mean() + max(sigmas * spread, _NEARLY_ALWAYS * spread - near)
         return float(np.clip(margin, 0, self.most_margin))
 
+    def mean_loss(self, poses: Array) -> float:
+        """A rough estimate of the gap that errors add."""
+        return float(self._losses(poses, rough=True).mean())
+
     def _losses(self, poses: Array, rough: bool) -> Array:
         if not self._problem.margins.coverage or len(poses) == len(self._problem.fixed):
             return np.zeros(2)
