@@ -32,6 +32,7 @@ def _digests() -> tuple[str, str]:
     digest = hashlib.sha1(usedforsecurity=False)
     stamp: list[object] = [
         sys.version,
+        os.path.abspath(__file__),  # numba's cache goes by this path, with its symbolic links
         numba.__version__,
         numba.config.CPU_NAME or get_host_cpu_name(),
     ]
