@@ -57,16 +57,20 @@ def scratch() -> Scratch:
     return _local.scratch
 
 
+def cores() -> int:
+    return int(numba.config.NUMBA_NUM_THREADS)
+
+
 def on_all_cores(work: Callable[[Array], Result], tasks: int) -> list[Result]:
     """Call `work(tickets)` on up to NUMBA_NUM_THREADS threads, and return what each gave."""
-    cores, tickets = numba.config.NUMBA_NUM_THREADS, np.zeros(1, np.int64)
+    threads, tickets = cores(), np.zeros(1, np.int64)
     if os.getpid() not in _pools:  # threads do not survive a fork
-        _pools[os.getpid()] = ThreadPoolExecutor(cores, 'landmark_cover')
+        _pools[os.getpid()] = ThreadPoolExecutor(threads, 'landmark_cover')
     pool = _pools[os.getpid()]
     pulse()
     if tasks >= _MANY_TASKS:
-        return _watched([pool.submit(work, tickets) for _ in range(cores)], tickets)
-    helpers = [pool.submit(work, tickets) for _ in range(min(cores, tasks) - 1)]
+        return _watched([pool.submit(work, tickets) for _ in range(threads)], tickets)
+    helpers = [pool.submit(work, tickets) for _ in range(min(threads, tasks) - 1)]
     results = [work(tickets)]
     return results + [helper.result() for helper in helpers if not helper.cancel()]
 

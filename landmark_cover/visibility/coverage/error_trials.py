@@ -2,28 +2,33 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.common.compiler.intrinsics import take_ticket
+from landmark_cover.common.compiler.jit import kernel
+from landmark_cover.common.compiler.threads import Scratch, cores, on_all_cores, scratch
 from landmark_cover.common.progress import Progress
+from landmark_cover.geometry.mesh import locate_all
 from landmark_cover.model.pose_errors import with_pose_errors
-from landmark_cover.model.problem import Problem
-from landmark_cover.visibility.landmarks.counts import count_all, fill_running_gap, new_counts
+from landmark_cover.model.problem import KIND, Problem, World, with_kinds
+from landmark_cover.visibility.landmarks.counts import Counts, count, fill_running_gap, new_counts
 from landmark_cover.visibility.landmarks.lattice import (
-    Landmarks,
     from_points,
     lay_landmarks,
     new_lattice,
     sample_of,
 )
-from landmark_cover.visibility.landmarks.views import Views, pairs_in, views_from
+from landmark_cover.visibility.landmarks.views import EXACT, look, pairs_in, views_from
 
 from .exact import may_see_places
 
 _LANDMARKS_EACH, _FEWEST_LANDMARKS, _MOST_LANDMARKS = 800, 50_000, 2_000_000
 _REPORT_CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 4000, 20, 100
 _USUAL_EPSILON = 0.05  # a smaller one is given more landmarks
-_BATCH, _PAIRS = 2048, 500_000  # views at a time; points times trials at a time
+_BATCH, _PAIRS = 1024, 500_000  # at a time: views for each core; points times trials
 _POINTS_IN_A_GAP, _POINTS_IN_A_PLACE = 40, (800, 20_000)
 
 
@@ -39,33 +44,79 @@ class CoverageTrials:
     """Estimates the gap that errors add, on landmarks of its own, which no search has fitted."""
 
     def __init__(self, problem: Problem, sensors: int, rng: np.random.Generator) -> None:
-        count = max(_LANDMARKS_EACH * sensors, _FEWEST_LANDMARKS)
-        count *= max(_USUAL_EPSILON / problem.epsilon, 1) ** 0.5
-        lattice = new_lattice(min(count, _MOST_LANDMARKS), rng)
-        self._marks: Landmarks = lay_landmarks(lattice, problem.demand, problem.world.mesh.free)
-        self._problem, self._room = problem, 64
+        wanted = max(_LANDMARKS_EACH * sensors, _FEWEST_LANDMARKS)
+        wanted *= max(_USUAL_EPSILON / problem.epsilon, 1) ** 0.5
+        lattice = new_lattice(min(wanted, _MOST_LANDMARKS), rng)
+        self._problem = problem
         self._seed = rng.integers(2**63)  # the same errors each time, so that placements compare
-        self._empty = new_counts(self._marks)
+        self._empty = new_counts(lay_landmarks(lattice, problem.demand, problem.world.mesh.free))
 
     def losses(self, sensors: Array, trials: int, progress: Progress) -> Array:
         """The gap in each trial, less that of the sensors on their goals."""
-        world, count, rng = self._problem.world, len(sensors), np.random.default_rng(self._seed)
+        world, rng = self._problem.world, np.random.default_rng(self._seed)
+        sensors = with_kinds(sensors)
         poses = np.concatenate([sensors[None], with_pose_errors(world, sensors, trials, rng)])
-        gaps: list[float] = []
-        for batch in np.array_split(poses, min(len(poses) * count // _BATCH + 1, len(poses))):
-            progress('testing margins', len(gaps) / len(poses))
-            entries, sizes = views_from(world, self._marks, np.concatenate(batch), self._room)
-            self._room = entries.shape[1]
-            for rows in (slice(i * count, (i + 1) * count) for i in range(len(batch))):
-                gaps.append(self._gap(Views(entries[rows], sizes[rows])))
-        return np.array(gaps[1:]) - gaps[0]
+        poses = poses[:, np.argsort(locate_all(world.mesh, sensors))]  # this order suits the cache
+        gaps, each = np.empty(len(poses)), cores() * math.ceil(_BATCH / max(len(sensors), 1))
+        for first in range(0, len(poses), each):
+            progress('testing margins', first / len(poses))
+            self._measure(np.ascontiguousarray(poses[first : first + each]), gaps[first:])
+        return gaps[1:] - gaps[0]
 
-    def _gap(self, views: Views) -> float:
-        counts = self._empty._replace(planes=self._empty.planes.copy())
-        count_all(counts, views)
-        running = np.empty(len(counts.planes))
+    def _measure(self, poses: Array, gaps: Array) -> None:
+        world, empty, words = self._problem.world, self._empty, len(self._empty.planes)
+
+        def work(tickets: Array) -> None:
+            counts = empty._replace(planes=np.empty_like(empty.planes))
+            view, blank = np.empty((words, 2), np.uint32), np.zeros(words, np.uint32)
+            _fill_gaps(
+                world,
+                empty.planes,
+                counts,
+                poses,
+                view,
+                blank,
+                np.empty(words),
+                gaps,
+                scratch(),
+                tickets,
+            )
+
+        on_all_cores(work, len(poses))
+
+
+@kernel
+def _fill_gaps(
+    world: World,
+    empty: Array,
+    counts: Counts,
+    poses: Array,
+    view: Array,
+    blank: Array,
+    running: Array,
+    gaps: Array,
+    work: Scratch,
+    tickets: Array,
+) -> None:
+    """The gap in each trial of `poses`. `counts` is set back to the `empty` planes for each."""
+    while True:
+        trial = take_ticket(tickets)
+        if trial >= len(poses):
+            return
+        for word in range(len(empty)):
+            for plane in range(empty.shape[1]):
+                counts.planes[word, plane] = empty[word, plane]
+        for i in range(poses.shape[1]):
+            x, y, yaw = poses[trial, i, 0], poses[trial, i, 1], poses[trial, i, 2]
+            kind = int(poses[trial, i, KIND])
+            count(
+                counts,
+                view,
+                look(world, counts.marks, x, y, yaw, kind, EXACT, view, blank, work),
+                1,
+            )
         fill_running_gap(counts, running)
-        return float(running[-1])
+        gaps[trial] = running[-1]
 
 
 class PlaceTrials:
