@@ -142,9 +142,10 @@ class RelayPlacer:
         if not self.world.link_margin:
             touched[site, 0] = node
             return touched
-        order = np.lexsort((lengths(self.nodes[node], self.sites[site]), site))
+        apart = lengths(self.nodes[node], self.sites[site])
+        order = np.argsort(site + apart / (2 * apart.max(initial=1)))  # far quicker than lexsort
         node, site = node[order], site[order]
-        rank = np.arange(len(site)) - np.searchsorted(site, site)
+        rank = np.arange(len(site)) - np.append(0, np.bincount(site).cumsum())[site]
         touched[site[rank < _TOUCHES], rank[rank < _TOUCHES]] = node[rank < _TOUCHES]
         return touched
 

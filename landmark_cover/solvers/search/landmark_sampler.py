@@ -21,7 +21,7 @@ from landmark_cover.visibility.landmarks.lattice import (
 
 _HEAVY = 100  # landmarks for each sensor, times (allowed gap) ** -0.4
 _LIGHT = 90  # light landmarks that one sensor's share of the allowed gap would hold
-# Two opposite errors show the mean loss well, unless errors cost over this share of the allowed gap.
+# Two opposite errors show the mean loss well, unless it is over this share of the allowed gap.
 _FEW_TRIALS, _TRIALS, _LITTLE_LOSS = 2, 5, 0.12
 _MOST = 3_000_000  # of either kind
 

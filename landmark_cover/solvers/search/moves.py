@@ -265,11 +265,13 @@ def commit(
         old, new = int(sensors.poses[sensor, KIND]), int(ends.poses[walk, KIND])
         if math.isnan(walks.gains[walk]) or (new != old and rules.stock[new] <= 0):
             continue
-        may_block = (
-            blockage_allowed(world, rules, sensor, work) if len(rules.chokepoints.ring) else 0.0
-        )
-        if violation_at(world, rules, sensor, x, y, may_block, work) == np.inf:
-            continue
+        if violation_at(world, rules, sensor, x, y, 0.0, work) == np.inf:
+            may_block = blockage_allowed(world, rules, sensor, work)
+            if (
+                may_block == 0
+                or violation_at(world, rules, sensor, x, y, may_block, work) == np.inf
+            ):
+                continue
         work.random[0] = walks.seeds[-1 - walk]
         count(counts, sensors.views.entries[sensor], sensors.views.sizes[sensor], -1)
         gain = mass_in(

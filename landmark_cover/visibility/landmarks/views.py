@@ -20,6 +20,7 @@ from .lattice import Landmarks, from_points
 FULL = 2**WORD - 1
 EXACT = -1.0  # the phase of a sensor that is on its goal in every trial
 
+_UNKNOWN_ROOM = 64
 _GOLDEN_ANGLE = 2.39996
 
 
@@ -33,7 +34,11 @@ def new_views(count: int, room: int) -> Views:
 
 
 def views_from(
-    world: World, marks: Landmarks, poses: Array, room: int = 64, phases: Array | None = None
+    world: World,
+    marks: Landmarks,
+    poses: Array,
+    room: int = _UNKNOWN_ROOM,
+    phases: Array | None = None,
 ) -> Views:
     """What each pose sees, in rows of at least `room` entries. `phases` are as in `eye_in`."""
     poses = with_kinds(poses)
@@ -41,7 +46,7 @@ def views_from(
     order = np.arange(len(poses))
     if len(poses) > 200:
         order = np.argsort(locate_all(world.mesh, poses))  # neighbours in turn suit the cache
-        # A sample shows how much room is needed, and saves a second pass.
+    if len(poses) > 200 and room <= _UNKNOWN_ROOM:  # a sample shows it, and saves a second pass
         room = views_from(world, marks, poses[::16], room, phases[::16].copy()).entries.shape[1]
     while True:
         views = new_views(len(poses), room)

@@ -104,7 +104,8 @@ def base_links(world: World, nodes: Array, base: Array) -> Array:
 
 
 def lengths(these: Array, those: Array) -> Array:
-    return np.hypot(these[..., 0] - those[..., 0], these[..., 1] - those[..., 1])
+    dx, dy = these[..., 0] - those[..., 0], these[..., 1] - those[..., 1]
+    return np.sqrt(dx * dx + dy * dy)  # np.hypot takes several times as long
 
 
 def is_connected(problem: Problem, nodes: Array, joined: int = 0) -> bool:
