@@ -18,7 +18,8 @@ from landmark_cover.visibility.network.backbone import backbone
 from landmark_cover.visibility.network.error_trials import whole_in_trials
 from landmark_cover.visibility.network.links import lengths, margins_of
 
-_RELIABLE = 0.7  # a share of trials below this earns a warning
+# A share of trials below these earns a warning: for the whole map, and for a place.
+_RELIABLE, _RELIABLE_PLACE = 0.85, 0.7
 
 
 def try_in_the_field(
@@ -65,7 +66,7 @@ def fragile_places(scene: Scene, places: Sequence[PlaceCoverage]) -> list[str]:
         f'with robots {scene.settings.pose_error:g} m off their goals, {place.title} has its share '
         f'in only {place.field_met:.0%} of trials; replan, or lower pose_error if they stop nearer'
         for place in places
-        if place.met and place.field_met is not None and place.field_met < _RELIABLE
+        if place.met and place.field_met is not None and place.field_met < _RELIABLE_PLACE
     ]
 
 

@@ -16,6 +16,9 @@ from landmark_cover.visibility.coverage.exact import ExactCoverage, verify
 # In standard deviations above the mean loss: nine deployments in ten meet the target, and nearly
 # all of the rest miss it by less than this share of epsilon.
 MOSTLY, _NEARLY_ALWAYS, _NEAR_MISS = 1.3, 2.5, 0.04
+# Few trials give a rough mean and spread, and a search keeps what was lucky in them. So the
+# standard deviations are multiplied by 1 plus this number over the count of trials.
+_LUCK = 8
 _MOST_MARGIN = 0.8  # of the gap that is allowed; chasing more would take robots without end
 _CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 4000, 8, 64  # many sensors average their errors out
 _ROUGHER, _FEWEST_ROUGH_TRIALS = 3, 5  # times fewer trials do to steer a search
@@ -58,6 +61,7 @@ class Verifier:
         """The gap to set aside for errors: their mean loss, and some standard deviations."""
         losses = self._losses(poses, rough)
         spread, near = losses.std(ddof=1), _NEAR_MISS * self._problem.epsilon
+        sigmas *= 1 + _LUCK / _trials_for(poses)
         margin = losses.mean() + max(sigmas * spread, _NEARLY_ALWAYS * spread - near)
         return float(np.clip(margin, 0, self.most_margin))
 
@@ -69,9 +73,13 @@ class Verifier:
         if not self._problem.margins.coverage or len(poses) == len(self._problem.fixed):
             return np.zeros(2)
         trials = self._trials = self._trials or CoverageTrials(self._problem, len(poses), self._rng)
-        count = min(max(_CASTS // len(poses), _FEWEST_TRIALS), _MOST_TRIALS)
+        count = _trials_for(poses)
         if rough:
             count = max(count // _ROUGHER, _FEWEST_ROUGH_TRIALS)
         return self._memo.get(
             f'losses {rough}', poses.tobytes(), lambda: trials.losses(poses, count, self._progress)
         )
+
+
+def _trials_for(poses: Array) -> int:
+    return min(max(_CASTS // max(len(poses), 1), _FEWEST_TRIALS), _MOST_TRIALS)
