@@ -28,6 +28,7 @@ _TRIMS, _DRAWS = 4, 6  # rounds of removing spare sensors; draws of pose errors 
 _PATIENCE = 6  # rounds without progress before a target is taken to be out of reach
 _LEAST_PROGRESS = 0.05
 _SETTLING_ROUNDS = 12
+_OVERFIT = 0.01  # of the gap that is allowed
 
 
 class Refiner:
@@ -44,7 +45,7 @@ class Refiner:
     @property
     def target(self) -> float:
         """The gap to reach on the landmarks. The margin is for what a search overfits."""
-        return self.allowed - 0.01 * (self.allowed - self.problem.unseen) - self.bias
+        return self.allowed - _OVERFIT * (self.allowed - self.problem.unseen) - self.bias
 
     @property
     def has_work(self) -> bool:
@@ -86,7 +87,7 @@ class Refiner:
                 helped = self._fill()
         search.chokepoints = usual
         if not helped:
-            self.allowed += search.gap - self.target + self.problem.epsilon / 10
+            self.allowed += (search.gap - self.target) / (1 - _OVERFIT) + self.problem.epsilon / 10
 
     def _fill(self) -> bool:
         """False if it ended because sensors no longer help.
