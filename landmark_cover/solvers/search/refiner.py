@@ -10,7 +10,7 @@ from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.chokepoints import looser_rules
+from landmark_cover.geometry.chokepoints import NO_CHOKEPOINTS, looser_rules
 from landmark_cover.model.problem import Problem
 
 from .add_relays import join, link_newcomers
@@ -77,15 +77,18 @@ class Refiner:
     def fill(self) -> None:
         """Add sensors greedily until the target is reached, the budget is spent or none helps.
 
-        If none helps, the target is lowered to what has been reached.
+        If none helps, the target is lowered to what has been reached. If most sensors have to
+        stand in chokepoints, the search gives up keeping those open: it would only crowd the
+        sensors into dead ends.
         """
         search, usual = self.search, self.search.chokepoints
-        helped = self._fill()
+        helped, in_the_open = self._fill(), len(search)
         for rule in looser_rules(usual):  # there may be no other way than to stand in a doorway
             if not helped and self.verified().exact_gap > self.problem.allowed:
-                search.chokepoints = rule
+                search.chokepoints, in_the_open = rule, len(search)
                 helped = self._fill()
-        search.chokepoints = usual
+        if search.chokepoints is not NO_CHOKEPOINTS or 2 * in_the_open >= len(search):
+            search.chokepoints = usual
         if not helped:
             self.allowed += (search.gap - self.target) / (1 - _OVERFIT) + self.problem.epsilon / 10
 
