@@ -65,7 +65,9 @@ def _needed(
     actual = measure_actual(mission, list(needed.values()))
     if actual.coverage < actual.target:
         return {}
-    others = [name for name in needed if name not in holders]
+    # Where some have driven, one that has not is at a goal only by chance.
+    sure = holders.keys() & set(swarm.have_driven or holders)
+    others = [name for name in needed if name not in sure]
     for name in sorted(others, key=lambda one: (one in swarm.have_driven, -without(one).coverage)):
         rest = without(name)
         if rest.coverage >= rest.target and rest.faults <= actual.faults:
