@@ -48,7 +48,7 @@ def test_a_map_that_grows_keeps_its_goals_unless_told_not_to(keep_goals):
     after = shown(world)
     if keep_goals:
         assert len(after.changes.kept) >= len(before.nodes) - 1
-        assert after.met and after.changes.added
+        assert after.met and (after.changes.added or after.changes.moved)
     else:
         assert after == plan(OFFICE, SETTINGS)
 

@@ -204,6 +204,7 @@ def test_a_plan_of_another_frame_or_site_is_refused(first):
         adjusted(first, shapely.box(100, 0, 120, 12))
     maze = shapely.box(0, 0, 20, 12) - shapely.union_all(
         [shapely.box(x, x % 2, x + 0.01, 11 + x % 2) for x in range(1, 20)]
+        + [shapely.box(x, y, x + 0.9, y + 0.01) for x in range(20) for y in (3, 6, 9)]
     )
     with pytest.raises(UnrelatedPlanError, match="links run through this map's walls"):
         adjusted(first, maze)

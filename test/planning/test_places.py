@@ -5,7 +5,7 @@ import naive
 import numpy as np
 import pytest
 import shapely
-from samples import HALL, ragged, two_rooms, write_zones
+from samples import HALL, office, ragged, two_rooms, write_zones
 
 from landmark_cover import (
     InputError,
@@ -14,7 +14,6 @@ from landmark_cover import (
     Settings,
     Zone,
     check,
-    load_map,
     plan,
     scene_of,
     to_geojson,
@@ -186,8 +185,8 @@ def test_a_room_that_no_site_sees_into_is_named_and_the_other_spots_are_limited(
 
 def test_spare_coverage_shrinks_the_largest_blind_spot_at_no_extra_robot(monkeypatch):
     def plans():
-        settings = Settings(sensing_radius=6, epsilon=0.15, pose_error=0)
-        return [plan(load_map('demo'), dataclasses.replace(settings, seed=s)) for s in range(4)]
+        settings = Settings(sensing_radius=5, epsilon=0.1, pose_error=0)
+        return [plan(office(), dataclasses.replace(settings, seed=s)) for s in range(4)]
 
     shrunk = plans()
     monkeypatch.setattr('landmark_cover.solvers.adjust.adjust.shrink_blind_spots', lambda _: None)

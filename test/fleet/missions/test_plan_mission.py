@@ -128,9 +128,10 @@ def test_a_robot_that_breaks_down_in_a_doorway_leaves_those_beyond_it_in_place(s
 
 def test_a_swarm_that_meets_its_target_is_not_reshuffled_when_more_robots_come():
     poses = parked(40).poses
-    ideal = plan_mission(GRID, SETTINGS, Inputs(), Swarm(poses)).ideal
+    settings = Settings(sensing_radius=3, comm_range=5, pose_error=0.5)  # margins take a few robots
+    ideal = plan_mission(GRID, settings, Inputs(), Swarm(poses)).ideal
     few = dict(list(poses.items())[: len(ideal.nodes) - 1])
-    first = plan_mission(GRID, SETTINGS, Inputs(), Swarm(few))
+    first = plan_mission(GRID, settings, Inputs(), Swarm(few))
     assert first.plan.met
     goals = first.placement
     second = repair(GRID, Inputs(), Swarm(poses | goals, goals), first)
