@@ -8,7 +8,7 @@ import pytest
 import shapely
 from samples import HALL, office, two_rooms
 
-from landmark_cover import InputError, Inputs, Plan, Settings, Zone, load_map, plan
+from landmark_cover import InputError, Inputs, Plan, Settings, Zone, check, load_map, plan
 
 
 def in_the_field(result, polygon, trials=20):
@@ -59,6 +59,17 @@ def test_field_tells_of_a_fragile_plan_too():
     assert result.field.whole == pytest.approx(whole.mean(), abs=0.25)
     assert result.field.whole < 0.9
     assert any('are fragile; no robot is left over' in line for line in result.warnings)
+
+
+def test_a_warning_comes_when_the_target_is_met_in_under_85_percent_of_trials():
+    poses = plan(HALL, Settings(sensing_radius=5, pose_error=0)).sensors
+    usual = check(HALL, poses, Settings(sensing_radius=5))
+    shares = []
+    for target in np.linspace(usual.field.worst, usual.field.coverage, 12):
+        result = check(HALL, poses, Settings(sensing_radius=5, epsilon=1 - target))
+        shares.append(result.field.met)
+        assert any('coverage is fragile' in line for line in result.warnings) == (shares[-1] < 0.85)
+    assert any(0.7 < share < 0.85 for share in shares) and max(shares) > 0.85
 
 
 def test_errors_are_assumed_for_robots_but_not_for_points():
