@@ -1,14 +1,11 @@
-"""How long a point cloud takes to read and slice, and how much memory that needs.
-
-python -m benchmarks.cloud [MILLIONS_OF_POINTS ...]
-"""
+"""How long a point cloud takes to read and slice, and how much memory that needs."""
 
 from __future__ import annotations
 
+import argparse
 import math
 import multiprocessing
 import resource
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -79,8 +76,11 @@ def _in_own_process(work: Callable[..., None], *arguments: Any) -> None:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument('millions', nargs='*', type=float, default=[2.5, 5, 10, 20], help='points')
+    sizes = parser.parse_args().millions
     header('points', 'floor m²', 'seen over m²', 'overhung m²', 'seconds', 'peak MB')
-    for millions in map(float, sys.argv[1:] or (2.5, 5, 10, 20)):
+    for millions in sizes:
         with tempfile.TemporaryDirectory() as folder:
             for work in (write_hall, measure):
                 _in_own_process(work, Path(folder, 'hall.pcd'), round(millions * 1e6))

@@ -1,10 +1,8 @@
-"""How long `landmark-cover map` takes to read a DXF drawing of about 100,000 entities.
-
-python -m benchmarks.drawing [ENTITIES]
-"""
+"""How long `landmark-cover map` takes to read a DXF drawing with many entities."""
 
 from __future__ import annotations
 
+import argparse
 import itertools
 import math
 import resource
@@ -84,7 +82,9 @@ def _map_command(path: Path | str) -> tuple[str, float, float, int]:
 
 
 def main() -> None:
-    entities = int(sys.argv[1]) if sys.argv[1:] else 100_000
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument('entities', nargs='?', type=int, default=100_000)
+    entities = parser.parse_args().entities
     _map_command('demo')  # compiles the kernels, if they are not cached
     header('layers', 'entities', 'floor m²', 'seconds', 'CPU s', 'peak MB')
     for has_layers in (True, False):
