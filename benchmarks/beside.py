@@ -14,17 +14,19 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numba
+import numpy as np
 
-from .common import header, row
+from .common import header, ratio, row
 
 _HERE = Path(__file__).resolve().parents[1]
-_NO_MARGINS = """
+_ROUNDS = 3
+_PLAN_THREE_SEEDS = """
 import copy, statistics
-from benchmarks import generated
 from landmark_cover import Settings, load_map, plan
-exact = {{'pose_error': 0}} if hasattr(Settings, 'pose_error') else {{}}
-source, settings = {source}, Settings(**exact, **{settings})
-print(statistics.median(plan(copy.copy(source), settings).seconds for _ in range({runs})))
+source = load_map({path!r})
+plans = [plan(copy.copy(source), Settings(seed=seed, **{settings})) for seed in range(3)]
+print(statistics.mean(len(one.nodes) for one in plans))
+print(statistics.mean(one.seconds for one in plans))
 """
 
 
@@ -55,11 +57,10 @@ def _cold_start(checkout: Path) -> float:
         return _start(checkout, NUMBA_CACHE_DIR=empty)
 
 
-def _planning(
-    checkout: Path, source: str, settings: object, runs: int, **environment: str
-) -> float:
-    code = _NO_MARGINS.format(source=source, settings=settings, runs=runs)
-    return float(_run(checkout, '-c', code, **environment)[1])
+def _planning(checkout: Path, path: str, settings: object, **environment: str) -> list[float]:
+    """The mean count of robots, and the mean seconds."""
+    code = _PLAN_THREE_SEEDS.format(path=os.path.abspath(path), settings=settings)
+    return [*map(float, _run(checkout, '-c', code, **environment)[1].split())]
 
 
 @numba.njit(nogil=True)
@@ -81,47 +82,59 @@ def _gain_of_plain_arithmetic() -> float:
     return seconds[0] / seconds[1]
 
 
-def _gain_in_planning(source: str, settings: object) -> float:
-    one, two = (_planning(_HERE, source, settings, 3, NUMBA_NUM_THREADS=count) for count in '12')
-    return one / two
-
-
 def _compare(name: str, pairs: list[list[float]]) -> None:
     theirs, ours = map(statistics.median, zip(*pairs, strict=True))
     row(name, f'{theirs:.2f}', f'{ours:.2f}', f'{ours / theirs:.2f}')
 
 
+def _compare_starts(other: Path) -> None:
+    both = other, _HERE
+    header('seconds', 'the other', 'this', 'ratio')
+    _compare('first plan, compiling', [list(map(_cold_start, both)) for _ in range(_ROUNDS)])
+    for name, flags in (('', ()), (', point sensors', ('--robot-radius', '0'))):
+        _compare(f'cached start{name}', [[_start(one, *flags) for one in both] for _ in range(9)])
+
+
+def _compare_plans(other: Path, cases: list[str], shared: dict[str, object]) -> None:
+    gains = 'gain of a second core', 'for plain arithmetic'
+    header('map', 'its robots', 'ours', 'its seconds', 'ours', *gains)
+    robots, times = [], []
+    for path, radius, comm_range in (case.rsplit(':', 2) for case in cases):
+        settings = {'sensing_radius': radius, 'comm_range': comm_range, **shared}
+        rounds = [
+            (
+                *_planning(other, path, settings),
+                *_planning(_HERE, path, settings),
+                _planning(_HERE, path, settings, NUMBA_NUM_THREADS='1')[1],
+                _gain_of_plain_arithmetic(),
+            )
+            for _ in range(_ROUNDS)
+        ]
+        its_count, its_time, count, seconds, alone, plain = np.median(rounds, axis=0)
+        robots.append(count / its_count)
+        times.append(seconds / its_time)
+        figures = its_time, seconds, alone / seconds, plain
+        row(Path(path).stem, f'{its_count:.1f}', f'{count:.1f}', *(f'{one:.2f}' for one in figures))
+    row('geometric mean of the ratios', '', ratio(robots), '', ratio(times), '', '')
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('other', type=Path, help='a checkout of another commit')
-    parser.add_argument('maps', nargs='*', metavar='MAP:RADIUS', help='planned at epsilon 0.01')
-    args = parser.parse_args()
-    both = args.other.resolve(), _HERE
-    points = {'epsilon': 0.01, 'robot_radius': 0, 'connect': False}
-    cases = {
-        Path(path).stem: (
-            f'load_map({os.path.abspath(path)!r})',
-            {'sensing_radius': radius, **points},
-        )
-        for path, _, radius in (text.rpartition(':') for text in args.maps)
-    }
-    header('seconds', 'the other', 'this', 'ratio')
-    for one in both:
-        _start(one)  # fills the caches
-    _compare('first plan, compiling', [list(map(_cold_start, both)) for _ in range(3)])
-    for name, flags in (('', ()), (', point sensors', ('--robot-radius', '0'))):
-        _compare(f'cached start{name}', [[_start(one, *flags) for one in both] for _ in range(15)])
-    _compare(
-        '4,000 cells square, 0.5% speckle',
-        [[_planning(one, 'generated.rooms(4000, 0.005)', {}, 1) for one in both] for _ in range(3)],
+    parser.add_argument(
+        'maps', nargs='*', metavar='MAP:RADIUS:COMM_RANGE', help='with none, starting is timed'
     )
-    for name, case in cases.items():
-        _compare(name, [[_planning(one, *case, 5) for one in both] for _ in range(5)])
-    header('map', 'gain of a second core', 'of plain arithmetic', 'ratio')
-    for name, case in cases.items():
-        rounds = [(_gain_in_planning(*case), _gain_of_plain_arithmetic()) for _ in range(7)]
-        ours, plain = map(statistics.median, zip(*rounds, strict=True))
-        row(name, f'{ours:.2f}', f'{plain:.2f}', f'{ours / plain:.2f}')
+    parser.add_argument('--points', action='store_true', help='plan unconnected point sensors')
+    args = parser.parse_args()
+    other = args.other.resolve()
+    for one in (other, _HERE):
+        _start(one)  # fills the caches
+    if args.maps:
+        _compare_plans(
+            other, args.maps, {'robot_radius': 0, 'connect': False} if args.points else {}
+        )
+    else:
+        _compare_starts(other)
 
 
 if __name__ == '__main__':
