@@ -14,6 +14,7 @@ _ROUNDS, _PATIENCE = 10, 2
 _AIM = 0.6  # of the largest radius
 _SPOTS_PER_PRICE, _MOST_SPOTS = 2, 8  # that are worked on at once, for the coverage that is spare
 _LEAST_SLACK = 0.15  # prices
+_SMALL = 2  # pose errors; a spot of this radius comes and goes with where the robots stop
 _WORTH_IT = 0.97  # times the size of the blind spots so far
 _CANDIDATES = 3  # that are put to the trials with pose errors
 
@@ -25,9 +26,10 @@ def shrink_blind_spots(improver: Improver) -> None:
     targets.blind_radius, targets.blind_margin = math.inf, 0.0
     short, spots = improver.shortfall(), _largest(improver)
     best, candidates, failures = _size(spots), [search.snapshot()], 0
+    small, radius = _SMALL * improver.problem.world.pose_error, spots[:, 2].max(initial=0)
     for _ in range(_ROUNDS):
         slack = -short.overall / improver.price_now()
-        if failures == _PATIENCE or not len(spots) or slack < _LEAST_SLACK:
+        if failures == _PATIENCE or spots[:, 2].max(initial=0) <= small or slack < _LEAST_SLACK:
             break
         beyond = spots[min(math.ceil(_SPOTS_PER_PRICE * slack), _MOST_SPOTS) :, 2]
         targets.blind_radius = min(
@@ -41,7 +43,7 @@ def shrink_blind_spots(improver: Improver) -> None:
             search.reset(*before)
             continue
         short, spots = after, _largest(improver)
-        if _size(spots) < _WORTH_IT * best:
+        if _size(spots) < _WORTH_IT * best and spots[:, 2].max(initial=0) <= radius:
             best, failures = _size(spots), 0
             candidates.append(search.snapshot())
     targets.blind_radius, weights.patch_scale = math.inf, 1.0
