@@ -72,6 +72,17 @@ def test_a_warning_comes_when_the_target_is_met_in_under_85_percent_of_trials():
     assert any(0.7 < share < 0.85 for share in shares) and max(shares) > 0.85
 
 
+def test_coverage_to_spare_is_spent_on_a_robot_less(monkeypatch):
+    def plans():
+        return [plan(load_map('demo'), Settings(seed=seed)) for seed in range(8)]
+
+    trimmed = plans()
+    monkeypatch.setattr('landmark_cover.solvers.adjust.adjust._FEW_ROBOTS', 0)
+    saved = [len(a.nodes) - len(b.nodes) for a, b in zip(plans(), trimmed, strict=True)]
+    assert min(saved) >= 0 < sum(saved)
+    assert all(one.met and one.field.whole == 1 and one.field.met >= 0.8 for one in trimmed)
+
+
 def test_errors_are_assumed_for_robots_but_not_for_points():
     def errors(settings):
         return settings.pose_error, settings.yaw_error_deg

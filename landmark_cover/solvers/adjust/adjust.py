@@ -31,7 +31,9 @@ _RELAY_SLACK = (
     1.15  # times, by which the largest blind spot may grow so that a node needs no sensor
 )
 # The rounds of moves that may make up for a robot, and the failures that end the removing.
-_HELD_EFFORT, _FREE_EFFORT = (2, 5), (5, 3)
+_HELD_EFFORT, _FREE_EFFORT, _SPARE_EFFORT = (2, 5), (5, 3), (3, 2)
+# A fresh plan of so few robots tries for one less, if it has this share of a sensor's price spare.
+_FEW_ROBOTS, _SPARE_PRICES = 100, 0.3
 
 
 def adjust(
@@ -123,12 +125,23 @@ def _finish(refiner: Refiner, problem: Problem, connect: bool, has_relays: bool)
             0,
         ):
             remove_robots(improver, size, lambda _: 0, *_FREE_EFFORT)
+    elif not is_short and _may_spare_a_robot(improver):
+        remove_robots(improver, 0, lambda _: 0, *_SPARE_EFFORT)
     is_limited = problem.max_blind_radius < math.inf
     if not is_short and not (is_limited and improver.shortfall().is_met):
         shrink_blind_spots(improver)
         if not is_limited and len(problem.catalogue.offered) == 1:  # relays must not undo that
             targets.blind_radius = _RELAY_SLACK * targets.blind_area(search.poses).radius()
     return solution_of(improver, has_relays or (connect and len(search) > size))
+
+
+def _may_spare_a_robot(improver: Improver) -> bool:
+    """Annealing with errors steers by a rough margin, so it often ends with a robot too many."""
+    return (
+        improver.targets.with_margins
+        and len(improver.search) <= _FEW_ROBOTS
+        and -improver.shortfall().overall > _SPARE_PRICES * improver.price_now()
+    )
 
 
 def _meet_targets(
