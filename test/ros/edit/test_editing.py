@@ -249,7 +249,7 @@ def test_a_robot_is_relieved_and_returned_to_duty_from_its_menu(client):
 
 
 def test_a_relay_is_dragged_and_a_camera_is_turned_where_it_stands(client):
-    first, mouse = begin(client, fov_deg=200, comm_range=4)
+    first, mouse = begin(client, fov_deg=200, comm_range=2.5)
     card, relay = Card(client), first.ids[-1]
     assert first.relays
     mouse.drag(f'relay_{relay}', Pose(2, 2))
