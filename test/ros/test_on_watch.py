@@ -97,9 +97,10 @@ def test_a_restart_a_jump_another_navigator_and_odd_batteries(client):
     in_state(client, 'robot', 'arrived')
 
     batteries = client.create_publisher(BatteryState, 'robot/battery_state', 10)
-    client.wait('a subscriber', batteries.get_subscription_count)
+    battery = BatteryState(percentage=math.nan)
+    client.create_timer(0.05, lambda: batteries.publish(battery))  # best effort may lose one
     for level, shown in ((0.9, '0.90'), (math.nan, '0.90'), (-1.0, '0.90'), (55.0, '0.55')):
-        batteries.publish(BatteryState(percentage=level))
+        battery.percentage = level
         pause(client, 0.2)
         client.wait(f'{level}', lambda shown=shown: client.value('robot', 'battery') == shown)
     assert len(robot.heard) == 1
