@@ -9,6 +9,7 @@ import shapely
 from samples import HALL, office, two_rooms
 
 from landmark_cover import InputError, Inputs, Plan, Settings, Zone, check, load_map, plan
+from landmark_cover.model.inputs import Standing
 
 
 def in_the_field(result, polygon, trials=20):
@@ -59,6 +60,15 @@ def test_field_tells_of_a_fragile_plan_too():
     assert result.field.whole == pytest.approx(whole.mean(), abs=0.25)
     assert result.field.whole < 0.9
     assert any('are fragile; no robot is left over' in line for line in result.warnings)
+
+
+def test_a_fragile_placement_of_standing_robots_is_not_blamed_on_a_lack_of_spares():
+    settings = Settings(sensing_radius=5, comm_range=6)
+    nodes = plan(HALL, dataclasses.replace(settings, pose_error=0)).nodes
+    standing = Inputs(standing=Standing(nodes, np.empty((0, 3))), robots=len(nodes))
+    fragile = [line for line in plan(HALL, settings, standing).warnings if 'fragile' in line]
+    assert fragile
+    assert all('; replan, with more robots if none is spare' in line for line in fragile)
 
 
 def test_a_warning_comes_when_the_target_is_met_in_under_85_percent_of_trials():

@@ -76,7 +76,9 @@ def _warnings(
     settings, warnings = scene.settings, []
     off = f'with robots {field.pose_error:g} m off their goals'
     mend = 'lower pose_error if they stop nearer'
-    if len(ids) >= scene.problem.budget:
+    if scene.inputs.standing is not None:  # its budget may leave out the spares
+        mend = f'replan, with more robots if none is spare, or {mend}'
+    elif len(ids) >= scene.problem.budget:
         mend = f'no robot is left over for margins, so allow more, or {mend}'
     if weakest is not None and field.whole < 1:
         names = listed([f'{ids[a]}-{ids[b]}' for a, b in weakest.tolist()]) or 'to the base station'
