@@ -29,7 +29,8 @@ class Wanted:
         if self.request.plan_file:
             return self.request
         if self.afresh:
-            return starting_point.afresh(self.request, start)
+            request = starting_point.afresh(self.request, start)
+            return request._replace(before_edit=shown if request.inputs.previous else None)
         if start is None:
             return self.request
         request = starting_point.adjusting(self.request, start)

@@ -8,6 +8,7 @@ from samples import HALL, office
 from benchmarks.closed_loop import World
 from landmark_cover import Grid, Inputs, Pose, Settings, plan
 from landmark_cover.fleet.diagnostics import IN_PLACE, SHORT, Level
+from landmark_cover.fleet.editing.nodes import pin_node
 from landmark_cover.maps.formats.shapes import from_geometry
 
 OFFICE, SETTINGS = office(), Settings(sensing_radius=5)
@@ -64,6 +65,17 @@ def test_previous_starts_only_the_first_plan_and_replan_keeps_only_hot_spots(tmp
     world.coordinator.replan(world.request, world.reply)
     assert shown(world) == plan(OFFICE, SETTINGS, Inputs(hot_spots=((3.0, 3.0),)))
     assert [success for success, _ in world.answers] == [True, True]
+
+
+def test_a_replan_round_a_pin_counts_its_changes_from_the_whole_plan():
+    world = World(OFFICE, SETTINGS, 0)
+    first = shown(world)
+    world.coordinator.adjust(world.request, previous=pin_node(first.ids[0], first).plan)
+    before = shown(world)
+    world.coordinator.replan(world.request)
+    changes = shown(world).changes
+    assert first.ids[0] in changes.kept
+    assert sorted([*changes.kept, *changes.moved, *changes.removed]) == sorted(before.ids)
 
 
 def test_a_map_of_another_site_is_planned_afresh():
