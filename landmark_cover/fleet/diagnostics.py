@@ -79,7 +79,8 @@ def of_swarm(coordinator: Coordinator) -> Diagnostic:
     notes = [message]
     notes += [f'{spare} relieves {name}' for name, spare in reliefs(deployment.robots).items()]
     if waiting := deployment.awaiting_relief():
-        notes.append(f'no spare is coming for {", ".join(waiting)}')
+        news = 'waiting for a spare to relieve' if deployment.spares() else 'no spare is coming for'
+        notes.append(f'{news} {", ".join(waiting)}')
     if coordinator.is_proposal:
         notes.append('the plan on show is not deployed')
     if deployment.halted:
@@ -138,5 +139,5 @@ def _of_recall(coordinator: Coordinator) -> tuple[str, str, bool]:
     if homeless:
         message += f'; no home is known for {", ".join(homeless)}, so set docks'
     if home + len(homeless) >= len(able):
-        return RECALLED, message, bool(homeless)
+        return STOPPED if homeless else RECALLED, message, bool(homeless)
     return STOPPED if deployment.halted else RECALLING, message, bool(homeless)

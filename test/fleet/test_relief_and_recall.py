@@ -78,6 +78,13 @@ def test_with_no_spare_a_robot_stays_until_its_battery_is_critical():
     assert (world.settle(), world.swarm.level) == (IN_PLACE, Level.OK)
 
 
+def test_the_status_agrees_with_the_answer_while_a_spare_is_being_sent():
+    world, _, tired = deployed(1)
+    world.coordinator.relieve(tired, world.reply)
+    assert world.answers[-1][1].startswith('a spare is coming')
+    assert world.swarm.message.endswith(f'; waiting for a spare to relieve {tired}')
+
+
 def test_a_relief_whose_spare_is_lost_is_taken_on_by_another():
     world, _, tired = deployed(2)
     world.batteries.levels[tired] = 0.19
@@ -131,6 +138,8 @@ def test_a_recall_after_a_restart_says_that_it_knows_no_homes():
     world.coordinator.recall(world.reply)
     assert not world.answers[-1][0]
     assert far in world.answers[-1][1].partition('no home is known for')[2]
+    world.run(30)
+    assert (world.swarm.values['state'], world.swarm.level) == ('stopped', Level.WARN)
 
 
 @pytest.mark.parametrize('docks', ['a', 'a=1', '=1:2', 'a=1:x', 'a=1:nan', 'a=1:2,a=3:4'])
