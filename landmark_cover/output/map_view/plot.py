@@ -42,11 +42,12 @@ COLOURS = {
     'outside or unknown': (1.0, 1.0, 1.0),
 }
 _INCHES, _MOST_PIXELS = 11.0, 3000
+_KEY_ROW = 0.21  # inches
 
 
 def save_map_plot(region: Region, settings: Settings, path: str | Path) -> None:
     kind, reading = picture_format(path), region.reading
-    figure = Figure(layout='constrained')
+    figure = Figure()
     axes = figure.subplots()
     for name, triangles in (
         ('floor', region.triangles()),
@@ -78,7 +79,10 @@ def save_map_plot(region: Region, settings: Settings, path: str | Path) -> None:
     key = [Patch(facecolor=colour, edgecolor='0.6', label=name) for name, colour in colours.items()]
     columns = len(key) if len(key) <= len(COLOURS) else (len(key) + 1) // 2
     figure.set_figheight(figure.get_figheight() + 0.4 * (columns < len(key)))
-    figure.legend(handles=key, loc='outside lower center', ncols=columns, frameon=False)
+    # Before matplotlib 3.7, a layout leaves no room for a figure's legend by itself.
+    below = _KEY_ROW * (0.7 + math.ceil(len(key) / columns)) / figure.get_figheight()
+    figure.set_layout_engine('constrained', rect=(0, below, 1, 1 - below))
+    figure.legend(handles=key, loc='lower center', ncols=columns, frameon=False)
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=150)
     write_atomically(path, buffer.getvalue())
