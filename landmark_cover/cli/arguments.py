@@ -12,6 +12,8 @@ from landmark_cover.errors import InputError
 from landmark_cover.settings import Settings, specs
 from landmark_cover.settings.heights import HeightSettings
 
+from .terminal import say
+
 _METAVARS = {'path': 'FILE', 'plan': 'FILE', 'points': 'X,Y;X,Y|FILE', 'selection': 'KEY=VALUE'}
 _MAP_SETTINGS = (*specs(HeightSettings), 'start')
 
@@ -24,6 +26,9 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f'{message}; see {self.prog} --help')
+
+    def _print_message(self, message: str, file: Any = None) -> None:
+        say(message, file, end='')  # on Python 3.10, argparse fails on a closed pipe
 
 
 def make_parser() -> argparse.ArgumentParser:

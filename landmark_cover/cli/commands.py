@@ -138,9 +138,6 @@ def run() -> NoReturn:
     """The entry point. It owns the process, so it may tune it for a single short run."""
     os.environ.setdefault('OPENBLAS_NUM_THREADS', '1')
     gc.set_threshold(200_000)  # importing numba makes many objects, and next to no garbage
-    try:
-        status = main()
-    finally:
-        say('', sys.stdout, end='')  # what --help has left in the buffer
+    status = main()
     gc.freeze()  # or the interpreter walks them all on its way out
     sys.exit(status)
