@@ -5,16 +5,33 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, scratch
 
-from .mesh import Mesh, areas, centroids, corners, locate, locate_all, pieces, scatter, segments_of
+from .mesh import (
+    Mesh,
+    areas,
+    arrange,
+    centroids,
+    corners,
+    locate,
+    locate_all,
+    overlay,
+    pieces,
+    scatter,
+    segments_of,
+    walls,
+)
 from .mesh_refinement import with_marked_narrows
+from .polygons import edges_of
 from .sight import TURN, clearance, clearances, free_runs
 
 POINT_CLEARANCE = 1e-5  # even a point sensor keeps this far from a wall, so its side is certain
+
+_SIDES_PER_QUARTER = 4
 
 
 class Floor(NamedTuple):
@@ -46,6 +63,31 @@ def find_floor(drivable: Mesh, robot_radius: float, start: Array | None) -> Floo
     if not len(spots):
         return None
     return Floor(mesh, labels == np.bincount(labels[locate_all(mesh, spots)]).argmax(), radius)
+
+
+def discs(centres: Array, radii: Array | float) -> Array:
+    return shapely.buffer(shapely.points(centres[:, :2]), radii, quad_segs=_SIDES_PER_QUARTER)
+
+
+def floor_without(floor: Floor, shapes: Array) -> Floor | None:
+    """What the shapes leave of the floor, which may be several pieces. None if it is nothing."""
+    shapes = shapes[~shapely.is_empty(shapes)]
+    if not len(shapes):
+        return floor
+    triangles = overlay(np.concatenate([walls(floor.mesh), edges_of(shapes)]))
+    centres = centroids(triangles.xy.reshape(-1, 3, 2))
+    free = (locate_all(floor.mesh, centres) >= 0) & ~shapely.contains_xy(
+        shapely.union_all(shapes), *centres.T
+    )
+    if not free.any():
+        return None
+    mesh = with_marked_narrows(arrange(triangles._replace(free=free)), 2 * floor.radius)
+    return Floor(mesh, floor.member[locate_all(floor.mesh, centroids(corners(mesh)))], floor.radius)
+
+
+def floor_pieces(floor: Floor) -> Array:
+    """For each free triangle, the number of the piece that a robot can drive across, or -1."""
+    return pieces(floor.mesh.door, floor.member, passable(floor.mesh, floor.radius))
 
 
 def _roomy_spots(mesh: Mesh, radius: float) -> Array:

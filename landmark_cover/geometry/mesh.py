@@ -7,10 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pythoncdt
+import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import at, inner, kernel, wide
-from landmark_cover.common.progress import pulse
+from landmark_cover.common.progress import in_background, pulse
+
+from .polygons import segments_in
+
+_GRID = 2.0**-26  # metres; snapping to it makes noding robust, and it is exact in binary
 
 
 class Mesh(NamedTuple):
@@ -55,6 +60,14 @@ def triangulate(segments: Array) -> Triangles:
     twin = np.empty(len(xy), np.int32)
     _pair_edges(np.ascontiguousarray(found['neighbors']).view(np.int32), twin)
     return Triangles(xy, twin, np.array(cdt.calculate_triangle_depths(), np.int32) % 2 == 1)
+
+
+def overlay(segments: Array) -> Triangles:
+    """As `triangulate`, for segments that may cross or overlap. The caller decides what is free."""
+    lines = shapely.multilinestrings(shapely.linestrings(segments))
+    return triangulate(
+        segments_in(in_background(lambda: shapely.union_all(lines, grid_size=_GRID)))
+    )
 
 
 def arrange(triangles: Triangles) -> Mesh:
@@ -134,6 +147,17 @@ def locate_all(mesh: Mesh, points: Array) -> Array:
     found = np.empty(len(points), np.int64)
     _locate_all(mesh, np.ascontiguousarray(points[:, :2], np.float64), found)
     return found
+
+
+@inner
+def cross(u: complex, v: complex) -> float:
+    """Plane vectors are complex numbers, which kernels hold without allocating."""
+    return u.real * v.imag - u.imag * v.real
+
+
+@inner
+def dot(u: complex, v: complex) -> float:
+    return u.real * v.real + u.imag * v.imag
 
 
 @inner

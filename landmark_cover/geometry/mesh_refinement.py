@@ -7,8 +7,7 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner, kernel, wide
 
-from .mesh import Mesh, Triangles, after, arrange, unarranged
-from .vectors import cross, dot
+from .mesh import Mesh, Triangles, after, arrange, cross, dot, unarranged
 
 _SLANT = 2.718281828  # x + _SLANT * y tells vertices apart
 

@@ -11,12 +11,11 @@ import shapely
 from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.overlay import segments_in
+from landmark_cover.geometry.polygons import edges_of, polygons_in
 from landmark_cover.geometry.raster import winding
 from landmark_cover.settings import Settings
 
 from .frame import Origin
-from .polygons import polygons_in, rings_of
 
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
 
@@ -130,7 +129,7 @@ def outline_of(cells: Array, resolution: float) -> shapely.Geometry:
 
 def cells_in(area: shapely.Geometry | Array, shape: tuple[int, ...], resolution: float) -> Array:
     """Which cells have their centre in an area that is in metres from the grid's corner."""
-    return winding(segments_in(rings_of(area)) / resolution, *shape) > 0
+    return winding(edges_of(area) / resolution, *shape) > 0
 
 
 def find_specks(free: Array, segments: Array) -> Array:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.mesh import Mesh, arrange, centroids, locate_all, walls
-from landmark_cover.geometry.overlay import overlay, segments_in
+from landmark_cover.geometry.mesh import Mesh, arrange, centroids, locate_all, overlay, walls
+from landmark_cover.geometry.polygons import edges_of
 
 from .grid import Grid, trace
 from .region import Region
@@ -27,7 +26,7 @@ def drivable(region: Region, zones: list[Zone], mask: Grid | None) -> tuple[Mesh
         return region.mesh, np.empty((0, 3, 2))
     lines = [
         walls(region.mesh),
-        segments_in(shapely.get_rings(shapely.get_parts([zone.geometry for zone in zones]))),
+        edges_of([zone.geometry for zone in zones]),
     ]
     if mask is not None:
         lines.append(

@@ -16,7 +16,7 @@ from landmark_cover.errors import InputError
 from landmark_cover.geometry import mesh as meshes
 from landmark_cover.geometry.floor import off_the_wall
 from landmark_cover.geometry.mesh import Mesh, Triangles
-from landmark_cover.geometry.overlay import segments_in
+from landmark_cover.geometry.polygons import NOTHING, edges_of
 from landmark_cover.maps.formats.image import Picture
 from landmark_cover.maps.formats.shapes import Shapes
 from landmark_cover.settings import Point, Settings
@@ -25,7 +25,6 @@ from .crs import Coordinates
 from .frame import Origin, Projection, yaw_warning
 from .grid import Grid, find_specks, free_cells, trace
 from .load import Map, cached, floor_of_picture
-from .polygons import NOTHING
 from .reading import MapReading
 from .region_warnings import (
     is_margin,
@@ -131,7 +130,7 @@ class Region:
     def _triangles_of(self, area: shapely.Geometry) -> Array:
         if area.is_empty:
             return np.empty((0, 3, 2))
-        found = meshes.triangulate(segments_in(shapely.get_rings(shapely.get_parts(area))))
+        found = meshes.triangulate(edges_of(area))
         return self.origin.to_map(found.xy.reshape(-1, 3, 2)[found.free])
 
     def left_out_triangles(self) -> Array:
@@ -245,7 +244,7 @@ def _from_shapes(shapes: Shapes, settings: Settings, notes: list[str]) -> Region
             max(x1 - x0, y1 - y0), 'if its unit is wrong, give coordinates or scale'
         )
     origin = Origin(float(round(x0)), float(round(y0)))
-    triangles = meshes.triangulate(segments_in(shapely.get_rings(shapely.get_parts(free))))
+    triangles = meshes.triangulate(edges_of(free))
     triangles = triangles._replace(xy=triangles.xy - (origin.x, origin.y))
     mesh, others = _one_piece(triangles, origin, settings.start)
     if settings.start is None and shapes.is_drawing:

@@ -10,9 +10,9 @@ import shapely
 from landmark_cover.common.arrays import Array
 from landmark_cover.geometry.floor import off_the_wall, rings
 from landmark_cover.geometry.mesh import locate_all, walls
+from landmark_cover.geometry.polygons import unit_vectors
 from landmark_cover.geometry.sight import free_runs
 
-from .polygons import unit_vectors
 from .region import Region
 
 _STEPS_OUT = np.linspace(0.01, 0.3, 30)  # metres

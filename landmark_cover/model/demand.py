@@ -11,8 +11,16 @@ import shapely
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import in_background
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.mesh import Mesh, areas, centroids, corners, locate_all, segments_of
-from landmark_cover.geometry.overlay import overlay, segments_in
+from landmark_cover.geometry.mesh import (
+    Mesh,
+    areas,
+    centroids,
+    corners,
+    locate_all,
+    overlay,
+    segments_of,
+)
+from landmark_cover.geometry.polygons import edges_of
 from landmark_cover.maps.zones import Zone, resolve
 
 from .weight_map import WeightMap, fill_excesses
@@ -117,7 +125,7 @@ def cut_along(
     outlines = [outline for outline in outlines if outline is not None]
     if not outlines:
         return cells, triangle
-    borders = segments_in(shapely.get_rings(shapely.get_parts(outlines)))
+    borders = edges_of(outlines)
     tree = shapely.STRtree(shapely.linestrings(borders))
     crossed, touching = in_background(lambda: tree.query(shapely.polygons(cells), 'intersects'))
     if not len(crossed):

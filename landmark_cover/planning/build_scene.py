@@ -12,8 +12,7 @@ from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import in_background
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.floor import Floor, find_floor, has_sites
-from landmark_cover.geometry.floor_obstacles import floor_without
+from landmark_cover.geometry.floor import Floor, find_floor, floor_without, has_sites
 from landmark_cover.geometry.mesh import Mesh
 from landmark_cover.geometry.mesh_refinement import with_small_triangles
 from landmark_cover.maps.formats.shapes import from_geometry

@@ -11,8 +11,14 @@ import shapely
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.floor import are_sites, nearest_site, rings
-from landmark_cover.geometry.floor_obstacles import discs, floor_pieces, floor_without
+from landmark_cover.geometry.floor import (
+    are_sites,
+    discs,
+    floor_pieces,
+    floor_without,
+    nearest_site,
+    rings,
+)
 from landmark_cover.geometry.mesh import areas, corners, locate_all
 from landmark_cover.geometry.sight import free_runs
 from landmark_cover.maps.load import Map

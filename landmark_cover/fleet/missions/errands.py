@@ -14,8 +14,7 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.fleet.dispatch.robot import Order, Purpose
 from landmark_cover.fleet.routing.right_of_way import waits_to_leave_and_park
 from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
-from landmark_cover.geometry.floor import Floor, nearest_site, rings
-from landmark_cover.geometry.floor_obstacles import discs, floor_without
+from landmark_cover.geometry.floor import Floor, discs, floor_without, nearest_site, rings
 from landmark_cover.geometry.routes import Roadmap
 from landmark_cover.geometry.sight import free_runs
 from landmark_cover.maps.load import Map

@@ -8,8 +8,7 @@ import numpy as np
 import shapely
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.geometry.floor import Floor
-from landmark_cover.geometry.floor_obstacles import discs, floor_without
+from landmark_cover.geometry.floor import Floor, discs, floor_without
 from landmark_cover.geometry.routes import Roadmap
 from landmark_cover.visibility.network.links import lengths
 

@@ -16,8 +16,14 @@ from shapely.ops import substring
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.floor import Floor, are_sites, find_floor, nearest_site
-from landmark_cover.geometry.floor_obstacles import discs, floor_without
+from landmark_cover.geometry.floor import (
+    Floor,
+    are_sites,
+    discs,
+    find_floor,
+    floor_without,
+    nearest_site,
+)
 from landmark_cover.geometry.mesh import areas, centroids, corners
 from landmark_cover.geometry.routes import Roadmap
 from landmark_cover.geometry.sight import clearances

@@ -7,7 +7,7 @@ import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.wording import square_metres
-from landmark_cover.maps.polygons import (
+from landmark_cover.geometry.polygons import (
     grown,
     narrower_than,
     polygons_in,

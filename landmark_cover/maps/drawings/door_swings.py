@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.maps.polygons import (
+from landmark_cover.geometry.polygons import (
     angles_between,
     lengths_of,
     lines_between,

@@ -17,19 +17,21 @@ from scipy.sparse import csgraph, csr_matrix
 
 from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
-from landmark_cover.geometry.overlay import segments_in
-from landmark_cover.maps.grid import outline_of
-from landmark_cover.maps.polygons import (
+from landmark_cover.geometry.polygons import (
     NOTHING,
     Geometries,
+    edges_of,
     grown,
     lengths_of,
     narrower_than,
+    owners_of_edges,
     polygons_in,
     rings_of,
+    segments_in,
     union,
     union_of_scattered,
 )
+from landmark_cover.maps.grid import outline_of
 
 from .closed_spaces import CRACK, THICKEST_WALL
 from .wall_gaps import DOOR_GAP, Gaps, overlapping
@@ -124,7 +126,7 @@ def _enclosure(walls: shapely.Geometry, likely: Array, unlikely: Array) -> Enclo
     faces = polygons_in(shapely.polygonize([shapely.union_all(lines, grid_size=_GRID)]))
     if not len(faces):
         return _NO_ENCLOSURE
-    edges, face, neighbour = _edges_of(faces)
+    edges, face, neighbour = _sides_of(faces)
     lengths, middles = _lengths(edges), shapely.points(edges.mean(1))
     shapely.prepare(walls)
     is_wall = np.append(shapely.intersects(walls, shapely.point_on_surface(faces)), False)
@@ -185,13 +187,12 @@ def _pieces(faces: Array, neighbours: Array, count: int) -> Array:
     return csgraph.connected_components(graph, connection='strong')[1]
 
 
-def _edges_of(faces: Array) -> tuple[Array, Array, Array]:
+def _sides_of(faces: Array) -> tuple[Array, Array, Array]:
     """Each edge of each face, that face, and the face on its other side.
 
     The unbounded face is numbered after all the others.
     """
-    rings, owner = shapely.get_rings(faces, return_index=True)
-    edges, face = segments_in(rings), np.repeat(owner, shapely.get_num_coordinates(rings) - 1)
+    edges, face = edges_of(faces), owners_of_edges(faces)
     ends = np.sort(edges[..., 0] + 1j * edges[..., 1], 1)
     order = np.lexsort((ends[:, 1], ends[:, 0]))
     twins = np.flatnonzero((ends[order[1:]] == ends[order[:-1]]).all(1))

@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.wording import square_metres
-from landmark_cover.geometry.overlay import segments_in
+from landmark_cover.geometry.polygons import NOTHING, grown, polygons_in, segments_in, union
 from landmark_cover.maps.formats.image import Picture
 from landmark_cover.maps.grid import (
     FREE,
@@ -22,7 +22,6 @@ from landmark_cover.maps.grid import (
     free_cells,
     outline_of,
 )
-from landmark_cover.maps.polygons import NOTHING, grown, polygons_in, union
 from landmark_cover.settings import Point, Settings
 
 from . import ink as inks

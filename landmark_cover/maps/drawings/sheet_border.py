@@ -9,7 +9,7 @@ import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.wording import square_metres
-from landmark_cover.maps.polygons import NOTHING, holes_in, polygons_in, union, without_holes
+from landmark_cover.geometry.polygons import NOTHING, holes_in, polygons_in, union, without_holes
 from landmark_cover.settings import Point
 
 from .wall_gaps import DOOR_GAP

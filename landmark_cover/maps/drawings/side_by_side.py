@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.maps.polygons import polygons_in
+from landmark_cover.geometry.polygons import polygons_in
 
 _LEAST_SHARE = 0.2  # of the largest building, or of the width of them all
 _NARROWEST_STRIP = 1.2  # so two doorways that are in line make none

@@ -9,7 +9,7 @@ import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
-from landmark_cover.maps.polygons import lengths_of, lines_between, turned_left, unit_vectors
+from landmark_cover.geometry.polygons import lengths_of, lines_between, turned_left, unit_vectors
 from landmark_cover.maps.units import unit_length
 from landmark_cover.settings.reading import UNITS
 

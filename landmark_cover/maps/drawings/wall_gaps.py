@@ -10,11 +10,12 @@ import shapely
 from scipy.spatial import KDTree
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.geometry.overlay import segments_in
-from landmark_cover.maps.polygons import (
+from landmark_cover.geometry.polygons import (
     angles_between,
+    edges_of,
     lengths_of,
     lines_between,
+    owners_of_edges,
     polygons_in,
     rings_of,
     turned_left,
@@ -72,7 +73,7 @@ class Gaps:
     def __init__(self, walls: shapely.Geometry) -> None:
         self._walls = walls
         self._ends = wall_ends(walls)
-        self._edges = segments_in(rings_of(walls))
+        self._edges = edges_of(walls)
         self._tree = shapely.STRtree(shapely.linestrings(self._edges))
 
     def bridges(self, widest: float) -> tuple[Array, Array]:
@@ -148,9 +149,7 @@ class Gaps:
         pieces = polygons_in(self._walls)
         small = np.flatnonzero(shapely.get_num_coordinates(pieces) < 1000)  # the rest are slow
         piece, edge = self._tree.query(pieces[small], 'dwithin', DOOR_GAP)
-        rings, owner = shapely.get_rings(pieces, return_index=True)
-        owner = np.repeat(owner, shapely.get_num_coordinates(rings) - 1)
-        piece = small[piece]
+        piece, owner = small[piece], owners_of_edges(pieces)
         piece, edge = piece[owner[edge] != piece], edge[owner[edge] != piece]
         distance = shapely.distance(pieces[piece], self._tree.geometries[edge])
         pair = piece * len(pieces) + owner[edge]

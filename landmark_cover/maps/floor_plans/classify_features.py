@@ -13,8 +13,8 @@ import numpy as np
 import shapely
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.geometry.polygons import NOTHING
 from landmark_cover.maps.formats.features import Feature, Shapes
-from landmark_cover.maps.polygons import NOTHING
 from landmark_cover.settings import Settings
 
 from .feature_filters import Tags, conditions_of, kept_by, matches, tags_of

@@ -9,13 +9,14 @@ import numpy as np
 import shapely
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.geometry.overlay import segments_in
-from landmark_cover.maps.polygons import (
+from landmark_cover.geometry.polygons import (
     Geometries,
+    edges_of,
     grown,
     lengths_of,
     lines_between,
     polygons_in,
+    segments_in,
     turned_left,
     union,
     unit_vectors,
@@ -54,8 +55,7 @@ def doorways(doors: Geometries, walls: Geometries) -> Doorways:
 def _along_walls(points: Geometries, walls: Geometries) -> list[shapely.Geometry]:
     if not len(points):
         return []
-    parts = shapely.get_parts(walls)
-    edges = segments_in(shapely.get_rings(parts[shapely.area(parts) > 0]))
+    edges = edges_of(walls)
     steps = edges[:, 1] - edges[:, 0]
     long = lengths_of(steps) > 2 * WALL_THICKNESS
     tree = shapely.STRtree(shapely.linestrings(edges[long]))

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from landmark_cover.common.wording import counted, listed
-from landmark_cover.maps.polygons import grown, polygons_in, union
+from landmark_cover.geometry.polygons import grown, polygons_in, union
 from landmark_cover.maps.reading import FeatureHeights
 
 from .classify_features import BLOCKING, LINE, POLYGON, Item

@@ -9,11 +9,10 @@ import shapely
 
 from landmark_cover.common import limits
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.overlay import segments_in
+from landmark_cover.geometry.polygons import NOTHING, polygons_in, segments_in, union
 from landmark_cover.maps.crs import Coordinates, coordinates_of
 from landmark_cover.maps.drawings.unit_check import checked_unit
 from landmark_cover.maps.formats.features import Shapes
-from landmark_cover.maps.polygons import NOTHING, polygons_in, union
 from landmark_cover.maps.reading import Layer, MapReading
 from landmark_cover.maps.units import unit_of_scale
 from landmark_cover.settings import Settings

@@ -9,7 +9,16 @@ import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.wording import counted, square_metres
-from landmark_cover.geometry.overlay import segments_in
+from landmark_cover.geometry.polygons import (
+    NOTHING,
+    grown,
+    holes_in,
+    polygons_in,
+    segments_in,
+    union,
+    union_of_scattered,
+    without_holes,
+)
 from landmark_cover.maps.drawings.closed_spaces import (
     are_piers,
     are_rooms,
@@ -20,15 +29,6 @@ from landmark_cover.maps.drawings.door_swings import doorways_of, find_swings
 from landmark_cover.maps.drawings.enclosure import enclosure_of
 from landmark_cover.maps.drawings.sheet_border import without_sheet_border
 from landmark_cover.maps.drawings.side_by_side import side_by_side_warning
-from landmark_cover.maps.polygons import (
-    NOTHING,
-    grown,
-    holes_in,
-    polygons_in,
-    union,
-    union_of_scattered,
-    without_holes,
-)
 from landmark_cover.settings import Point
 
 from . import doors

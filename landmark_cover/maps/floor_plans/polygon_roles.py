@@ -7,7 +7,7 @@ import re
 import numpy as np
 import shapely
 
-from landmark_cover.maps.polygons import narrower_than
+from landmark_cover.geometry.polygons import narrower_than
 
 from .classify_features import GROUND, POLYGON, Item, kinds
 from .role_keywords import Role, has_unknown_noun, kind_of

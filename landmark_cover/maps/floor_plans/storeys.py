@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from landmark_cover.errors import InputError
+from landmark_cover.geometry.polygons import union
 from landmark_cover.maps.formats.features import TABLE_KEY
-from landmark_cover.maps.polygons import union
 
 from .feature_filters import STOREY_KEYS, Tags, is_storey_key, listed, values_of
 from .role_keywords import KIND_KEYS

@@ -7,7 +7,7 @@ import math
 import numpy as np
 import shapely
 
-from landmark_cover.maps.polygons import NOTHING, Geometries, grown, union
+from landmark_cover.geometry.polygons import NOTHING, Geometries, grown, union
 
 WALL_THICKNESS = 0.02  # of a wall that is given as a line
 HAIRLINE = 0.01  # gaps that rounding and projection leave between polygons that touch

@@ -18,7 +18,7 @@ import shapely
 from landmark_cover.common.files import protect
 from landmark_cover.common.text_files import printable, read_bytes
 from landmark_cover.errors import InputError
-from landmark_cover.maps.polygons import NOTHING, polygons_in, union
+from landmark_cover.geometry.polygons import NOTHING, polygons_in, union
 from landmark_cover.maps.units import DXF_UNITS
 
 from .features import Feature, Shapes, check_coordinates

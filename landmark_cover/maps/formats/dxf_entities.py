@@ -15,7 +15,7 @@ from ezdxf.render import TraceBuilder
 from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
-from landmark_cover.maps.polygons import NOTHING, polygons_in, union
+from landmark_cover.geometry.polygons import NOTHING, polygons_in, union
 
 from .features import too_many_vertices
 

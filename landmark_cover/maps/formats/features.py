@@ -14,8 +14,8 @@ from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.text_files import about
 from landmark_cover.errors import InputError
+from landmark_cover.geometry.polygons import NOTHING
 from landmark_cover.maps.crs import known_crs, transformed
-from landmark_cover.maps.polygons import NOTHING
 
 # The properties that name where in a GIS file a feature came from: its table, if there are several,
 # or else the file.

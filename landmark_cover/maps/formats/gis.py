@@ -17,7 +17,7 @@ from landmark_cover.common import limits
 from landmark_cover.common.files import protect
 from landmark_cover.common.text_files import printable, read_bytes
 from landmark_cover.errors import InputError
-from landmark_cover.maps.polygons import NOTHING
+from landmark_cover.geometry.polygons import NOTHING
 
 from .features import FILE_KEY, TABLE_KEY, RawFeature, Shapes, assemble, too_many_vertices
 

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from landmark_cover.errors import InputError
+from landmark_cover.geometry.polygons import grown, union
 from landmark_cover.maps import alignment
 from landmark_cover.maps.grid import Grid, free_cells, outline_of
 from landmark_cover.maps.load import Map
-from landmark_cover.maps.polygons import grown, union
 from landmark_cover.maps.region import Region, region_of
 from landmark_cover.settings import Settings
 

@@ -7,7 +7,6 @@ import os
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
-import numpy as np
 import shapely
 
 from landmark_cover.common.memo import Memo
@@ -15,10 +14,14 @@ from landmark_cover.common.progress import in_background
 from landmark_cover.common.text_files import about
 from landmark_cover.errors import InputError
 from landmark_cover.geometry import mesh as meshes
-from landmark_cover.geometry.overlay import segments_in
+from landmark_cover.geometry.polygons import (
+    NOTHING,
+    edges_of,
+    grown,
+    polygons_in,
+)
 from landmark_cover.maps.formats.point_cloud import Cloud, load_cloud
 from landmark_cover.maps.load import Map, load_map
-from landmark_cover.maps.polygons import NOTHING, grown, polygons_in
 from landmark_cover.maps.region import Heights, Region
 from landmark_cover.settings import Settings
 
@@ -117,9 +120,8 @@ def _built(
     clear = shapely.multipolygons(pieces[shapely.relate_pattern(pieces, counted, _OVERLAPS)])
     # Floor under a lintel or lamp that blocks sight still counts. Walled off, it stays unseen.
     hidden = polygons_in(grown(_less(counted, clear), -_THIN_WALL))
-    rings = shapely.get_rings(np.concatenate([polygons_in(clear), hidden]))
     heights = Heights(
-        meshes.arrange(meshes.triangulate(segments_in(rings))),
+        meshes.arrange(meshes.triangulate(edges_of([clear, *hidden]))),
         counted,
         seen_over=_obstacles_in(clear, region),
         overhung=_less(floor, _areas(shapely.intersection(counted, clear, grid_size=_GRID))),

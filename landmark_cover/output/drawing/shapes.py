@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.geometry.polygons import rings_of
 from landmark_cover.geometry.raster import ring_segments, winding
 from landmark_cover.geometry.sight import TURN, outline
 from landmark_cover.maps.frame import Origin
@@ -127,10 +128,7 @@ class Drawing:
         return [
             (
                 zone.name,
-                [
-                    self._placed(shapely.get_coordinates(ring))
-                    for ring in shapely.get_rings(shapely.get_parts(zone.geometry))
-                ],
+                [self._placed(shapely.get_coordinates(ring)) for ring in rings_of(zone.geometry)],
             )
             for zone in (self.scene.hot_spots if hot else self.scene.zones)
         ]

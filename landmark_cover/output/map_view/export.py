@@ -14,6 +14,7 @@ from PIL import Image
 
 from landmark_cover.common.files import write_atomically
 from landmark_cover.errors import InputError
+from landmark_cover.geometry.polygons import polygons_in, rings_of
 from landmark_cover.maps.formats.image import UNKNOWN_GREY
 from landmark_cover.maps.frame import Origin
 from landmark_cover.maps.grid import (
@@ -26,7 +27,6 @@ from landmark_cover.maps.grid import (
     free_cells,
     outline_of,
 )
-from landmark_cover.maps.polygons import polygons_in, rings_of
 from landmark_cover.maps.region import Region
 from landmark_cover.output.geojson import crs_member as crs_member
 from landmark_cover.settings import Settings

@@ -21,10 +21,9 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.files import write_atomically
-from landmark_cover.geometry.overlay import segments_in
+from landmark_cover.geometry.polygons import rings_of, segments_in
 from landmark_cover.maps.drawings.inked_swings import swing_ink
 from landmark_cover.maps.grid import OCCUPIED, Grid, coarsened
-from landmark_cover.maps.polygons import rings_of
 from landmark_cover.maps.region import Region
 from landmark_cover.output.drawing import style
 from landmark_cover.output.plot import picture_format

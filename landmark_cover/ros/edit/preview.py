@@ -10,6 +10,7 @@ from visualization_msgs.msg import InteractiveMarker
 from visualization_msgs.msg import InteractiveMarkerControl as Control
 
 from landmark_cover.fleet.editing.edit import Edit, Node, scene_of
+from landmark_cover.geometry.polygons import rings_of
 from landmark_cover.geometry.raster import ring_segments
 from landmark_cover.geometry.sight import outline
 from landmark_cover.model.plan_parts import Pose
@@ -43,7 +44,7 @@ def preview_marker(canvas: Canvas, mouse: Pose, edit: Edit | None) -> Interactiv
         builder.disc('node', site, colour, LEGIBLE, layers.PLATES)
         builder.text('node', site, str(node.id), style.WHITE, 0.7 * LEGIBLE)
     else:
-        for ring in shapely.get_rings(shapely.get_parts(edit.area)):
+        for ring in rings_of(edit.area):
             edges = ring_segments(shapely.get_coordinates(ring)[:-1] - at)
             builder.lines('area', edges, style.INK, 2.5, layers.GAPS)
     pose = canvas.from_map(mouse._replace(yaw=0.0))

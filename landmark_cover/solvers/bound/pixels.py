@@ -14,9 +14,8 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import at, double, inner, kernel
 from landmark_cover.common.compiler.threads import Scratch
 from landmark_cover.geometry.floor import POINT_CLEARANCE, Floor
-from landmark_cover.geometry.mesh import Mesh, locate
+from landmark_cover.geometry.mesh import Mesh, cross, dot, locate
 from landmark_cover.geometry.sight import TURN, clearance
-from landmark_cover.geometry.vectors import cross, dot
 
 from .sample import squared
 from .wedges import Eyes, Wedges

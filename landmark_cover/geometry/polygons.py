@@ -1,4 +1,4 @@
-"""Operations on shapely geometry that the readers of floor plans share."""
+"""Operations on shapely geometry, and on the segments and vectors that are taken from it."""
 
 from __future__ import annotations
 
@@ -47,6 +47,23 @@ def without_holes(polygons: Array) -> Array:
 def rings_of(geometry: shapely.Geometry | Geometries) -> Array:
     """The outer rings and holes, each running so that the inside is on its left."""
     return shapely.get_rings(shapely.orient_polygons(polygons_in(geometry)))
+
+
+def segments_in(lines: shapely.Geometry | Array) -> Array:
+    """All segments, (n, 2, 2), of line strings or rings."""
+    points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
+    return np.stack([points[:-1], points[1:]], 1)[line[:-1] == line[1:]]
+
+
+def edges_of(geometry: shapely.Geometry | Geometries) -> Array:
+    """The segments, (n, 2, 2), of all the rings."""
+    return segments_in(rings_of(geometry))
+
+
+def owners_of_edges(polygons: Array) -> Array:
+    """For each of `edges_of` these single polygons, the number of the one that it belongs to."""
+    rings = 1 + shapely.get_num_interior_rings(polygons)
+    return np.repeat(np.arange(len(polygons)), shapely.get_num_coordinates(polygons) - rings)
 
 
 def holes_in(geometry: shapely.Geometry | Geometries) -> Array:
