@@ -7,7 +7,7 @@ import contextlib
 import threading
 from collections.abc import Callable, Iterator
 
-from landmark_cover.common.compiler.jit import cache_is_empty
+from landmark_cover.common.compiler.precompile import cache_is_empty
 from landmark_cover.errors import Cancelled
 from landmark_cover.planning.warm_up import warm_up
 

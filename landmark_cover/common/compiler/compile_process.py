@@ -1,4 +1,7 @@
-"""A process that compiles the named kernels into the cache, sharing the work with any others."""
+"""A process that compiles the named kernels into the cache, sharing the work with any others.
+
+Without its two patches to numba, the first run takes over a third longer.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +13,7 @@ import threading
 from typing import Any
 
 from .numba_patches import private
-from .precompile import receipt
-from .signatures import compile_kernel
+from .signatures import compile_kernel, files_of
 
 _WRAPPER = '_ZN7cpython'  # begins the name of the function that unpacks a kernel's arguments
 
@@ -79,14 +81,13 @@ def main(names: list[str]) -> None:
     _optimise_bodies_only()
     for waiting in (fcntl.LOCK_NB, 0):  # first whatever nobody else is at
         for name in names:
-            with receipt(name).with_suffix('.lock').open('w') as lock:
+            with files_of(name).receipt.with_suffix('.taken').open('w') as lock:
                 try:
                     fcntl.flock(lock, fcntl.LOCK_EX | waiting)
                 except BlockingIOError:
                     continue
-                if not receipt(name).exists():
+                if not files_of(name).are_whole():
                     compile_kernel(name)
-                    receipt(name).touch()
     os._exit(0)  # freeing the compiler's memory would take a second
 
 

@@ -1,4 +1,4 @@
-"""Three operations that numba cannot express, each beside the plain Python that it stands for.
+"""Operations that numba cannot express, each beside the plain Python that it stands for.
 
 The LLVM code names no processor: vectors become AVX, SSE or NEON as the machine allows.
 """
@@ -55,6 +55,12 @@ def wedge_bits(
     return sum(1 << int(i) for i in np.flatnonzero(inside))
 
 
+def add_where(target: Array, to: int, source: Array, start: int, bits: int) -> None:
+    """Add word `start` of `source` to word `to` of `target`, both float32, where bits are set."""
+    chosen = np.flatnonzero(int(bits) >> np.arange(WORD) & 1)
+    target[to * WORD + chosen] += source[start * WORD + chosen]
+
+
 @numba.extending.intrinsic
 def _popcount(typing: Any, bits: Any) -> Any:
     return types.int64(types.int64), lambda _, builder, __, args: builder.ctpop(args[0])
@@ -96,6 +102,26 @@ def _wedge_bits(typing: Any, points: Any, word: Any, numbers: Any) -> Any:
     return types.int64(points, types.int64, types.UniTuple(types.float64, 7)), emit
 
 
+@numba.extending.intrinsic
+def _add_where(typing: Any, target: Any, source: Any, numbers: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.VectorType(ir.FloatType(), WORD)
+
+        def address(i: int) -> Any:
+            data = context.make_array(signature.args[i])(context, builder, args[i]).data
+            words = builder.bitcast(data, vector.as_pointer())
+            return builder.gep(words, [builder.extract_value(args[2], i)])
+
+        bits = builder.trunc(builder.extract_value(args[2], 2), ir.IntType(WORD))
+        mask = builder.bitcast(bits, ir.VectorType(ir.IntType(1), WORD))
+        old = builder.load(address(0), align=4)
+        new = builder.fadd(old, builder.load(address(1), align=4))
+        builder.store(builder.select(mask, new, old), address(0), align=4)
+        return context.get_dummy_value()
+
+    return types.none(target, source, types.UniTuple(types.int64, 3)), emit
+
+
 def _compile_as(plain: Any, compiled: Any) -> None:
     @functools.wraps(compiled)
     def choose(*types_of_arguments: Any) -> Any:
@@ -106,6 +132,9 @@ def _compile_as(plain: Any, compiled: Any) -> None:
 
 _compile_as(popcount, lambda bits: _popcount(bits))
 _compile_as(take_ticket, lambda counter: _take_ticket(counter))
+_compile_as(
+    add_where, lambda target, to, source, start, bits: _add_where(target, source, (to, start, bits))
+)
 _compile_as(
     wedge_bits,
     lambda points, word, x, y, rx, ry, lx, ly, reach2: _wedge_bits(

@@ -1,35 +1,36 @@
-"""Short cuts through numba's private parts. All are for speed, and are skipped if those move."""
+"""Short cuts through numba's private parts. All are for speed, and for tested versions only."""
 
 from __future__ import annotations
 
 import contextlib
 import functools
 import os
-import pickle
 from collections.abc import Iterator
 from typing import Any
 
+import numba
 from llvmlite.binding import parse_assembly, parse_bitcode
+
+_TESTED = (0, 59), (0, 68)  # the versions of numba with which the tests have passed
+IS_PATCHED = numba.version_info.short in _TESTED and not os.environ.get(
+    'LANDMARK_COVER_PLAIN_NUMBA'
+)
 
 
 def private(owner: Any, name: str) -> Any:
-    """A private part of numba; None if it has moved."""
-    return None if os.environ.get('LANDMARK_COVER_PLAIN_NUMBA') else getattr(owner, name, None)
+    """A private part of numba; None if it has moved, or is not to be patched."""
+    return getattr(owner, name, None) if IS_PATCHED else None
 
 
 def load_quickly(dispatcher: Any) -> None:
     """Skip the 0.4 s in which numba imports its whole compiler before it reads a cached kernel.
 
-    Only code that allocates or calls BLAS needs that, and ours does neither. A file that cannot be
-    read counts as a miss, so the kernel is compiled again.
+    Only code that allocates or calls BLAS needs that, and ours does neither.
     """
 
     def load(signature: Any, context: Any) -> Any:
-        try:
-            with _machine_code_only(context.codegen()):
-                return read(signature, context)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            return None
+        with _machine_code_only(context.codegen()):
+            return read(signature, context)
 
     cache = private(dispatcher, '_cache')
     if read := private(cache, '_load_overload'):

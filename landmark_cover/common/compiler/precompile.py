@@ -12,8 +12,8 @@ import numba
 
 from landmark_cover.common.progress import Progress, quiet
 
-from .jit import CACHE_FOLDER, STAMP
-from .signatures import compile_kernel, kernels_of
+from .jit import CACHE_FOLDER, is_on
+from .signatures import compile_kernel, files_of, kernels_of
 
 COMPILING = 'compiling kernels (only the first time)'
 
@@ -23,35 +23,31 @@ _POLL = 0.05  # seconds
 _ready: set[str] = set()
 
 
-def receipt(name: str) -> Path:
-    """The file that says that a kernel is in the cache."""
-    return Path(CACHE_FOLDER or '', f'{name}.{STAMP}.done')
-
-
 def missing(*groups: str) -> list[str]:
     """The kernels of these groups, or of all, that still have to be compiled."""
-    names = [] if numba.config.DISABLE_JIT else kernels_of(*groups)
     return [
         name
-        for name in names
-        if name not in _ready and not (CACHE_FOLDER and receipt(name).exists())
+        for name in (kernels_of(*groups) if is_on() else ())
+        if name not in _ready and not (CACHE_FOLDER and files_of(name).are_whole())
     ]
 
 
+def cache_is_empty() -> bool:
+    """Whether the next plan has to compile kernels."""
+    return bool(missing('plan'))
+
+
 def precompile(*groups: str, progress: Progress = quiet) -> None:
-    if numba.config.DISABLE_JIT:
-        return
-    if CACHE_FOLDER and (names := missing(*groups)):
-        _compile_in_processes(names, progress)
-    left = missing(*groups)  # if there is no cache, or no process could be started
-    for name in kernels_of(*groups):
+    left = missing(*groups)
+    if CACHE_FOLDER and left:
+        _compile_in_processes(left, progress)
+        left = missing(*groups)  # if no process could be started, or the disk is full
+    for name in kernels_of(*groups) if is_on() else ():
         if name in left:
             progress(COMPILING, left.index(name) / len(left))
         if name not in _ready:
             compile_kernel(name)
             _ready.add(name)
-            if CACHE_FOLDER and name in left:
-                receipt(name).touch()
 
 
 def _compile_in_processes(names: list[str], progress: Progress) -> None:
@@ -59,6 +55,7 @@ def _compile_in_processes(names: list[str], progress: Progress) -> None:
     progress(COMPILING, 0.0)
     count = min(numba.config.NUMBA_NUM_THREADS, _MOST_PROCESSES, len(names))
     paths = os.pathsep.join([str(Path(__file__).parents[3]), *filter(None, sys.path)])
+    receipts = [files_of(name).receipt for name in names]
     children: list[subprocess.Popen[bytes]] = []
     try:
         for number in range(count):
@@ -83,7 +80,7 @@ def _compile_in_processes(names: list[str], progress: Progress) -> None:
                 )
         for child in children:
             while child.poll() is None:
-                progress(COMPILING, sum(receipt(name).exists() for name in names) / len(names))
+                progress(COMPILING, sum(map(Path.exists, receipts)) / len(names))
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     child.wait(_POLL)
     finally:

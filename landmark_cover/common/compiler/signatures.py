@@ -14,6 +14,8 @@ from typing import Any
 
 from numba import types
 
+from .cache import Files
+
 FILE = Path(__file__).with_name('signatures.json')
 
 _PACKAGE = __name__.partition('.')[0]
@@ -34,6 +36,11 @@ def compile_kernel(name: str) -> None:
     """Or load it, if it is cached."""
     for signature in _recorded()['kernels'][name]:
         _named(name).compile(tuple(map(_parsed, signature.split())))
+
+
+def files_of(name: str) -> Files:
+    """A kernel's files in the cache, which must be in use."""
+    return _named(name).files
 
 
 def written(kind: Any, tuples: dict[str, str]) -> str:

@@ -11,13 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.compiler.intrinsics import WORD
+from landmark_cover.common.compiler.intrinsics import WORD, add_where
 from landmark_cover.common.compiler.jit import at, kernel, wide
 from landmark_cover.model.problem import World
 from landmark_cover.visibility.landmarks.lattice import from_points
 from landmark_cover.visibility.landmarks.views import views_from
 
-from .masked_add import add_where
 from .sample import Sample
 
 _SITES_AT_ONCE = 512

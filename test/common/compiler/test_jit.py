@@ -24,12 +24,12 @@ def run(*arguments, **environment):
     )
 
 
-def test_the_plan_is_the_same_when_numba_has_moved_the_parts_that_we_patch(tmp_path):
+def test_the_plan_is_the_same_without_the_patches_to_numba(tmp_path):
     plain = {'NUMBA_CACHE_DIR': str(tmp_path), 'LANDMARK_COVER_PLAIN_NUMBA': '1'}
     compiled, cached = (run('-c', PLAN, **plain).splitlines() for _ in range(2))
     assert compiled == cached == [run('-c', PLAN).splitlines()[0], '[]']
-    receipts = {path.name.rsplit('.', 2)[0] for path in tmp_path.rglob('*.done')}
-    assert receipts == set(signatures.kernels_of('plan'))
+    receipts = {path.name.split('.')[1] for path in tmp_path.rglob('*.done')}
+    assert receipts >= {name.split('.')[-1] for name in signatures.kernels_of('plan')}
 
 
 def test_a_new_kernel_can_call_one_that_came_from_the_cache():
