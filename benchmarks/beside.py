@@ -125,14 +125,18 @@ def main() -> None:
         'maps', nargs='*', metavar='MAP:RADIUS:COMM_RANGE', help='with none, starting is timed'
     )
     parser.add_argument('--points', action='store_true', help='plan unconnected point sensors')
+    parser.add_argument(
+        '--set', action='append', default=[], metavar='SETTING=VALUE', help='for every plan'
+    )
     args = parser.parse_args()
+    shared: dict[str, object] = dict(pair.split('=', 1) for pair in args.set)
+    if args.points:
+        shared |= {'robot_radius': 0, 'connect': False}
     other = args.other.resolve()
     for one in (other, _HERE):
         _start(one)  # fills the caches
     if args.maps:
-        _compare_plans(
-            other, args.maps, {'robot_radius': 0, 'connect': False} if args.points else {}
-        )
+        _compare_plans(other, args.maps, shared)
     else:
         _compare_starts(other)
 
