@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.wording import rounded_down
+from landmark_cover.common.wording import percent
 from landmark_cover.geometry.floor import off_the_wall
 from landmark_cover.geometry.mesh import Mesh
 from landmark_cover.model.plan import Plan
@@ -17,10 +16,8 @@ from landmark_cover.planning.report.requirements import (
     place_coverage,
     short_of,
 )
-from landmark_cover.visibility.coverage.exact import verify
-from landmark_cover.visibility.coverage.requirements import measure_requirements
-from landmark_cover.visibility.network.graph import pieces_of
-from landmark_cover.visibility.network.links import find_links, working_range
+from landmark_cover.visibility.assessment import Assessment
+from landmark_cover.visibility.requirements import Requirements
 
 
 class Measurement(NamedTuple):
@@ -33,34 +30,32 @@ def measure(plan: Plan, scene: Scene) -> Measurement:
 
     Only its poses and optics are read. A node in an obstacle or off the region counts for nothing.
     """
-    problem = scene.problem
-    sensors, relays = _sensors_and_relays(plan, scene)
-    nodes = np.vstack([sensors, relays])
-    links = find_links(problem.world, nodes, working_range(problem, len(nodes)))
-    return Measurement(
-        rounded_down(1 - verify(problem, sensors).gap), len(np.unique(pieces_of(len(nodes), links)))
-    )
+    found = assess(plan, scene)
+    return Measurement(found.coverage, found.pieces)
 
 
-def unmet_requirements(plan: Plan, scene: Scene) -> tuple[str, ...]:
-    """A phrase on each promise to a place, or on blind spots, that the poses no longer keep."""
-    limit = scene.problem.max_blind_radius
-    has_limit = plan.blind_radius is not None and plan.blind_radius <= limit < math.inf
-    promised = {place.title for place in plan.places if place.met}
-    if not promised and not has_limit:
-        return ()
-    sensors = _sensors_and_relays(plan, scene)[0]
-    found = measure_requirements(scene.problem, sensors)
-    places = place_coverage(scene, sensors, found.place_gaps, None)
-    unmet = [short_of(place) for place in places if place.title in promised and not place.met]
-    if has_limit and found.blind_radius > limit:
-        unmet.append(f'a blind spot has a radius of {found.blind_radius:.2f} m, above {limit:g} m')
-    return tuple(unmet)
-
-
-def _sensors_and_relays(plan: Plan, scene: Scene) -> list[Array]:
+def assess(plan: Plan, scene: Scene) -> Assessment:
+    """All that the plan's poses achieve, read as in `measure`."""
     parts = np.split(scene.placed_nodes(plan), [len(plan.sensors)])
-    return [_in_free_space(scene.problem.world.mesh, some) for some in parts]
+    sensors, relays = (_in_free_space(scene.problem.world.mesh, some) for some in parts)
+    return Assessment(scene.problem, sensors, relays)
+
+
+def faults_of(found: Assessment, requirements: Requirements) -> tuple[str, ...]:
+    """A phrase on each requirement that robots miss; none if all is well."""
+    short, faults = requirements.shortfall(found), []
+    if short.overall > 0:
+        has, wants = percent(found.coverage), percent(1 - requirements.gap)
+        faults.append(f'they cover {has}, short of {wants}')
+    if short.pieces:
+        faults.append(f'their network is in {found.pieces} pieces')
+    if short.base_link:
+        faults.append('none links to the base station')
+    faults += [short_of(place) for place in place_coverage(found, short) if not place.met]
+    if len(short.blind_spots):
+        radius, limit = short.blind_spots[0, 2], requirements.blind_radius
+        faults.append(f'a blind spot has a radius of {radius:.2f} m, above {limit:g} m')
+    return tuple(faults)
 
 
 def _in_free_space(mesh: Mesh, poses: Array) -> Array:

@@ -17,14 +17,8 @@ from landmark_cover.settings import Settings
 from landmark_cover.solvers.adjust.adjust import adjust
 from landmark_cover.solvers.refine.solver import refine
 from landmark_cover.solvers.solution import Solution
-from landmark_cover.visibility.coverage.exact import verify
-from landmark_cover.visibility.coverage.requirements import measure_requirements
-from landmark_cover.visibility.network.graph import pieces_of
-from landmark_cover.visibility.network.links import (
-    base_links,
-    find_links,
-    working_range,
-)
+from landmark_cover.visibility.assessment import Assessment
+from landmark_cover.visibility.requirements import Requirements
 
 from .paper_plan import by_the_paper, with_robust_relays
 from .starts import start_for_margins, start_of, with_pins_fixed
@@ -133,20 +127,13 @@ def wanted_margins(scene: Scene) -> Margins:
 
 def shortfall(scene: Scene, solution: Solution) -> Array:
     """By how much it misses the target, the budget, places, one network and the base station."""
-    problem, nodes = scene.problem, solution.nodes
-    gap = (solution.exact or verify(problem, solution.sensors)).gap
-    short = [gap - problem.allowed, len(nodes) - problem.budget]
+    problem = scene.problem
+    found = Assessment(problem, solution.sensors, solution.relays, exact=solution.exact)
+    asked = Requirements.asked_in(problem, scene.settings.connect).shortfall(found)
+    short = [found.gap - problem.allowed, asked.nodes]
     if problem.unseen < _WITHIN_LUCK * problem.epsilon:  # a plan may be met without aiming to be
-        short.append(float(gap > problem.epsilon))
-    missed = 0
-    if len(nodes) >= problem.budget and (problem.places or problem.max_blind_radius < math.inf):
-        found = measure_requirements(problem, solution.sensors)
-        allowed = [place.allowed for place in problem.places.each]
-        missed = int((found.place_gaps > allowed).sum()) + bool(len(found.above_the_limit))
-    short.append(missed)  # with robots to spare, margins have cost the places nothing
-    if scene.settings.connect:
-        links = find_links(problem.world, nodes, working_range(problem, len(nodes)))
-        short.append(len(np.unique(pieces_of(len(nodes), links))) - 1)
-        if problem.base is not None:
-            short.append(1 - len(base_links(problem.world, nodes, problem.base)))
-    return np.maximum(short, 0)
+        short.append(float(asked.overall > 0))
+    allowed = [place.allowed for place in problem.places.each]
+    missed = int((found.place_gaps > allowed).sum()) + bool(len(asked.blind_spots))
+    is_spent = len(found.nodes) >= problem.budget  # else margins have cost the places nothing
+    return np.maximum([*short, missed * is_spent, asked.pieces, asked.base_link], 0)

@@ -10,7 +10,6 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import pulse
-from landmark_cover.common.wording import rounded_down
 from landmark_cover.geometry.floor import are_sites, rings
 from landmark_cover.geometry.sight import free_runs
 from landmark_cover.model.inputs import Standing
@@ -22,9 +21,7 @@ from landmark_cover.model.spacing import enter, has_room, spatial_hash
 from landmark_cover.solvers.adjust.start import Accepted, Start
 from landmark_cover.solvers.search.layout import FREE, HELD, PINNED
 from landmark_cover.solvers.solution import Solution
-from landmark_cover.visibility.coverage.error_trials import losses_to_report
-from landmark_cover.visibility.coverage.exact import verify
-from landmark_cover.visibility.coverage.requirements import measure_requirements
+from landmark_cover.visibility.assessment import Assessment, Trials
 from landmark_cover.visibility.network.links import lengths
 
 from .differences import changed_settings, clearly_more_than, last_fresh_count, may_need_fewer
@@ -68,13 +65,12 @@ def start_for_margins(problem: Problem, plain: Solution) -> Start:
 
 def accepted_as_it_is(problem: Problem, solution: Solution) -> Accepted:
     """Whatever it misses with robots on their goals, no more robots are spent on."""
-    gap = (solution.exact or verify(problem, solution.sensors)).gap
-    found = measure_requirements(problem, solution.sensors)
+    found = Assessment(problem, solution.sensors, exact=solution.exact)
     allowed = np.array([place.allowed for place in problem.places.each])
     return Accepted(
-        gap if gap > problem.allowed else 0.0,
+        found.gap if found.gap > problem.allowed else 0.0,
         np.where(found.place_gaps > allowed, found.place_gaps, 0.0),
-        found.above_the_limit,
+        found.blind.larger_than(problem.max_blind_radius, 50),
     )
 
 
@@ -192,8 +188,8 @@ def _margin_test(scene: Scene, nodes: int, least_met: float) -> Callable[[Array]
 
     def passes(sensors: Array) -> bool:
         problem, rng = scene.problem, random_stream(scene.settings, 'field')
-        coverage = rounded_down(1 - verify(problem, sensors, thorough=True).gap)
-        losses = losses_to_report(problem, sensors, max(nodes, 1), rng, lambda *_: pulse())
-        return bool(np.mean(coverage - losses >= 1 - problem.epsilon) >= least_met - 1e-4)
+        relays = np.zeros((max(nodes - len(sensors), 0), COLUMNS))
+        found = Assessment(problem, sensors, relays, Trials(problem, rng, lambda *_: pulse()))
+        return found.met_in_trials >= least_met - 1e-4
 
     return passes

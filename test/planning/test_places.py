@@ -19,8 +19,9 @@ from landmark_cover import (
     to_geojson,
 )
 from landmark_cover.output.summary import summary
-from landmark_cover.planning.measure import unmet_requirements
+from landmark_cover.planning.measure import assess, faults_of
 from landmark_cover.solvers.search import add_relays, search
+from landmark_cover.visibility.requirements import Requirements
 
 SHORT = Settings(sensing_radius=4, comm_range=8)
 
@@ -154,8 +155,11 @@ def test_poses_that_no_longer_keep_a_promise_are_told_of():
     result = plan(HALL, dataclasses.replace(SHORT, hot_spots='1,1', max_blind_radius=0.8))
     scene = scene_of(result, HALL)
     far = tuple(pose for pose in result.sensors if np.hypot(pose.x - 1, pose.y - 1) > 5)
-    assert unmet_requirements(result, scene) == ()
-    place, blind = unmet_requirements(dataclasses.replace(result, sensors=far), scene)
+    promised = Requirements.promised_by(result, scene.problem, connect=False)
+    assert faults_of(assess(result, scene), promised) == ()
+    without = assess(dataclasses.replace(result, sensors=far), scene)
+    overall, place, blind = faults_of(without, promised)
+    assert overall.endswith('short of 95.00%')
     assert place == 'hot spot 1 is 0.00% covered, short of 95.00%'
     assert blind.endswith('above 0.8 m')
 

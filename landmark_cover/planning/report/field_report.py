@@ -7,13 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.progress import Progress
 from landmark_cover.common.wording import listed
 from landmark_cover.model.parking import blocking
 from landmark_cover.model.plan_parts import Field, PlaceCoverage
-from landmark_cover.model.scene import Scene, random_stream
-from landmark_cover.solvers.solution import Solution
-from landmark_cover.visibility.coverage.error_trials import losses_to_report
+from landmark_cover.model.scene import Scene
+from landmark_cover.visibility.assessment import Assessment
 from landmark_cover.visibility.network.backbone import backbone
 from landmark_cover.visibility.network.error_trials import whole_in_trials
 from landmark_cover.visibility.network.links import lengths, margins_of
@@ -23,21 +21,14 @@ _RELIABLE, _RELIABLE_PLACE = 0.85, 0.7
 
 
 def try_in_the_field(
-    scene: Scene,
-    solution: Solution,
-    links: Array,
-    ids: Sequence[int],
-    coverage: float,
-    progress: Progress,
+    scene: Scene, found: Assessment, links: Array, ids: Sequence[int]
 ) -> tuple[Field | None, list[str]]:
     """The plan's `field`, and warnings. The trials draw from a stream that no solver has seen."""
-    problem, settings, nodes = scene.problem, scene.settings, solution.nodes
+    problem, settings, nodes, coverage = scene.problem, scene.settings, found.nodes, found.coverage
     if not problem.world.has_errors or not len(nodes):
         return None, []
-    rng = random_stream(settings, 'field')
-    losses = losses_to_report(problem, solution.sensors, len(nodes), rng, progress)
-    trials = len(losses)
-    shares = np.clip(coverage - losses, 0, 1)
+    shares, trials = np.clip(coverage - found.losses, 0, 1), len(found.losses)
+    rng, progress = found.trials.new_rng(), found.trials.progress
     ends = nodes[links.T]
     margins = margins_of(problem.world, *ends)
     tree = backbone(len(nodes), links, margins, lengths(*ends), survive_loss=False)
@@ -51,7 +42,7 @@ def try_in_the_field(
         trials,
         round(float(shares.mean()), 4),
         round(float(shares.min()), 4),
-        round(float(np.mean(shares >= 1 - settings.epsilon)), 4),
+        round(found.met_in_trials, 4),
         round(float(whole.mean()), 4),
         tuple(sorted(map(tuple, links[margins < 1].tolist()))),
         tuple(blocked.tolist()),

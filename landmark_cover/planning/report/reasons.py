@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from landmark_cover.common.arrays import Array
 from landmark_cover.common.wording import listed
 from landmark_cover.model.scene import Scene
 from landmark_cover.solvers.solution import Solution
+from landmark_cover.visibility.assessment import Assessment
+from landmark_cover.visibility.requirements import Shortfall
 
 _NO_RELAYS = 'a check adds no relays'
 
@@ -50,9 +51,9 @@ def why_short(scene: Scene, solution: Solution) -> list[str]:
 
 
 def why_apart(
-    scene: Scene, piece: Array, ids: Sequence[int], to_base: list[int], audit: bool
+    scene: Scene, found: Assessment, short: Shortfall, ids: Sequence[int], audit: bool
 ) -> list[str]:
-    settings = scene.settings
+    settings, piece = scene.settings, found.piece
     within = f' within comm_range {settings.comm_range:g} m' if settings.comm_range < np.inf else ''
     cause = (
         'the budget leaves no robot to relay'
@@ -62,7 +63,7 @@ def why_apart(
     if scene.region.heights and len(piece) < scene.problem.budget:
         cause += '; links run at the height of the sensors, where a lintel may close a doorway'
     cause, reasons = _NO_RELAYS if audit else cause, []
-    if piece.any():
+    if short.pieces:
         groups = sorted(
             (np.array(ids)[piece == name].tolist() for name in np.unique(piece)), key=len
         )
@@ -70,7 +71,7 @@ def why_apart(
         reasons.append(
             f'the network is in {len(groups)} pieces: nodes {named} are cut off, because {cause}'
         )
-    if scene.problem.base is not None and not to_base:
+    if short.base_link:
         reasons.append(f'no node links to the base station, because {cause}')
     return reasons
 

@@ -7,44 +7,46 @@ import math
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.progress import Progress
 from landmark_cover.common.wording import percent, rounded_down
 from landmark_cover.geometry.floor import rings
 from landmark_cover.geometry.mesh import locate_all
 from landmark_cover.model.plan_parts import BlindSpot, PlaceCoverage
 from landmark_cover.model.scene import Scene, random_stream
-from landmark_cover.visibility.coverage.error_trials import PlaceTrials
-from landmark_cover.visibility.coverage.requirements import Measured
+from landmark_cover.visibility.assessment import Assessment
 from landmark_cover.visibility.landmarks.out_of_reach import COVERABLE, reach_of
+from landmark_cover.visibility.requirements import Shortfall
 
 _NAMED = 3  # in a reason
-_TRIALS = 100
+_LISTED, _MOST_LISTED = 5, 50  # blind spots; of those above the limit
 _HIDDEN = 0.9  # the share of a blind spot that no site sees, for it to be called hidden
 
 
 def place_coverage(
-    scene: Scene, sensors: Array, gaps: Array, progress: Progress | None
+    found: Assessment, short: Shortfall, with_trials: bool = False
 ) -> tuple[PlaceCoverage, ...]:
-    """With a `progress`, the places are also put to trials with pose errors."""
-    problem, each = scene.problem, scene.problem.places.each
-    promised = np.array([place.promised_gap for place in each])
+    problem, each, gaps = found.problem, found.problem.places.each, found.place_gaps
     in_trials: list[float | None] = [None] * len(each)
-    if progress and each and problem.world.has_errors and len(sensors):
-        trials = PlaceTrials(problem, random_stream(scene.settings, 'field'))
-        in_trials = (gaps + trials.losses(sensors, _TRIALS, progress) <= promised).mean(0).tolist()
+    if with_trials and each and problem.world.has_errors and len(found.sensors):
+        in_trials = (short.places + found.place_losses <= 0).mean(0).tolist()
     return tuple(
         PlaceCoverage(
-            place.name, rounded_down(1 - gap), place.min_coverage, gap <= most, share, place.zone
+            place.name, rounded_down(1 - gap), place.min_coverage, missed <= 0, share, place.zone
         )
-        for place, gap, most, share in zip(
-            each, gaps.tolist(), promised.tolist(), in_trials, strict=True
+        for place, gap, missed, share in zip(
+            each, gaps.tolist(), short.places.tolist(), in_trials, strict=True
         )
     )
 
 
-def blind_spots_on_the_map(scene: Scene, found: Measured) -> tuple[BlindSpot, ...]:
-    centres = scene.region.origin.to_map(found.blind_spots[:, :2]).round(3).tolist()
-    radii = found.blind_spots[:, 2].tolist()
+def blind_spots_on_the_map(
+    scene: Scene, found: Assessment, short: Shortfall
+) -> tuple[BlindSpot, ...]:
+    """The largest few, and more if they are above the limit."""
+    spots = max(found.blind.largest(_LISTED), short.blind_spots[:_MOST_LISTED], key=len)
+    centres, radii = (
+        scene.region.origin.to_map(spots[:, :2]).round(3).tolist(),
+        spots[:, 2].tolist(),
+    )
     return tuple(BlindSpot(x, y, rounded_up(r)) for (x, y), r in zip(centres, radii, strict=True))
 
 
@@ -73,9 +75,9 @@ def why_places_are_short(scene: Scene, places: tuple[PlaceCoverage, ...], cause:
     return reasons
 
 
-def why_blind(scene: Scene, found: Measured, cause: str) -> list[str]:
-    problem, spots = scene.problem, found.above_the_limit
-    if found.blind_radius <= problem.max_blind_radius:
+def why_blind(scene: Scene, found: Assessment, short: Shortfall, cause: str) -> list[str]:
+    problem, spots = scene.problem, short.blind_spots[:_MOST_LISTED]
+    if not len(spots) and found.blind.least_radius <= problem.max_blind_radius:
         return []
     hidden = np.array([_is_hidden(scene, spot) for spot in spots], bool)
     other = cause or 'they are seen only in slivers, or from where no link reaches; raise the limit'

@@ -20,12 +20,12 @@ from landmark_cover.model.problem import KIND
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.planning.sensor_mix import bill_of
 from landmark_cover.solvers.solution import Solution
+from landmark_cover.visibility.assessment import Assessment, Trials
 from landmark_cover.visibility.coverage.exact import ExactCoverage
-from landmark_cover.visibility.coverage.requirements import measure_requirements
 from landmark_cover.visibility.landmarks.lattice import lay_landmarks, new_lattice
 from landmark_cover.visibility.landmarks.sensor_ranking import idle_among
-from landmark_cover.visibility.network.graph import cut_nodes, pieces_of
-from landmark_cover.visibility.network.links import all_links, base_links
+from landmark_cover.visibility.network.links import all_links
+from landmark_cover.visibility.requirements import Requirements
 
 from .advice import advice
 from .field_report import fragile_places, try_in_the_field
@@ -52,38 +52,32 @@ def report(
 ) -> Plan:
     """In an `audit` the sensors were all given, so no solver is to blame for what they lack."""
     settings, inputs, region, problem = scene.settings, scene.inputs, scene.region, scene.problem
-    exact = solution.verified(problem)
-    coverage = rounded_down(1 - exact.gap)
-    nodes = solution.nodes
-    links = all_links(problem.world, nodes)
-    piece = pieces_of(len(nodes), links)
-    to_base = (
-        [] if problem.base is None else base_links(problem.world, nodes, problem.base).tolist()
-    )
+    trials = Trials(problem, random_stream(settings, 'field'), progress)
+    found = Assessment(problem, solution.sensors, solution.relays, trials)
+    short = Requirements.asked_in(problem, settings.connect).shortfall(found)
+    nodes, coverage, links = found.nodes, found.coverage, all_links(problem.world, found.nodes)
+    ranked = solution.verified(problem)
     poses, previous = _poses(scene, nodes), inputs.previous
     if ids is None:
         ids = inherited_ids(previous, np.reshape(poses, (-1, 3))) if previous else range(len(nodes))
-    measured = measure_requirements(problem, solution.sensors, exact)
-    places = place_coverage(scene, solution.sensors, measured.place_gaps, progress)
+    places = place_coverage(found, short, with_trials=True)
     spent = '' if audit else why_no_more(scene, solution)
     reasons = why_places_are_short(scene, places, _NONE_ADDED if audit else spent)
-    if coverage < 1 - settings.epsilon:
+    if short.overall > 0:
         reasons += [_SHORT] if audit else why_short(scene, solution)
-    reasons += why_blind(scene, measured, _NONE_ADDED if audit else spent)
-    if settings.connect:
-        reasons += why_apart(scene, piece, ids, to_base, audit)
+    reasons += why_blind(scene, found, short, _NONE_ADDED if audit else spent)
+    reasons += why_apart(scene, found, short, ids, audit)
     kinds = solution.sensors[len(problem.fixed) :, KIND].astype(int)
     optics = (*scene.kinds.fixed, *(scene.kinds.optics[kind] for kind in kinds))
     watched = float(areas(problem.demand.cells).sum())
     weighted, heights = problem.demand.is_weighted, region.heights
-    zones = _zone_coverage(scene, exact, places)
-    critical = tuple(
-        sorted({*cut_nodes(len(nodes), links), *(to_base if len(to_base) == 1 else ())})
-    )
-    field, fragile = try_in_the_field(scene, solution, links, ids, coverage, progress)
+    zones = _zone_coverage(scene, found.exact, places)
+    critical = tuple(found.critical(links))
+    field, fragile = try_in_the_field(scene, found, links, ids)
     fragile += fragile_places(scene, places)
     if settings.survive_loss and critical:
         fragile.append(why_critical(scene, [ids[node] for node in critical], len(nodes), audit))
+    radius = found.blind.radius()
     return Plan(
         frame=region.frame,
         status='partial' if reasons else 'met',
@@ -96,20 +90,20 @@ def report(
         landmarks=len(solution.landmarks),
         settings=settings.as_dict(),
         weighted=weighted,
-        area_coverage=rounded_down(1 - float(exact.cell_gaps.sum()) / watched)
+        area_coverage=rounded_down(1 - float(found.exact.cell_gaps.sum()) / watched)
         if weighted
         else coverage,
         fixed=len(problem.fixed),
-        curve=tuple(min(rounded_down(share + 1e-9), coverage) for share in exact.curve),
-        after_failure=rounded_down(exact.after_failure),
-        worst_sensor=exact.worst_sensor,
+        curve=tuple(min(rounded_down(share + 1e-9), coverage) for share in ranked.curve),
+        after_failure=rounded_down(ranked.after_failure),
+        worst_sensor=ranked.worst_sensor,
         zones=zones,
         unseen=round(problem.unseen, 4),
         area=round(region.area, 4),
         area_left_out=round(region.left_out, 4),
-        pieces=len(np.unique(piece)),
+        pieces=found.pieces,
         critical=critical,
-        base_links=tuple(to_base),
+        base_links=tuple(found.base_links.tolist()),
         visibility_tests=solution.tests,
         projection=dataclasses.astuple(region.projection) if region.projection else (),
         crs=region.crs,
@@ -127,10 +121,8 @@ def report(
         hot_spots=tuple((x, y) for x, y, _ in inputs.hot_spots),
         hot_spot_radii=tuple(radius for _, _, radius in inputs.hot_spots),
         places=places,
-        blind_radius=min(
-            rounded_up(measured.blind_radius), max(measured.blind_radius, problem.max_blind_radius)
-        ),
-        blind_spots=blind_spots_on_the_map(scene, measured),
+        blind_radius=min(rounded_up(radius), max(radius, problem.max_blind_radius)),
+        blind_spots=blind_spots_on_the_map(scene, found, short),
         ids=tuple(ids),
         pinned=tuple(number for number in previous.pinned if number in ids) if previous else (),
         budget_spent=bool(spent),

@@ -10,15 +10,13 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.geometry.floor import are_sites, rings
 from landmark_cover.model.parking import ONLY_WITH_ERRORS, blocking
 from landmark_cover.model.problem import Margins
-from landmark_cover.solvers.relays.backup_links import (
-    chance_of_a_split,
-    narrow_gaps,
-    reinforcements,
-)
+from landmark_cover.solvers.relays.backup_links import reinforcements
 from landmark_cover.solvers.search.add_relays import facing_anywhere, join
 from landmark_cover.solvers.search.layout import FREE, PINNED
 from landmark_cover.solvers.search.refiner import Refiner
+from landmark_cover.visibility.assessment import Assessment
 from landmark_cover.visibility.landmarks.counts import SHORT
+from landmark_cover.visibility.network.error_trials import chance_of_a_split
 from landmark_cover.visibility.network.graph import cut_nodes, pieces_of
 from landmark_cover.visibility.network.links import (
     confirmed,
@@ -54,8 +52,8 @@ def is_reliable(refiner: Refiner, accepted: Accepted) -> bool:
 def split_chance(refiner: Refiner, poses: Array) -> float:
     """About the share of deployments in which pose errors split the network."""
     problem, rng = refiner.problem, refiner.search.rng
-    gaps = narrow_gaps(problem, poses) if problem.margins.links and len(poses) else []
-    return sum(chance_of_a_split(problem.world, poses, across, rng) for _, across in gaps)
+    gaps = Assessment(problem, poses).narrow_gaps if problem.margins.links and len(poses) else []
+    return sum(chance_of_a_split(problem.world, poses, across, rng) for across in gaps)
 
 
 def back_up_fragile_links(refiner: Refiner, most: float) -> None:
@@ -118,5 +116,5 @@ def _move_free_robots_to_link(refiner: Refiner) -> None:
 def pin_narrow_gaps(refiner: Refiner) -> None:
     """The links across a narrow gap back one another up, so none of their ends may move."""
     if refiner.problem.margins.links and len(refiner.search):
-        for _, across in narrow_gaps(refiner.problem, refiner.search.poses):
+        for across in Assessment(refiner.problem, refiner.search.poses).narrow_gaps:
             refiner.search.holds[across.ravel()] = PINNED

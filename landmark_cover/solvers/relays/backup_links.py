@@ -16,12 +16,15 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.geometry.chokepoints import DEAD_END
 from landmark_cover.geometry.floor import are_sites
 from landmark_cover.model.parking import ONLY_WITH_ERRORS, blocking
-from landmark_cover.model.pose_errors import with_pose_errors
-from landmark_cover.model.problem import COLUMNS, Problem, World, with_kinds
-from landmark_cover.visibility.network.backbone import backbone
-from landmark_cover.visibility.network.graph import pieces_of
+from landmark_cover.model.problem import Problem, World
+from landmark_cover.visibility.network.error_trials import (
+    LINK_TRIALS,
+    failures_of,
+    links_hold,
+    narrow_gaps,
+    stops_of,
+)
 from landmark_cover.visibility.network.links import (
-    confirmed,
     find_links,
     in_sight,
     lengths,
@@ -29,8 +32,8 @@ from landmark_cover.visibility.network.links import (
     working_range,
 )
 
-_TRIALS, _FAILURES_TOLERATED = 600, 1
-_UNRELIABLE = 0.03 * _TRIALS  # failures
+_FAILURES_TOLERATED = 1
+_UNRELIABLE = 0.03 * LINK_TRIALS  # failures
 _FAILURES_STUDIED = 24
 _LEAST_MENDED = 0.3  # the share of the failures that a relay must mend, to be worth a robot
 # A robot beside a wall has no robust link, but cannot miss its goal towards that wall. Trials show
@@ -41,7 +44,6 @@ _MOST_RELAYS = 4  # for one link
 _BLOCKAGES = (0, ONLY_WITH_ERRORS, DEAD_END, 2 * DEAD_END, 5 * DEAD_END)
 _SITES_DRAWN, _SITES_TRIED = 1000, 100
 _SPREAD = 4  # pose errors or robot radii; how far from the link sites are drawn
-_LINKS_STUDIED = 12  # across one gap
 
 
 class Reinforcements(NamedTuple):
@@ -50,35 +52,16 @@ class Reinforcements(NamedTuple):
     pockets: list[Array]  # the nodes on the smaller side of each gap that stays unreliable
 
 
-def narrow_gaps(problem: Problem, nodes: Array) -> list[tuple[Array, Array]]:
-    """For each fragile link that the network needs: the nodes beyond it, and the links across."""
-    world, count, gaps = problem.world, len(nodes), []
-    links = find_links(world, nodes, working_range(problem, count))
-    margins = margins_of(world, *nodes[links.T])
-    tree = backbone(count, links, margins, lengths(*nodes[links.T]), survive_loss=False)
-    for fragile in tree[margins[tree] < 1][::-1]:
-        piece = pieces_of(count, links[tree[tree != fragile]])
-        beyond = piece == piece[links[fragile, 0]]
-        across = np.flatnonzero(beyond[links[:, 0]] != beyond[links[:, 1]])
-        best_first = across[np.argsort(-margins[across], kind='stable')]
-        gaps.append((beyond, links[best_first[:_LINKS_STUDIED]]))
-    return gaps
-
-
-def chance_of_a_split(world: World, nodes: Array, across: Array, rng: np.random.Generator) -> float:
-    """The share of trials in which all of these links fail."""
-    return len(_failures(world, nodes[:, :2], across, rng)) / _TRIALS
-
-
 def reinforcements(
     problem: Problem, nodes: Array, rng: np.random.Generator, progress: Progress
 ) -> Reinforcements:
     world, count = problem.world, len(nodes)
     points, holders = nodes[:, :2], np.arange(count)  # the node that each one is safely tied to
     ends, pockets = [np.empty(0, int)], []
-    for beyond, across in narrow_gaps(problem, nodes):
+    links = find_links(world, nodes, working_range(problem, count))
+    for beyond, across in narrow_gaps(world, nodes, links):
         progress('reinforcing', 0.0)
-        stops = _failures(world, points, across, rng)
+        stops = failures_of(world, points, across, rng)
         for _ in range(min(_MOST_RELAYS, problem.budget - len(points))):
             if len(stops) <= _FAILURES_TOLERATED:
                 break
@@ -88,18 +71,11 @@ def reinforcements(
             site, holder, partners = found
             across = np.vstack([across, [(len(points), other) for other in partners]])
             points, holders = np.vstack([points, site]), np.append(holders, holders[holder])
-            stops = _failures(world, points, across, rng)
+            stops = failures_of(world, points, across, rng)
         ends.append(across.ravel())
         if len(stops) > _UNRELIABLE:
             pockets.append(np.flatnonzero(beyond if beyond.mean() < 0.5 else ~beyond))
     return Reinforcements(points[count:], np.unique(np.concatenate(ends)), pockets)
-
-
-def _failures(world: World, points: Array, across: Array, rng: np.random.Generator) -> Array:
-    """Where the ends of these links stop, in those trials in which every one of them fails."""
-    ends = np.unique(across)
-    stops = _stops(world, points[ends], _TRIALS, rng)
-    return stops[~_holds(world, stops, np.searchsorted(ends, across)).any(1)]
 
 
 def _backup(
@@ -145,29 +121,19 @@ def _best_of(
     site, node = site[crosses], node[crosses]
     others = np.setdiff1d(node, ends)
     everyone = np.concatenate([ends, others, len(points) + tried])
-    rest = _stops(world, np.vstack([points, sites])[everyone[len(ends) :]], len(stops), rng)
+    rest = stops_of(world, np.vstack([points, sites])[everyone[len(ends) :]], len(stops), rng)
     column = np.zeros(len(points) + len(sites), int)
     column[everyone] = np.arange(len(everyone))
-    holds = _holds(
+    holds = links_hold(
         world, np.concatenate([stops, rest], 1), column[np.column_stack([len(points) + site, node])]
     )
     mended = np.array([holds[:, site == name].any(1).mean() for name in tried])
-    ties = _stops(world, np.vstack([sites[tried], points[holder[tried]]]), _TIE_TRIALS, rng)
-    mended *= _holds(world, ties, np.arange(2 * len(tried)).reshape(2, -1).T).all(0)
+    ties = stops_of(world, np.vstack([sites[tried], points[holder[tried]]]), _TIE_TRIALS, rng)
+    mended *= links_hold(world, ties, np.arange(2 * len(tried)).reshape(2, -1).T).all(0)
     best = tried[mended.argmax()]
     return (
         (sites[best], holder[best], node[site == best]) if mended.max() >= _LEAST_MENDED else None
     )
-
-
-def _stops(world: World, points: Array, trials: int, rng: np.random.Generator) -> Array:
-    return with_pose_errors(world, with_kinds(points), trials, rng)
-
-
-def _holds(world: World, stops: Array, links: Array) -> Array:
-    """(trial, link) bool."""
-    these, those = (stops[:, end].reshape(-1, COLUMNS) for end in links.T)
-    return confirmed(world, these, those).reshape(len(stops), len(links))
 
 
 def _sites_near(world: World, points: Array, link: Array, rng: np.random.Generator) -> Array:

@@ -26,18 +26,9 @@ from landmark_cover.visibility.landmarks.views import EXACT, look, pairs_in, vie
 from .exact import may_see_places
 
 _LANDMARKS_EACH, _FEWEST_LANDMARKS, _MOST_LANDMARKS = 800, 50_000, 2_000_000
-_REPORT_CASTS, _FEWEST_TRIALS, _MOST_TRIALS = 4000, 20, 100
 _USUAL_EPSILON = 0.05  # a smaller one is given more landmarks
 _BATCH, _PAIRS = 1024, 500_000  # at a time: views for each core; points times trials
 _POINTS_IN_A_GAP, _POINTS_IN_A_PLACE = 40, (800, 20_000)
-
-
-def losses_to_report(
-    problem: Problem, sensors: Array, nodes: int, rng: np.random.Generator, progress: Progress
-) -> Array:
-    """The coverage that each trial of a plan's `field` loses. Larger plans get fewer trials."""
-    trials = min(max(_REPORT_CASTS // nodes, _FEWEST_TRIALS), _MOST_TRIALS)
-    return CoverageTrials(problem, nodes, rng).losses(sensors, trials, progress)
 
 
 class CoverageTrials:
@@ -51,11 +42,14 @@ class CoverageTrials:
         self._seed = rng.integers(2**63)  # the same errors each time, so that placements compare
         self._empty = new_counts(lay_landmarks(lattice, problem.demand, problem.world.mesh.free))
 
-    def losses(self, sensors: Array, trials: int, progress: Progress) -> Array:
-        """The gap in each trial, less that of the sensors on their goals."""
+    def losses(
+        self, sensors: Array, trials: int, progress: Progress, share: slice = slice(None)
+    ) -> Array:
+        """The gap in each trial, or in a `share` of them, less that with sensors on their goals."""
         world, rng = self._problem.world, np.random.default_rng(self._seed)
         sensors = with_kinds(sensors)
-        poses = np.concatenate([sensors[None], with_pose_errors(world, sensors, trials, rng)])
+        stops = with_pose_errors(world, sensors, trials, rng)[share]
+        poses = np.concatenate([sensors[None], stops])
         poses = poses[:, np.argsort(locate_all(world.mesh, sensors))]  # this order suits the cache
         gaps, each = np.empty(len(poses)), cores() * math.ceil(_BATCH / max(len(sensors), 1))
         for first in range(0, len(poses), each):

@@ -1,0 +1,195 @@
+"""What a placement achieves. The solver, the report and the fleet all measure it here."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from landmark_cover.common.arrays import Array
+from landmark_cover.common.progress import Progress, quiet
+from landmark_cover.common.wording import rounded_down
+from landmark_cover.model.problem import Problem
+
+from .coverage.blind_spots import BlindArea
+from .coverage.error_trials import CoverageTrials, PlaceTrials
+from .coverage.exact import ExactCoverage, verify, verify_places
+from .network.error_trials import chance_of_a_split, narrow_gaps
+from .network.graph import cut_nodes, pieces_of
+from .network.links import base_links, find_links, working_range
+
+
+@dataclass(frozen=True)
+class TrialCounts:
+    """How many trials to make. Many sensors average their errors out, so they get fewer."""
+
+    fewest: int = 20
+    most: int = 100
+    poses: int = 4000  # in all the trials together
+    of_places: int = 100
+
+    def for_nodes(self, nodes: int) -> int:
+        return min(max(self.poses // max(nodes, 1), self.fewest), self.most)
+
+
+_AS_REPORTED = TrialCounts()
+
+
+class Trials:
+    """Random pose errors. Every placement meets the same ones, so that placements compare."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        rng: np.random.Generator,
+        progress: Progress = quiet,
+        counts: TrialCounts = _AS_REPORTED,
+    ) -> None:
+        self.counts, self.progress = counts, progress
+        self._problem, self._rng = problem, rng
+        self._of_coverage: CoverageTrials | None = None
+        self._split_chances: dict[bytes, float] = {}
+
+    def new_rng(self) -> np.random.Generator:
+        return copy.deepcopy(self._rng)
+
+    def losses(self, sensors: Array, nodes: int, share: slice = slice(None)) -> Array:
+        """The coverage that is lost in each trial, or in this `share` of them."""
+        if self._of_coverage is None:
+            self._of_coverage = CoverageTrials(self._problem, nodes, self.new_rng())
+        return self._of_coverage.losses(sensors, self.counts.for_nodes(nodes), self.progress, share)
+
+    def place_losses(self, sensors: Array) -> Array:
+        """(trial, place): the share of each place that is lost."""
+        return self._of_places.losses(sensors, self.counts.of_places, self.progress)
+
+    def split_chance(self, nodes: Array, across: Array) -> float:
+        """That all of these links fail together."""
+        ends = nodes[across, :2]
+        key = np.sort(ends.sum(1), axis=0).tobytes()  # the same in any order of the nodes
+        if key not in self._split_chances:
+            chance = chance_of_a_split(self._problem.world, nodes, across, self.new_rng())
+            self._split_chances[key] = chance
+        return self._split_chances[key]
+
+    @cached_property
+    def _of_places(self) -> PlaceTrials:
+        return PlaceTrials(self._problem, self.new_rng())
+
+
+class Assessment:
+    """What sensors and relays achieve. Each figure is measured when it is first asked for.
+
+    Poses are rows of x, y, yaw and kind, in the local frame. Figures under pose errors need
+    `trials`. `exact` saves measuring the coverage again, if it is at hand.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        sensors: Array,
+        relays: Array | None = None,
+        trials: Trials | None = None,
+        exact: ExactCoverage | None = None,
+    ) -> None:
+        self.problem, self.sensors = problem, sensors.copy()
+        self.nodes = self.sensors if relays is None else np.vstack([sensors, relays])
+        self.trials = trials or Trials(problem, np.random.default_rng(0))
+        self._exact = exact
+
+    # With every robot on its goal.
+
+    @cached_property
+    def exact(self) -> ExactCoverage:
+        return self._exact or verify(self.problem, self.sensors)
+
+    @property
+    def gap(self) -> float:
+        return self.exact.gap
+
+    @property
+    def coverage(self) -> float:
+        """As it is reported. It never errs high."""
+        return rounded_down(1 - self.gap)
+
+    @cached_property
+    def of_places(self) -> ExactCoverage:
+        return verify_places(self.problem, self.sensors)
+
+    @cached_property
+    def place_gaps(self) -> Array:
+        """The share of each place that is not covered."""
+        places = self.problem.places
+        return places.shares(self.of_places.cell_gaps) if places else np.empty(0)
+
+    @cached_property
+    def blind(self) -> BlindArea:
+        return BlindArea(self.problem, self.exact)
+
+    @cached_property
+    def links(self) -> Array:
+        """Among many nodes, long links are left out unless they join two pieces."""
+        reach = working_range(self.problem, len(self.nodes))
+        return find_links(self.problem.world, self.nodes, reach)
+
+    @cached_property
+    def piece(self) -> Array:
+        """Each node's piece of the network, named by its first node."""
+        return pieces_of(len(self.nodes), self.links)
+
+    @property
+    def pieces(self) -> int:
+        return len(np.unique(self.piece))
+
+    @cached_property
+    def base_links(self) -> Array:
+        """The nodes that link to the base station."""
+        base = self.problem.base
+        return (
+            np.empty(0, int) if base is None else base_links(self.problem.world, self.nodes, base)
+        )
+
+    def critical(self, links: Array | None = None) -> list[int]:
+        """The nodes whose loss would split the network or cut it off, given these links."""
+        only_to_base = self.base_links.tolist() if len(self.base_links) == 1 else []
+        cut = cut_nodes(len(self.nodes), self.links if links is None else links)
+        return sorted({*cut, *only_to_base})
+
+    # Where robots miss their goals.
+
+    @cached_property
+    def first_losses(self) -> Array:
+        """The coverage that is lost in a third of the trials, which gives a rough idea."""
+        return self.trials.losses(self.sensors, len(self.nodes), slice(self._first_trials))
+
+    @cached_property
+    def losses(self) -> Array:
+        """The coverage that is lost in each trial."""
+        rest = self.trials.losses(self.sensors, len(self.nodes), slice(self._first_trials, None))
+        return np.concatenate([self.first_losses, rest])
+
+    @property
+    def met_in_trials(self) -> float:
+        """The share of the trials in which the coverage target is met."""
+        return float(np.mean(self.coverage - self.losses >= 1 - self.problem.epsilon))
+
+    @cached_property
+    def place_losses(self) -> Array:
+        """(trial, place): the share of each place that is lost."""
+        return self.trials.place_losses(self.sensors)
+
+    @cached_property
+    def narrow_gaps(self) -> list[Array]:
+        """For each fragile link that the network needs, the links that cross the same gap."""
+        return [across for _, across in narrow_gaps(self.problem.world, self.nodes, self.links)]
+
+    @cached_property
+    def split_chance(self) -> float:
+        """About the share of deployments in which pose errors split the network."""
+        return sum(self.trials.split_chance(self.nodes, across) for across in self.narrow_gaps)
+
+    @property
+    def _first_trials(self) -> int:
+        return max(self.trials.counts.for_nodes(len(self.nodes)) // 3, 5)
