@@ -20,6 +20,7 @@ from landmark_cover.geometry.polygons import NOTHING, edges_of
 from landmark_cover.maps.formats.image import Picture
 from landmark_cover.maps.formats.shapes import Shapes
 from landmark_cover.settings import Point, Settings
+from landmark_cover.settings.advice import Advice
 
 from .crs import Coordinates
 from .frame import Origin, Projection, yaw_warning
@@ -193,10 +194,11 @@ def _from_grid(
             f'({settings.free_threshold}); check that, or negate and free_thresh'
         )
     if grid.grey is not None and not settings.grey_is_unknown:
-        notes.append(
+        note = (
             f'free_thresh makes {np.count_nonzero(grid.grey):,} grey (205) cells free, as '
             'in map_server; if they are unknown space, set grey_is_unknown'
         )
+        notes.append(Advice(note, 'grey_is_unknown', True))
     if abs(grid.origin.yaw) > 1e-6:
         notes.append(
             f'the origin has a yaw of {grid.origin.yaw:.3f}, which is applied here but '

@@ -20,6 +20,7 @@ from landmark_cover.common.text_files import about, parse_json, read_text
 from landmark_cover.errors import InputError
 from landmark_cover.maps.sensors.sensor_types import SensorType
 from landmark_cover.settings import Settings, specs
+from landmark_cover.settings.advice import Advice, advice_in
 
 from .plan_parts import (
     BillRow,
@@ -35,8 +36,11 @@ from .plan_parts import (
 
 FORMAT = 1
 
-_ADVICE = re.compile(r'\bset (\w+)(?: to ([-\w.]*\w))?[;,]')
-_ADVISED_KINDS = 'integer', 'number', 'choice'  # others would take any word of the sentence
+# A file with no `advice` key has it only in the words of its warnings, which were these.
+_OLD_ADVICE = re.compile(
+    r'\bset (?:(grey_is_unknown)|(despeckle|target_radius|polygons|coordinates|scale) to (\S+?))'
+    r'(?:$|, which)'
+)
 _NUMBERS = ('sensing_radius', 'fov_deg', 'min_range')
 
 
@@ -120,14 +124,8 @@ class Plan:
 
     @property
     def advice(self) -> tuple[tuple[str, Any], ...]:
-        """The settings, with their values, of which its warnings say "set NAME to VALUE"."""
-        table, found = specs(Settings), {}
-        for name, value in _ADVICE.findall(' '.join(f'{line};' for line in self.warnings)):
-            kind = table[name].kind if name in table else ''
-            if kind == 'flag' or (value and kind in _ADVISED_KINDS):
-                with contextlib.suppress(InputError):
-                    found[name] = table[name].read(name, value or True)
-        return tuple(found.items())
+        """The settings that its warnings advise, with their values."""
+        return tuple(advice_in(self.warnings).items())
 
     def picture(self) -> Any:
         """The Drawing that `plan` or `draw` made of it."""
@@ -155,6 +153,11 @@ class Plan:
             }
             sensor.update(_strict(own))
         data['sensor_types'] = [_strict(dataclasses.asdict(one)) for one in self.sensor_types]
+        data['advice'] = [
+            {'warning': number, 'setting': line.setting, 'value': line.value}
+            for number, line in enumerate(self.warnings)
+            if isinstance(line, Advice)
+        ]
         data['field'] = self.field and self.field._asdict()
         data['settings'] = _strict(self.settings)
         lines = (f' "{name}": {json.dumps(value, allow_nan=False)}' for name, value in data.items())
@@ -171,6 +174,7 @@ class Plan:
             known['ids'] = _ids([*data['sensors'], *data.get('relays', ())])
             if changes := data.get('changes'):
                 known['changes'] = Changes(**{key: tuple(ids) for key, ids in changes.items()})
+            known['warnings'] = _warnings(known.get('warnings', ()), data.get('advice'))
             known['field'] = _field(data.get('field'))
             known['hot_spots'] = tuple((float(x), float(y)) for x, y in data.get('hot_spots', ()))
             known['settings'] = {
@@ -274,6 +278,23 @@ def _own_optics(sensor: dict[str, Any], usual: Optics) -> Optics:
     return usual._replace(
         **own, type=str(sensor.get('type') or ''), name=str(sensor.get('name') or '')
     )
+
+
+def _warnings(lines: tuple[str, ...], saved: list[dict[str, Any]] | None) -> tuple[str, ...]:
+    """With their advice, but for any that this version cannot follow."""
+    if not isinstance(lines, tuple):
+        raise TypeError(f'warnings is {lines!r:.40}')
+    if saved is None:
+        found = {number: _OLD_ADVICE.search(line) for number, line in enumerate(lines)}
+        advised = {n: (m[1] or m[2], m[3] or True) for n, m in found.items() if m}
+    else:
+        advised = {one.get('warning', -1): (one.get('setting'), one.get('value')) for one in saved}
+    warnings = list(lines)
+    for number, line in enumerate(lines):
+        with contextlib.suppress(KeyError, InputError):
+            name, value = advised[number]
+            warnings[number] = Advice(line, name, specs(Settings)[name].read(name, value))
+    return tuple(warnings)
 
 
 def _field(data: dict[str, Any] | None) -> Field | None:

@@ -11,6 +11,7 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
 from landmark_cover.geometry.polygons import lengths_of, lines_between, turned_left, unit_vectors
 from landmark_cover.maps.units import unit_length
+from landmark_cover.settings.advice import Advice
 from landmark_cover.settings.reading import UNITS
 
 from .door_swings import DOOR_LEAVES, find_swings
@@ -39,17 +40,18 @@ def checked_unit(named: str, walls: Array, doors: Array, notes: list[str]) -> st
             notes.append('the drawing names no unit, so it is in metres unless you set coordinates')
         return unit
     likely = next((name for name in UNITS if UNITS[name] == scale), '')
-    setting = f'coordinates to {likely}' if likely else f'scale to {scale:.3g}'
+    setting, value = ('coordinates', likely) if likely else ('scale', scale)
     said = f'says that it is in {named} ($INSUNITS)' if named else 'names no unit'
     cause = f'the drawing {said}, but in {unit} {doubt}'
     if likely and not named:
         notes.append(f'{cause}, so it is taken to be in {likely}; if not, set coordinates or scale')
         return likely
     width, height = size * scale
-    message = f'{cause}; set {setting}, which makes it {width:,.1f} x {height:,.1f} m'
+    shown = likely or f'{scale:.3g}'
+    message = f'{cause}; set {setting} to {shown}, which makes it {width:,.1f} x {height:,.1f} m'
     if not _POSSIBLE_SIZES[0] <= size.max() * (unit_length(unit) or 1.0) <= _POSSIBLE_SIZES[1]:
         raise InputError(f'{message}; or set coordinates to the unit that is right')
-    notes.append(message)
+    notes.append(Advice(message, setting, value))
     return unit
 
 

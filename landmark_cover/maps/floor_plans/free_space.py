@@ -16,6 +16,7 @@ from landmark_cover.maps.formats.features import Shapes
 from landmark_cover.maps.reading import Layer, MapReading
 from landmark_cover.maps.units import unit_of_scale
 from landmark_cover.settings import Settings
+from landmark_cover.settings.advice import Advice
 
 from . import doors, walls
 from .classify_features import (
@@ -201,10 +202,11 @@ def _report_merged(floors: list[Item], notes: list[str]) -> None:
         one, other = shapely.STRtree(geometries).query(geometries, 'dwithin', walls.HAIRLINE)
         touching = (apart[index] for index in np.unique(one[one != other]))
         if plain := [item for item in touching if item.role is Role.PLAIN]:
-            notes.append(
+            note = (
                 f'merged {len(plain)} touching polygon(s){kinds(plain)} into open floor; if '
                 'there are walls between them, set polygons to rooms'
             )
+            notes.append(Advice(note, 'polygons', 'rooms'))
 
 
 def _report_blocks(blocks: list[Item], settings: Settings, notes: list[str]) -> None:

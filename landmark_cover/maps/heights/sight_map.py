@@ -14,6 +14,7 @@ from landmark_cover.maps.grid import Grid, free_cells, outline_of
 from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import Region, region_of
 from landmark_cover.settings import Settings
+from landmark_cover.settings.advice import prefixed
 
 _OVERLAP = 1e-3  # metres by which a low feature is grown, so that no hairline is left round it
 _LEAST_SHARED, _MOSTLY_SHARED = 0.5, 0.9
@@ -53,7 +54,7 @@ def open_in_sight_map(
             f"it blocks {1 - shared:.0%} of the map's floor, which then does not count; check "
             'that the two line up'
         )
-    notes += [f'sight_map: {remark}' for remark in remarks]
+    notes += [prefixed('sight_map', remark) for remark in remarks]
     return free
 
 

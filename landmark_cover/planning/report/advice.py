@@ -9,6 +9,7 @@ from landmark_cover.geometry.sight import clearances
 from landmark_cover.model.plan_parts import ZoneCoverage
 from landmark_cover.model.problem import Problem
 from landmark_cover.model.scene import Scene, random_stream
+from landmark_cover.settings.advice import Advice
 from landmark_cover.solvers.solution import Solution
 from landmark_cover.visibility.landmarks.lattice import Landmarks, lay_landmarks, new_lattice
 from landmark_cover.visibility.landmarks.sensor_ranking import best_first
@@ -45,15 +46,17 @@ def advice(
             'set start to plan for another piece'
         )
     if not (settings.despeckle or region.heights) and region.specks > max(nodes, 20):
-        lines.append(
+        line = (
             f'{region.specks:,} lone specks cast shadows that cost sensors; if they are '
             'noise, set despeckle to 4'
         )
+        lines.append(Advice(line, 'despeckle', 4))
     if not audit and (share := _share_needed_for_a_target(scene, solution.sensors)) < _MUCH_FEWER:
-        lines.append(
+        line = (
             f'about {1 - share:.0%} of the sensors watch slivers along walls, where nobody fits; '
             f'to leave those out, set target_radius to {_TARGET_RADIUS:g}'
         )
+        lines.append(Advice(line, 'target_radius', _TARGET_RADIUS))
     return lines
 
 

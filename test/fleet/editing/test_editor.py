@@ -129,11 +129,3 @@ def test_without_keep_goals_only_the_pins_stay_and_a_saved_plan_is_not_edited():
     desk.request = desk.request._replace(plan_file='plan.json')
     assert desk.edit(nodes.remove_node, 0) is result
     assert 'give it as previous' in desk.editor.notice.text
-
-
-def test_a_warning_that_names_a_setting_but_no_value_is_no_advice():
-    warnings = (
-        'took 3 line(s) as walls; set obstacles to choose',
-        'if there are walls between them, set polygons to rooms',
-    )
-    assert dataclasses.replace(Desk().first, warnings=warnings).advice == (('polygons', 'rooms'),)
