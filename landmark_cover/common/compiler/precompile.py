@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import contextlib
+import fcntl
+import gc
 import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import numba
@@ -64,12 +67,7 @@ def _compile_in_processes(names: list[str], progress: Progress) -> None:
             with contextlib.suppress(OSError, TypeError):
                 children.append(
                     subprocess.Popen(
-                        [
-                            sys.executable,
-                            '-m',
-                            f'{__package__}.compile_process',
-                            *(order[::-1] if number % 2 else order),
-                        ],
+                        [sys.executable, '-m', __name__, *(order[::-1] if number % 2 else order)],
                         env={**os.environ, 'PYTHONPATH': paths, 'OPENBLAS_NUM_THREADS': '1'},
                         cwd=CACHE_FOLDER,
                         start_new_session=True,  # Ctrl-C is ours to act on
@@ -87,3 +85,28 @@ def _compile_in_processes(names: list[str], progress: Progress) -> None:
         for child in children:
             child.kill()
             child.communicate()
+
+
+def _compile_as_child(names: list[str]) -> None:
+    """Compile the kernels into the cache, sharing the work with any other such process."""
+
+    def end_with_parent() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    gc.disable()
+    for waiting in (fcntl.LOCK_NB, 0):  # first whatever nobody else is at
+        for name in names:
+            with files_of(name).receipt.with_suffix('.taken').open('w') as lock:
+                try:
+                    fcntl.flock(lock, fcntl.LOCK_EX | waiting)
+                except BlockingIOError:
+                    continue
+                if not files_of(name).are_whole():
+                    compile_kernel(name)
+    os._exit(0)  # freeing the compiler's memory would take a second
+
+
+if __name__ == '__main__':
+    _compile_as_child(sys.argv[1:])
