@@ -10,7 +10,7 @@ import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -33,6 +33,9 @@ from .plan_parts import (
     ZoneCoverage,
     ZoneShape,
 )
+
+if TYPE_CHECKING:
+    from landmark_cover.output.drawing.shapes import Drawing
 
 FORMAT = 1
 
@@ -98,7 +101,7 @@ class Plan:
     fresh_count: int | None = None  # the nodes of a fresh plan, when one was last made
     budget_spent: bool = False  # whether it uses all the robots or sensors that it may
     # No part of the plan: whoever draws it leaves the drawing here, for `picture`.
-    drawing: Any = dataclasses.field(default=None, compare=False, repr=False)
+    drawing: Drawing | None = dataclasses.field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         count = len(self.sensors)
@@ -127,7 +130,7 @@ class Plan:
         """The settings that its warnings advise, with their values."""
         return tuple(advice_in(self.warnings).items())
 
-    def picture(self) -> Any:
+    def picture(self) -> Drawing:
         """The Drawing that `plan` or `draw` made of it."""
         if self.drawing is None:
             raise InputError(
