@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import zlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,6 +66,11 @@ class Grid:
         found = np.full(len(points), outside, np.int8)
         found[inside] = self.values[row[inside].astype(int), column[inside].astype(int)]
         return found
+
+
+def checksum_of(source: object) -> int:
+    """For the key of a cache, as a caller may edit a grid's values between plans. Else 0."""
+    return zlib.crc32(np.ascontiguousarray(source.values).data) if isinstance(source, Grid) else 0
 
 
 def check_size(width: int, height: int) -> None:

@@ -25,7 +25,7 @@ from landmark_cover.maps.formats.unsupported import refuse_foreign_file
 from landmark_cover.settings import Settings, specs
 from landmark_cover.settings.reading import MapSettings
 
-from .grid import Grid
+from .grid import Grid, checksum_of
 
 if TYPE_CHECKING:
     from .drawings.picture_floor import PictureFloor
@@ -106,6 +106,6 @@ def floor_of_picture(picture: Picture, settings: Settings) -> PictureFloor:
 
 
 def cached(source: Map, name: str, settings: Settings, make: Callable[[], Value]) -> Value:
-    """What was last made of this map, unless a setting that says how to read it has changed."""
+    """What was last made of this map, unless it or a setting for reading it has changed."""
     key = (settings.start, *(getattr(settings, setting) for setting in specs(MapSettings)))
-    return _memos.setdefault(source, Memo()).get(name, key, make)
+    return _memos.setdefault(source, Memo()).get(name, (checksum_of(source), key), make)

@@ -219,8 +219,9 @@ def _from_grid(
         notes += unreachable_warning(triangles, grid.origin, f'{cause}; {advice}')
     beside_specks = (find_specks(free, segments) - 0.5) * grid.resolution
     specks = int((meshes.locate_all(mesh, beside_specks) >= 0).sum())
-    # A copy, or the cache of regions would keep its own key alive.
-    reading = MapReading(dataclasses.replace(grid), ignored_cells=ignored)
+    # A copy, which the caller cannot edit, and by which the cache does not keep its own key alive.
+    own = dataclasses.replace(grid, values=grid.values.copy())
+    reading = MapReading(own, ignored_cells=ignored)
     return Region(
         mesh, grid.origin, grid.frame, others, specks, tuple(notes), reading, settings.only or ''
     )

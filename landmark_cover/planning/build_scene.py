@@ -16,6 +16,7 @@ from landmark_cover.geometry.floor import Floor, find_floor, floor_without, has_
 from landmark_cover.geometry.mesh import Mesh
 from landmark_cover.geometry.mesh_refinement import with_small_triangles
 from landmark_cover.maps.formats.shapes import from_geometry
+from landmark_cover.maps.grid import checksum_of
 from landmark_cover.maps.heights.sight_region import with_heights
 from landmark_cover.maps.keepout import drivable
 from landmark_cover.maps.load import Map
@@ -176,6 +177,7 @@ def _floors(
     """Where robots drive, where they may park, and the keep-out areas as triangles."""
     key = (
         inputs.keepout,
+        checksum_of(inputs.keepout),
         tuple((zone.geometry.wkb, zone.keepout) for zone in zones if zone.keepout is not None),
     )
     mesh, barred = region.memo.get('drivable', key, lambda: drivable(region, zones, inputs.keepout))

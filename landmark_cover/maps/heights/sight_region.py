@@ -21,6 +21,7 @@ from landmark_cover.geometry.polygons import (
     polygons_in,
 )
 from landmark_cover.maps.formats.point_cloud import Cloud, load_cloud
+from landmark_cover.maps.grid import checksum_of
 from landmark_cover.maps.load import Map, load_map
 from landmark_cover.maps.region import Heights, Region
 from landmark_cover.settings import Settings
@@ -46,7 +47,13 @@ def with_heights(
     has_heights = region.reading.heights is not None and settings.sensor_height is not None
     if sight_map is None and slices is None and not has_heights:
         return _flat(region, settings)
-    key = (sight_map, slices, settings.sensor_height, settings.target_height)
+    key = (
+        sight_map,
+        checksum_of(sight_map),
+        slices,
+        settings.sensor_height,
+        settings.target_height,
+    )
     return region.memo.get(
         'heights', key, lambda: in_background(lambda: _built(region, settings, sight_map, slices))
     )
