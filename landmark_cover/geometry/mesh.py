@@ -150,8 +150,13 @@ def locate_all(mesh: Mesh, points: Array) -> Array:
 
 
 @inner
-def cross(u: complex, v: complex) -> float:
+def point_at(xy: Array, row: int) -> complex:
     """Plane vectors are complex numbers, which kernels hold without allocating."""
+    return complex(xy[at(row), 0], xy[at(row), 1])
+
+
+@inner
+def cross(u: complex, v: complex) -> float:
     return u.real * v.imag - u.imag * v.real
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner, kernel, wide
 
-from .mesh import Mesh, Triangles, after, arrange, cross, dot, unarranged
+from .mesh import Mesh, Triangles, after, arrange, cross, dot, point_at, unarranged
 
 _SLANT = 2.718281828  # x + _SLANT * y tells vertices apart
 
@@ -61,7 +61,7 @@ def _refine(
             if mesh.free[edge // 3] and width > 0:
                 target, share = _wall_facing(mesh, edge, width)
                 # Only the map's own corners: added ones would echo between close walls for ever.
-                if target >= 0 and not _is_among(_corner(mesh.xy, after(after(edge))), originals):
+                if target >= 0 and not _is_among(point_at(mesh.xy, after(after(edge))), originals):
                     target = -1
             elif mesh.free[edge // 3] and _is_longest_of_large(mesh.xy, edge, largest_area):
                 target = edge
@@ -70,11 +70,6 @@ def _refine(
                 count, changed = count + 2, True
             edge += 1
     return count, True
-
-
-@inner
-def _corner(xy: Array, edge: int) -> complex:
-    return complex(xy[edge, 0], xy[edge, 1])
 
 
 @inner
@@ -88,7 +83,7 @@ def _is_among(point: complex, keys: Array) -> bool:
 
 @inner
 def _is_longest_of_large(xy: Array, edge: int, largest_area: float) -> bool:
-    a, b, c = _corner(xy, edge), _corner(xy, after(edge)), _corner(xy, after(after(edge)))
+    a, b, c = point_at(xy, edge), point_at(xy, after(edge)), point_at(xy, after(after(edge)))
     return cross(b - a, c - a) > 2 * largest_area and dot(b - a, b - a) >= max(
         dot(c - b, c - b), dot(a - c, a - c)
     )
@@ -97,9 +92,9 @@ def _is_longest_of_large(xy: Array, edge: int, largest_area: float) -> bool:
 @inner
 def _wall_facing(mesh: Triangles, edge: int, width: float) -> tuple[int, float]:
     """The wall within `width` of the corner opposite `edge`, and how far along it the foot is."""
-    corner = _corner(mesh.xy, after(after(edge)))
+    corner = point_at(mesh.xy, after(after(edge)))
     for _ in range(len(mesh.free)):
-        a, b = _corner(mesh.xy, edge) - corner, _corner(mesh.xy, after(edge)) - corner
+        a, b = point_at(mesh.xy, edge) - corner, point_at(mesh.xy, after(edge)) - corner
         length = np.sqrt(dot(b - a, b - a))
         along, away = dot(-a, b - a) / length, cross(a, b) / length
         slack = 1e-3 * width  # a vertex this near the foot marks the narrow well enough
@@ -108,7 +103,7 @@ def _wall_facing(mesh: Triangles, edge: int, width: float) -> tuple[int, float]:
         beyond = wide(mesh.twin[edge])
         if not mesh.free[beyond // 3]:
             return edge, along / length
-        apex = _corner(mesh.xy, after(after(beyond))) - corner
+        apex = point_at(mesh.xy, after(after(beyond))) - corner
         longer_first = dot(apex - a, apex - a) > dot(apex - b, apex - b)
         edge = after(beyond) if longer_first else after(after(beyond))
     return -1, 0.5
@@ -124,15 +119,15 @@ def _set(mesh: Triangles, edge: int, start: complex, twin: int) -> None:
 @inner
 def _split(mesh: Triangles, edge: int, share: float, count: int, stack: Array) -> None:
     """Put a vertex on `edge`, making triangles `count` and `count + 1`, then restore Delaunay."""
-    a, b = _corner(mesh.xy, edge), _corner(mesh.xy, after(edge))
+    a, b = point_at(mesh.xy, edge), point_at(mesh.xy, after(edge))
     point, other = a + share * (b - a), wide(mesh.twin[edge])
     for side in range(2):
         old, across = (edge, other) if side == 0 else (other, edge)
         new, far = 3 * (count + side), after(old)
         mesh.free[count + side] = mesh.free[old // 3]
         _set(mesh, new, point, across)
-        _set(mesh, new + 1, _corner(mesh.xy, far), wide(mesh.twin[far]))
-        _set(mesh, new + 2, _corner(mesh.xy, after(far)), far)
+        _set(mesh, new + 1, point_at(mesh.xy, far), wide(mesh.twin[far]))
+        _set(mesh, new + 2, point_at(mesh.xy, after(far)), far)
         mesh.xy[far, 0], mesh.xy[far, 1] = point.real, point.imag
         stack[2 * side], stack[2 * side + 1] = new + 1, after(far)
     depth = 4
@@ -142,7 +137,7 @@ def _split(mesh: Triangles, edge: int, share: float, count: int, stack: Array) -
         other = wide(mesh.twin[suspect])
         if depth + 2 <= len(stack) and _should_flip(mesh, suspect, other):
             ours, theirs = after(after(suspect)), after(after(other))
-            near, opposite = _corner(mesh.xy, ours), _corner(mesh.xy, theirs)
+            near, opposite = point_at(mesh.xy, ours), point_at(mesh.xy, theirs)
             our_twin, their_twin = wide(mesh.twin[ours]), wide(mesh.twin[theirs])
             _set(mesh, suspect, opposite, their_twin)
             _set(mesh, other, near, our_twin)
@@ -155,9 +150,9 @@ def _split(mesh: Triangles, edge: int, share: float, count: int, stack: Array) -
 def _should_flip(mesh: Triangles, edge: int, other: int) -> bool:
     if other < 0 or mesh.free[edge // 3] != mesh.free[other // 3]:
         return False
-    d = _corner(mesh.xy, after(after(other)))
-    a, b = _corner(mesh.xy, edge) - d, _corner(mesh.xy, other) - d
-    c = _corner(mesh.xy, after(after(edge))) - d
+    d = point_at(mesh.xy, after(after(other)))
+    a, b = point_at(mesh.xy, edge) - d, point_at(mesh.xy, other) - d
+    c = point_at(mesh.xy, after(after(edge))) - d
     aa, bb, cc = dot(a, a), dot(b, b), dot(c, c)
     in_circle = aa * cross(b, c) + bb * cross(c, a) + cc * cross(a, b)
     noise = 1e-12 * np.sqrt(aa * bb * cc * (aa + bb + cc))

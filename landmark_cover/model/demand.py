@@ -11,16 +11,20 @@ import shapely
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import in_background
 from landmark_cover.errors import InputError
+from landmark_cover.geometry.inset import inset
 from landmark_cover.geometry.mesh import (
     Mesh,
     areas,
+    arrange,
     centroids,
     corners,
     locate_all,
     overlay,
     segments_of,
+    triangulate,
 )
 from landmark_cover.geometry.polygons import edges_of
+from landmark_cover.maps.region import Region
 from landmark_cover.maps.zones import Zone, resolve
 
 from .weight_map import WeightMap, fill_excesses
@@ -56,6 +60,34 @@ class Demand(NamedTuple):
         return self._replace(weight=self.weight * factors, mass=self.mass * factors)
 
 
+class TargetArea(NamedTuple):
+    """Where a round target could stand: on floor that counts, `radius` from walls and overhangs."""
+
+    region: Region
+    radius: float
+
+    @property
+    def outline(self) -> shapely.Geometry | None:
+        """Of the floor that counts, unless all of it does."""
+        return self.region.heights.counted if self.region.heights else None
+
+    def trimmed(self, cells: Array, triangle: Array) -> tuple[Array, Array]:
+        """The parts of the cells that are in it. The `outline` must cross none of them."""
+        region = self.region
+        if region.heights:
+            kept = region.counts(centroids(cells))
+            cells, triangle = cells[kept], triangle[kept]
+        if not self.radius:
+            return cells, triangle
+        floor = region.mesh
+        if region.heights:
+            floor = region.memo.get(
+                'counted', (), lambda: arrange(triangulate(edges_of(self.outline)))
+            )
+        cells, parents = inset(cells, floor, self.radius)
+        return cells, triangle[parents]
+
+
 def build_demand(
     mesh: Mesh,
     zones: list[Zone],
@@ -63,13 +95,14 @@ def build_demand(
     spot_share: float,
     weight_map: WeightMap,
     redundancy: int,
-    target: shapely.Geometry | None = None,
+    target: TargetArea,
 ) -> Demand:
     """Zones override the weight map. Each of the `weighted_spots` weighs `spot_share` of the rest.
 
-    Zones are in the local frame here. What is outside a `target` area has no cells.
+    Zones are in the local frame here. What is outside the `target` area has no cells.
     """
-    cells, triangle = cut_along(mesh, [*(zone.geometry for zone in zones + weighted_spots), target])
+    outlines = [zone.geometry for zone in zones + weighted_spots]
+    cells, triangle = cut_along(mesh, [*outlines, target.outline])
     centres, area = centroids(cells), areas(cells)
     for zone in zones + weighted_spots:
         if not zone.keepout and area[zone.holds(centres)].sum() < 1e-9:
@@ -77,10 +110,14 @@ def build_demand(
                 f'zone "{zone.name}" holds no free space of the region: it is inside '
                 'a wall, cut off, or not in map coordinates; move or remove it'
             )
-    if target is not None:
-        kept = shapely.contains_xy(target, *centres.T)
-        cells, triangle, centres, area = cells[kept], triangle[kept], centres[kept], area[kept]
-        weighted_spots = [zone for zone in weighted_spots if zone.holds(centres).any()]
+    cells, triangle = target.trimmed(cells, triangle)
+    centres, area = centroids(cells), areas(cells)
+    if area.sum() < 1e-9:
+        raise InputError(
+            f'no target of radius {target.radius:g} m fits anywhere in the region; lower '
+            'target_radius'
+        )
+    weighted_spots = [zone for zone in weighted_spots if zone.holds(centres).any()]
     weight = resolve(zones, 'weight', centres, np.full(len(cells), np.nan))
     mapped = np.isnan(weight) & (len(weight_map.sums) > 0)
     weight = np.nan_to_num(weight, nan=1.0)

@@ -13,7 +13,7 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.geometry.mesh import Mesh, areas, centroids, corners
 from landmark_cover.maps.zones import Zone, resolve
 
-from .demand import Demand, cut_along
+from .demand import Demand, TargetArea, cut_along
 from .weight_map import NO_WEIGHT_MAP
 
 _ROUNDING = 2e-6  # coverage is reported rounded down to six places
@@ -82,10 +82,10 @@ def build_places(
     zones: list[Zone],
     hot_spots: list[Zone],
     redundancy: int,
-    target: shapely.Geometry | None,
+    target: TargetArea,
     notes: list[str],
 ) -> Places:
-    """Zones are in the local frame here. What is outside a `target` area is in no place."""
+    """Zones are in the local frame here. What is outside the `target` area is in no place."""
     wanted: list[tuple[Zone, int | None]] = [
         *((zone, number) for number, zone in enumerate(zones) if zone.min_coverage),
         *((zone, None) for zone in hot_spots),
@@ -93,16 +93,12 @@ def build_places(
     if not wanted:
         return NO_PLACES
     shapes = [zone.geometry for zone, _ in wanted]
-    cells, triangle = cut_along(
-        mesh,
-        [*shapes, *(zone.geometry for zone in zones if zone.redundancy), target],
-        _near(corners(mesh), shapes),
-    )
+    outlines = [*shapes, *(zone.geometry for zone in zones if zone.redundancy), target.outline]
+    cells, triangle = target.trimmed(*cut_along(mesh, outlines, _near(corners(mesh), shapes)))
     centres, area = centroids(cells), areas(cells)
-    counts = area > 0 if target is None else shapely.contains_xy(target, *centres.T)
     each, members = [], []
     for zone, number in wanted:
-        inside = np.flatnonzero(counts & zone.holds(centres))
+        inside = np.flatnonzero((area > 0) & zone.holds(centres))
         if (size := float(area[inside].sum())) > 1e-9:
             each.append(Place(zone.name, zone.min_coverage or 0.0, size, number))
             members.append(inside)

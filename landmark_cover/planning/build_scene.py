@@ -10,7 +10,6 @@ import shapely
 
 from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.progress import in_background
 from landmark_cover.errors import InputError
 from landmark_cover.geometry.floor import Floor, find_floor, floor_without, has_sites
 from landmark_cover.geometry.mesh import Mesh
@@ -23,13 +22,12 @@ from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import Region, region_of
 from landmark_cover.maps.wall_mounts import in_the_open, on_wall_faces
 from landmark_cover.maps.zones import Zone
-from landmark_cover.model.demand import Demand, NoWeightError, build_demand
+from landmark_cover.model.demand import Demand, NoWeightError, TargetArea, build_demand
 from landmark_cover.model.inputs import Inputs, with_files
 from landmark_cover.model.places import build_places
 from landmark_cover.model.problem import Problem, World
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.model.sensor_kinds import kinds_of
-from landmark_cover.model.target_area import target_area
 from landmark_cover.model.weight_map import weight_map_of
 from landmark_cover.settings import Settings
 from landmark_cover.visibility.landmarks.out_of_reach import (
@@ -87,10 +85,10 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
         math.radians(settings.yaw_error_deg) if has_cameras else 0.0,
         np.ascontiguousarray(fixed[:, :2] if base is None else np.vstack([fixed[:, :2], base])),
     )
-    target = _target_area(region, settings.target_radius)
+    target = TargetArea(region, settings.target_radius)
     problem = Problem(
         world,
-        _demand(mesh, zones, hot_spots, target, region, settings, inputs),
+        _demand(mesh, zones, hot_spots, target, settings, inputs),
         kinds.catalogue,
         settings.epsilon,
         _budget(settings, inputs, len(fixed)),
@@ -142,8 +140,7 @@ def _demand(
     mesh: Mesh,
     zones: list[Zone],
     hot_spots: list[Zone],
-    target: shapely.Geometry | None,
-    region: Region,
+    target: TargetArea,
     settings: Settings,
     inputs: Inputs,
 ) -> Demand:
@@ -153,19 +150,11 @@ def _demand(
         share = _HOT_SPOT_SHARE * settings.epsilon
         return build_demand(mesh, zones, spots, share, weight_map, settings.redundancy, target)
 
-    weight_map = weight_map_of(inputs.weight_map, region.origin)
+    weight_map = weight_map_of(inputs.weight_map, target.region.origin)
     try:
         return weighing(hot_spots if inputs.weigh_hot_spots else [])
     except NoWeightError:
         return weighing([zone for zone in zones if zone.min_coverage] + hot_spots)
-
-
-def _target_area(region: Region, radius: float) -> shapely.Geometry | None:
-    if not radius and region.heights is None:
-        return None
-    return region.memo.get(
-        'target', radius, lambda: in_background(lambda: target_area(region, radius))
-    )
 
 
 def _floors(

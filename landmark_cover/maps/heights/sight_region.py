@@ -127,6 +127,7 @@ def _built(
     clear = shapely.multipolygons(pieces[shapely.relate_pattern(pieces, counted, _OVERLAPS)])
     # Floor under a lintel or lamp that blocks sight still counts. Walled off, it stays unseen.
     hidden = polygons_in(grown(_less(counted, clear), -_THIN_WALL))
+    shapely.prepare(counted)
     heights = Heights(
         meshes.arrange(meshes.triangulate(edges_of([clear, *hidden]))),
         counted,

@@ -1,7 +1,8 @@
 """Exact coverage: each cell is cut along the edges of the wedges that see it.
 
 No landmark enters here. Straight edges are exact. An arc is followed by chords on its seen
-side, by at most `ARC_ERROR * sqrt(epsilon)` of the radius, so a figure can only err low.
+side, by at most `ARC_ERROR * sqrt(epsilon)` of the radius, and a sliver
+thinner than `THIN` counts as unseen, so a figure can only err low.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import inner, kernel, wide
 from landmark_cover.common.compiler.threads import on_all_cores
+from landmark_cover.geometry.inset import THIN, clip
 from landmark_cover.geometry.mesh import locate_all
 from landmark_cover.geometry.sight import squared_distance
 from landmark_cover.model.demand import Demand
@@ -26,7 +28,6 @@ from landmark_cover.model.weight_map import excess_within
 from .wedges import BLIND, INNER, OUTER, REACH, Wedges, wedges_by_triangle
 
 _UNIT = 2.0**52  # masses add up as integers, so the order of the threads cannot change a sum
-_THIN = 1e-9  # metres; a sliver thinner than this counts as unseen
 _CORNERS, _DEPTH, _BATCH = 10, 4096, 32
 _OUT, _ALL, _RIGHT, _LEFT, _ARC, _BLIND_ARC = range(6)
 
@@ -136,7 +137,7 @@ def _classify(wedges: Wedges, wedge: int, piece: Array, corners: int) -> tuple[i
         right_low, right_high = min(right_low, right), max(right_high, right)
         left_low, left_high = min(left_low, left), max(left_high, left)
         farthest, mx, my = max(farthest, x * x + y * y), mx + x, my + y
-    if right_high <= _THIN or left_high <= _THIN:
+    if right_high <= THIN or left_high <= THIN:
         return _OUT, False
     sensor = wedges.sensor[wedge]
     reach, blind = wedges.circles[sensor, REACH], wedges.circles[sensor, BLIND]
@@ -151,16 +152,16 @@ def _classify(wedges: Wedges, wedge: int, piece: Array, corners: int) -> tuple[i
         nearest = 0.0 if surrounds else nearest
         if kind == _ARC and nearest >= wedges.circles[sensor, INNER] ** 2 * (1 - 1e-7):
             return _OUT, False
-        if farthest <= (wedges.circles[sensor, OUTER] + _THIN) ** 2:
+        if farthest <= (wedges.circles[sensor, OUTER] + THIN) ** 2:
             return _OUT, False
-        if kind == _ALL and math.sqrt(nearest) < blind * (1 - 1e-7) - _THIN:
+        if kind == _ALL and math.sqrt(nearest) < blind * (1 - 1e-7) - THIN:
             kind = _BLIND_ARC
     central = (
         rx * my >= ry * mx and mx * ly >= my * lx and mx * mx + my * my <= (corners * reach) ** 2
     )
-    if right_low < -_THIN:
+    if right_low < -THIN:
         return _RIGHT, central
-    if left_low < -_THIN:
+    if left_low < -THIN:
         return _LEFT, central
     return kind, central
 
@@ -186,25 +187,6 @@ def _cutting_line(
     length = math.sqrt(a * a + b * b)
     radius = wedges.circles[wedges.sensor[wedge], INNER if kind == _ARC else BLIND]
     return a / length, b / length, (a * ex + b * ey) / length + radius
-
-
-@inner
-def _clip(piece: Array, corners: int, a: float, b: float, c: float, out: Array) -> int:
-    """Write the part of the piece where a x + b y <= c, and return how many corners it has."""
-    count, px, py = 0, piece[corners - 1, 0], piece[corners - 1, 1]
-    before = a * px + b * py - c
-    for i in range(corners):
-        x, y = piece[i, 0], piece[i, 1]
-        now = a * x + b * y - c
-        if min(before, now) < -_THIN / 2 and max(before, now) > _THIN / 2 and count < _CORNERS:
-            share = before / (before - now)
-            out[count, 0], out[count, 1] = px + share * (x - px), py + share * (y - py)
-            count += 1
-        if now <= _THIN / 2 and count < _CORNERS:
-            out[count, 0], out[count, 1] = x, y
-            count += 1
-        px, py, before = x, y, now
-    return count
 
 
 @kernel
@@ -266,7 +248,7 @@ def _cut_cell(
             continue
         a, b, c = _cutting_line(wedges, cutter, cut, piece, corners)
         for sign in (1.0, -1.0):
-            count = _clip(piece, corners, sign * a, sign * b, sign * c, pieces[top + 1])
+            count = clip(piece, corners, sign * a, sign * b, sign * c, pieces[top + 1])
             if count >= 3:
                 top += 1
                 frames[top, 0], frames[top, 1], frames[top, 2] = count, end, kept
