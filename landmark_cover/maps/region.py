@@ -276,6 +276,6 @@ def _one_piece(
         chosen = labels[here]
     corners = triangles.xy.reshape(-1, 3, 2)
     is_other = (labels >= 0) & (labels != chosen)
-    if grid is not None:
-        is_other &= ~is_margin(grid, corners, labels)
+    if grid is not None and is_other.any():
+        is_other &= ~is_margin(grid, triangles, labels)
     return meshes.arrange(triangles._replace(free=labels == chosen)), corners[is_other]

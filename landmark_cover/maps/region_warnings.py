@@ -58,11 +58,11 @@ def unreachable_warning(triangles: Triangles, origin: Origin, explanation: str) 
     ]
 
 
-def is_margin(grid: Grid, corners: Array, labels: Array) -> Array:
+def is_margin(grid: Grid, triangles: Triangles, labels: Array) -> Array:
     """Which triangles are in a piece that runs nearly all round the edge of the grid."""
-    sides = np.stack([corners, np.roll(corners, 1, 1)], 2).reshape(-1, 2, 2)
-    shares = np.bincount(np.repeat(labels + 1, 3), _shares_of_edge(grid, sides))
-    return shares[labels + 1] > _NEARLY_ALL_THE_EDGE
+    edges = np.flatnonzero(np.repeat(triangles.free, 3) & ~triangles.free[triangles.twin // 3])
+    on_edge = _shares_of_edge(grid, meshes.segments_of(triangles.xy, edges))
+    return np.bincount(labels[edges // 3] + 1, on_edge)[labels + 1] > _NEARLY_ALL_THE_EDGE
 
 
 def _most_open_point(triangles: Triangles, piece: Array, area: float) -> Array:
