@@ -62,12 +62,13 @@ def triangulate(segments: Array) -> Triangles:
     return Triangles(xy, twin, np.array(cdt.calculate_triangle_depths(), np.int32) % 2 == 1)
 
 
-def overlay(segments: Array) -> Triangles:
-    """As `triangulate`, for segments that may cross or overlap. The caller decides what is free."""
-    lines = shapely.multilinestrings(shapely.linestrings(segments))
-    return triangulate(
-        segments_in(in_background(lambda: shapely.union_all(lines, grid_size=_GRID)))
-    )
+def overlay(segments: Array, snap: bool = True) -> Triangles:
+    """As `triangulate`, for segments that may cross or overlap. The caller decides what is free.
+
+    Not to `snap` is far quicker, but leaves slivers between lines that only rounding sets apart.
+    """
+    lines, grid = shapely.multilinestrings(shapely.linestrings(segments)), _GRID if snap else None
+    return triangulate(segments_in(in_background(lambda: shapely.union_all(lines, grid_size=grid))))
 
 
 def arrange(triangles: Triangles) -> Mesh:

@@ -53,7 +53,10 @@ class Zone:
         shapely.prepare(self.geometry)
 
     def holds(self, points: Array) -> Array:
-        return shapely.contains_xy(self.geometry, points[:, 0], points[:, 1])
+        (x0, y0, x1, y1), x, y = self.geometry.bounds, points[:, 0], points[:, 1]
+        held = (x >= x0) & (x <= x1) & (y >= y0) & (y <= y1)  # far quicker than asking shapely
+        held[held] = shapely.contains_xy(self.geometry, x[held], y[held])
+        return held
 
 
 def load_zones(path: str | Path, region: Region, notes: list[str]) -> list[Zone]:

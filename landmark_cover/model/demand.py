@@ -170,7 +170,7 @@ def cut_along(
     crossed = np.unique(crossed)
     edges = (3 * triangle[crossed, None] + np.arange(3)).ravel()
     lines = np.concatenate([segments_of(mesh.xy, edges), borders[np.unique(touching)]])
-    parts = overlay(lines).xy.reshape(-1, 3, 2)
+    parts = overlay(lines, snap=False).xy.reshape(-1, 3, 2)
     parents = locate_all(mesh, centroids(parts))
     inside = np.isin(parents, triangle[crossed]) & (areas(parts) > 0)
     cells = np.concatenate([np.delete(cells, crossed, 0), parts[inside]])
