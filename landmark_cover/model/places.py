@@ -57,6 +57,11 @@ class Places:
         return len(self.each)
 
     @cached_property
+    def allowed(self) -> Array:
+        """The gap to aim for in each."""
+        return np.array([place.allowed for place in self.each])
+
+    @cached_property
     def boxes(self) -> Array:
         """(place, 2, 2): the lower and the upper corner of the box round each."""
         parts = (self.demand.cells[self.owner == number] for number in range(len(self)))
@@ -115,7 +120,9 @@ def build_places(
 
 def _near(triangles: Array, shapes: list[shapely.Geometry]) -> Array:
     """The triangles whose bounding boxes meet those of the shapes."""
-    low, high, near = triangles.min(1), triangles.max(1), np.zeros(len(triangles), bool)
-    for box in shapely.bounds(shapes):
-        near |= ((high >= box[:2]) & (low <= box[2:])).all(1)
+    a, b, c = triangles.transpose(1, 2, 0)
+    (left, bottom), (right, top) = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+    near = np.zeros(len(triangles), bool)
+    for x0, y0, x1, y1 in shapely.bounds(shapes):
+        near |= (right >= x0) & (left <= x1) & (top >= y0) & (bottom <= y1)
     return np.flatnonzero(near)

@@ -99,6 +99,7 @@ class Plan:
     pinned: tuple[int, ...] = ()  # the ids of the nodes that adjusting neither moves nor removes
     changes: Changes | None = None  # since the previous plan, if it started from one
     fresh_count: int | None = None  # the nodes of a fresh plan, when one was last made
+    change_since_fresh: float = 0.0  # about the share of the site that has changed since then
     budget_spent: bool = False  # whether it uses all the robots or sensors that it may
     # No part of the plan: whoever draws it leaves the drawing here, for `picture`.
     drawing: Drawing | None = dataclasses.field(default=None, compare=False, repr=False)

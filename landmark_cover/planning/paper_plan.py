@@ -11,15 +11,17 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.model.changes import same_spots
 from landmark_cover.model.problem import Problem
 from landmark_cover.settings import Settings
-from landmark_cover.solvers.adjust.adjust import adjust
-from landmark_cover.solvers.adjust.start import Accepted, Start
 from landmark_cover.solvers.paper.place_sensors import place_sensors
+from landmark_cover.solvers.refine.run import Run
+from landmark_cover.solvers.refine.solver import adjust
+from landmark_cover.solvers.refine.start import Accepted, Start
+from landmark_cover.solvers.search.add_relays import join
 from landmark_cover.solvers.search.layout import HELD
-from landmark_cover.solvers.search.refiner import Refiner
 from landmark_cover.solvers.solution import Solution
 from landmark_cover.visibility.coverage.exact import verify
 from landmark_cover.visibility.landmarks.sensor_ranking import best_first
 from landmark_cover.visibility.network.links import is_connected
+from landmark_cover.visibility.requirements import Requirements
 
 from .starts import start_for_margins
 
@@ -35,11 +37,10 @@ def by_the_paper(
         found = adjust(problem, start, settings.connect, rng, progress)
         return dataclasses.replace(found, landmarks=run.landmarks, tests=run.tests)
     if settings.connect and not is_connected(problem, nodes):
-        refiner = Refiner(problem, rng, progress)
-        refiner.restart(nodes)
-        refiner.stay_connected()
-        refiner.join()
-        search = refiner.search
+        linking = Run(problem, Requirements.asked_in(problem, connect=True), rng, progress)
+        linking.restart(nodes)
+        linking.stay_connected()
+        join(problem, search := linking.search, progress)
         if len(search) > problem.budget:  # coverage is short, so every robot's sensor counts
             search.trim(problem.budget)
             sensors = best_first(problem, search.counts.marks, search.poses)

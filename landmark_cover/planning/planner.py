@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 
 import shapely
 
@@ -20,10 +20,10 @@ from landmark_cover.settings import Settings
 from landmark_cover.solvers.solution import Solution
 
 from .add_lower_bound import with_lower_bound
+from .adjusting import adjusted, with_changes
 from .build_scene import build_scene
-from .differences import with_changes
 from .sensor_mix import cheapest_mix
-from .solve import shortfall, solve
+from .solve import solve
 from .warm_up import warm_up
 
 
@@ -71,46 +71,28 @@ def _plan(
     progress('meshing', 0.0)
     scene = build_scene(source, settings, inputs)
     deadline = began + (settings.time_limit or math.inf)
-    solutions = _solutions(source, inputs, scene, progress, deadline)
+    previous, found = scene.inputs.previous, None
+    if previous and not scene.inputs.is_fresh:
+        found = adjusted(scene, previous, progress)
+        solutions: Iterable[Solution] = [found.solution]
+    elif scene.inputs.is_fresh:
+        solutions = cheapest_mix(scene, progress, deadline)
+    else:
+        solutions = solve(scene, progress)
 
     # Robots that wait for a repair must not wait for a bound.
     bounds = settings.bound and inputs.standing is None and inputs.robots is None
-
-    def fresh_count(adjusted: Solution) -> Callable[[], int | None]:
-        def count() -> int | None:
-            afresh = dataclasses.replace(scene.inputs, previous=None)
-            first = next(
-                _solutions(
-                    source, afresh, dataclasses.replace(scene, inputs=afresh), progress, math.inf
-                )
-            )
-            is_as_good = (shortfall(scene, first) <= shortfall(scene, adjusted)).all()
-            return len(first.nodes) if is_as_good else None
-
-        return count
 
     def timed(result: Plan) -> Plan:
         return dataclasses.replace(result, seconds=round(time.perf_counter() - began, 4))
 
     for number, solution in enumerate(solutions):
         result = draw(report(scene, solution, progress), scene, solution.landmarks)
-        if previous := scene.inputs.previous:
-            result = with_changes(result, scene, previous, fresh_count(solution))
+        if previous:
+            result = with_changes(result, scene, previous, found)
         if on_draft and number == 0 and (settings.time_limit or bounds):
             on_draft(timed(result), scene)
     if bounds:
         gap = max(settings.epsilon, 1 - result.coverage)
         result = with_lower_bound(result, scene.problem, gap, settings, progress)
     return timed(result), scene
-
-
-def _solutions(
-    source: Map | shapely.Geometry,
-    inputs: Inputs,
-    scene: Scene,
-    progress: Progress,
-    deadline: float,
-) -> Iterator[Solution]:
-    if len(scene.problem.catalogue.offered) > 1 and scene.inputs.is_fresh:
-        return cheapest_mix(source, inputs, scene, progress, deadline)
-    return solve(scene, progress, deadline)

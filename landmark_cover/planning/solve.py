@@ -14,8 +14,7 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.model.problem import Margins, Problem
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.settings import Settings
-from landmark_cover.solvers.adjust.adjust import adjust
-from landmark_cover.solvers.refine.solver import refine
+from landmark_cover.solvers.refine.solver import adjust, plan_afresh
 from landmark_cover.solvers.solution import Solution
 from landmark_cover.visibility.assessment import Assessment
 from landmark_cover.visibility.requirements import Requirements
@@ -46,11 +45,12 @@ class _Run:
 
 
 def solve(
-    scene: Scene, progress: Progress, deadline: float = math.inf, start: Array | None = None
+    scene: Scene, progress: Progress, deadline: float = math.inf, most_nodes: float = math.inf
 ) -> Iterator[Solution]:
     """Yield a solution and, if a deadline leaves time, a better one. The last is the best.
 
-    Margins must never cost what a plan without them achieves, so these are tried in order.
+    Margins must never cost what a plan without them achieves, so these are tried in order. In
+    adjusting, any number of robots may move to come down to `most_nodes`.
     """
     settings, wanted = scene.settings, wanted_margins(scene)
     margins_rng = random_stream(settings, 'margins')
@@ -60,10 +60,14 @@ def solve(
         # A search without the margins must not give back the robots that buy them.
         given = start_of(scene, problem, may_save=margins.any or not wanted.any)
         if given is not None:
+            if most_nodes < math.inf:
+                given = dataclasses.replace(given, may_save=True, most_nodes=most_nodes)
             return _Run(problem, lambda: [adjust(problem, given, settings.connect, rng, progress)])
         afresh = with_pins_fixed(scene, problem)
         if settings.solver == 'refine':
-            return _Run(problem, lambda: refine(afresh, settings, rng, progress, deadline, start))
+            return _Run(
+                problem, lambda: plan_afresh(afresh, settings.connect, rng, progress, deadline)
+            )
         return _Run(problem, lambda: [by_the_paper(afresh, settings, rng, progress)])
 
     # 1. Without margins, if none is wanted.
@@ -133,7 +137,6 @@ def shortfall(scene: Scene, solution: Solution) -> Array:
     short = [found.gap - problem.allowed, asked.nodes]
     if problem.unseen < _WITHIN_LUCK * problem.epsilon:  # a plan may be met without aiming to be
         short.append(float(asked.overall > 0))
-    allowed = [place.allowed for place in problem.places.each]
-    missed = int((found.place_gaps > allowed).sum()) + bool(len(asked.blind_spots))
+    missed = int((found.place_gaps > problem.places.allowed).sum()) + bool(len(asked.blind_spots))
     is_spent = len(found.nodes) >= problem.budget  # else margins have cost the places nothing
     return np.maximum([*short, missed * is_spent, asked.pieces, asked.base_link], 0)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -18,13 +17,13 @@ from landmark_cover.model.plan import Plan
 from landmark_cover.model.problem import COLUMNS, KIND, NO_SENSOR, Problem
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.model.spacing import enter, has_room, spatial_hash
-from landmark_cover.solvers.adjust.start import Accepted, Start
+from landmark_cover.solvers.refine.start import Accepted, Start
 from landmark_cover.solvers.search.layout import FREE, HELD, PINNED
 from landmark_cover.solvers.solution import Solution
 from landmark_cover.visibility.assessment import Assessment, Trials
 from landmark_cover.visibility.network.links import lengths
 
-from .differences import changed_settings, clearly_more_than, last_fresh_count, may_need_fewer
+from .differences import changed_settings, may_need_fewer
 
 _SEARCH = np.linspace(0.1, 8, 40)  # robot radii round a goal, at which another site is looked for
 _LEAST_RADIUS = 0.1  # metres, likewise, for point sensors
@@ -66,7 +65,7 @@ def start_for_margins(problem: Problem, plain: Solution) -> Start:
 def accepted_as_it_is(problem: Problem, solution: Solution) -> Accepted:
     """Whatever it misses with robots on their goals, no more robots are spent on."""
     found = Assessment(problem, solution.sensors, exact=solution.exact)
-    allowed = np.array([place.allowed for place in problem.places.each])
+    allowed = problem.places.allowed
     return Accepted(
         found.gap if found.gap > problem.allowed else 0.0,
         np.where(found.place_gaps > allowed, found.place_gaps, 0.0),
@@ -107,7 +106,6 @@ def _from_plan(scene: Scene, problem: Problem, previous: Plan, may_save: bool) -
     return dataclasses.replace(
         _on_sites(problem, poses[is_robot], holds[is_robot]),
         may_save=may_save and may_need_fewer(scene, previous),
-        many=clearly_more_than(last_fresh_count(previous)),
         accepted=_accepted(scene, previous),
     )
 
@@ -158,18 +156,21 @@ def _accepted(scene: Scene, previous: Plan) -> Accepted:
     problem, field, changed = scene.problem, previous.field, changed_settings(scene, previous)
     known = {(place.name, place.min_coverage): 1 - place.coverage for place in previous.places}
     place_gaps = np.array([known.get(place[:2], math.nan) for place in problem.places.each])
+    # The trials that the plan will report, so that an unchanged plan passes for certain.
+    trials = Trials(problem, random_stream(scene.settings, 'field'), lambda *_: pulse())
     had_too_few = previous.budget_spent and problem.budget > len(previous.nodes)
     is_stricter = changed.keys() & {'pose_error', 'yaw_error_deg', 'robot_radius', 'solver'}
     if had_too_few or is_stricter or 'epsilon' in changed:
         return Accepted(
             place_gaps=np.where(np.isnan(place_gaps), math.nan, 0.0),
-            has_margin=_margin_test(scene, len(previous.nodes), _MET_IN_TRIALS),
+            met_in_trials=_MET_IN_TRIALS,
+            trials=trials,
         )
     gap, spots = 1 - previous.coverage, np.reshape(previous.blind_spots, (-1, 3))
     spots = np.column_stack([scene.region.origin.to_local(spots[:, :2]), spots[:, 2]])
     spots = spots[spots[:, 2] > previous.settings.get('max_blind_radius', math.inf)]
     if may_need_fewer(scene, previous):  # what was out of reach may be so no longer
-        allowed = np.array([place.allowed for place in problem.places.each])
+        allowed = problem.places.allowed
         gap, place_gaps, spots = 0.0, np.where(place_gaps > allowed, 0.0, place_gaps), spots[:0]
     is_as_linked = 'comm_range' not in changed and previous.pieces == 1
     least_met = min(field.met, _MET_IN_TRIALS) if field else _MET_IN_TRIALS
@@ -179,17 +180,6 @@ def _accepted(scene: Scene, previous: Plan) -> Accepted:
         spots,
         1 - field.whole if field and is_as_linked else 0.0,
         len(previous.critical) if previous.settings.get('survive_loss') else 0,
-        _margin_test(scene, len(previous.nodes), least_met),
+        least_met - 1e-4,  # the plan has it rounded
+        trials,
     )
-
-
-def _margin_test(scene: Scene, nodes: int, least_met: float) -> Callable[[Array], bool]:
-    """By the trials that the plan will report, so that an unchanged plan passes for certain."""
-
-    def passes(sensors: Array) -> bool:
-        problem, rng = scene.problem, random_stream(scene.settings, 'field')
-        relays = np.zeros((max(nodes - len(sensors), 0), COLUMNS))
-        found = Assessment(problem, sensors, relays, Trials(problem, rng, lambda *_: pulse()))
-        return found.met_in_trials >= least_met - 1e-4
-
-    return passes

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.model.problem import Problem
-from landmark_cover.visibility.coverage.exact import ExactCoverage, verify
+from landmark_cover.visibility.coverage.exact import ExactCoverage
 
 
 @dataclass(frozen=True)
@@ -17,12 +16,9 @@ class Solution:
     relays: Array
     landmarks: Array
     tests: int = 0
-    exact: ExactCoverage | None = None  # the thorough one on these sensors, if it is at hand
+    exact: ExactCoverage | None = None  # of these sensors, if it is at hand
     margin_ran_out: bool = False  # errors cost more coverage than any margin is allowed to be
 
     @property
     def nodes(self) -> Array:
         return np.vstack([self.sensors, self.relays])
-
-    def verified(self, problem: Problem) -> ExactCoverage:
-        return self.exact or verify(problem, self.sensors, thorough=True)

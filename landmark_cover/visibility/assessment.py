@@ -48,6 +48,7 @@ class Trials:
         counts: TrialCounts = _AS_REPORTED,
     ) -> None:
         self.counts, self.progress = counts, progress
+        self.latest: Array | None = None  # losses; a search's next placement loses about as much
         self._problem, self._rng = problem, rng
         self._of_coverage: CoverageTrials | None = None
         self._split_chances: dict[bytes, float] = {}
@@ -162,13 +163,20 @@ class Assessment:
     @cached_property
     def first_losses(self) -> Array:
         """The coverage that is lost in a third of the trials, which gives a rough idea."""
-        return self.trials.losses(self.sensors, len(self.nodes), slice(self._first_trials))
+        losses = self.trials.losses(self.sensors, len(self.nodes), slice(self._first_trials))
+        self.trials.latest = losses
+        return losses
 
     @cached_property
     def losses(self) -> Array:
         """The coverage that is lost in each trial."""
         rest = self.trials.losses(self.sensors, len(self.nodes), slice(self._first_trials, None))
-        return np.concatenate([self.first_losses, rest])
+        losses = self.trials.latest = np.concatenate([self.first_losses, rest])
+        return losses
+
+    @property
+    def has_had_all_trials(self) -> bool:
+        return 'losses' in vars(self)
 
     @property
     def met_in_trials(self) -> float:
@@ -180,9 +188,17 @@ class Assessment:
         """(trial, place): the share of each place that is lost."""
         return self.trials.place_losses(self.sensors)
 
+    def place_gaps_with_errors(self, share: float) -> Array:
+        """The gap that each place keeps within, in this share of the trials."""
+        if not len(self.sensors):
+            return self.place_gaps
+        return self.place_gaps + np.quantile(self.place_losses, share, axis=0).clip(0)
+
     @cached_property
     def narrow_gaps(self) -> list[Array]:
         """For each fragile link that the network needs, the links that cross the same gap."""
+        if not len(self.nodes):
+            return []
         return [across for _, across in narrow_gaps(self.problem.world, self.nodes, self.links)]
 
     @cached_property

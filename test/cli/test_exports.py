@@ -25,9 +25,9 @@ def _maps(tmp_path, monkeypatch):
 @pytest.mark.parametrize('source', ['plan.dxf', 'site.geojson'])
 def test_check_reads_the_csv_back(source, capsys):
     optics = '--sensing-radius 9 --fov-deg 300'
-    assert main(f'plan {source} {optics} --comm-range 2 --out p.json --csv p.csv'.split()) == 0
+    assert main(f'plan {source} {optics} --comm-range 1.5 --out p.json --csv p.csv'.split()) == 0
     capsys.readouterr()
-    assert main(f'check {source} p.csv --comm-range 2 --out again.json'.split()) == 0
+    assert main(f'check {source} p.csv --comm-range 1.5 --out again.json'.split()) == 0
     assert 'p.csv' not in capsys.readouterr().err
     first, again = load_plan('p.json'), load_plan('again.json')
     assert len(again.relays) == len(first.relays) > 0

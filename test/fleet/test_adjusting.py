@@ -101,8 +101,8 @@ def test_a_new_map_moves_the_robot_of_the_goal_that_it_spoils(deployed):
     deployed.simulation.poses[name] = Pose(goals[name].x + 0.48, goals[name].y)
     deployed.coordinator.map_changed(deployed.request._replace(source=with_crate_on(goals[name])))
     assert deployed.settle() == IN_PLACE
-    assert nodes.items() <= nodes_of(deployed).items()
-    assert deployed.deployment.goals()[name] != goals[name]
+    assert nodes.items() - nodes_of(deployed).items() <= {(name, nodes[name])}
+    assert goals[name] not in deployed.deployment.goals().values()
     assert len(set(deployed.sent)) <= 2
     assert not deployed.coordinator.is_proposal
 

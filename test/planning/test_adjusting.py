@@ -39,7 +39,7 @@ MODELS = {
     'cameras': ({'fov_deg': 150, 'sensing_radius': 6}, {}),
     'redundancy': ({'redundancy': 2, 'sensing_radius': 6}, {}),
     'survive_loss': ({'survive_loss': True, 'base_station': (1, 1)}, {}),
-    'budget': ({'max_sensors': 6}, {}),
+    'budget': ({'max_sensors': 5}, {}),
     'blind spots': ({'max_blind_radius': 0.6}, {}),
     'greedy': ({'solver': 'greedy'}, {}),
     'zones': ({}, {'zones': (Zone('a', CORNER, 3, min_coverage=0.98),), 'hot_spots': ((19, 1),)}),
@@ -135,6 +135,27 @@ def test_it_says_when_a_fresh_plan_would_need_clearly_fewer():
     assert f'would need {len(result.nodes) - len(fresh.nodes)} robots fewer' in result.warnings[-1]
 
 
+@pytest.mark.parametrize('fov_deg', [360, 120])
+def test_a_crowd_comes_down_to_about_a_fresh_plan(fov_deg):
+    room = shapely.box(0, 0, 24, 24)
+    settings = Settings(sensing_radius=6, fov_deg=fov_deg, pose_error=0, connect=False)
+    crowd = plan(room, dataclasses.replace(settings, sensing_radius=4))
+    result, fresh = adjusted(crowd, room, settings=settings), plan(room, settings)
+    assert (result.met, result.fresh_count) == (True, len(fresh.nodes))
+    assert len(result.nodes) <= max(1.1 * len(fresh.nodes), len(fresh.nodes) + 1)
+
+
+def test_small_changes_add_up_to_a_new_fresh_count():
+    settings = Settings(sensing_radius=4, pose_error=0, connect=False)
+    result, counts = plan(shapely.box(0, 0, 40, 12), settings), set()
+    for length in np.arange(39.5, 29.9, -0.5):
+        result = adjusted(result, shapely.box(0, 0, length, 12), settings=settings)
+        fresh = plan(shapely.box(0, 0, length, 12), settings)
+        assert abs(result.fresh_count - len(fresh.nodes)) <= 1
+        counts.add(result.fresh_count)
+    assert len(counts) > 2
+
+
 def test_a_setting_that_fell_back_to_its_default_is_named(first):
     warnings = plan(HALL, Settings(comm_range=8), Inputs(previous=first)).warnings
     assert 'sensing_radius was 4 in the previous plan, and now has its default, 8' in warnings
@@ -220,7 +241,7 @@ def test_released_plan_files_will_do_and_out_may_update_them(name, tmp_path, cap
     assert main(['plan', 'demo', '--previous', str(path), '--out', str(path)]) == 0
     after = load_plan(path)
     assert after.changes.text in capsys.readouterr().out
-    assert len(after.changes.kept) >= 0.6 * len(before.nodes)
+    assert len(after.changes.kept) >= 0.4 * len(before.nodes)  # the settings are far apart
     assert after.hot_spots == before.hot_spots
 
 

@@ -10,6 +10,7 @@ from samples import HALL, office, two_rooms
 
 from landmark_cover import InputError, Inputs, Plan, Settings, Zone, check, load_map, plan
 from landmark_cover.model.inputs import Standing
+from landmark_cover.solvers.refine.remove_robots import Effort
 
 
 def in_the_field(result, polygon, trials=20):
@@ -87,7 +88,7 @@ def test_coverage_to_spare_is_spent_on_a_robot_less(monkeypatch):
         return [plan(load_map('demo'), Settings(seed=seed)) for seed in range(8)]
 
     trimmed = plans()
-    monkeypatch.setattr('landmark_cover.solvers.adjust.adjust._FEW_ROBOTS', 0)
+    monkeypatch.setattr('landmark_cover.solvers.refine.solver.AFTER_ANNEALING', Effort(0, 0))
     saved = [len(a.nodes) - len(b.nodes) for a, b in zip(plans(), trimmed, strict=True)]
     assert min(saved) >= 0 < sum(saved)
     assert all(one.met and one.field.whole == 1 and one.field.met >= 0.8 for one in trimmed)

@@ -14,14 +14,13 @@ from landmark_cover.common.wording import rounded_down
 from landmark_cover.geometry.mesh import areas, centroids
 from landmark_cover.model.changes import SAME, inherited_ids, same_spots
 from landmark_cover.model.plan import Plan
-from landmark_cover.model.plan_parts import PlaceCoverage, Pose, ZoneCoverage
+from landmark_cover.model.plan_parts import BillRow, PlaceCoverage, Pose, ZoneCoverage
 from landmark_cover.model.previous_plan import shape_of
 from landmark_cover.model.problem import KIND
 from landmark_cover.model.scene import Scene, random_stream
-from landmark_cover.planning.sensor_mix import bill_of
 from landmark_cover.solvers.solution import Solution
 from landmark_cover.visibility.assessment import Assessment, Trials
-from landmark_cover.visibility.coverage.exact import ExactCoverage
+from landmark_cover.visibility.coverage.exact import ExactCoverage, verify
 from landmark_cover.visibility.landmarks.lattice import lay_landmarks, new_lattice
 from landmark_cover.visibility.landmarks.sensor_ranking import idle_among
 from landmark_cover.visibility.network.links import all_links
@@ -53,10 +52,10 @@ def report(
     """In an `audit` the sensors were all given, so no solver is to blame for what they lack."""
     settings, inputs, region, problem = scene.settings, scene.inputs, scene.region, scene.problem
     trials = Trials(problem, random_stream(settings, 'field'), progress)
-    found = Assessment(problem, solution.sensors, solution.relays, trials)
+    found = Assessment(problem, solution.sensors, solution.relays, trials, solution.exact)
     short = Requirements.asked_in(problem, settings.connect).shortfall(found)
     nodes, coverage, links = found.nodes, found.coverage, all_links(problem.world, found.nodes)
-    ranked = solution.verified(problem)
+    ranked = verify(problem, solution.sensors, thorough=True)
     poses, previous = _poses(scene, nodes), inputs.previous
     if ids is None:
         ids = inherited_ids(previous, np.reshape(poses, (-1, 3))) if previous else range(len(nodes))
@@ -115,7 +114,7 @@ def report(
         floor_z=heights.floor_z if heights else None,
         idle=_idle(scene, solution),
         sensor_types=inputs.sensor_types,
-        bill=bill_of(scene, solution),
+        bill=_bill_of(scene, solution),
         zone_shapes=tuple(map(shape_of, inputs.zones)),
         drawn_zones=tuple(map(shape_of, inputs.drawn_zones)),
         hot_spots=tuple((x, y) for x, y, _ in inputs.hot_spots),
@@ -143,6 +142,19 @@ def _poses(scene: Scene, nodes: Array) -> tuple[Pose, ...]:
     if inputs.fixed is not None:
         placed[: len(inputs.fixed)] = inputs.fixed
     return tuple(Pose(*pose) for pose in placed.tolist())
+
+
+def _bill_of(scene: Scene, solution: Solution) -> tuple[BillRow, ...]:
+    """A row for each type that is used. Fixed sensors are paid for, and relays need no sensor."""
+    types = scene.inputs.sensor_types
+    counts = np.bincount(
+        solution.sensors[len(scene.problem.fixed) :, KIND].astype(int), minlength=len(types)
+    )
+    return tuple(
+        BillRow(one.name, count, count * one.cost)
+        for one, count in zip(types, counts.tolist(), strict=False)
+        if count
+    )
 
 
 def _zone_coverage(

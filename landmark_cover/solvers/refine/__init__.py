@@ -1,1 +1,1 @@
-"""The default solver: greedy placement, then simulated annealing."""
+"""The default solver. `solver.py` has its loop, and each of the other files one of its steps."""

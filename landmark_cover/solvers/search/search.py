@@ -55,7 +55,8 @@ class Search(Layout):
         self.rng, self.constraint = rng, Constraint()
         self.chokepoints, self.budget = problem.margins.chokepoints, problem.budget
         self.penalty = 0.0  # see MoveRules
-        self.price = 0.0  # the mass that a unit of cost should cover
+        # A sensor changes its type where a unit of cost covers this mass. With None, none does.
+        self.type_price: float | None = None
         self.effort = 0  # about the number of wedges cast so far
         self._effort_each = _WORTH_A_THREAD / 4  # of the last slide's walks
 
@@ -176,10 +177,14 @@ class Search(Layout):
         """Let the free sensors take a short walk each, accepting losses of about `temperature`."""
         self._commit(*self._propose((self.holds == FREE) & among, temperature), temperature)
 
-    def release_best(self, among: Array | bool, least_gain: float) -> bool:
-        """Free the held sensor that gains most by a short walk, if that is enough, and move it."""
+    def release_best(self, among: Array | bool, least_gain: float, toll: float = 0.0) -> bool:
+        """Free the held sensor that gains most by a short walk, if that is enough, and move it.
+
+        Each metre takes `toll` off its gain.
+        """
         rules, walks = self._propose((self.holds == HELD) & among, 0.0)
-        gains = np.nan_to_num(walks.gains, nan=-np.inf)
+        way = np.hypot(*(walks.ends.poses - self.poses[walks.subjects])[:, :2].T)
+        gains = np.nan_to_num(walks.gains - toll * way, nan=-np.inf)
         if gains.max(initial=-np.inf) <= least_gain:
             return False
         self.holds[walks.subjects[gains.argmax()]] = FREE
@@ -189,6 +194,8 @@ class Search(Layout):
 
     def _propose(self, walkers: Array, temperature: float) -> tuple[MoveRules, Walks]:
         rules = self._rules(self.constraint.kept_links(self), len(self))
+        if self.type_price is None:
+            rules = rules._replace(offered=rules.offered[:0])
         steps = _STEPS if self.counts.marks.trials < _DEAR_TRIALS else _DEAR_STEPS
         subjects = self.rng.permutation(np.flatnonzero(walkers))
         return rules, self._walk(subjects, steps, float(temperature), rules)
@@ -216,7 +223,7 @@ class Search(Layout):
             spatial_hash(self.poses, present, self.world.spacing),
             kept_links,
             self.chokepoints,
-            self.price * self.catalogue.costs,
+            (self.type_price or 0.0) * self.catalogue.costs,
             stock,
             offered,
             self.penalty,

@@ -13,7 +13,8 @@ from landmark_cover.solvers.relays.backup_links import reinforcements
 from landmark_cover.solvers.relays.candidate_sites import sites_along_the_floor
 from landmark_cover.solvers.relays.placement import RelayPlacer
 from landmark_cover.solvers.search.add_relays import reinforce
-from landmark_cover.solvers.search.refiner import Refiner
+from landmark_cover.solvers.search.landmark_sampler import LandmarkSampler
+from landmark_cover.solvers.search.search import Search
 from landmark_cover.visibility.network.backbone import backbone
 from landmark_cover.visibility.network.graph import Graph, cut_nodes
 from landmark_cover.visibility.network.links import is_connected, margins_of
@@ -77,11 +78,12 @@ def test_a_pocket_that_no_relay_secures_is_left_if_that_is_cheap(price, stays):
     parts = [(0, 0, 6, 4), (6, 1.99, 8, 2.01), (8, 0, 10, 4)]  # two rooms, and a peephole
     rooms = shapely.union_all([shapely.box(*part) for part in parts])
     problem = scene_of(rooms, robot_radius=0, pose_error=0.3).problem
-    refiner = Refiner(problem, np.random.default_rng(0), quiet)
-    refiner.search.add(np.array([(2, 1, 0), (4, 2, 0), (9, 2, 0.0)]))
-    reinforce(problem, refiner.search, quiet, price)
-    assert (refiner.search.poses[:, 0] > 8).any() == stays
-    assert is_connected(problem, refiner.search.poses)
+    sampler = LandmarkSampler(problem, rng := np.random.default_rng(0))
+    search = Search(problem, sampler.coarse(), rng, sampler.view_size)
+    search.add(np.array([(2, 1, 0), (4, 2, 0), (9, 2, 0.0)]))
+    reinforce(problem, search, quiet, price)
+    assert (search.poses[:, 0] > 8).any() == stays
+    assert is_connected(problem, search.poses)
 
 
 def winding_passage(width):

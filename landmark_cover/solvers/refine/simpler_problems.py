@@ -1,12 +1,8 @@
-"""A start for multiple coverage: a single cover, with a group of robots at each of its sites.
-
-Under the all-or-nothing rule one sensor of a group cannot gain by moving alone, so annealing is
-weak there. Solving the single cover first moves the groups as one.
-"""
+"""Simpler problems whose covers are good starts: with one type of sensor, or with one layer."""
 
 from __future__ import annotations
 
-import dataclasses
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,10 +12,25 @@ from landmark_cover.model.problem import COLUMNS, Problem
 from landmark_cover.model.spacing import enter, has_room, spatial_hash
 
 
+def one_type(problem: Problem, kind: int) -> Problem:
+    """Greedy placement by cost leans to the cheap types, even where a dear one alone is best."""
+    catalogue, (reach, fov, _) = problem.catalogue, problem.world.optics[kind].tolist()
+    stock = np.where(np.arange(len(catalogue.stock)) == kind, catalogue.stock, 0)
+    return replace(
+        problem,
+        world=problem.world._replace(reach=reach, fov=fov),
+        catalogue=catalogue._replace(stock=stock),
+    )
+
+
 def single_layer(problem: Problem, layers: int) -> Problem:
-    """The problem whose solution, repeated `layers` times, solves this one."""
+    """The problem whose solution, repeated `layers` times, solves this one.
+
+    Under the all-or-nothing rule one sensor of a group cannot gain by moving alone, so annealing is
+    weak there. Solving the single cover first moves the groups as one.
+    """
     need = (problem.demand.need + layers - 1) // layers
-    return dataclasses.replace(
+    return replace(
         problem,
         demand=problem.demand._replace(need=need),
         catalogue=problem.catalogue._replace(stock=-(-problem.catalogue.stock // layers)),
