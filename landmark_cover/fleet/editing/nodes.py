@@ -28,6 +28,9 @@ def move_node(node_id: int, drop: Pose, plan: Plan) -> Edit:
     nodes = nodes_of(plan)
     node = nodes[number := _number_of(plan, node_id)]
     if math.dist(drop[:2], node.pose[:2]) < SAME:
+        is_aimed = node.optics is not None and node.optics.fov_deg < 360
+        if not is_aimed or abs(math.remainder(drop.yaw - node.pose.yaw, math.tau)) < SAME:
+            return pin_node(node_id, plan)
         pose, verb, remark = drop, 'turned', ''
     else:
         others = np.delete(plan.nodes, number, 0)

@@ -36,8 +36,12 @@ def test_a_dropped_sensor_is_pinned_just_there_and_the_rest_makes_up_for_it(hall
     assert adjusted(nodes.unpin_node(node_id, result)).pinned == ()
 
 
-def test_pinning_moves_nothing(hall):
-    result = adjusted(nodes.pin_node(hall.ids[1], hall))
+@pytest.mark.parametrize('by_a_drop', [False, True])
+def test_pinning_moves_nothing(hall, by_a_drop):
+    edit = nodes.pin_node(hall.ids[1], hall)
+    if by_a_drop:
+        assert nodes.move_node(hall.ids[1], hall.sensors[1], hall).plan == edit.plan
+    result = adjusted(edit)
     assert result.pinned == (hall.ids[1],)
     assert len(result.changes.kept) == len(result.ids) == len(hall.ids)
 
