@@ -64,6 +64,7 @@ class Inputs:
     hot_spots: tuple[tuple[float, ...], ...] = ()  # x, y and, if it has its own, a radius
     drawn_zones: tuple[Zone, ...] = ()  # like `zones`, but `previous` brings them back
     previous: Plan | None = None  # in place of the setting
+    restores_a_plan: bool = False  # which opens even if it is beyond the limits of a new one
     weigh_hot_spots: bool = False  # to measure a plan that was saved when hot spots were weights
     robots: int | None = None  # how many there are to place, relays included
     standing: Standing | None = None  # repair this placement instead of starting afresh

@@ -10,6 +10,7 @@ import shapely
 
 from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
+from landmark_cover.common.memo import Memo
 from landmark_cover.errors import InputError
 from landmark_cover.geometry.floor import Floor, find_floor, floor_without, has_sites
 from landmark_cover.geometry.mesh import Mesh
@@ -31,7 +32,6 @@ from landmark_cover.model.sensor_kinds import kinds_of
 from landmark_cover.model.weight_map import weight_map_of
 from landmark_cover.settings import Settings
 from landmark_cover.visibility.landmarks.out_of_reach import (
-    OutOfReach,
     out_of_reach,
     with_unseen_shares,
 )
@@ -59,7 +59,7 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
         for zone in inputs.zones + inputs.drawn_zones
     ]
     hot_spots = _hot_spots(region, settings, inputs, notes)
-    floor, parking, barred = _floors(region, settings, zones, inputs)
+    floor, parking, barred = _floors(region, settings, zones, inputs, region.memo)
     fixed, base = in_free_space(region, inputs.fixed, 'fixed sensor'), _base(region, settings)
     kinds = kinds_of(settings, inputs, len(fixed), notes)
     fixed = np.column_stack([fixed, [kinds.number(optics) for optics in kinds.fixed]])
@@ -98,14 +98,9 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
         max_blind_radius=settings.max_blind_radius,
     )
     refuse_if_too_many(problem, settings)
-    found = OutOfReach()
+    short_zones: tuple[str, ...] = ()
     if settings.robot_radius > 0 or len(barred) or problem.blind:
-        weighted = [zone for zone in zones if not zone.min_coverage]
-        found = out_of_reach(problem, weighted, random_stream(settings, 'scene'))
-        places = with_unseen_shares(problem, random_stream(settings, 'places'))
-        problem = dataclasses.replace(
-            problem, hidden=found.hidden, cramped=found.cramped, places=places
-        )
+        problem, short_zones = _with_reach(problem, settings, zones)
     return Scene(
         settings,
         inputs,
@@ -115,15 +110,45 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
         tuple(zones),
         tuple(hot_spots),
         barred,
-        found.short_zones,
+        short_zones,
         tuple(notes),
         floor if region.heights else None,
     )
 
 
+def without_keepouts(scene: Scene) -> Scene:
+    """For a fresh plan in which robots may stand anywhere. It is only good for counting them."""
+    region, settings = scene.region, scene.settings
+    inputs = dataclasses.replace(scene.inputs, keepout=None, previous=None)
+    floor, parking, barred = _floors(region, settings, [], inputs, Memo())
+    problem = dataclasses.replace(scene.problem, world=scene.problem.world._replace(floor=parking))
+    problem, _ = _with_reach(problem, settings, list(scene.zones))
+    return dataclasses.replace(
+        scene, inputs=inputs, problem=problem, barred=barred, floor_with_overhangs=floor
+    )
+
+
+def _with_reach(
+    problem: Problem, settings: Settings, zones: list[Zone]
+) -> tuple[Problem, tuple[str, ...]]:
+    """With what no robot can see, and a sentence on each zone that is largely so."""
+    weighted = [zone for zone in zones if not zone.min_coverage]
+    found = out_of_reach(problem, weighted, random_stream(settings, 'scene'))
+    places = with_unseen_shares(problem, random_stream(settings, 'places'))
+    problem = dataclasses.replace(
+        problem, hidden=found.hidden, cramped=found.cramped, places=places
+    )
+    return problem, found.short_zones
+
+
 def _hot_spots(region: Region, settings: Settings, inputs: Inputs, notes: list[str]) -> list[Zone]:
     """A click in a wall must not stop planning, so a hot spot off the region gets a warning."""
     kept, sides = [], _WEIGHTED_SIDES if inputs.weigh_hot_spots else _SIDES
+    if len(inputs.hot_spots) > limits.MAX_HOT_SPOTS and not inputs.restores_a_plan:
+        raise InputError(
+            f'there are {len(inputs.hot_spots):,} hot spots, over the limit of '
+            f'{limits.MAX_HOT_SPOTS}; use zones or a weight map'
+        )
     for number, (x, y, radius) in enumerate(inputs.hot_spots, 1):
         centre = region.origin.to_local(np.array([x, y]))
         disc, name = shapely.Point(centre).buffer(radius, sides), f'hot spot {number}'
@@ -162,6 +187,7 @@ def _floors(
     settings: Settings,
     zones: list[Zone],
     inputs: Inputs,
+    memo: Memo,
 ) -> tuple[Floor, Floor, Array]:
     """Where robots drive, where they may park, and the keep-out areas as triangles."""
     key = (
@@ -169,9 +195,9 @@ def _floors(
         checksum_of(inputs.keepout),
         tuple((zone.geometry.wkb, zone.keepout) for zone in zones if zone.keepout is not None),
     )
-    mesh, barred = region.memo.get('drivable', key, lambda: drivable(region, zones, inputs.keepout))
+    mesh, barred = memo.get('drivable', key, lambda: drivable(region, zones, inputs.keepout))
     start = None if settings.start is None else region.origin.to_local(np.array(settings.start))
-    floor = region.memo.get(
+    floor = memo.get(
         'floor',
         (key, settings.robot_radius),
         lambda: find_floor(mesh, settings.robot_radius, start),
@@ -186,7 +212,7 @@ def _floors(
             f'no robot of radius {settings.robot_radius:g} m fits anywhere in the '
             "free space; lower robot_radius, or check the map's scale"
         )
-    parking = region.memo.get('parking', (key, floor.radius), lambda: _parking(region, floor))
+    parking = memo.get('parking', (key, floor.radius), lambda: _parking(region, floor))
     return floor, parking, barred
 
 

@@ -22,6 +22,7 @@ from landmark_cover.solvers.solution import Solution
 from .add_lower_bound import with_lower_bound
 from .adjusting import adjusted, with_changes
 from .build_scene import build_scene
+from .keepout_cost import costly_keepouts
 from .sensor_mix import cheapest_mix
 from .solve import solve
 from .warm_up import warm_up
@@ -92,6 +93,8 @@ def _plan(
             result = with_changes(result, scene, previous, found)
         if on_draft and number == 0 and (settings.time_limit or bounds):
             on_draft(timed(result), scene)
+    if lines := costly_keepouts(scene, result, progress):
+        result = dataclasses.replace(result, warnings=(*result.warnings, *lines))
     if bounds:
         gap = max(settings.epsilon, 1 - result.coverage)
         result = with_lower_bound(result, scene.problem, gap, settings, progress)

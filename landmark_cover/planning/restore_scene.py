@@ -40,6 +40,7 @@ def scene_of(plan: Plan, source: Map | shapely.Geometry, inputs: Inputs | None =
             zones=zones or inputs.zones,
             drawn_zones=drawn,
             hot_spots=tuple(hot_spots_of(plan)) or inputs.hot_spots,
+            restores_a_plan=True,
             weigh_hot_spots=bool(plan.hot_spots) and plan.blind_radius is None,
             previous=None,
             fixed=plan.nodes[: plan.fixed],

@@ -193,7 +193,7 @@ def test_spare_coverage_shrinks_the_largest_blind_spot_at_no_extra_robot(monkeyp
         return [plan(office(), dataclasses.replace(settings, seed=s)) for s in range(4)]
 
     shrunk = plans()
-    monkeypatch.setattr('landmark_cover.solvers.adjust.adjust.shrink_blind_spots', lambda _: None)
+    monkeypatch.setattr('landmark_cover.solvers.refine.solver.shrink_blind_spots', lambda _: None)
     plain = plans()
     assert all(one.met for one in shrunk)
     assert [len(one.nodes) for one in shrunk] == [len(one.nodes) for one in plain]
@@ -223,3 +223,13 @@ def test_awkward_places_and_heavy_zones_take_bounded_work(seed, monkeypatch):
         work.clear()
         plan(grid, dataclasses.replace(settings, previous=plain if seed else None), inputs)
         assert work.total() < 10 * usual
+
+
+def test_too_many_hot_spots_are_refused_but_a_saved_plan_with_them_opens():
+    room, spots = shapely.box(0, 0, 12, 10), [(1 + n % 11, 1 + n // 11 * 0.8) for n in range(101)]
+    settings = Settings(pose_error=0, hot_spot_radius=0.2)
+    with pytest.raises(InputError, match='101 hot spots, over the limit of 100'):
+        plan(room, dataclasses.replace(settings, hot_spots=spots))
+    saved = plan(room, dataclasses.replace(settings, hot_spots=spots[:1]))
+    saved = dataclasses.replace(saved, hot_spots=tuple(spots))
+    assert len(scene_of(saved, room).hot_spots) == 101

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 from shapely import affinity
 
+from landmark_cover.common.limits import MAX_HOT_SPOTS
 from landmark_cover.common.wording import counted
 from landmark_cover.errors import InputError
 from landmark_cover.model.plan import Plan
@@ -19,7 +20,7 @@ from landmark_cover.model.plan_parts import Pose, ZoneShape
 from .edit import Edit, scene_of
 from .sites import is_on_the_floor
 
-_MOST_AREAS = 100  # of each kind
+_MOST_AREAS = 100
 _LEAST_SIZE = 0.1  # metres: a radius or a side
 _NEW_SIDE = 1 / 15  # of the map's longer side
 
@@ -32,9 +33,9 @@ def hot_spots_of(plan: Plan) -> list[HotSpot]:
 
 def check_count(hot_spots: int) -> None:
     """Refuse to add to so many."""
-    if hot_spots >= _MOST_AREAS:
+    if hot_spots >= MAX_HOT_SPOTS:
         raise InputError(
-            f'there are {_MOST_AREAS} hot spots already; clear them, or use a weight map'
+            f'there are {MAX_HOT_SPOTS} hot spots already; clear them, or use a weight map'
         )
 
 
