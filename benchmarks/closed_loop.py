@@ -12,7 +12,7 @@ from landmark_cover.fleet.coordinator import Coordinator
 from landmark_cover.fleet.diagnostics import IN_PLACE, RECALLED, SHORT, Diagnostic, of_swarm
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.nav2_goals import GoalState
-from landmark_cover.fleet.dispatch.robot import State
+from landmark_cover.fleet.dispatch.states import State
 from landmark_cover.fleet.jobs import Job, Outcome, run
 from landmark_cover.fleet.request import Request
 from landmark_cover.fleet.simulator.batteries import Batteries
@@ -142,11 +142,11 @@ class World:
     def _report(self) -> None:
         deployment, now = self.deployment, self.now
         for name, robot in deployment.followed.items():
-            deployment.count_servers(name, int(self._in_graph(name)), now)
-            robot.navigation.hear(self.statuses[name], now)
+            robot.driver.count_servers(int(self._in_graph(name)), now)
+            robot.driver.nav2.hear(self.statuses[name], now)
             if name not in self.silent:
-                deployment.heartbeat(name, now)
-                deployment.report_battery(name, self.batteries.levels[name], now)
+                robot.presence.heard = now
+                deployment.report_battery(name, self.batteries.levels[name])
                 pose = self.false_poses.get(name, self.simulation.poses[name])
                 deployment.observe(name, pose, now)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from landmark_cover import Settings, measure, plan, scene_of
 from landmark_cover.fleet.diagnostics import IN_PLACE, Level
-from landmark_cover.fleet.dispatch.robot import State
+from landmark_cover.fleet.dispatch.states import State
 from landmark_cover.maps.load import Map
 
 from .closed_loop import World

@@ -9,6 +9,7 @@ from __future__ import annotations
 import dataclasses
 
 from landmark_cover.fleet.dispatch.deployment import Deployment
+from landmark_cover.fleet.dispatch.states import Mode
 from landmark_cover.fleet.missions.actual_coverage import ActualCoverage
 from landmark_cover.fleet.missions.swarm import Mission
 from landmark_cover.model.plan import Plan
@@ -33,7 +34,6 @@ class Coordinator:
         self._scheduler = Scheduler(queue, deployment, self.upkeep, self._proposals)
         self._deploys: list[Reply] = []  # callers who wait
         self._stops: list[Stop] = []
-        self._is_stopped = False  # which holds auto_deploy back too
         self._noted = self._swarm_state()
         self._steady_at = 0.0  # when that was last true of the swarm
 
@@ -118,7 +118,7 @@ class Coordinator:
         self._stops.append(Stop(self.deployment, reply, steady_now))
 
     def halt(self) -> None:
-        self._is_stopped = self.deployment.halted = True
+        self.deployment.mode = self.deployment.mode.after_stop()
         self._answer_deploys(False, 'stopped before any robot was sent')
 
     def recall(self, reply: Reply) -> None:
@@ -126,11 +126,11 @@ class Coordinator:
         if self.shown is None or not self.deployment.robots:
             reply(False, 'no robot has been deployed, and there is no plan to route them by')
             return
-        self._is_stopped, self._scheduler.may_take_over = True, False
+        self.deployment.mode, self._scheduler.may_take_over = Mode.RECALLED, False
         self._answer_deploys(False, 'recalled before any robot was sent')
         self.deployment.adopt()
         self.deployment.forgive()
-        self.deployment.recall()
+        self.deployment.end_all_duties()
         self.upkeep.end()
         reply(*replies.recall_answer(self.deployment))
 
@@ -149,9 +149,10 @@ class Coordinator:
 
     def take(self, outcome: Outcome, now: float) -> bool:
         """Act on an outcome. Returns whether its plan is now on show, and so to be published."""
+        self.deployment.now = max(self.deployment.now, now)
         kept = dataclasses.replace(outcome, messages={})
         if self._scheduler.accepts(outcome):
-            (self._take_proposal if outcome.job.task.proposes else self._take_upkeep)(kept, now)
+            (self._take_proposal if outcome.job.task.proposes else self._take_upkeep)(kept)
         is_shown = self.shown is kept
         self._start_next()
         return is_shown
@@ -176,7 +177,8 @@ class Coordinator:
 
     def _deploys_unasked(self) -> bool:
         deployment = self.deployment
-        return deployment.settings.auto_deploy and not (self._is_stopped or deployment.is_starting)
+        is_allowed = deployment.settings.auto_deploy and deployment.mode.allows_auto_deploy
+        return is_allowed and not deployment.is_starting
 
     def _adopt_for_saved_plan(self) -> None:
         """With a saved plan, robots that were driving when we started are an earlier run's."""
@@ -193,7 +195,7 @@ class Coordinator:
     def _start_next(self) -> None:
         self._scheduler.start_next(self.shown, self._noted == self._swarm_state())
 
-    def _take_proposal(self, outcome: Outcome, now: float) -> None:
+    def _take_proposal(self, outcome: Outcome) -> None:
         text = outcome.error
         if mission := outcome.mission:
             self.shown = outcome
@@ -206,30 +208,31 @@ class Coordinator:
         elif outcome.job.swarm.generation != self.deployment.generation:
             self._scheduler.needs_refit = True
         else:
-            self._deploy_if_wanted(outcome, mission, now)
+            self._deploy_if_wanted(outcome, mission)
 
-    def _deploy_if_wanted(self, outcome: Outcome, mission: Mission, now: float) -> None:
+    def _deploy_if_wanted(self, outcome: Outcome, mission: Mission) -> None:
         deployment, upkeep = self.deployment, self.upkeep
         is_wanted = mission.orders and (self._deploys or self._deploys_unasked())
         if is_wanted or (mission.is_taken_over and self._scheduler.may_take_over):
             self._scheduler.may_take_over = False
-            deployment.halted = not is_wanted
+            deployment.mode = Mode.PAUSED if deployment.mode is Mode.IDLE else deployment.mode
             deployment.begin_new_plan()
-            self._follow(outcome, now, resumes=bool(is_wanted))
+            self._follow(outcome, resumes=bool(is_wanted))
             if newer_map := self._proposals.withdraw_map():
                 upkeep.note_new_map(newer_map, keeps_settings=False)
         elif upkeep.mission and upkeep.following and mission.plan == upkeep.mission.plan:
             if mission.placement == deployment.goals():  # so it is no proposal
                 upkeep.outcome = outcome
-        elif not upkeep.following and not deployment.recalled:
-            if mission.is_saved:  # robots that stand on its goals are in place, and none is sent
-                deployment.halted, upkeep.outcome = True, outcome
+        elif not upkeep.following and not deployment.mode.is_recall:
+            in_place = {name: one for name, one in mission.orders.items() if not one.is_exact}
+            if mission.is_saved and (in_place or upkeep.outcome):  # nobody is sent
+                upkeep.outcome = outcome
                 deployment.vacancies.absent.clear()
-                deployment.dispatch({k: v for k, v in mission.orders.items() if v.in_place}, now)
+                deployment.dispatch(in_place)
             deployment.mark_off_floor(mission.off_floor)
         self._answer_deploys(bool(mission.orders), replies.deploy_text(mission, deployment))
 
-    def _take_upkeep(self, outcome: Outcome, now: float) -> None:
+    def _take_upkeep(self, outcome: Outcome) -> None:
         upkeep, mission, job = self.upkeep, outcome.mission, outcome.job
         if job.swarm.generation != self.deployment.generation:
             upkeep.do_again()
@@ -242,19 +245,19 @@ class Coordinator:
             if is_newest:
                 self._answer_deploys(False, outcome.error)
         elif job.task is Task.RECALL:
-            self.deployment.send_on_errands(mission.errands, now)
+            self.deployment.send_on_errands(mission.errands)
         else:
             self.shown = outcome if is_shown else self.shown
             is_wanted = is_newest and (self._deploys or self._deploys_unasked())
-            self._follow(outcome, now, resumes=bool(is_wanted and mission.orders))
+            self._follow(outcome, resumes=bool(is_wanted and mission.orders))
             if is_newest:
                 text = replies.deploy_text(mission, self.deployment)
                 self._answer_deploys(bool(mission.orders), text)
 
-    def _follow(self, outcome: Outcome, now: float, resumes: bool) -> None:
+    def _follow(self, outcome: Outcome, resumes: bool) -> None:
         if resumes:
-            self._is_stopped = self.deployment.halted = False
-        self.upkeep.follow(outcome, now)
+            self.deployment.mode = Mode.DEPLOYED
+        self.upkeep.follow(outcome)
         if resumes and self._deploys:
             self.upkeep.corrections = 0
 

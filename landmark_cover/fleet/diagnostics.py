@@ -6,9 +6,10 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from landmark_cover.common.wording import percent
+from landmark_cover.fleet.dispatch.duties import post_of, reliefs
 from landmark_cover.fleet.dispatch.poses import distance
-from landmark_cover.fleet.dispatch.relief import reliefs
-from landmark_cover.fleet.dispatch.robot import OUT_OF_CONTROL, Purpose, Robot, State
+from landmark_cover.fleet.dispatch.robot import Robot
+from landmark_cover.fleet.dispatch.states import OUT_OF_CONTROL, Mode, State
 from landmark_cover.output.summary import one_line
 
 from .coordinator import Coordinator
@@ -45,29 +46,30 @@ _LEVELS = {
 
 def of_robot(robot: Robot) -> Diagnostic:
     level, causes, order = _LEVELS.get(robot.state, Level.OK), [robot.cause], robot.order
-    if robot.state is State.ARRIVED and robot.trip.offset > 1 and robot.pose and order:
+    if robot.state is State.ARRIVED and robot.driver.trip.offset > 1 and robot.pose and order:
         miss, level = distance(robot.pose, order.goal), Level.WARN
         causes = [f'Nav2 says so, but its pose is {miss:.2f} m off, or turned away']
-    if robot.state is State.SPARE and not robot.is_listening:
+    if robot.state is State.SPARE and not robot.driver.is_listening:
         level, causes = Level.WARN, ['nothing subscribes to its goal_pose; start its Nav2']
-    if order and order.purpose is not Purpose.WATCH:
-        causes.append(f'to relieve {order.relieves}' if order.relieves else 'going home')
-    if robot.needs_charge and robot.battery is not None:
-        causes.append(f'its battery is at {robot.battery:.0%}')
-        level = level if robot.is_home else max(level, Level.WARN)
-    if robot.misses_charger and not robot.is_off_duty:
+    if robot.duty:
+        causes.append(robot.duty.text)
+    battery, is_home = robot.battery, robot.home.is_reached
+    if battery.is_low:
+        causes.append(f'its battery is at {battery.level:.0%}')
+        level = level if is_home else max(level, Level.WARN)
+    if battery.is_low and is_home and battery.falls_at_home and not robot.is_off_duty:
         causes.append('it is not charging, so put it on its charger')
         level = max(level, Level.WARN)
-    if robot.needs_relief and robot.is_on_watch:
+    if robot.needs_relief and post_of(robot):
         causes.append('it waits to be relieved')
     cause = '; '.join(filter(None, causes))
     values: dict[str, object] = {
         'state': robot.state.value,
         'cause': cause,
-        'goals_sent': robot.trip.sends,
+        'goals_sent': robot.driver.trip.sends,
         'goal': f'{order.goal.x:.2f} {order.goal.y:.2f}' if order else '',
         'node': order.node if order and order.node is not None else '',
-        'battery': '' if robot.battery is None else f'{robot.battery:.2f}',
+        'battery': '' if battery.level is None else f'{battery.level:.2f}',
     }
     return Diagnostic(level, ': '.join(filter(None, [robot.state.value, cause])), values)
 
@@ -75,7 +77,7 @@ def of_robot(robot: Robot) -> Diagnostic:
 def of_swarm(coordinator: Coordinator) -> Diagnostic:
     """All of it is about the deployed plan, whatever plan is on show."""
     deployment, actual = coordinator.deployment, coordinator.actual_coverage()
-    state, message, warns = (_of_recall if deployment.recalled else _of_watch)(coordinator)
+    state, message, warns = (_of_recall if deployment.mode.is_recall else _of_watch)(coordinator)
     notes = [message]
     notes += [f'{spare} relieves {name}' for name, spare in reliefs(deployment.robots).items()]
     if waiting := deployment.awaiting_relief():
@@ -83,7 +85,7 @@ def of_swarm(coordinator: Coordinator) -> Diagnostic:
         notes.append(f'{news} {", ".join(waiting)}')
     if coordinator.is_proposal:
         notes.append('the plan on show is not deployed')
-    if deployment.halted:
+    if deployment.mode.halts and (deployment.mode is not Mode.IDLE or deployment.goals()):
         notes.append('nothing moves until deploy')
     deployed = coordinator.deployed if deployment.goals() else None
     values: dict[str, object] = {
@@ -117,12 +119,12 @@ def _of_watch(coordinator: Coordinator) -> tuple[str, str, bool]:
         return NOT_DEPLOYED, NOT_DEPLOYED, False
     message = f'{arrived} of {deployed.wanted} robots in place'
     if arrived < goals:
-        return STOPPED if deployment.halted else DEPLOYING, message, False
+        return STOPPED if deployment.mode.halts else DEPLOYING, message, False
     if actual.shortfall:
         message += f', but {actual.shortfall}'
         if upkeep.is_correcting:
             return CORRECTING, message, True
-        if not deployment.halted:
+        if not deployment.mode.halts:
             message += '; add a robot, plan with more margin, or deploy to try again'
         return SHORT, message, True
     if actual.is_partial:
@@ -134,10 +136,10 @@ def _of_recall(coordinator: Coordinator) -> tuple[str, str, bool]:
     deployment = coordinator.deployment
     able = {name: one for name, one in deployment.robots.items() if one.state not in OUT_OF_CONTROL}
     homeless = [name for name in able if deployment.home_of(name) is None]
-    home = sum(robot.is_home for robot in able.values())
+    home = sum(robot.home.is_reached for robot in able.values())
     message = f'{home} of {len(deployment.robots)} robots at home'
     if homeless:
         message += f'; no home is known for {", ".join(homeless)}, so set docks'
     if home + len(homeless) >= len(able):
         return STOPPED if homeless else RECALLED, message, bool(homeless)
-    return STOPPED if deployment.halted else RECALLING, message, bool(homeless)
+    return STOPPED if deployment.mode.halts else RECALLING, message, bool(homeless)

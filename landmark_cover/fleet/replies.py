@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 from landmark_cover.common.wording import counted
 from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.dispatch.robot import OUT_OF_CONTROL, TAKEN_OVER, State
+from landmark_cover.fleet.dispatch.duties import post_of
+from landmark_cover.fleet.dispatch.states import OUT_OF_CONTROL, TAKEN_OVER, State
 from landmark_cover.fleet.missions.carried_sensors import SensorPose, may_take
 from landmark_cover.fleet.missions.swarm import Mission
 from landmark_cover.output.summary import one_line
@@ -64,12 +65,12 @@ def why_not_relieve(deployment: Deployment, name: str) -> str:
     robot = deployment.robots.get(name)
     if robot is None:
         return unknown_robot(name)
-    if robot.order is None or not robot.is_on_watch or robot.needs_relief:
+    if (post := post_of(robot)) is None or robot.needs_relief:
         return ''
     spares, advice = deployment.spares(), f'add one, or take {name} off robots'
     if len(spares) <= len(deployment.awaiting_relief()):
         return f'there is no spare to relieve {name}; {advice}'
-    goal = SensorPose(robot.order.goal, robot.order.optics)
+    goal = SensorPose(post.goal, post.optics)
     if not may_take([deployment.settings.carried.get(one, '') for one in spares], [goal]).any():
         return f'no spare carries a {goal.type} to relieve {name}; {advice}'
     return ''
@@ -77,15 +78,15 @@ def why_not_relieve(deployment: Deployment, name: str) -> str:
 
 def relief_text(deployment: Deployment, name: str, is_deployed: bool) -> str:
     robot = deployment.robots[name]
-    if robot.state in OUT_OF_CONTROL or not (is_deployed or deployment.recalled):
+    if robot.state in OUT_OF_CONTROL or not (is_deployed or deployment.mode.is_recall):
         return f'{name} is off duty, and stays where it is for now'
-    if robot.is_on_watch:
+    if post_of(robot):
         text = f'a spare is coming; then {name} goes home, and is off duty'
     elif deployment.home_of(name) is None:
         return f'{name} is off duty; no home is known for it, so set docks'
     else:
         text = f'{name} goes home, and is off duty'
-    return text + ('; but nothing moves until deploy' if deployment.halted else '')
+    return text + ('; but nothing moves until deploy' if deployment.mode.halts else '')
 
 
 class Stop:
@@ -102,7 +103,7 @@ class Stop:
     def answer(self, steady_now: float) -> bool:
         """Reply if they have all stopped, or their time is up. Returns whether it did."""
         deployment = self._deployment
-        if deployment.halted:  # else a deploy has come since, and sent others
+        if deployment.mode.halts:  # else a deploy has come since, and sent others
             self._names.update(deployment.driving())
         if deployment.is_starting and steady_now - self._began < _MOST_DISCOVERY:
             self._found_at = steady_now
@@ -113,8 +114,8 @@ class Stop:
         gone = [
             name
             for name, robot in deployment.followed.items()
-            if not robot.navigation.present
-            and (robot.navigation.our_goals or robot.state is State.NO_POSE)
+            if not robot.driver.nav2.present
+            and (robot.driver.nav2.our_goals or robot.state is State.NO_POSE)
         ]
         parts = [f'stopped {counted(len(self._names - {*silent, *gone}), "robot")}']
         if silent:

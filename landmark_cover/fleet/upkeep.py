@@ -5,7 +5,8 @@ from __future__ import annotations
 import dataclasses
 
 from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.dispatch.robot import AT_REST
+from landmark_cover.fleet.dispatch.motion import AT_REST
+from landmark_cover.fleet.dispatch.states import Mode
 from landmark_cover.fleet.missions.actual_coverage import ActualCoverage, CoverageMonitor
 from landmark_cover.fleet.missions.carried_sensors import SensorPose, optics_of
 from landmark_cover.fleet.missions.swarm import Mission
@@ -20,7 +21,6 @@ class Upkeep:
 
     def __init__(self, deployment: Deployment) -> None:
         self.outcome: Outcome | None = None  # that the robots' orders come from
-        self.following = False  # whether robots follow it, and its repairs
         self.corrections = 0  # tried since the goals changed, or a robot was added
         self.job: Job | None = None  # that is under way
         self.robots_changed = False
@@ -35,9 +35,14 @@ class Upkeep:
         return self.outcome.mission if self.outcome else None
 
     @property
+    def following(self) -> bool:
+        """Whether robots follow the plan, and its repairs."""
+        return self.outcome is not None and self._deployment.mode is not Mode.IDLE
+
+    @property
     def can_correct(self) -> bool:
         has_tries = self.corrections < self._deployment.settings.mend_attempts
-        return self.following and not self._deployment.halted and has_tries
+        return self._deployment.mode is Mode.DEPLOYED and has_tries
 
     @property
     def is_correcting(self) -> bool:
@@ -87,7 +92,7 @@ class Upkeep:
         self._usable = usable
         if self.job is not None:
             return None
-        if deployment.recalled:
+        if deployment.mode.is_recall:
             return Task.RECALL if self.robots_changed and deployment.homeward() else None
         if not self.following:
             return None
@@ -111,27 +116,27 @@ class Upkeep:
         """The robots have changed so that the orders of the job are void."""
         self.job, self.robots_changed = None, True
 
-    def follow(self, outcome: Outcome, now: float) -> None:
+    def follow(self, outcome: Outcome) -> None:
         """Give the robots the orders of an outcome."""
         before, mission = self.mission, outcome.mission
         assert mission is not None
         is_same = before is not None and before.placement == mission.placement
         if not is_same and outcome.job.task is not Task.CORRECT:
             self.corrections = 0
-        deployment, self.outcome, self.following = self._deployment, outcome, True
+        deployment, self.outcome = self._deployment, outcome
         is_stale = outcome.job.swarm.revision != deployment.revision
         if before and before.scene.kinds.optics != mission.scene.kinds.optics:
             deployment.vacancies.absent.clear()  # their old orders are for other sensors
-        deployment.dispatch(mission.orders, now)
+        deployment.dispatch(mission.orders)
         deployment.mark_off_floor(mission.off_floor)
         if outcome.job.task.proposes:  # errands are worked out for the deployed plan only
             has_errands = any(robot.needs_relief for robot in deployment.robots.values())
             self.robots_changed, self._keeps_settings = is_stale or has_errands, True
         else:
-            deployment.send_on_errands(mission.errands, now)
+            deployment.send_on_errands(mission.errands)
 
     def end(self) -> None:
-        self.outcome, self.following, self._new_map = None, False, None
+        self.outcome = self._new_map = None
 
     def _falls_short(self) -> bool:
         deployment, mission = self._deployment, self.mission

@@ -10,7 +10,7 @@ from samples import HALL, office, two_rooms
 from benchmarks.closed_loop import World
 from landmark_cover import Grid, Inputs, Pose, Settings, load_map, plan
 from landmark_cover.fleet.diagnostics import CORRECTING, IN_PLACE, SHORT, Level
-from landmark_cover.fleet.dispatch.robot import State
+from landmark_cover.fleet.dispatch.states import State
 from landmark_cover.fleet.request import Request
 from landmark_cover.maps.formats.shapes import from_geometry
 
@@ -57,7 +57,15 @@ def test_a_split_network_is_a_warning_and_is_corrected_without_a_spare(tmp_path,
 
 def test_correcting_gives_up(tmp_path):
     corridor, settings, path = corridor_plan(tmp_path)
-    world = World(corridor, settings, 2, plan_file=path, max_pose_jump=math.inf, mend_attempts=2)
+    world = World(
+        corridor,
+        settings,
+        2,
+        plan_file=path,
+        max_pose_jump=math.inf,
+        mend_attempts=2,
+        goal_tolerance=1.5,
+    )
     world.simulation.poses.update(r0=Pose(1, 0.8), r1=Pose(15, 0.8))
     world.simulation.tolerance = 2
     world.run(3)
@@ -69,7 +77,7 @@ def test_correcting_gives_up(tmp_path):
 
 
 def test_a_spare_corrects_what_moving_cannot():
-    world = World.with_spares(OFFICE, SETTINGS, 8, mend_attempts=8)  # spares stop far short too
+    world = World.with_spares(OFFICE, SETTINGS, 8, mend_attempts=8, goal_tolerance=1)
     world.simulation.tolerance = 1.5
     world.deploy()
     world.run(1)

@@ -7,7 +7,7 @@ from benchmarks.closed_loop import World
 from landmark_cover import Pose, Settings
 from landmark_cover.fleet.diagnostics import IN_PLACE, SHORT, Level, of_robot
 from landmark_cover.fleet.dispatch.nav2_goals import GoalState
-from landmark_cover.fleet.dispatch.robot import State
+from landmark_cover.fleet.dispatch.states import State
 
 OFFICE, SETTINGS = office(), Settings(sensing_radius=5)
 
@@ -153,7 +153,7 @@ def test_a_robot_whose_pose_is_in_doubt_is_not_counted_until_it_is_plausible(fau
     doubted = furthest_out(world)
     robot = world.deployment.robots[doubted]
     if fault == 'jump':
-        world.false_poses[doubted] = robot.home
+        world.false_poses[doubted] = robot.home.first_pose
     else:
         robot.localization.uncertainty = 2.0
     world.run(0.2)
@@ -168,7 +168,7 @@ def test_a_robot_whose_pose_is_in_doubt_is_not_counted_until_it_is_plausible(fau
 
 
 def test_adding_a_robot_renews_the_attempts_to_correct():
-    world = World.with_spares(OFFICE, SETTINGS, 8, mend_attempts=2)
+    world = World.with_spares(OFFICE, SETTINGS, 8, mend_attempts=2, goal_tolerance=2)
     everyone = list(world.statuses)
     world.configure(robots=everyone[:-8])
     world.simulation.tolerance = 3
@@ -185,7 +185,7 @@ def test_a_robot_that_someone_else_drives_is_not_pulled_back(how):
     taken = furthest_out(world)
     robot, (x, y, _) = world.deployment.robots[taken], world.simulation.poses[taken]
     if how != 'joystick':
-        robot.navigation.other_actions.add(how)
+        robot.driver.nav2.other_actions.add(how)
     world.run(3)
     for step in range(1, 21):
         world.simulation.poses[taken] = Pose(x, y + step * (0.1 if y < 5 else -0.1))
@@ -194,7 +194,7 @@ def test_a_robot_that_someone_else_drives_is_not_pulled_back(how):
     assert robot.state is (State.MANUAL if how == 'joystick' else State.BUSY)
     assert (world.swarm.values['arrived'] > 0, taken in world.sent) == (True, False)
     assert GoalState.ACTIVE not in world.statuses[taken].values()
-    robot.navigation.other_actions.clear()
+    robot.driver.nav2.other_actions.clear()
     world.run(10)
     assert (world.settle(), robot.state) == (IN_PLACE, State.SPARE)
 

@@ -9,7 +9,7 @@ from benchmarks.closed_loop import World
 from landmark_cover import InputError, Inputs, Pose, Settings, plan
 from landmark_cover.fleet.diagnostics import IN_PLACE, RECALLED, Level, of_robot
 from landmark_cover.fleet.dispatch.nav2_goals import GoalState
-from landmark_cover.fleet.dispatch.robot import State
+from landmark_cover.fleet.dispatch.states import State
 from landmark_cover.maps.formats.shapes import from_geometry
 from landmark_cover.maps.sensors.sensor_types import SensorType
 from landmark_cover.settings import NodeSettings
@@ -159,7 +159,7 @@ def test_a_robot_that_is_low_from_the_start_stays_at_home_without_a_warning():
 
 def dock(world, name, metres):
     """As Nav2's docking server does, along the x axis."""
-    navigation, (x, y, _) = world.deployment.robots[name].navigation, world.simulation.poses[name]
+    navigation, (x, y, _) = world.deployment.robots[name].driver.nav2, world.simulation.poses[name]
     navigation.other_actions.add('dock_robot')
     for step in range(1, 11):
         world.run(0.4)
@@ -181,7 +181,7 @@ def test_a_robot_that_was_docked_is_not_pulled_off_its_charger(why, metres, is_c
     settled = world.settle()
     world.sent.clear()
     dock(world, tired, metres if homes[tired].x < 5 else -metres)
-    world.deployment.robots[tired].is_charging = is_charging
+    world.deployment.robots[tired].battery.is_charging = is_charging
     assert (world.settle(), world.sent) == (settled, [] if stays else [tired])
 
 
@@ -228,7 +228,7 @@ def test_a_spare_that_stops_short_does_not_shut_in_the_robot_that_it_relieves(
     (tired,) = world.deployment.goals()
     world.coordinator.relieve(tired, world.reply)
     world.run(30)
-    assert world.deployment.robots[tired].is_home
+    assert world.deployment.robots[tired].home.is_reached
 
 
 def test_a_robot_whose_way_home_was_shut_tries_again():
@@ -243,7 +243,7 @@ def test_a_robot_whose_way_home_was_shut_tries_again():
     world.held = set()
     world.simulation.stop(tired)
     world.run(70)
-    assert (world.deployment.robots[tired].is_home, world.swarm.level) == (True, Level.OK)
+    assert (world.deployment.robots[tired].home.is_reached, world.swarm.level) == (True, Level.OK)
 
 
 @pytest.mark.parametrize('why', ['heartbeat', 'request'])
@@ -265,18 +265,3 @@ def test_a_spare_that_is_called_off_goes_home_and_can_then_relieve(why):
     world.batteries.levels[far] = 0.19
     world.run(60)
     assert world.state(far) is State.LOW_BATTERY
-
-
-def test_where_a_restart_finds_a_robot_on_its_way_is_not_its_home():
-    world = World.with_spares(OFFICE, SETTINGS, 1)
-    homes, world.simulation.speed = dict(world.simulation.poses), 0.5
-    world.deploy()
-    world.run(6)
-    world.start()
-    world.coordinator.stop(world.reply, world.now)
-    world.run(4)
-    world.deploy()
-    assert world.settle() == IN_PLACE
-    known = {name: home for name in homes if (home := world.deployment.home_of(name))}
-    assert known
-    assert known.items() <= homes.items()

@@ -1,4 +1,4 @@
-"""Who has been sent where, and who is there: a state machine with no ROS and no clock."""
+"""Gives robots their duties, and carries those out: a state machine with no ROS and no clock."""
 
 from __future__ import annotations
 
@@ -8,21 +8,14 @@ from collections.abc import Collection, Mapping
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.settings import NodeSettings
 
-from . import movement, relief
-from .goal_tracking import GoalTracker, halt_by_goal
+from .driver import Failure
+from .duties import GoHome, HoldPost, awaits_relief, post_of, reliefs
+from .motion import AT_REST
+from .order import Order
 from .poses import distance
-from .robot import (
-    AT_REST,
-    OUT_OF_CONTROL,
-    TAKEN_OVER,
-    UNDER_WAY,
-    UNUSABLE,
-    Order,
-    Purpose,
-    Robot,
-    State,
-)
+from .robot import Duty, Robot
 from .roster import Roster
+from .states import OUT_OF_CONTROL, TAKEN_OVER, UNUSABLE, State
 from .vacancies import Vacancies
 
 _DISCOVERY = 4.0  # seconds
@@ -31,19 +24,17 @@ _DOCKING_RANGE = 2.0  # metres from its home, within which a robot is left where
 
 
 class Deployment(Roster):
-    """Give it orders with `dispatch`, and call `tick` for the goals to send."""
+    """Give it duties with `assign` or `dispatch`, and call `tick` for the goals to send."""
 
     def __init__(self, settings: NodeSettings, now: float) -> None:
-        self.halted = False  # robots keep their orders, but none is carried out
-        self.recalled = False  # all robots are to go home, and stay there
-        self._started = now
+        self.started = now
         super().__init__(settings, now)
 
     @property
     def is_starting(self) -> bool:
         """Whether discovery may yet bring robots, or the goals that an earlier run gave them."""
-        return self.now - self._started < _DISCOVERY and not all(
-            robot.pose and robot.navigation.has_had_goals for robot in self.robots.values()
+        return self.now - self.started < _DISCOVERY and not all(
+            robot.pose and robot.driver.nav2.has_had_goals for robot in self.robots.values()
         )
 
     def candidates(self) -> dict[str, Pose]:
@@ -52,26 +43,28 @@ class Deployment(Roster):
             name: robot.pose
             for name, robot in self.robots.items()
             if robot.pose is not None and robot.state not in OUT_OF_CONTROL
-            if robot.is_on_watch or not robot.needs_relief
+            if not robot.needs_relief or post_of(robot)
         }
 
     def spares(self) -> list[str]:
         """The robots that could set off for a goal now."""
-        return [name for name in self.in_state(State.SPARE) if self.robots[name].is_listening]
+        names = self.in_state(State.SPARE)
+        return [name for name in names if self.robots[name].driver.is_listening]
 
     def arrived(self) -> list[str]:
-        """The robots that stand at a goal of the plan."""
+        """The robots that stand at their posts."""
         return [name for name in self.orders() if self.robots[name].state is State.ARRIVED]
 
     def all_arrived(self, for_seconds: float = 0.0) -> bool:
         sent = [self.robots[name] for name in self.orders()]
         return bool(sent) and all(
-            robot.state is State.ARRIVED and self.now - robot.since >= for_seconds for robot in sent
+            robot.state is State.ARRIVED and self.now - robot.motion.still_since >= for_seconds
+            for robot in sent
         )
 
     def driving(self) -> list[str]:
         """The robots that are, or may be, driving to a goal of ours."""
-        return [name for name, robot in self.followed.items() if self.may_be_driving(robot)]
+        return [name for name, one in self.followed.items() if one.driver.may_be_driving(self.now)]
 
     def left_out(self) -> str:
         """The robots that cannot be used, each with its state."""
@@ -80,175 +73,138 @@ class Deployment(Roster):
         )
 
     def home_of(self, name: str) -> Pose | None:
-        dock = self.settings.dock_poses.get(name)
-        return Pose(*dock) if dock else self.robots[name].home
+        return self.robots[name].home_pose(self.settings)
 
     def homeward(self) -> list[str]:
         """The robots that should go home, and have not been sent yet."""
         return [
             name
             for name, robot in self.robots.items()
-            if self.recalled or robot.needs_relief or robot.is_called_off
-            if not (robot.order or robot.is_home or robot.state in OUT_OF_CONTROL)
+            if self.mode.is_recall or robot.needs_relief or robot.home.is_wanted
+            if not (robot.duty or robot.home.is_reached or robot.state in OUT_OF_CONTROL)
         ]
 
     def awaiting_relief(self) -> list[str]:
         """The robots for which no spare is coming yet; the emptiest battery first."""
-        served = relief.reliefs(self.robots)
-        due = [name for name in self.orders() if relief.is_due(self.robots[name])]
-        return sorted(
-            (name for name in due if name not in served),
-            key=lambda name: (not self.robots[name].needs_charge, self.robots[name].battery or 0),
-        )
+        served = reliefs(self.robots)
+        due = [one for one in self.robots.values() if awaits_relief(one) and one.name not in served]
+        due.sort(key=lambda robot: (not robot.battery.is_low, robot.battery.level or 0))
+        return [robot.name for robot in due]
 
     def mark_off_floor(self, names: Collection[str]) -> None:
         for name in self.in_state(State.SPARE, State.HOME, State.OFF_FLOOR):
             revision, self.robots[name].is_off_floor = self.revision, name in names
-            self.review(name, self.now)
+            self.review(name)
             self.revision = revision  # the plan that found this out has allowed for it
 
     def begin_new_plan(self) -> None:
         """Forget the vacancies of the old one, and make void what is being worked out for it."""
         self.vacancies, self.generation = Vacancies(), self.generation + 1
 
-    def recall(self) -> None:
-        """Withdraw all orders. Those to go home follow through `send_on_errands`."""
-        self.recalled, self.halted, self.revision = True, False, self.revision + 1
+    def end_all_duties(self) -> None:
+        self.revision += 1
         self.begin_new_plan()
         for name, robot in self.robots.items():
-            robot.order, robot.is_home = None, False
-            self.review(name, self.now)
+            robot.home.is_reached = False
+            self.assign(name, None)
 
-    def dispatch(self, orders: Mapping[str, Order], now: float) -> None:
-        """Take orders for a plan. A robot with the same goal, and no new aim, is not disturbed."""
-        usable, self.recalled = self.candidates(), False
+    def assign(self, name: str, duty: Duty | None) -> None:
+        """Give a robot a duty in place of the one that it has, or none."""
+        if duty:
+            self.robots[name].give(duty, self.now)
+        else:
+            self.robots[name].release()
+        self.review(name)
+
+    def note_homes(self) -> None:
+        """A robot's home is where it stands when it is first deployed, be it only as a spare."""
+        for robot in self.robots.values():
+            if robot.home.first_pose is None and robot.state not in OUT_OF_CONTROL:
+                robot.home.first_pose = robot.pose
+
+    def dispatch(self, orders: Mapping[str, Order]) -> None:
+        """Take orders for posts. A robot with the same goal, and no new aim, is not disturbed."""
+        usable = self.candidates()
         self.vacancies.note_repair(self.goals().values(), [one.goal for one in orders.values()])
         self.vacancies.goals = [order.goal for name, order in orders.items() if name not in usable]
-        self._note_homes(orders)
+        if not self.mode.halts:
+            self.note_homes()
         for name in usable:
-            robot, order = self.robots[name], orders.get(name)
-            held = robot.order if robot.is_on_watch else None
-            if order is None:
-                robot.order = None if held else robot.order
-                self.review(name, now)
-            elif held and held.goal == order.goal and order.aim is None:
-                robot.order = dataclasses.replace(order, aim=held.aim, relieves=held.relieves)
-            else:
-                robot.give(order, now, self.halted)
+            order, held = orders.get(name), post_of(self.robots[name])
+            if order and held and held.goal == order.goal and order.aim is None:
+                self.robots[name].driver.order = dataclasses.replace(order, aim=held.aim)
+            elif order or held:
+                self.assign(name, HoldPost(order) if order else None)
 
-    def send_on_errands(self, errands: Mapping[str, Order], now: float) -> None:
-        """Take orders to go home, or to relieve a robot, for those that are still free for it."""
-        for name, order in errands.items():
-            free = self.homeward() if order.purpose is Purpose.GO_HOME else self.spares()
-            if name in free:
-                self.robots[name].give(order, now, self.halted)
+    def send_on_errands(self, errands: Mapping[str, Duty]) -> None:
+        """Take duties to go home, or to relieve a robot, for those that are still free for them."""
+        for name, duty in errands.items():
+            if name in (self.homeward() if isinstance(duty, GoHome) else self.spares()):
+                self.assign(name, duty)
 
     def tick(self, now: float, listening: Collection[str]) -> list[tuple[str, Pose]]:
         """Advance to `now`, and return the goals to send. Ask for `cancels` next."""
         self.now, sends = now, []
         for name, robot in self.followed.items():
-            if name in listening and not robot.is_listening:  # its navigation has come up
-                robot.has_listened, robot.given_up = True, ''
-                self.revision += bool(self.awaiting_relief())
-            robot.is_listening, robot.is_recalled = name in listening, self.recalled
-            self.review(name, now)
-            if robot.has_drifted and now - robot.since >= AT_REST:
-                robot.has_drifted, self.revision = False, self.revision + 1
-        for name in self.robots:
-            self._note_docking(name)
-        if not self.halted:
-            self._advance_reliefs()
+            self._note_listener(robot, name in listening)
+            self.review(name)
+        for name in list(self._drifted):
+            if now - self.followed[name].motion.still_since >= AT_REST:
+                self._drifted.remove(name)
+                self.revision += 1
+        for robot in self.robots.values():
+            self._note_docking(robot)
         for name, robot in self.followed.items():
-            goal = self._drive(name, robot.order) if robot.order else None
-            if goal := goal or halt_by_goal(robot):
+            goal = self._drive(robot) if robot.duty else None
+            # The pose of a lost robot is old, so it is halted when it is heard again.
+            if robot.state is not State.LOST and robot.driver.needs_halt():
+                goal = robot.localization.reported
+            if goal:
                 sends.append((name, goal))
-            movement.note_goals(robot, now)
+            if robot.driver.has_any_goal():
+                robot.motion.note_commanded(now)
         return sends
 
     def cancels(self) -> list[tuple[str, bytes]]:
-        """The goals to cancel: each of ours that is active although no order stands behind it."""
-        return [
-            (name, goal)
-            for name, robot in self.followed.items()
-            if not (robot.order and robot.trip.is_out)
-            for goal in robot.navigation.cancels(self.now)
-        ]
+        """The goals to cancel, each with its robot."""
+        robots = self.followed.items()
+        return [(name, goal) for name, robot in robots for goal in robot.driver.cancels(self.now)]
 
-    def _note_homes(self, orders: Mapping[str, Order]) -> None:
-        """A robot that an earlier run has sent out has come from a home that we do not know."""
-        was_under_way = any(robot.navigation.was_found_driving for robot in self.robots.values())
-        for name, robot in self.robots.items():
-            is_found = name in orders and orders[name].in_place
-            is_found |= was_under_way and robot.navigation.has_had_goals
-            sets_out = not (self.halted or robot.state in OUT_OF_CONTROL)
-            if not robot.was_deployed and (is_found or sets_out):
-                robot.was_deployed, robot.home = True, None if is_found else robot.pose
+    def _note_listener(self, robot: Robot, is_listening: bool) -> None:
+        if is_listening and not robot.driver.is_listening:  # its navigation has come up
+            robot.presence.has_listened, robot.driver.failure = True, None
+            robot.driver.trip.ignored_since = None
+            self.revision += bool(self.awaiting_relief())
+        robot.driver.is_listening = is_listening
 
-    def _note_docking(self, name: str) -> None:
+    def _note_docking(self, robot: Robot) -> None:
         """A robot that a person or a docking server puts on its charger must not be pulled off."""
-        robot, home = self.robots[name], self.home_of(name)
-        belongs_home = self.recalled or robot.needs_relief
+        belongs_home = self.mode.is_recall or robot.needs_relief
         if robot.state in TAKEN_OVER:
+            home = robot.home_pose(self.settings)
             is_near = bool(home and robot.pose and distance(robot.pose, home) <= _DOCKING_RANGE)
-            robot.is_home = belongs_home and is_near
-        if belongs_home and robot.is_charging and robot.order is None:
-            robot.is_home = True
+            robot.home.is_reached = belongs_home and is_near
+        if belongs_home and robot.battery.is_charging and robot.duty is None:
+            robot.home.is_reached = True
 
-    def _drive(self, name: str, order: Order) -> Pose | None:
-        robot = self.robots[name]
-        before, tracker = robot.state, GoalTracker(robot, order, self.settings, self.now)
-        waits_for = [other for other in order.after if self._is_coming(other)]
-        leaving = self.robots.get(order.relieves)
-        if relief.has_yet_to_leave(leaving, robot, order) and self.home_of(order.relieves):
-            waits_for.append(order.relieves)
-        should_send = tracker.should_send(waits_for, self.halted)
-        if self._is_ignoring(robot) and self._has_spare_for(order):
-            robot.given_up = 'nothing accepted its goal, so a spare was sent; check its Nav2'
-        elif should_send:
-            tracker.note_sent()
-            return order.aim or order.goal
+    def _drive(self, robot: Robot) -> Pose | None:
+        driver, before, goal = robot.driver, robot.state, None
+        if robot.duty and not self.mode.halts:
+            robot.duty.step(robot, self)
+        if robot.duty and robot.duty.is_for_anyone and self._is_ignored_beside_a_spare(robot):
+            cause = 'nothing accepted its goal, so a spare was sent; check its Nav2'
+            driver.failure = Failure(cause)
+        elif robot.duty:
+            goal = driver.step(self.now, robot.duty.waits_for(robot, self), self.mode.halts)
+        self.review(robot.name)
         if robot.state is not before:
-            if robot.state is State.ARRIVED and order.purpose is Purpose.GO_HOME:
-                robot.order, robot.is_home = None, True
-                self.revision += bool(self.awaiting_relief())  # it may be a spare again
             # A robot that is parked in its way may have to move up, or its relief is now due.
-            self.revision += robot.state is State.RETRYING or relief.is_due(robot)
-        self.review(name, self.now)
-        return None
+            self.revision += robot.state is State.RETRYING or awaits_relief(robot)
+        return goal
 
-    def _is_ignoring(self, robot: Robot) -> bool:
-        since = robot.trip.ignored_since
-        patience = max(self.settings.goal_timeout, _LEAST_PATIENCE)
-        return since is not None and self.now - since >= patience
-
-    def _has_spare_for(self, order: Order) -> bool:
+    def _is_ignored_beside_a_spare(self, robot: Robot) -> bool:
         """With no spare to send instead, it is as well to go on offering the goal."""
-        has_spare = len(self.spares()) > len(self.vacancies.goals)
-        return has_spare and order.purpose is not Purpose.GO_HOME
-
-    def _is_coming(self, name: str) -> bool:
-        other = self.robots.get(name)
-        if other is None or other.order is None:
+        since = robot.driver.trip.ignored_since
+        if since is None or self.now - since < max(self.settings.goal_timeout, _LEAST_PATIENCE):
             return False
-        if other.state is State.UNHEARD:  # it may never start
-            patience = self.settings.goal_timeout * (self.settings.goal_retries + 1)
-            return self.now - (other.trip.ignored_since or 0.0) < patience
-        return other.state in (State.STOPPED, *UNDER_WAY)
-
-    def _advance_reliefs(self) -> None:
-        coming = relief.reliefs(self.robots)
-        for name, spare_name in coming.items():
-            leaving, spare = self.followed.get(name), self.robots[spare_name]
-            if not (leaving and leaving.is_on_watch and leaving.needs_relief):
-                spare.call_off()
-                self.revision += 1
-                self.review(spare_name, self.now)
-            elif spare.state is State.ARRIVED:
-                relief.hand_over(leaving, spare, self.now)
-                self.generation += 1
-                self.review(name, self.now)
-        for name, order in self.orders().items():
-            if name not in coming and relief.cannot_wait(self.robots[name], self.settings):
-                self.vacancies.vacate(name, order)
-                self.robots[name].order = None
-                self.review(name, self.now)
+        return len(self.spares()) > len(self.vacancies.goals)

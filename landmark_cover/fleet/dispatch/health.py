@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from landmark_cover.settings import NodeSettings
 
-from .robot import Purpose, Robot, State
+from .robot import Robot
+from .states import Mode, State
 
 
 class Condition(NamedTuple):
@@ -14,46 +15,57 @@ class Condition(NamedTuple):
     cause: str = ''
 
 
-def condition_of(robot: Robot, settings: NodeSettings, now: float) -> Condition | None:
-    """The state that the evidence calls for. None if the robot is fit to go on with its order.
+def why_unfit(robot: Robot, settings: NodeSettings, now: float) -> Condition | None:
+    """What keeps the robot from any duty. None if it is fit.
 
     Nothing else puts a robot out of use or back in use, so no event can override the evidence.
     """
-    if not robot.is_listed:
-        return Condition(State.REMOVED)
+    motion = robot.motion
     if robot.localization.reported is None:
         return Condition(State.NO_POSE, 'nothing has come on its pose topic, or from TF')
-    if robot.is_off_duty and robot.is_home:  # it may now be switched off, or taken away
-        return _without_order(robot, settings)
+    if robot.is_off_duty and robot.home.is_reached:  # it may now be switched off, or taken away
+        return Condition(State.OFF_DUTY, 'it was relieved on request')
     if cause := _why_lost(robot, settings, now):
         return Condition(State.LOST, cause)
     if cause := _why_pose_is_doubted(robot, settings):
         return Condition(State.MISLOCALIZED, cause)
-    if robot.navigation.has_other_goal:
+    if robot.driver.nav2.has_other_goal:
         return Condition(State.BUSY, 'this node did not give it, and leaves it alone')
-    if robot.given_up:
-        return Condition(State.STUCK, robot.given_up)
-    if robot.is_driven_by_hand and now - robot.since < settings.manual_timeout:
+    if robot.driver.failure:
+        return Condition(State.STUCK, robot.driver.failure.cause)
+    if motion.is_driven_by_hand and now - motion.still_since < settings.manual_timeout:
         return Condition(
             State.MANUAL,
             f'it moves with no goal, and is left alone until it has stood still for '
             f'{settings.manual_timeout:g} s',
         )
-    if robot.order is None or (robot.needs_relief and robot.order.purpose is Purpose.RELIEVE):
-        return _without_order(robot, settings)
     return None
 
 
+def condition_when_fit(robot: Robot, settings: NodeSettings, mode: Mode) -> Condition:
+    if robot.duty:
+        return Condition(robot.driver.trip.state, robot.driver.trip.cause)
+    if robot.is_off_duty:
+        return Condition(State.OFF_DUTY, 'it was relieved on request')
+    if robot.battery.is_low:
+        charged = max(settings.battery_charged, settings.battery_low)
+        return Condition(State.LOW_BATTERY, f'it is a spare again at {charged:.0%}')
+    if robot.is_off_floor:
+        cause = 'it is in an obstacle, or walls or a broken robot cut it off'
+        return Condition(State.OFF_FLOOR, cause)
+    return Condition(State.HOME if mode.is_recall and robot.home.is_reached else State.SPARE)
+
+
 def _why_lost(robot: Robot, settings: NodeSettings, now: float) -> str:
-    navigation, timeout = robot.navigation, settings.heartbeat_timeout
-    if navigation.ever_present and not navigation.present:
+    nav2, presence, timeout = robot.driver.nav2, robot.presence, settings.heartbeat_timeout
+    if nav2.ever_present and not nav2.present:
         return 'its Nav2 has left the ROS graph'
-    is_in_graph = navigation.present or robot.is_listening or robot.has_pose_publisher
-    if robot.has_listened and not is_in_graph:
+    is_in_graph = nav2.present or robot.driver.is_listening or presence.has_pose_publisher
+    if presence.has_listened and not is_in_graph:
         return 'its nodes have left the ROS graph'
-    if (topic := settings.heartbeat_topic) and now - robot.heard > timeout:
+    if (topic := settings.heartbeat_topic) and now - presence.heard > timeout:
         return f'nothing on its {topic} for {timeout:g} s, which must go on while it rests'
-    if settings.base_frame and robot.tf_heard is not None and now - robot.tf_heard > timeout:
+    if settings.base_frame and presence.tf_heard is not None and now - presence.tf_heard > timeout:
         return f'its TF has stopped for {timeout:g} s'
     return ''
 
@@ -65,15 +77,3 @@ def _why_pose_is_doubted(robot: Robot, settings: NodeSettings) -> str:
     if localization.jump:
         return f'its pose jumped by {localization.jump:.1f} m; {advice}'
     return ''
-
-
-def _without_order(robot: Robot, settings: NodeSettings) -> Condition:
-    if robot.is_off_duty:
-        return Condition(State.OFF_DUTY, 'it was relieved on request')
-    if robot.needs_charge:
-        charged = max(settings.battery_charged, settings.battery_low)
-        return Condition(State.LOW_BATTERY, f'it is a spare again at {charged:.0%}')
-    if robot.is_off_floor:
-        cause = 'it is in an obstacle, or walls or a broken robot cut it off'
-        return Condition(State.OFF_FLOOR, cause)
-    return Condition(State.HOME if robot.is_recalled and robot.is_home else State.SPARE)

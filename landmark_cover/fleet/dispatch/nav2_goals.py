@@ -60,8 +60,9 @@ class Nav2Goals:
         return bool(self._goals)
 
     @property
-    def was_found_driving(self) -> bool:
-        return bool(self._inherited)
+    def has_active_goal(self) -> bool:
+        """From anyone."""
+        return bool(self.other_actions or self._active())
 
     def count_servers(self, servers: int, now: float) -> bool:
         """Returns whether one has just come up."""

@@ -1,189 +1,142 @@
-"""What is known of one robot, and what it has been told."""
+"""One robot: the evidence on it, its duty, and the driver that takes it where the duty says."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, field
-from enum import Enum, auto
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
 
-from landmark_cover.model.plan_parts import Optics, Pose
+from landmark_cover.model.plan_parts import Pose
 from landmark_cover.settings import NodeSettings
 
+from .battery import Battery
+from .driver import Driver
 from .localization import Localization
-from .nav2_goals import Nav2Goals
-from .poses import distance, yaw_difference
-
-AT_REST = 1.5  # seconds without movement, after which a robot is taken to stand still
-_MOVED = 0.1  # metres; less is taken for noise in the pose
-_TURNED = 0.2  # radians, likewise
-_YAW_TOLERANCE = 0.5
-_BATTERY_NOISE = 0.03  # of a full charge
-_CELL = 0.25  # metres; the grid on which the ground that a robot has covered is remembered
+from .motion import Motion
+from .order import Order
+from .poses import distance
+from .states import UNDER_WAY, State
+from .vacancies import Vacancies
 
 
-class State(str, Enum):
-    NO_POSE = 'no pose'
-    OFF_FLOOR = 'cannot reach the floor'
-    SPARE = 'spare'
-    BUSY = 'following another goal'
-    MANUAL = 'driven by hand'
-    YIELDING = 'letting others pass'
-    UNHEARD = 'waiting for a listener'
-    SENT = 'sent'
-    MOVING = 'moving'
-    RETRYING = 'trying again'
-    STOPPED = 'stopped'
-    ARRIVED = 'arrived'
-    HOME = 'at home'
-    LOW_BATTERY = 'low battery'
-    OFF_DUTY = 'off duty'
-    STUCK = 'stuck'
-    LOST = 'lost'
-    MISLOCALIZED = 'pose in doubt'
-    REMOVED = 'removed'
+class Team(Protocol):
+    """What a duty may know of the swarm, and do to it. `Roster` says what each is."""
+
+    settings: NodeSettings
+    now: float
+    vacancies: Vacancies
+    revision: int
+    generation: int
+
+    @property
+    def robots(self) -> Mapping[str, Robot]: ...
+
+    def review(self, name: str) -> None: ...
 
 
-BROKEN = (State.STUCK, State.LOST, State.MISLOCALIZED, State.REMOVED)  # these are obstacles
-TAKEN_OVER = (State.BUSY, State.MANUAL)  # someone else commands these
-OUT_OF_CONTROL = (State.NO_POSE, *TAKEN_OVER, *BROKEN)  # these are given no goal at all
-RESTING = (State.LOW_BATTERY, State.OFF_DUTY)  # these are only sent home
-UNUSABLE = (State.OFF_FLOOR, *OUT_OF_CONTROL, *RESTING)
-UNDER_WAY = (State.YIELDING, State.SENT, State.MOVING, State.RETRYING)
-STANDING_BY = (State.SPARE, State.STOPPED, State.HOME, *TAKEN_OVER, *RESTING)
+class Duty:
+    """What a robot does for the swarm. A duty chooses goals, and leaves the driving to the driver.
+
+    It lasts until it ends itself, is replaced, or the robot is no longer fit for it.
+    """
+
+    text = ''  # for the robot's status, such as "going home"
+    is_for_anyone = True  # so a spare is sent instead, if the robot's Nav2 ignores the goal
+
+    def __init__(self, first_order: Order) -> None:
+        self.first_order = first_order
+
+    def waits_for(self, robot: Robot, team: Team) -> list[str]:
+        """The robots that must get out of the way before this one sets off."""
+        after = robot.order.after if robot.order else ()
+        return [name for name in after if name in team.robots and _is_coming(name, team)]
+
+    def step(self, robot: Robot, team: Team) -> None:
+        """Called at each tick, before the driver, unless the swarm is stopped."""
+
+    def withdrawn(self, robot: Robot, team: Team) -> None:
+        """Called when the robot is no longer fit for the duty, which it is about to lose."""
 
 
-class Purpose(Enum):
-    WATCH = auto()  # from a goal of the plan
-    RELIEVE = auto()  # drive up beside a robot, to take over its goal
-    GO_HOME = auto()
-
-
-@dataclass(frozen=True)
-class Order:
-    goal: Pose
-    after: tuple[str, ...] = ()  # robots that must get to their goals first
-    needs_yaw: bool = False
-    aim: Pose | None = None  # sent in place of the goal, to a robot that stops short
-    in_place: bool = False  # it stands there already, and `goal_tolerance` is near enough
-    optics: Optics | None = None  # what it sees with there
-    node: int | None = None  # the id of the plan's node
-    purpose: Purpose = Purpose.WATCH
-    relieves: str = ''  # the robot that holds the plan's goal, or has yet to leave it
+def _is_coming(name: str, team: Team) -> bool:
+    other, settings = team.robots[name], team.settings
+    if other.state is State.UNHEARD:  # it may never start
+        patience = settings.goal_timeout * (settings.goal_retries + 1)
+        return team.now - (other.driver.trip.ignored_since or 0.0) < patience
+    return other.state in (State.STOPPED, *UNDER_WAY)
 
 
 @dataclass
-class Trip:
-    """How far a robot has got with its order."""
-
-    is_out: bool = False  # the robot has the goal, as far as we know, and is meant to
-    sends: int = 0
-    failures: int = 0  # since it last reached new ground
-    answered: float | None = None  # when its server last had the goal
-    ignored_since: float | None = None  # while nothing accepts the goal
-    offset: float = 0.0  # the nearest to the goal since it arrived, in tolerances
-    visited: set[tuple[int, int]] = field(default_factory=set)
-
-
-@dataclass
-class Robot:
-    """The evidence on a robot. `health.condition_of` makes sense of it."""
+class Presence:
+    """The signs that a robot is there."""
 
     heard: float  # when it last gave a heartbeat
-    state: State = State.NO_POSE
-    pose: Pose | None = None  # the newest that was believed
-    order: Order | None = None
-    cause: str = ''  # of its state
-    trip: Trip = field(default_factory=Trip)
-    navigation: Nav2Goals = field(default_factory=Nav2Goals)
-    localization: Localization = field(default_factory=Localization)
-
-    is_listed: bool = True  # in the parameter robots
-    is_listening: bool = False  # something subscribes to its goals
-    has_listened: bool = False
-    has_pose_publisher: bool = True
     tf_heard: float | None = None  # when TF last gave its pose, if that keeps coming at rest
-    given_up: str = ''  # why it is stuck, if it is
-    tries_home_at: float = math.inf  # when, if it got stuck on its way there
-    tries_home: int = 0  # since it last got there
-    is_off_floor: bool = False
-    is_in_the_way: bool = True  # if it is broken; false once a person has said that it is gone
+    has_listened: bool = False  # for goals
+    has_pose_publisher: bool = True
 
-    anchor: Pose | None = None  # where it was at `since`
-    since: float = 0.0  # when it last moved, or was given its order or its goal
-    is_driving: bool = False  # it was sent a goal, and has neither arrived nor been halted
-    commanded: tuple[float, float] = (-math.inf, -math.inf)  # from and until when it had any goal
-    pushed: tuple[float, Pose] | None = None  # when and where it began to move with no goal
-    is_driven_by_hand: bool = False
-    has_drifted: bool = False  # it has moved without being sent, and plans do not know yet
 
-    battery: float | None = None  # from 0 to 1
-    is_charging: bool = False  # if its driver says so
-    best_at_home: float = 0.0  # its highest charge since it got there
-    needs_charge: bool = False  # from when it falls below battery_low until it is charged
-    is_off_duty: bool = False  # a person has asked for it to be relieved
-    is_called_off: bool = False  # it was stopped on its way, perhaps in a doorway
-    is_recalled: bool = False
-    was_deployed: bool = False  # be it only as a spare
-    home: Pose | None = None  # where it stood when it was first deployed
-    is_home: bool = False  # it had to go home, and has got there or onto a charger
+@dataclass
+class Home:
+    first_pose: Pose | None = None  # where it stood when it was first deployed
+    is_reached: bool = False  # it had to go home, and has got there or onto a charger
+    is_wanted: bool = False  # it was called off on its way, perhaps in a doorway
+    tries: int = 0  # since it last got there
+
+
+class Robot:
+    def __init__(self, name: str, settings: NodeSettings, now: float) -> None:
+        self.name = name
+        self.state, self.cause = State.NO_POSE, ''  # only `Roster.review` writes these
+        self.duty: Duty | None = None
+        self.motion, self.localization = Motion(), Localization()
+        self.driver = Driver(self.motion, settings)
+        self.presence, self.battery, self.home = Presence(now), Battery(), Home()
+        self.is_off_duty = False  # a person has asked for it to be relieved
+        self.is_off_floor = False
+        self.is_in_the_way = True  # if it is broken; false once a person has said that it is gone
+
+    @property
+    def pose(self) -> Pose | None:
+        """The newest that was believed."""
+        return self.motion.pose
+
+    @property
+    def order(self) -> Order | None:
+        return self.driver.order
 
     @property
     def needs_relief(self) -> bool:
-        return self.needs_charge or self.is_off_duty
+        return self.battery.is_low or self.is_off_duty
 
-    @property
-    def misses_charger(self) -> bool:
-        """Whether it has gone home to charge, and its battery still falls."""
-        loss = 0.0 if self.battery is None else self.best_at_home - self.battery
-        return self.needs_charge and self.is_home and loss > _BATTERY_NOISE
+    def home_pose(self, settings: NodeSettings) -> Pose | None:
+        dock = settings.dock_poses.get(self.name)
+        return Pose(*dock) if dock else self.home.first_pose
 
-    @property
-    def is_on_watch(self) -> bool:
-        """Whether it holds a goal of the plan, be it there yet or not."""
-        return self.order is not None and self.order.purpose is Purpose.WATCH
+    def give(self, duty: Duty, now: float, is_there: bool = False) -> None:
+        self.duty, self.home.is_reached, self.home.is_wanted = duty, False, False
+        self.driver.take(duty.first_order, now, is_there)
 
-    def become(self, state: State, cause: str = '') -> None:
-        self.state, self.cause = state, cause
-
-    def give(self, order: Order, now: float, halted: bool) -> None:
-        self.order, self.trip, self.since, self.is_home = order, Trip(), now, False
-        self.is_called_off = False
-        self.become(State.STOPPED if halted else State.SENT)
+    def release(self) -> None:
+        """End its duty. A goal that is still active is cancelled."""
+        self.duty = self.driver.order = None
 
     def call_off(self) -> None:
-        """Withdraw the order of a spare that is not needed after all."""
-        is_at_goal = self.is_on_watch and self.state is State.ARRIVED
-        self.order, self.is_called_off = None, bool(self.trip.visited) and not is_at_goal
+        """End a duty that is not needed after all. A robot that is on its way goes home."""
+        self.home.is_wanted = bool(self.driver.trip.visited) and not self.driver.has_arrived
+        self.release()
 
-    def take_battery(self, level: float, settings: NodeSettings) -> None:
-        self.battery = level
-        self.best_at_home = max(self.best_at_home, level) if self.is_home else level
-        limit = max(settings.battery_low, settings.battery_charged if self.needs_charge else 0)
-        self.needs_charge = level < limit
-
-    def move(self, pose: Pose, tolerance: float, now: float) -> bool:
-        """Take a pose, and return whether it differs by more than noise.
-
-        Turning on the spot counts only at the goal: elsewhere it is what a stuck robot does. Only
-        new ground wins back its tries, as backing up and driving on can go on for ever.
-        """
-        self.pose, anchor = pose, self.anchor
-        at_goal = self.order is not None and distance(pose, self.order.goal) <= tolerance
-        if anchor and distance(pose, anchor) < _MOVED:
-            if not at_goal or yaw_difference(pose, anchor) < _TURNED:
-                return False
-        elif self.trip.is_out and (cell := _cell(pose)) not in self.trip.visited:
-            self.trip.visited.add(cell)
-            self.trip.failures = 0
-        self.anchor, self.since = pose, now
-        return True
-
-    def offset(self, order: Order, tolerance: float) -> float:
-        """How far it is from the goal, in tolerances: of position or, for a camera, of yaw."""
-        assert self.pose is not None
-        turned = yaw_difference(self.pose, order.goal) if order.needs_yaw else 0.0
-        return max(distance(self.pose, order.goal) / tolerance, turned / _YAW_TOLERANCE)
-
-
-def _cell(pose: Pose) -> tuple[int, int]:
-    return math.floor(pose.x / _CELL), math.floor(pose.y / _CELL)
+    def take_pose(self, pose: Pose, vacated: Pose | None, now: float) -> bool:
+        """Returns whether it has moved. `vacated` is the goal that it had to give up."""
+        localization, driver, order = self.localization, self.driver, self.order
+        seconds = self.motion.commanded_for(localization.reported_at, now)
+        driving_for = 0.0 if driver.has_arrived else max(seconds, 0.0)
+        if self.is_off_floor or self.state is State.REMOVED or driver.may_set_off_to(pose):
+            localization.start_over()
+        expected, tolerance = order.goal if order else vacated, driver.settings.goal_tolerance
+        if not localization.accept(pose, now, driver.settings, expected, driving_for):
+            return False
+        at_goal = order is not None and distance(pose, order.goal) <= tolerance
+        if has_moved := self.motion.take(pose, now, seconds >= 0, at_goal, tolerance):
+            driver.note_ground(pose)
+        return has_moved

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from landmark_cover.model.plan_parts import Pose
 
+from .order import Order
 from .poses import distance
-from .robot import Order
 
 
 @dataclass

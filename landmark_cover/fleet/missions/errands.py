@@ -11,7 +11,9 @@ import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
-from landmark_cover.fleet.dispatch.robot import Order, Purpose
+from landmark_cover.fleet.dispatch.duties import GoHome, Relieve
+from landmark_cover.fleet.dispatch.order import Order
+from landmark_cover.fleet.dispatch.robot import Duty
 from landmark_cover.fleet.routing.right_of_way import waits_to_leave_and_park
 from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
 from landmark_cover.geometry.floor import Floor, discs, floor_without, nearest_site, rings
@@ -52,7 +54,7 @@ def with_errands(
     return dataclasses.replace(mission, errands=errands)
 
 
-def _orders_to_go_home(drivable: DrivableArea, mission: Mission) -> dict[str, Order]:
+def _orders_to_go_home(drivable: DrivableArea, mission: Mission) -> dict[str, Duty]:
     """A robot whose home is taken parks beside it."""
     swarm, floor = drivable.swarm, drivable.floor
     staying = [pose for name, pose in swarm.everyone.items() if name not in swarm.homeward]
@@ -72,19 +74,16 @@ def _orders_to_go_home(drivable: DrivableArea, mission: Mission) -> dict[str, Or
         for route, start in zip(routes, starts, strict=True)
     ]
     waits = waits_to_leave_and_park(floor, np.array(lines), starts, ends)
-    return {
-        name: Order(
-            homes[name],
-            tuple(names[other] for other in waits[waits[:, 0] == number, 1]),
-            purpose=Purpose.GO_HOME,
-        )
-        for number, name in enumerate(names)
-    }
+    errands: dict[str, Duty] = {}
+    for number, name in enumerate(names):
+        after = tuple(names[other] for other in waits[waits[:, 0] == number, 1])
+        errands[name] = GoHome(Order(homes[name], after, is_exact=False))
+    return errands
 
 
 def _order_to_relieve(
-    drivable: DrivableArea, mission: Mission, name: str, errands: Mapping[str, Order]
-) -> dict[str, Order]:
+    drivable: DrivableArea, mission: Mission, name: str, errands: Mapping[str, Duty]
+) -> dict[str, Duty]:
     """Send a spare to where it sees most in the robot's place, and leaves it a way home."""
     swarm, order = drivable.swarm, mission.orders[name]
     spares = [
@@ -100,7 +99,7 @@ def _order_to_relieve(
     sites = {spare: nearest_site(floor, drivable.local(swarm.poses[spare])) for spare in spares}
     starts = {spare: site for spare, site in sites.items() if site is not None}
     roadmap, others = Roadmap(floor), [pose for other, pose in parked.items() if other != name]
-    taken = [*swarm.everyone.values(), *(errand.goal for errand in errands.values())]
+    taken = [*swarm.everyone.values(), *(errand.first_order.goal for errand in errands.values())]
     # With no home, or no way to it, it must at least be able to leave the way that a spare came.
     ends = filter(None, [swarm.homes.get(name), *(swarm.poses[spare] for spare in starts)])
     end = next((end for end in ends if _can_leave(drivable, name, end, others)), None)
@@ -113,7 +112,7 @@ def _order_to_relieve(
             able = [spare for spare in reach if np.isfinite(reach[spare])]
             if able and (end is None or _can_leave(drivable, name, end, others, spot, margin)):
                 spare = min(able, key=lambda one: (-swarm.spares[one], reach[one]))
-                return {spare: Order(spot, purpose=Purpose.RELIEVE, relieves=name)}
+                return {spare: Relieve(Order(spot, is_exact=False), name)}
     return {}
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
+from landmark_cover.fleet.dispatch.order import Order
 from landmark_cover.fleet.dispatch.poses import yaw_difference
-from landmark_cover.fleet.dispatch.robot import Order
 from landmark_cover.fleet.routing.assignment import assign, match
 from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
 from landmark_cover.visibility.network.links import lengths
@@ -65,7 +65,7 @@ def give_orders(
             goal,
             after,
             needs_yaw,
-            in_place=in_place,
+            is_exact=not in_place,
             optics=optics,
             node=sensor_poses[trip.goal].node,
         )

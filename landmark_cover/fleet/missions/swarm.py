@@ -9,7 +9,9 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.dispatch.robot import Order, State
+from landmark_cover.fleet.dispatch.order import Order
+from landmark_cover.fleet.dispatch.robot import Duty
+from landmark_cover.fleet.dispatch.states import State
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.model.scene import Scene
@@ -61,7 +63,7 @@ class Mission:
     stock: Mapping[str, int] | None = None  # of each type, if the robots' types limit that
     is_saved: bool = False  # the plan came from a file, and is never changed
     is_taken_over: bool = False  # the plan is where an earlier run has left the robots
-    errands: Mapping[str, Order] = field(default_factory=dict)
+    errands: Mapping[str, Duty] = field(default_factory=dict)
 
     @property
     def wanted(self) -> int:
@@ -90,16 +92,18 @@ def swarm_of(deployment: Deployment, deployed: Mission | None) -> Swarm:
         carried=settings.carried,
         goal_types={order.goal: order.optics.type for order in given if order.optics},
         nodes={name: order.node for name, order in orders.items() if order.node is not None},
-        have_driven=tuple(name for name, robot in robots.items() if robot.navigation.has_had_goals),
+        have_driven=tuple(
+            name for name, robot in robots.items() if robot.driver.nav2.has_had_goals
+        ),
         revision=deployment.revision,
         generation=deployment.generation,
         everyone={name: pose for name, pose in working.items() if robots[name].is_in_the_way},
         homes=homes,
         homeward=tuple(name for name in deployment.homeward() if name in homes),
-        is_recalled=deployment.recalled,
+        is_recalled=deployment.mode.is_recall,
         to_relieve=tuple(deployment.awaiting_relief()),
         spares={
-            name: min(robots[name].battery or 1.0, settings.battery_charged)
+            name: min(robots[name].battery.level or 1.0, settings.battery_charged)
             for name in deployment.spares()
         },
     )

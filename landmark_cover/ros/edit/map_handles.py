@@ -8,7 +8,8 @@ from collections.abc import Mapping
 import numpy as np
 from visualization_msgs.msg import InteractiveMarker
 
-from landmark_cover.fleet.dispatch.robot import Robot, State
+from landmark_cover.fleet.dispatch.robot import Robot
+from landmark_cover.fleet.dispatch.states import State
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Pose
 

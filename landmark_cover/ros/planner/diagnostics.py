@@ -15,7 +15,9 @@ from landmark_cover.fleet.diagnostics import (
     of_swarm,
 )
 from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.dispatch.robot import RESTING, TAKEN_OVER, Purpose, Robot, State
+from landmark_cover.fleet.dispatch.duties import GoHome
+from landmark_cover.fleet.dispatch.robot import Robot
+from landmark_cover.fleet.dispatch.states import RESTING, TAKEN_OVER, State
 from landmark_cover.model.plan import Plan
 from landmark_cover.output.summary import one_line
 
@@ -73,7 +75,7 @@ class Status:
             elif state is State.RETRYING:
                 log.warning(f'{name} tries again: {cause}')
             elif state in RESTING:
-                where = 'is at home' if robot.is_home else 'needs to go home'
+                where = 'is at home' if robot.home.is_reached else 'needs to go home'
                 log.info(f'{name} {where}: {state.value}; {cause}')
             elif state is State.MOVING:
                 log.info(f'{name} is on its way {_destination(robot)}')
@@ -136,11 +138,10 @@ class Status:
 
 
 def _destination(robot: Robot) -> str:
-    order = robot.order
-    if order is None or order.purpose is Purpose.GO_HOME:
+    order, duty = robot.order, robot.duty
+    if order is None or duty is None or isinstance(duty, GoHome):
         return 'home'
-    errand = f', to relieve {order.relieves}' if order.purpose is Purpose.RELIEVE else ''
-    return f'to ({order.goal.x:.2f}, {order.goal.y:.2f}){errand}'
+    return ', '.join(filter(None, [f'to ({order.goal.x:.2f}, {order.goal.y:.2f})', duty.text]))
 
 
 def printable(text: str) -> str:

@@ -38,7 +38,8 @@ class RobotLink:
     ) -> None:
         self._node, self._name, self._deployment = node, name, deployment
         self._clock, self._on_error = clock, on_error
-        self.action = ActionLink(node, name, deployment.followed[name].navigation, clock.now)
+        self._robot = deployment.followed[name]
+        self.action = ActionLink(node, name, self._robot.driver.nav2, clock.now)
         self._goals = node.create_publisher(PoseStamped, f'{name}/goal_pose', 1)
         self._pose = PoseSource(node, name, deployment, frames, on_error)
         self._battery = node.create_subscription(
@@ -55,7 +56,7 @@ class RobotLink:
     def update(self, frame: str | None, now: float) -> None:
         """Follow the settings, and pass on what is new. `frame` is the map's, once there is one."""
         self._listen_for_heartbeat(self._deployment.settings.heartbeat_topic)
-        self._deployment.count_servers(self._name, self.action.servers(), now)
+        self._robot.driver.count_servers(self.action.servers(), now)
         self.action.forget_dead_servers()
         self._pose.update(frame, now)
 
@@ -86,8 +87,8 @@ class RobotLink:
         if self._name in self._deployment.followed:
             level = round(level / self._full_battery, 6)  # a float32's 0.8 may be just below 0.8
             is_charging = message.power_supply_status == message.POWER_SUPPLY_STATUS_CHARGING
-            self._deployment.followed[self._name].is_charging = is_charging
-            self._deployment.report_battery(self._name, level, self._clock.now())
+            self._robot.battery.is_charging = is_charging
+            self._deployment.report_battery(self._name, level)
 
     def _listen_for_heartbeat(self, wanted: str) -> None:
         """Subscribe once a publisher shows what the topic's type is."""
@@ -115,5 +116,4 @@ class RobotLink:
         )
 
     def _beat(self, _: bytes) -> None:
-        if self._name in self._deployment.followed:
-            self._deployment.heartbeat(self._name, self._clock.now())
+        self._robot.presence.heard = self._clock.now()

@@ -52,9 +52,9 @@ class PoseSource:
     def update(self, frame: str | None, now: float) -> None:
         robot, node, self._frame = self._robot, self._node, frame
         self._poses.move_to(self._topic)
-        if not (robot.navigation.present or robot.is_listening):  # else it is plainly there
+        if not (robot.driver.nav2.present or robot.driver.is_listening):  # else it is plainly there
             publishers = node.count_publishers(node.resolve_topic_name(self._topic))
-            robot.has_pose_publisher = publishers > 0
+            robot.presence.has_pose_publisher = publishers > 0
         if self._is_new:
             self._is_new = False
             robot.localization.count_update()
@@ -77,7 +77,7 @@ class PoseSource:
         elif not self._node.count_publishers(self._node.resolve_topic_name(self._topic)):
             self._robot.localization.count_update()  # TF is all that we have
         if self._still_transforms >= _STEADY and not has_stopped:
-            self._robot.tf_heard = now
+            self._robot.presence.tf_heard = now
         self._from_tf, self._tf_at, self._message = news, now, None
         return pose
 

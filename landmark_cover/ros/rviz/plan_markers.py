@@ -9,7 +9,8 @@ import shapely
 from visualization_msgs.msg import Marker, MarkerArray
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.fleet.dispatch.robot import STANDING_BY, UNDER_WAY, Robot, State
+from landmark_cover.fleet.dispatch.robot import Robot
+from landmark_cover.fleet.dispatch.states import STANDING_BY, UNDER_WAY, State
 from landmark_cover.geometry.floor import rings
 from landmark_cover.geometry.raster import ring_segments
 from landmark_cover.model.plan import Plan

@@ -2,7 +2,8 @@ import dataclasses
 
 from landmark_cover import Pose
 from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.dispatch.robot import Order, State
+from landmark_cover.fleet.dispatch.order import Order
+from landmark_cover.fleet.dispatch.states import Mode, State
 from landmark_cover.settings import NodeSettings
 
 GOAL, OTHER, BOTH = Pose(10, 0), Pose(0, 10), ('a', 'b')
@@ -13,7 +14,8 @@ def deployed(orders=None, **settings):
     for name in BOTH:
         deployment.observe(name, Pose(0, 0), 0)
     assert deployment.tick(0, BOTH) == []
-    deployment.dispatch(orders or {'a': Order(GOAL)}, 0)
+    deployment.mode = Mode.DEPLOYED
+    deployment.dispatch(orders or {'a': Order(GOAL)})
     return deployment
 
 
@@ -77,10 +79,10 @@ def test_it_does_not_wait_for_ever_for_a_robot_that_never_starts():
 
 def test_a_missed_heartbeat_frees_the_goal_and_a_new_one_brings_the_robot_back():
     deployment = deployed(heartbeat_topic='alive')
-    deployment.heartbeat('b', 4)
+    deployment.robots['b'].presence.heard = 4
     deployment.tick(6, BOTH)
     assert (states(deployment), deployment.vacancies.goals) == ([State.LOST, State.SPARE], [GOAL])
-    deployment.heartbeat('a', 7)
+    deployment.robots['a'].presence.heard = 7
     deployment.tick(7, BOTH)
     assert states(deployment) == [State.SPARE, State.SPARE]
 
@@ -97,7 +99,7 @@ def test_a_robot_taken_off_the_list_leaves_its_goal_vacant():
 def test_new_orders_disturb_only_the_robots_whose_goals_changed():
     deployment = deployed()
     deployment.tick(0, BOTH)
-    deployment.dispatch({'a': Order(GOAL), 'b': Order(OTHER)}, 1)
+    deployment.dispatch({'a': Order(GOAL), 'b': Order(OTHER)})
     assert deployment.tick(1, BOTH) == [('b', OTHER)]
 
 
@@ -122,7 +124,7 @@ def test_a_stuck_robot_that_arrives_after_all_calls_its_relief_off():
     deployment.tick(0, BOTH)
     deployment.tick(11, BOTH)
     assert deployment.obstacles() == {'a': Pose(0, 0)}
-    deployment.dispatch({'b': Order(GOAL)}, 12)
+    deployment.dispatch({'b': Order(GOAL)})
     assert deployment.tick(12, BOTH) == [('b', GOAL)]
     deployment.observe('b', Pose(1, 0), 13)
     deployment.observe('a', GOAL, 13)
@@ -134,10 +136,10 @@ def test_a_robot_with_no_action_is_halted_by_its_own_pose():
     deployment = deployed()
     deployment.tick(0, BOTH)
     deployment.observe('a', Pose(3, 0), 1)
-    deployment.halted = True
+    deployment.mode = Mode.STOPPED
     assert deployment.tick(1, BOTH) + deployment.tick(500, BOTH) == [('a', Pose(3, 0))]
     assert (states(deployment)[0], deployment.driving()) == (State.STOPPED, [])
-    deployment.halted = False
+    deployment.mode = Mode.DEPLOYED
     assert deployment.tick(501, BOTH) == [('a', GOAL)]
 
 
@@ -145,10 +147,10 @@ def test_a_robot_that_is_pushed_away_returns_unless_the_swarm_is_stopped():
     deployment = deployed()
     deployment.observe('a', GOAL, 0)
     deployment.tick(0, BOTH)
-    deployment.halted = True
+    deployment.mode = Mode.STOPPED
     deployment.observe('a', Pose(8, 0), 1)
     assert deployment.tick(1, BOTH) == []
-    deployment.halted = False
+    deployment.mode = Mode.DEPLOYED
     assert deployment.tick(3, BOTH) == [('a', GOAL)]
 
 

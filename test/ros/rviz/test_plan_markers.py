@@ -9,7 +9,8 @@ from samples import HALL
 pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
 
 from landmark_cover import Inputs, Pose, Settings, draw, plan
-from landmark_cover.fleet.dispatch.robot import Robot, State
+from landmark_cover.fleet.dispatch.robot import Robot
+from landmark_cover.fleet.dispatch.states import State
 from landmark_cover.maps.zones import Zone
 from landmark_cover.output.drawing import style
 from landmark_cover.output.rviz import text_metrics
@@ -18,6 +19,13 @@ from landmark_cover.ros.rviz.plan_markers import (
     plan_markers,
     robot_markers,
 )
+from landmark_cover.settings import NodeSettings
+
+
+def robot_in(state, pose):
+    robot = Robot('a', NodeSettings(), 0)
+    robot.state, robot.motion.pose = state, pose
+    return robot
 
 
 @pytest.mark.parametrize('shift', [(30, -20), (355_000, 6_689_000)])
@@ -33,7 +41,7 @@ def test_walls_are_in_place_in_single_precision(shift):
 def test_a_lost_robot_shows_round_the_spare_and_the_sensor_in_its_place():
     result = plan(HALL)
     at = Pose(*result.sensors[0])
-    robots = {'a': Robot(0, State.LOST, at), 'b': Robot(0, State.ARRIVED, at)}
+    robots = {'a': robot_in(State.LOST, at), 'b': robot_in(State.ARRIVED, at)}
     sensor = next(m for m in plan_markers(result, {}, False).markers if m.ns == 'sensors')
     markers = robot_markers(result, robots).markers
     lost, spare = (m for m in markers if m.ns == 'robots')
@@ -60,7 +68,7 @@ def test_ground_that_lacks_its_redundancy_is_marked_above_the_floor_and_the_view
 def test_each_state_of_a_robot_has_a_colour_in_the_legend():
     result, colours = plan(HALL), {}
     for state in State:
-        colour = robot_markers(result, {'a': Robot(0, state, Pose(1, 1))}).markers[1].color
+        colour = robot_markers(result, {'a': robot_in(state, Pose(1, 1))}).markers[1].color
         colours[state] = colour.r, colour.g, colour.b
     assert set(colours.values()) == {entry.colour for entry in ROBOT_LEGEND}
     assert colours[State.SENT] == colours[State.RETRYING] == style.UNDER_WAY
@@ -85,7 +93,7 @@ def test_a_lost_robot_has_one_label_which_hides_no_other():
     beside = Pose(result.sensors[0].x, result.sensors[0].y - 0.5)
     routes = {'b': np.array([(1, 1), result.sensors[0][:2]])}
     markers = plan_markers(result, routes, False).markers
-    markers += robot_markers(result, {'a': Robot(0, State.LOST, beside)}).markers
+    markers += robot_markers(result, {'a': robot_in(State.LOST, beside)}).markers
     assert [m.text for m in markers if m.text and m.ns != 'labels'] == ['b', 'a:', 'lost']
     name, trouble = (shape_of(m) for m in markers if m.ns in ('assignment', 'trouble') and m.points)
     assert name.disjoint(trouble)

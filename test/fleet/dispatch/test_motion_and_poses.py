@@ -4,7 +4,8 @@ import pytest
 
 from landmark_cover import Pose
 from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.dispatch.robot import Order, State
+from landmark_cover.fleet.dispatch.order import Order
+from landmark_cover.fleet.dispatch.states import Mode, State
 from landmark_cover.settings import NodeSettings
 
 
@@ -12,7 +13,8 @@ def after(steps):
     """A robot that reports each of these steps, in metres, a tenth of a second after the last."""
     deployment, x = Deployment(NodeSettings(robots=['a']), 0), 0
     deployment.observe('a', Pose(0, 0), 0)
-    deployment.dispatch({'a': Order(Pose(0, 100))}, 0)
+    deployment.mode = Mode.DEPLOYED
+    deployment.dispatch({'a': Order(Pose(0, 100))})
     for tick, step in enumerate([0, *steps]):
         deployment.observe('a', Pose(x := x + step, 0), tick / 10)
         deployment.tick(tick / 10, ['a'])

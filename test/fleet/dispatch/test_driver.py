@@ -8,7 +8,8 @@ from landmark_cover import Pose
 from landmark_cover.fleet.diagnostics import Level, of_robot
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.nav2_goals import GoalState
-from landmark_cover.fleet.dispatch.robot import Order, State
+from landmark_cover.fleet.dispatch.order import Order
+from landmark_cover.fleet.dispatch.states import Mode, State
 from landmark_cover.settings import NodeSettings
 
 GOAL, OTHER = Pose(10, 0), Pose(0, 10)
@@ -20,10 +21,11 @@ class Bench:
         self.robot, self.now = self.deployment.robots['a'], 0
         self.goals, self.sent, self.cancelled = {}, [], []
         self.deployment.observe('a', Pose(0, 0), 0)
-        self.deployment.count_servers('a', 1, 0)
+        self.robot.driver.count_servers(1, 0)
         if older:
             self.status(older=older)
-        self.deployment.dispatch({'a': Order(GOAL)}, 0)
+        self.deployment.mode = Mode.DEPLOYED
+        self.deployment.dispatch({'a': Order(GOAL)})
         self.wait(1)
 
     def wait(self, seconds):
@@ -35,7 +37,7 @@ class Bench:
 
     def status(self, **answers):
         self.goals |= {name.encode(): answer for name, answer in answers.items()}
-        self.robot.navigation.hear(self.goals, self.now)
+        self.robot.driver.nav2.hear(self.goals, self.now)
         return self.wait(1)
 
 
@@ -84,11 +86,20 @@ def test_it_has_arrived_when_nav2_says_so_and_not_before(driving):
     assert of_robot(driving.robot).level is Level.OK
 
 
-def test_success_far_from_the_goal_is_a_warning_and_no_endless_loop(driving):
-    driving.deployment.observe('a', Pose(8, 0), driving.now)
-    driving.status(ours=GoalState.SUCCEEDED)
-    assert (driving.wait(300), driving.sent) == (State.ARRIVED, [GOAL])
-    assert '2.00 m off' in of_robot(driving.robot).message
+def test_a_success_that_the_pose_contradicts_is_a_failed_try(driving):
+    driving.deployment.observe('a', Pose(4.3, 0), driving.now)
+    assert driving.status(ours=GoalState.SUCCEEDED) is State.RETRYING
+    for number in range(3):
+        driving.wait(2)
+        driving.status(**{f'again{number}': GoalState.SUCCEEDED})
+    assert (driving.wait(300), driving.sent) == (State.STUCK, [GOAL] * 4)
+    assert driving.robot.cause == 'Nav2 reported success 5.7 m from its goal 4 times'
+
+
+def test_a_success_a_little_beyond_the_tolerance_is_an_arrival_with_a_warning(driving):
+    driving.deployment.observe('a', Pose(9.2, 0), driving.now)
+    assert driving.status(ours=GoalState.SUCCEEDED) is State.ARRIVED
+    assert '0.80 m off' in of_robot(driving.robot).message
     driving.deployment.observe('a', GOAL, driving.now)
     assert (driving.wait(1), of_robot(driving.robot).level) == (State.ARRIVED, Level.OK)
 
@@ -97,11 +108,11 @@ def test_success_far_from_the_goal_is_a_warning_and_no_endless_loop(driving):
 def test_an_order_that_is_withdrawn_is_cancelled_until_that_works(driving, how):
     deployment = driving.deployment
     if how == 'stopped':
-        deployment.halted = True
+        deployment.mode = Mode.STOPPED
     elif how == 'spare':
-        deployment.dispatch({}, driving.now)
+        deployment.dispatch({})
     elif how == 'yielding':
-        deployment.dispatch({'a': Order(OTHER, after=('a',))}, driving.now)
+        deployment.dispatch({'a': Order(OTHER, after=('a',))})
     else:
         change = {'robots': ()} if how == 'removed' else {'heartbeat_topic': 'scan'}
         deployment.configure(dataclasses.replace(deployment.settings, **change), driving.now)
@@ -115,22 +126,26 @@ def test_an_order_that_is_withdrawn_is_cancelled_until_that_works(driving, how):
 
 def test_a_goal_that_is_accepted_just_after_a_stop_is_cancelled():
     bench = Bench()
-    bench.deployment.halted = True
+    bench.deployment.mode = Mode.STOPPED
     bench.wait(1)
     bench.status(late=GoalState.ACTIVE)
     assert bench.cancelled == ['late']
 
 
 def test_a_new_goal_replaces_the_old_without_a_cancel_or_a_lost_try(driving):
-    driving.deployment.dispatch({'a': Order(OTHER)}, driving.now)
+    driving.deployment.dispatch({'a': Order(OTHER)})
     driving.wait(1)
     assert driving.status(ours=GoalState.ABORTED, new=GoalState.ACTIVE) is State.MOVING
-    assert (driving.sent, driving.cancelled, driving.robot.trip.failures) == ([GOAL, OTHER], [], 0)
+    assert (driving.sent, driving.cancelled, driving.robot.driver.trip.failures) == (
+        [GOAL, OTHER],
+        [],
+        0,
+    )
 
 
 def test_another_s_goal_is_left_alone_and_frees_ours_for_a_spare(driving):
     assert driving.status(ours=GoalState.ABORTED, theirs=GoalState.ACTIVE) is State.BUSY
-    driving.deployment.halted = True
+    driving.deployment.mode = Mode.STOPPED
     driving.deployment.adopt()
     driving.wait(300)
     assert (driving.sent, driving.cancelled, driving.deployment.vacancies.goals) == (
@@ -158,7 +173,7 @@ def test_a_goal_from_before_the_start_is_left_alone_until_it_is_adopted():
 
 
 def test_a_restarted_server_is_sent_the_goal_again(driving):
-    driving.deployment.count_servers('a', 2, driving.now)
+    driving.robot.driver.count_servers(2, driving.now)
     driving.wait(2)
     assert driving.sent == [GOAL, GOAL]
 
@@ -170,7 +185,7 @@ def test_a_goal_that_is_discovered_after_the_poses_explains_the_movement():
     for second in range(3):
         deployment.observe('a', Pose(0.4 * second, 0), second)
     assert robot.state is State.MANUAL
-    robot.navigation.hear({b'older': GoalState.ACTIVE}, 3)
+    robot.driver.nav2.hear({b'older': GoalState.ACTIVE}, 3)
     deployment.tick(3, ['a'])
     deployment.tick(4, ['a'])
     assert (robot.state, deployment.cancels()) == (State.SPARE, [('a', b'older')])

@@ -1,0 +1,27 @@
+"""A goal for one robot, with what it must know to get there."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from landmark_cover.model.plan_parts import Optics, Pose
+
+from .poses import distance, yaw_difference
+
+_YAW_TOLERANCE = 0.5  # radians
+
+
+@dataclass(frozen=True)
+class Order:
+    goal: Pose
+    after: tuple[str, ...] = ()  # robots that must get to their goals first
+    needs_yaw: bool = False
+    aim: Pose | None = None  # sent in place of the goal, to a robot that stops short
+    is_exact: bool = True  # it is sent even to a robot that is within `goal_tolerance` already
+    optics: Optics | None = None  # what it sees with there
+    node: int | None = None  # the id of the plan's node
+
+    def offset(self, pose: Pose, tolerance: float) -> float:
+        """How far a pose is from the goal, in tolerances: of position or, for a camera, of yaw."""
+        turned = yaw_difference(pose, self.goal) if self.needs_yaw else 0.0
+        return max(distance(pose, self.goal) / tolerance, turned / _YAW_TOLERANCE)
