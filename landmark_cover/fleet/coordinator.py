@@ -2,36 +2,53 @@
 
 There may be two plans. The one on show is a proposal until it is deployed. Meanwhile the robots
 keep to the deployed one, which `Upkeep` goes on repairing.
+
+The two share one worker. The deployed plan comes first, and a proposal that it interrupts is
+started again. New maps take turns with the proposal, so that a stream of them cannot starve it.
 """
 
 from __future__ import annotations
 
 import dataclasses
+from typing import Protocol
 
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.states import Mode
 from landmark_cover.fleet.missions.actual_coverage import ActualCoverage
-from landmark_cover.fleet.missions.swarm import Mission
+from landmark_cover.fleet.missions.swarm import Mission, swarm_of
 from landmark_cover.model.plan import Plan
 from landmark_cover.output.summary import one_line
 
 from . import replies
-from .jobs import Outcome, Task
+from .jobs import Job, Outcome, Task
 from .proposals import Proposals
 from .replies import Reply, Stop
 from .request import Request
-from .scheduler import Queue, Scheduler
 from .upkeep import Upkeep
 
 SETTLE = 0.4  # seconds for which a change to the swarm waits for others
+
+
+class Queue(Protocol):
+    """Where jobs are run. Their outcomes come back through `Coordinator.take`."""
+
+    @property
+    def busy(self) -> bool: ...
+
+    def submit(self, job: Job) -> None: ...
+
+    def cancel(self) -> bool: ...
 
 
 class Coordinator:
     def __init__(self, queue: Queue, deployment: Deployment) -> None:
         self.deployment, self.upkeep = deployment, Upkeep(deployment)
         self.shown: Outcome | None = None  # the last good plan
-        self._proposals = Proposals()
-        self._scheduler = Scheduler(queue, deployment, self.upkeep, self._proposals)
+        self._queue, self._proposals = queue, Proposals()
+        self._newest = self._cancelled = 0  # the numbers of jobs
+        self._maps_wait = False  # it is the proposal's turn
+        self._needs_refit = False  # the robots have changed since the plan on show got its orders
+        self._may_take_over = True
         self._deploys: list[Reply] = []  # callers who wait
         self._stops: list[Stop] = []
         self._noted = self._swarm_state()
@@ -91,7 +108,9 @@ class Coordinator:
     def cancel(self, reply: Reply) -> None:
         """Give up what was asked for. The deployed plan is still looked after."""
         was_busy = self._proposals.wanted is not None
-        self._scheduler.cancel_proposal()
+        self._cancelled = self._newest
+        if self.upkeep.job is None:
+            self._queue.cancel()
         self._proposals.answer(None, None, 'cancelled; the last good plan stands')
         self._answer_deploys(False, 'cancelled; the last good plan stands')
         reply(was_busy, 'cancelled' if was_busy else 'nothing is being planned')
@@ -106,7 +125,7 @@ class Coordinator:
             return
         self._deploys.append(reply)
         if self._is_undeployed or is_planning or not self.upkeep.following:
-            self._scheduler.needs_refit = True
+            self._needs_refit = True
         else:
             self._note_swarm()
         self._start_next()
@@ -126,7 +145,7 @@ class Coordinator:
         if self.shown is None or not self.deployment.robots:
             reply(False, 'no robot has been deployed, and there is no plan to route them by')
             return
-        self.deployment.mode, self._scheduler.may_take_over = Mode.RECALLED, False
+        self.deployment.mode, self._may_take_over = Mode.RECALLED, False
         self._answer_deploys(False, 'recalled before any robot was sent')
         self.deployment.adopt()
         self.deployment.forgive()
@@ -151,8 +170,11 @@ class Coordinator:
         """Act on an outcome. Returns whether its plan is now on show, and so to be published."""
         self.deployment.now = max(self.deployment.now, now)
         kept = dataclasses.replace(outcome, messages={})
-        if self._scheduler.accepts(outcome):
-            (self._take_proposal if outcome.job.task.proposes else self._take_upkeep)(kept)
+        self._maps_wait = not outcome.job.task.proposes
+        if not outcome.job.task.proposes:
+            self._take_upkeep(kept)
+        elif outcome.job.number > self._cancelled:
+            self._take_proposal(kept)
         is_shown = self.shown is kept
         self._start_next()
         return is_shown
@@ -171,7 +193,7 @@ class Coordinator:
     def _propose(
         self, request: Request, reply: Reply | None, afresh: bool, edited: Plan | None
     ) -> None:
-        self._scheduler.may_take_over &= self.shown is None
+        self._may_take_over &= self.shown is None
         self._proposals.ask(request, reply, afresh, edited)
         self._start_next()
 
@@ -190,10 +212,46 @@ class Coordinator:
 
     def _note_swarm(self) -> None:
         self._noted = self._swarm_state()
-        self.upkeep.robots_changed = self._scheduler.needs_refit = True
+        self.upkeep.robots_changed = self._needs_refit = True
 
     def _start_next(self) -> None:
-        self._scheduler.start_next(self.shown, self._noted == self._swarm_state())
+        upkeep, proposals, shown = self.upkeep, self._proposals, self.shown
+        is_settled = self._noted == self._swarm_state()
+        task = upkeep.next_task(is_settled, self._maps_wait and proposals.wanted is not None)
+        if task and (base := upkeep.outcome or shown):
+            upkeep.begin(self._submit(task, upkeep.request_for(task, base), base))
+        if upkeep.job is not None:
+            return
+        if self._needs_refit and shown and proposals.wanted is None:
+            self._needs_refit = False
+            if shown is not upkeep.outcome or not upkeep.following:
+                proposals.ask_to_refit()
+        wanted = proposals.wanted
+        if wanted and (wanted.first_job is None or not self._queue.busy):
+            self._needs_refit, self._maps_wait = False, True
+            base = wanted.restored or shown
+            if wanted.request:
+                job = self._submit(Task.PLAN, wanted.request_from(base), base)
+            else:  # new settings wait for an adjust, a replan or a map
+                assert base is not None
+                job = self._submit(Task.REFIT, base.request, base)
+            proposals.note_job(job.number)
+
+    def _submit(self, task: Task, request: Request, base: Outcome | None) -> Job:
+        self._newest += 1
+        upkeep, wanted = self.upkeep, self._proposals.wanted
+        swarm = swarm_of(self.deployment, upkeep.mission)
+        if not upkeep.following:
+            swarm = dataclasses.replace(swarm, goals={}, vacated=(), arrived=(), nodes={})
+        has_same_ids = base is not None and (base is upkeep.outcome or base.job.swarm.nodes)
+        if not has_same_ids or (task is Task.PLAN and request.inputs.is_fresh):
+            swarm = dataclasses.replace(swarm, nodes={})
+        earlier = base.mission if base and task is not Task.PLAN else None
+        is_asked_for = task is Task.PLAN and wanted and wanted.by_person
+        last_good = base.source if base and is_asked_for else None
+        job = Job(self._newest, task, request, swarm, earlier, last_good, self._may_take_over)
+        self._queue.submit(job)
+        return job
 
     def _take_proposal(self, outcome: Outcome) -> None:
         text = outcome.error
@@ -206,15 +264,15 @@ class Coordinator:
         if mission is None:
             self._answer_deploys(False, text)
         elif outcome.job.swarm.generation != self.deployment.generation:
-            self._scheduler.needs_refit = True
+            self._needs_refit = True
         else:
             self._deploy_if_wanted(outcome, mission)
 
     def _deploy_if_wanted(self, outcome: Outcome, mission: Mission) -> None:
         deployment, upkeep = self.deployment, self.upkeep
         is_wanted = mission.orders and (self._deploys or self._deploys_unasked())
-        if is_wanted or (mission.is_taken_over and self._scheduler.may_take_over):
-            self._scheduler.may_take_over = False
+        if is_wanted or (mission.is_taken_over and self._may_take_over):
+            self._may_take_over = False
             deployment.mode = Mode.PAUSED if deployment.mode is Mode.IDLE else deployment.mode
             deployment.begin_new_plan()
             self._follow(outcome, resumes=bool(is_wanted))
