@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import tempfile
 from typing import Any
 
 from landmark_cover import Inputs, Pose, Settings, plan
@@ -17,6 +18,7 @@ from landmark_cover.fleet.jobs import Job, Outcome, run
 from landmark_cover.fleet.request import Request
 from landmark_cover.fleet.simulator.batteries import Batteries
 from landmark_cover.fleet.simulator.motion import Simulation
+from landmark_cover.fleet.state_file import StateFile
 from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import region_of
 from landmark_cover.settings import NodeSettings
@@ -38,6 +40,7 @@ class World:
         self.killed: dict[str, float] = {}  # when their Nav2 was
         self.false_poses: dict[str, Pose] = {}  # reported in place of the true ones
         self.now, self.step, self.request = 0.0, 0.2, Request(source, settings, Inputs())
+        self._ros_home = tempfile.TemporaryDirectory()
         self.start(**options)
 
     @classmethod
@@ -53,7 +56,9 @@ class World:
         self.seen: set[tuple[object, int]] = set()  # the swarm's states and levels, once in place
         settings = NodeSettings(**{'robots': list(self.statuses), **options})
         self.deployment = Deployment(settings, self.now)
-        self.coordinator = Coordinator(self, self.deployment)
+        path = settings.state_file or f'{self._ros_home.name}/state.json'
+        state_file = StateFile(path, bool(settings.state_file), self.errors.append)
+        self.coordinator = Coordinator(self, self.deployment, state_file)
         self.request = self.request._replace(plan_file=settings.plan_file)
         self.coordinator.map_changed(self.request)
         self.run(5 if settings.auto_deploy else 2)

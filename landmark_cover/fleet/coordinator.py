@@ -24,6 +24,8 @@ from .jobs import Job, Outcome, Task
 from .proposals import Proposals
 from .replies import Reply, Stop
 from .request import Request
+from .restart import Restart
+from .state_file import StateFile
 from .upkeep import Upkeep
 
 SETTLE = 0.4  # seconds for which a change to the swarm waits for others
@@ -41,14 +43,17 @@ class Queue(Protocol):
 
 
 class Coordinator:
-    def __init__(self, queue: Queue, deployment: Deployment) -> None:
+    def __init__(
+        self, queue: Queue, deployment: Deployment, state_file: StateFile | None = None
+    ) -> None:
         self.deployment, self.upkeep = deployment, Upkeep(deployment)
         self.shown: Outcome | None = None  # the last good plan
         self._queue, self._proposals = queue, Proposals()
         self._newest = self._cancelled = 0  # the numbers of jobs
         self._maps_wait = False  # it is the proposal's turn
         self._needs_refit = False  # the robots have changed since the plan on show got its orders
-        self._may_take_over = True
+        self._restart = Restart(deployment, state_file)
+        self._request: Request | None = None  # the newest
         self._deploys: list[Reply] = []  # callers who wait
         self._stops: list[Stop] = []
         self._noted = self._swarm_state()
@@ -78,6 +83,7 @@ class Coordinator:
 
     def map_changed(self, request: Request) -> None:
         """Take a new map or mask. Deployed robots follow it at once."""
+        self._request = request
         proposes = self._is_undeployed or self._proposals.wanted or not self.upkeep.following
         self.upkeep.note_new_map(request, keeps_settings=bool(proposes))
         if proposes:
@@ -98,6 +104,8 @@ class Coordinator:
         self, request: Request, reply: Reply | None = None, previous: Plan | None = None
     ) -> None:
         """Propose a fresh plan. Only pins, hot spots and drawn zones carry over."""
+        if self.shown is not None:
+            self._restart.plan = None
         self._propose(request, reply, True, previous)
 
     def restore(self, outcome: Outcome, reply: Reply | None = None) -> None:
@@ -118,7 +126,8 @@ class Coordinator:
     def deploy(self, reply: Reply, why_no_plan: str = 'call replan') -> None:
         """Send the robots to the plan on show, or to the one that is being made."""
         self.deployment.forgive()
-        self._adopt_for_saved_plan()
+        self._take_up(waits_for_all=False)
+        self._adopt_earlier_goals()
         is_planning = self._proposals.wanted is not None
         if refusal := replies.why_not_deploy(self.deployment, self.shown, is_planning, why_no_plan):
             reply(False, refusal)
@@ -132,22 +141,26 @@ class Coordinator:
 
     def stop(self, reply: Reply, steady_now: float) -> None:
         """Halt the robots until the next deploy. The answer waits for them to confirm it."""
-        self.deployment.adopt()
-        self.halt()
+        self.deployment.adopt(self.deployment.robots)
+        self._halt()
         self._stops.append(Stop(self.deployment, reply, steady_now))
 
-    def halt(self) -> None:
-        self.deployment.mode = self.deployment.mode.after_stop()
-        self._answer_deploys(False, 'stopped before any robot was sent')
+    def close(self) -> None:
+        """Halt the robots, as the node is about to end."""
+        self._restart.save_for_good(self.deployed.plan if self.deployed else None)
+        self._halt()
+        self.cancel(lambda *_: None)
 
     def recall(self, reply: Reply) -> None:
         """Send all robots home, and hold them there until the next deploy."""
-        if self.shown is None or not self.deployment.robots:
+        self._take_up(waits_for_all=False)
+        if not (self.deployment.robots and (self.shown or self._proposals.wanted)):
             reply(False, 'no robot has been deployed, and there is no plan to route them by')
             return
-        self.deployment.mode, self._may_take_over = Mode.RECALLED, False
+        self._set_mode(Mode.RECALLED)
+        self._restart.plan = None
         self._answer_deploys(False, 'recalled before any robot was sent')
-        self.deployment.adopt()
+        self.deployment.adopt(self.deployment.robots)
         self.deployment.forgive()
         self.deployment.end_all_duties()
         self.upkeep.end()
@@ -181,19 +194,34 @@ class Coordinator:
 
     def tick(self, steady_now: float) -> None:
         """Follow changes to the swarm once they have settled, and correct any shortfall."""
+        self._take_up(waits_for_all=True)
+        self._restart.save(self.deployed.plan if self.deployed else None)
         self._stops = [stop for stop in self._stops if not stop.answer(steady_now)]
         if self._deploys_unasked():
-            self._adopt_for_saved_plan()
+            self._adopt_earlier_goals()
         if self._noted == self._swarm_state():
             self._steady_at = steady_now
         elif steady_now - self._steady_at > SETTLE:
             self._note_swarm()
         self._start_next()
 
+    def _set_mode(self, mode: Mode) -> None:
+        self.deployment.mode = mode
+        self._restart.note_mode(mode)
+
+    def _halt(self) -> None:
+        self._set_mode(self.deployment.mode.after_stop())
+        self._answer_deploys(False, 'stopped before any robot was sent')
+
+    def _take_up(self, waits_for_all: bool) -> None:
+        """Once an earlier run's robots are found, ask for a plan in which they keep their posts."""
+        if self._request and self._restart.take_up(waits_for_all) and self._restart.plan:
+            self._proposals.ask(self._request, None, False, self._restart.plan)
+
     def _propose(
         self, request: Request, reply: Reply | None, afresh: bool, edited: Plan | None
     ) -> None:
-        self._may_take_over &= self.shown is None
+        self._request = request
         self._proposals.ask(request, reply, afresh, edited)
         self._start_next()
 
@@ -202,10 +230,10 @@ class Coordinator:
         is_allowed = deployment.settings.auto_deploy and deployment.mode.allows_auto_deploy
         return is_allowed and not deployment.is_starting
 
-    def _adopt_for_saved_plan(self) -> None:
-        """With a saved plan, robots that were driving when we started are an earlier run's."""
-        if self.deployment.settings.plan_file:
-            self.deployment.adopt()
+    def _adopt_earlier_goals(self) -> None:
+        """With a saved plan, all robots that were driving when we started are an earlier run's."""
+        deployment, has_saved_plan = self.deployment, self.deployment.settings.plan_file
+        deployment.adopt(deployment.robots if has_saved_plan else self._restart.were_driving)
 
     def _swarm_state(self) -> tuple[int, bool]:
         return self.deployment.revision, self._deploys_unasked()
@@ -241,7 +269,9 @@ class Coordinator:
         self._newest += 1
         upkeep, wanted = self.upkeep, self._proposals.wanted
         swarm = swarm_of(self.deployment, upkeep.mission)
-        if not upkeep.following:
+        if takes_up := self._restart.plan is not None:
+            request = request._replace(before_edit=None)
+        elif not upkeep.following:
             swarm = dataclasses.replace(swarm, goals={}, vacated=(), arrived=(), nodes={})
         has_same_ids = base is not None and (base is upkeep.outcome or base.job.swarm.nodes)
         if not has_same_ids or (task is Task.PLAN and request.inputs.is_fresh):
@@ -249,7 +279,7 @@ class Coordinator:
         earlier = base.mission if base and task is not Task.PLAN else None
         is_asked_for = task is Task.PLAN and wanted and wanted.by_person
         last_good = base.source if base and is_asked_for else None
-        job = Job(self._newest, task, request, swarm, earlier, last_good, self._may_take_over)
+        job = Job(self._newest, task, request, swarm, earlier, last_good, takes_up)
         self._queue.submit(job)
         return job
 
@@ -271,10 +301,11 @@ class Coordinator:
     def _deploy_if_wanted(self, outcome: Outcome, mission: Mission) -> None:
         deployment, upkeep = self.deployment, self.upkeep
         is_wanted = mission.orders and (self._deploys or self._deploys_unasked())
-        if is_wanted or (mission.is_taken_over and self._may_take_over):
-            self._may_take_over = False
-            deployment.mode = Mode.PAUSED if deployment.mode is Mode.IDLE else deployment.mode
-            deployment.begin_new_plan()
+        takes_up = outcome.job.takes_up and self._restart.plan is not None
+        if is_wanted or takes_up:
+            self._restart.plan = None
+            if not takes_up:
+                deployment.begin_new_plan()
             self._follow(outcome, resumes=bool(is_wanted))
             if newer_map := self._proposals.withdraw_map():
                 upkeep.note_new_map(newer_map, keeps_settings=False)
@@ -314,7 +345,7 @@ class Coordinator:
 
     def _follow(self, outcome: Outcome, resumes: bool) -> None:
         if resumes:
-            self.deployment.mode = Mode.DEPLOYED
+            self._set_mode(Mode.DEPLOYED)
         self.upkeep.follow(outcome)
         if resumes and self._deploys:
             self.upkeep.corrections = 0

@@ -15,10 +15,9 @@ from landmark_cover.errors import Cancelled, InputError, UnrelatedPlanError
 from landmark_cover.fleet.missions.correction import correct
 from landmark_cover.fleet.missions.errands import with_errands
 from landmark_cover.fleet.missions.plan_mission import plan_mission
-from landmark_cover.fleet.missions.repair import follow_map, repair
+from landmark_cover.fleet.missions.repair import follow_map, repair, take_up
 from landmark_cover.fleet.missions.saved_plan import saved_mission
 from landmark_cover.fleet.missions.swarm import Mission, Swarm
-from landmark_cover.fleet.missions.take_over import take_over
 from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import region_of
 from landmark_cover.model.changes import changes_between
@@ -53,7 +52,7 @@ class Job:
     swarm: Swarm
     earlier: Mission | None = None  # what every task but PLAN starts from
     last_good: Map | None = None  # to use if the request's map turns out to hold no region
-    may_take_over: bool = False  # the robots may stand where an earlier run has left them
+    takes_up: bool = False  # the robots' goals are from an earlier run, and are to be kept
 
 
 @dataclass(frozen=True)
@@ -126,5 +125,6 @@ def _mission(
         return follow_map(source, settings, inputs, swarm, earlier, progress)
     if earlier and job.task is Task.REPAIR:
         return repair(source, inputs, swarm, earlier, progress)
-    mission = plan_mission(source, settings, inputs, swarm, earlier, progress, draft)
-    return take_over(source, inputs, swarm, mission, progress) if job.may_take_over else mission
+    if job.takes_up:
+        return take_up(source, settings, inputs, swarm, progress)
+    return plan_mission(source, settings, inputs, swarm, earlier, progress, draft)

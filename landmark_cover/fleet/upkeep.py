@@ -125,8 +125,7 @@ class Upkeep:
             self.corrections = 0
         deployment, self.outcome = self._deployment, outcome
         is_stale = outcome.job.swarm.revision != deployment.revision
-        if before and before.scene.kinds.optics != mission.scene.kinds.optics:
-            deployment.vacancies.absent.clear()  # their old orders are for other sensors
+        deployment.vacancies.forget_all_but_for(mission.scene.kinds.optics)
         deployment.dispatch(mission.orders)
         deployment.mark_off_floor(mission.off_floor)
         if outcome.job.task.proposes:  # errands are worked out for the deployed plan only

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import os
 import time
 
 from rclpy.clock import Clock, ClockType
@@ -12,6 +13,7 @@ from landmark_cover.fleet.coordinator import Coordinator
 from landmark_cover.fleet.jobs import Task
 from landmark_cover.fleet.replies import Reply
 from landmark_cover.fleet.request import Request
+from landmark_cover.fleet.state_file import StateFile
 from landmark_cover.fleet.worker import Worker
 from landmark_cover.output.summary import one_line
 from landmark_cover.ros.common.map_source import MapSource
@@ -49,7 +51,7 @@ class PlannerNode(Node):
             self.create_guard_condition(self._collect).trigger,
             self.get_logger().info,
         )
-        self._coordinator = Coordinator(self._worker, self._fleet.deployment)
+        self._coordinator = Coordinator(self._worker, self._fleet.deployment, self._state_file())
         self._reliefs = ReliefServices(self, self._coordinator)
         self._map_file: str | None = None
         self._plan_file = options.plan_file
@@ -76,8 +78,7 @@ class PlannerNode(Node):
         """Halt the robots before the node ends. Returns whether they have all stopped."""
         if not self._is_closing:
             self._is_closing = True
-            self._coordinator.halt()
-            self._coordinator.cancel(lambda *_: None)
+            self._coordinator.close()
         return not self._fleet.deployment.driving() and self._fleet.has_delivered()
 
     def destroy_node(self) -> None:
@@ -86,6 +87,13 @@ class PlannerNode(Node):
             if driving := self._fleet.deployment.driving():
                 self.get_logger().warning(f'these may still be driving: {", ".join(driving)}')
         super().destroy_node()
+
+    def _state_file(self) -> StateFile:
+        if named := self._options.current.state_file:
+            return StateFile(named, True, self._status.error)
+        home, domain = os.environ.get('ROS_HOME') or '~/.ros', os.environ.get('ROS_DOMAIN_ID') or 0
+        name = f'domain{domain}{self.get_fully_qualified_name().replace("/", ".")}.json'
+        return StateFile(f'{home}/landmark_cover/{name}', False, self.get_logger().warning)
 
     def _request(self) -> Request | None:
         if self._source.map is None or self._cloud.is_awaited:

@@ -34,6 +34,9 @@ class NodeSettings(Checked):
         'landmark_cover_plan.json',
         'Where the save service and the Save button in RViz write the plan.',
     )
+    state_file: str | None = setting(
+        'path', None, 'Keeps homes, posts and mode over a restart; by default a file in ROS_HOME.'
+    )
     keep_goals: bool = setting(
         'flag', True, 'A new map, mask, click or edit adjusts the plan on show; else plan afresh.'
     )

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import os
 
 import pytest
 import shapely
@@ -162,7 +163,7 @@ def test_a_restarted_node_takes_up_robots_where_they_stand(saved):
     assert world.settle() == IN_PLACE
     goals = world.deployment.goals()
     assert sorted(goals.values()) == sorted(result.sensors + result.relays)
-    world.start(plan_file=path)
+    world.start(plan_file=path, state_file=os.devnull)
     assert (world.swarm.values['state'], world.deployment.goals()) == (IN_PLACE, goals)
     world.deploy()
     world.run(5)

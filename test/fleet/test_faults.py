@@ -36,37 +36,6 @@ def test_a_robot_that_is_switched_off_is_replaced_as_soon_as_the_graph_shows_it(
     assert world.sent[0] in spares
 
 
-def test_a_restarted_node_stops_the_goals_that_were_running():
-    world = World.with_spares(OFFICE, SETTINGS, 1)
-    world.simulation.speed = 0.1
-    world.deploy()
-    world.run(2)
-    assert world.simulation.driving
-    world.start()
-    world.coordinator.stop(world.reply, world.now)
-    world.run(4)
-    assert (world.answers[0][0], list(world.simulation.driving)) == (True, [])
-    assert not world.answers[0][1].startswith('stopped 0')
-
-
-@pytest.mark.parametrize('auto_deploy', [False, True])
-@pytest.mark.parametrize('seed', [0, 1])  # with 1, they stand at no plan that the node would make
-def test_a_restarted_node_takes_up_a_good_placement_and_moves_nobody(seed, auto_deploy):
-    world = deployed()
-    before = set(world.deployment.goals())
-    world.request = world.request._replace(settings=Settings(sensing_radius=5, seed=seed))
-    world.start(auto_deploy=auto_deploy)
-    assert world.swarm.values['state'] == IN_PLACE
-    assert set(world.deployment.goals()) <= before
-    assert len(world.deployment.spares()) >= 2
-    world.deploy()
-    assert (world.settle(), world.sent) == (IN_PLACE, [])
-
-
-def test_robots_that_stand_in_a_crowd_are_not_taken_for_a_placement():
-    assert not World.with_spares(OFFICE, SETTINGS, 2).deployment.goals()
-
-
 def test_the_deployed_plan_is_repaired_while_another_is_on_show():
     world = deployed()
     goals, gone = world.deployment.goals(), furthest_out(world)

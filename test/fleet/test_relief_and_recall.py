@@ -132,16 +132,6 @@ def test_a_recall_parks_the_robot_whose_dock_is_in_the_door_last():
     assert (world.sent[-1], len(world.sent), world.swarm.level) == ('r0', 3, Level.OK)
 
 
-def test_a_recall_after_a_restart_says_that_it_knows_no_homes():
-    world, _, far = deployed(1)
-    world.start()
-    world.coordinator.recall(world.reply)
-    assert not world.answers[-1][0]
-    assert far in world.answers[-1][1].partition('no home is known for')[2]
-    world.run(30)
-    assert (world.swarm.values['state'], world.swarm.level) == ('stopped', Level.WARN)
-
-
 @pytest.mark.parametrize('docks', ['a', 'a=1', '=1:2', 'a=1:x', 'a=1:nan', 'a=1:2,a=3:4'])
 def test_docks_that_are_ill_written_are_refused(docks):
     with pytest.raises(InputError, match=r'^docks '):
@@ -223,7 +213,7 @@ def test_a_spare_that_stops_short_does_not_shut_in_the_robot_that_it_relieves(
     world = World(source, settings, 2, plan_file=str(tmp_path / 'plan.json'))
     world.deploy()
     world.settle()
-    if restarts:  # after which the robot has no home until it takes its spare's
+    if restarts:
         world.start(plan_file=str(tmp_path / 'plan.json'), auto_deploy=True)
     (tired,) = world.deployment.goals()
     world.coordinator.relieve(tired, world.reply)

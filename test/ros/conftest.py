@@ -18,10 +18,12 @@ def _ros():
 
 
 @pytest.fixture
-def client(_ros, tmp_path):
+def client(_ros, tmp_path, monkeypatch):
     """A client in a namespace of its own. Whatever it starts must end cleanly on Ctrl-C."""
     from landmark_cover.ros.client import Client
 
+    monkeypatch.setenv('ROS_HOME', str(tmp_path / 'ros'))  # for the node's state file
+    monkeypatch.setenv('ROS_PYTHON_CHECK_FIELDS', '1')
     with (tmp_path / 'log').open('wb') as log:
         node = Client(f'test{os.getpid()}_{next(_numbers)}', log, patience=60)
         yield node

@@ -25,5 +25,8 @@ class Battery:
     def judge(self, settings: NodeSettings) -> bool:
         """Bring `is_low` up to date, and return whether it has changed."""
         limit = max(settings.battery_low, settings.battery_charged if self.is_low else 0)
-        was_low, self.is_low = self.is_low, self.level is not None and self.level < limit
+        was_low, self.is_low = (
+            self.is_low,
+            self.is_low if self.level is None else self.level < limit,
+        )
         return self.is_low != was_low

@@ -21,13 +21,13 @@ class Motion:
         self.pose: Pose | None = None  # the newest that was believed
         self.still_since = 0.0  # when it last moved, was sent a goal, or arrived
         self.is_driven_by_hand = False
-        self._anchor: Pose | None = None  # where it was at `still_since`
+        self.rest_pose: Pose | None = None  # where it was at `still_since`
         self._commanded = (-math.inf, -math.inf)  # from and until when it had any goal
         self._pushed: tuple[float, Pose] | None = None  # when and where it set off with no goal
 
     def start_over(self, now: float) -> None:
         """Count its rest, and any push, from here."""
-        self._anchor, self.still_since, self._pushed = self.pose, now, None
+        self.rest_pose, self.still_since, self._pushed = self.pose, now, None
 
     def note_commanded(self, now: float) -> None:
         """It has a reason to move, from us or from anyone else."""
@@ -47,11 +47,11 @@ class Motion:
 
         Turning on the spot counts only at the goal: elsewhere it is what a stuck robot does.
         """
-        self.pose, before, still_for = pose, self._anchor, now - self.still_since
+        self.pose, before, still_for = pose, self.rest_pose, now - self.still_since
         has_turned = bool(before and at_goal and yaw_difference(pose, before) >= _TURNED)
         if before and distance(pose, before) < _MOVED and not has_turned:
             return False
-        self._anchor, self.still_since = pose, now
+        self.rest_pose, self.still_since = pose, now
         if was_commanded or before is None:
             self._pushed = None
         elif self._pushed is None or still_for > _LONGEST_PAUSE:

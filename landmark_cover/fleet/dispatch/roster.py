@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Iterable
 
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.settings import NodeSettings
@@ -95,10 +96,10 @@ class Roster:
             robot.driver.failure = None
             self.review(name)
 
-    def adopt(self) -> None:
+    def adopt(self, names: Iterable[str]) -> None:
         """Take the goals that robots had before we first looked for those of an earlier run."""
-        for name, robot in self.robots.items():
-            robot.driver.nav2.adopt()
+        for name in self.robots.keys() & set(names):
+            self.robots[name].driver.nav2.adopt()
             self.review(name)
 
     def clear_obstacles(self) -> list[str]:

@@ -10,7 +10,7 @@ class Mode(str, Enum):
 
     IDLE = 'idle'  # nothing yet
     DEPLOYED = 'deployed'  # robots do their duties, and the plan is repaired
-    PAUSED = 'paused'  # the node was ended; robots wait for deploy, or for auto_deploy
+    PAUSED = 'paused'  # the node was started again; robots wait for deploy, or for auto_deploy
     STOPPED = 'stopped'  # robots keep their duties, and wait for deploy
     RECALLED = 'recalled'  # all robots go home, and stay there
     RECALL_STOPPED = 'recall stopped'
@@ -26,6 +26,10 @@ class Mode(str, Enum):
     @property
     def allows_auto_deploy(self) -> bool:
         return self in (Mode.IDLE, Mode.DEPLOYED, Mode.PAUSED)
+
+    def halted(self) -> Mode:
+        """The same, but with nothing moving."""
+        return {Mode.DEPLOYED: Mode.PAUSED, Mode.RECALLED: Mode.RECALL_STOPPED}.get(self, self)
 
     def after_stop(self) -> Mode:
         return Mode.RECALL_STOPPED if self.is_recall else Mode.STOPPED
@@ -53,9 +57,10 @@ class State(str, Enum):
     REMOVED = 'removed'
 
 
-BROKEN = (State.STUCK, State.LOST, State.MISLOCALIZED, State.REMOVED)  # these are obstacles
+# These are obstacles, where they were last known to be.
+BROKEN = (State.NO_POSE, State.STUCK, State.LOST, State.MISLOCALIZED, State.REMOVED)
 TAKEN_OVER = (State.BUSY, State.MANUAL)  # someone else commands these
-OUT_OF_CONTROL = (State.NO_POSE, *TAKEN_OVER, *BROKEN)  # these are given no goal at all
+OUT_OF_CONTROL = (*TAKEN_OVER, *BROKEN)  # these are given no goal at all
 RESTING = (State.LOW_BATTERY, State.OFF_DUTY)  # these are only sent home
 UNUSABLE = (State.OFF_FLOOR, *OUT_OF_CONTROL, *RESTING)
 UNDER_WAY = (State.YIELDING, State.SENT, State.MOVING, State.RETRYING)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from landmark_cover.model.plan_parts import Pose
+from landmark_cover.model.plan_parts import Optics, Pose
 
 from .order import Order
 from .poses import distance
@@ -28,6 +28,11 @@ class Vacancies:
     def vacate(self, name: str, order: Order) -> None:
         self.goals.append(order.goal)
         self.absent[name] = Absence(order)
+
+    def forget_all_but_for(self, optics: Collection[Optics]) -> None:
+        """No robot gets a goal back that was for a sensor which the settings no longer have."""
+        known = (None, *optics)
+        self.absent = {name: one for name, one in self.absent.items() if one.order.optics in known}
 
     def note_repair(self, before: Collection[Pose], after: Collection[Pose]) -> None:
         """Put each change to the goals down to the nearest vacancy that was open."""

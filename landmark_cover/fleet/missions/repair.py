@@ -52,6 +52,15 @@ def follow_map(
     return mission_for(drivable, plan, plan, progress)
 
 
+def take_up(
+    source: Map, settings: Settings, inputs: Inputs, swarm: Swarm, progress: Progress
+) -> Mission:
+    """A mission in which robots keep the goals that an earlier run gave them."""
+    drivable = DrivableArea(source, inputs, build_scene(source, settings, inputs), swarm)
+    plan = _repaired(drivable, progress)
+    return mission_for(drivable, plan, plan, progress)
+
+
 def _repaired(drivable: DrivableArea, progress: Progress) -> Plan:
     standing = drivable.standing(vacated=drivable.swarm.vacated)
     return drivable.plan(standing, len(drivable.free) or None, progress)

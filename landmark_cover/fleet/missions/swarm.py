@@ -33,7 +33,6 @@ class Swarm:
     carried: Mapping[str, str] = field(default_factory=dict)  # the types that robots were told
     goal_types: Mapping[Pose, str] = field(default_factory=dict)  # of those held and vacated
     nodes: Mapping[str, int] = field(default_factory=dict)  # the ids of the goals that they hold
-    have_driven: tuple[str, ...] = ()  # their Nav2 has had a goal, perhaps from an earlier run
     revision: int = 0  # of the deployment, when this copy was made
     generation: int = 0  # likewise
 
@@ -62,7 +61,6 @@ class Mission:
     obstacles: frozenset[str] = frozenset()  # the broken robots that it keeps clear of
     stock: Mapping[str, int] | None = None  # of each type, if the robots' types limit that
     is_saved: bool = False  # the plan came from a file, and is never changed
-    is_taken_over: bool = False  # the plan is where an earlier run has left the robots
     errands: Mapping[str, Duty] = field(default_factory=dict)
 
     @property
@@ -92,9 +90,6 @@ def swarm_of(deployment: Deployment, deployed: Mission | None) -> Swarm:
         carried=settings.carried,
         goal_types={order.goal: order.optics.type for order in given if order.optics},
         nodes={name: order.node for name, order in orders.items() if order.node is not None},
-        have_driven=tuple(
-            name for name, robot in robots.items() if robot.driver.nav2.has_had_goals
-        ),
         revision=deployment.revision,
         generation=deployment.generation,
         everyone={name: pose for name, pose in working.items() if robots[name].is_in_the_way},

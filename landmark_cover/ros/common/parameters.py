@@ -55,6 +55,8 @@ class Parameters(Generic[Table]):
             for parameter in (given for given in parameters if given.name in table):
                 if parameter.type_ == Parameter.Type.NOT_SET:
                     raise InputError(f'{parameter.name} cannot be deleted; set it to its default')
+                if parameter.name == 'state_file':
+                    raise InputError('state_file is read at start-up; give it to the node then')
                 value = table[parameter.name].read(parameter.name, parameter.value)
                 _check_topic_parts(parameter.name, value)
                 if parameter.name in ('robot_types', 'docks'):

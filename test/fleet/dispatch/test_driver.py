@@ -146,7 +146,7 @@ def test_a_new_goal_replaces_the_old_without_a_cancel_or_a_lost_try(driving):
 def test_another_s_goal_is_left_alone_and_frees_ours_for_a_spare(driving):
     assert driving.status(ours=GoalState.ABORTED, theirs=GoalState.ACTIVE) is State.BUSY
     driving.deployment.mode = Mode.STOPPED
-    driving.deployment.adopt()
+    driving.deployment.adopt(['a'])
     driving.wait(300)
     assert (driving.sent, driving.cancelled, driving.deployment.vacancies.goals) == (
         [GOAL],
@@ -168,7 +168,7 @@ def test_the_end_of_an_older_goal_is_not_taken_for_ours():
 def test_a_goal_from_before_the_start_is_left_alone_until_it_is_adopted():
     bench = Bench(older=GoalState.ACTIVE)
     assert (bench.wait(10), bench.sent, bench.cancelled) == (State.BUSY, [], [])
-    bench.deployment.adopt()
+    bench.deployment.adopt(['a'])
     assert (bench.wait(1), bench.cancelled) == (State.SPARE, ['older'])
 
 
@@ -181,7 +181,7 @@ def test_a_restarted_server_is_sent_the_goal_again(driving):
 def test_a_goal_that_is_discovered_after_the_poses_explains_the_movement():
     deployment = Deployment(NodeSettings(robots=['a']), 0)
     robot = deployment.robots['a']
-    deployment.adopt()
+    deployment.adopt(['a'])
     for second in range(3):
         deployment.observe('a', Pose(0.4 * second, 0), second)
     assert robot.state is State.MANUAL
