@@ -255,3 +255,10 @@ def test_missing_and_doubled_ids_are_filled_in():
     nodes = [{'x': 0, 'y': 0, 'id': 4}, {'x': 1, 'y': 0}, {'x': 2, 'y': 0, 'id': 4}]
     saved = Plan.from_json(json.dumps({'status': 'met', 'coverage': 1, 'sensors': nodes}))
     assert saved.ids == (4, 5, 6)
+
+
+def test_the_only_robot_goes_far_when_all_the_weight_is_there():
+    strip, settings = shapely.box(0, 0, 40, 4), Settings(sensing_radius=3, max_sensors=1)
+    before = Plan(status='partial', coverage=0.15, sensors=(Pose(5, 2),), curve=(0.15,))
+    zones = (Zone('rest', strip, weight=0), Zone('desk', shapely.box(29, 1, 31, 3), weight=1))
+    assert adjusted(before, strip, Inputs(zones=zones), settings).met

@@ -118,7 +118,8 @@ def exchange(run: Run, count: int, tries: int, least_gain: float = 0.0, may_go: 
     gone = before.poses[same_spots(search.poses, before.poses) < 0]
     come = search.poses[same_spots(before.poses, search.poses) < 0]
     if len(search) == size and search.costs.sum() <= cost + 1e-9:
-        way = lengths(come[:, None], gone[None]).min(1, initial=np.inf).sum()
+        ways = lengths(come[:, None], gone[None]).min(1, initial=np.inf)
+        way = search.size * np.log1p(ways / search.size).sum()  # no way is too far for a great gain
         if not len(come) or gap - search.gap >= least_gain + _toll(run) * way:
             return len(come) > 0
     search.reset(*before)

@@ -254,7 +254,7 @@ def test_a_relay_is_dragged_and_a_camera_is_turned_where_it_stands(client):
     assert first.relays
     mouse.drag(f'relay_{relay}', Pose(2, 2))
     moved = mouse.sees(lambda plan: plan.pinned == (relay,))
-    assert (2, 2) in [pose[:2] for pose in moved.relays]
+    assert moved.nodes[moved.ids.index(relay), :2].tolist() == [2, 2]
     card.says(f'Moved and pinned relay {relay}', drawable(headline(moved)), moved.changes.text)
 
     camera = moved.ids[0]
