@@ -7,7 +7,11 @@ import math
 import tempfile
 from typing import Any
 
-from landmark_cover import Inputs, Pose, Settings, plan
+import numpy as np
+import shapely
+
+from landmark_cover import Inputs, Origin, Pose, Settings, plan
+from landmark_cover.common.memo import Memo
 from landmark_cover.common.progress import quiet
 from landmark_cover.fleet.coordinator import Coordinator
 from landmark_cover.fleet.diagnostics import IN_PLACE, RECALLED, SHORT, Diagnostic, of_swarm
@@ -18,11 +22,16 @@ from landmark_cover.fleet.jobs import Job, Outcome, run
 from landmark_cover.fleet.request import Request
 from landmark_cover.fleet.simulator.batteries import Batteries
 from landmark_cover.fleet.simulator.motion import Simulation
+from landmark_cover.fleet.site.scans import Scan
 from landmark_cover.fleet.state_file import StateFile
+from landmark_cover.geometry.mesh import Mesh, arrange, triangulate, walls
+from landmark_cover.geometry.polygons import edges_of
+from landmark_cover.geometry.sight import free_runs
 from landmark_cover.maps.load import Map
-from landmark_cover.maps.region import region_of
+from landmark_cover.maps.region import Region, region_of
 from landmark_cover.settings import NodeSettings
 
+_SCAN_EVERY, _LASER_RANGE = 2.0, 12.0
 _LINGER = 20.0  # seconds for which a Nav2 that was killed stays in the graph
 
 
@@ -39,6 +48,8 @@ class World:
         self.silent: set[str] = set()  # they give no heartbeat, pose or battery
         self.killed: dict[str, float] = {}  # when their Nav2 was
         self.false_poses: dict[str, Pose] = {}  # reported in place of the true ones
+        self.with_scans = False
+        self.true_region = region_of(source, settings)
         self.now, self.step, self.request = 0.0, 0.2, Request(source, settings, Inputs())
         self._ros_home = tempfile.TemporaryDirectory()
         self.start(**options)
@@ -84,6 +95,17 @@ class World:
         self.deployment.configure(
             dataclasses.replace(self.deployment.settings, **changes), self.now
         )
+
+    def change_site(self, source: Map, is_mapped: bool) -> None:
+        """All of its free space counts, so that a door may shut robots in or out."""
+        region = region_of(source, Settings(coordinates='metres'))
+        self.true_region = dataclasses.replace(region, mesh=_all_free_space(region), memo=Memo())
+        self.simulation.use(self.true_region)
+        mapped = source if is_mapped else self.request.source
+        self.simulation.believes(region_of(mapped, Settings(coordinates='metres')))
+        if is_mapped:
+            self.request = self.request._replace(source=source)
+            self.coordinator.map_changed(self.request)
 
     def kill_nav2(self, name: str) -> None:
         self.killed[name] = self.now
@@ -154,6 +176,17 @@ class World:
                 deployment.report_battery(name, self.batteries.levels[name])
                 pose = self.false_poses.get(name, self.simulation.poses[name])
                 deployment.observe(name, pose, now)
+                if self.with_scans and round(now / self.step) % round(_SCAN_EVERY / self.step) == 0:
+                    self.coordinator.take_scan(name, self._scan(name, pose))
+
+    def _scan(self, name: str, reported: Pose) -> Scan:
+        """Taken where the robot is, and placed where it says that it is."""
+        origin, true = self.true_region.origin, self.simulation.poses[name]
+        angles = np.arange(360) * math.tau / 360 + 0.001
+        beams = _LASER_RANGE * np.column_stack([np.cos(angles), np.sin(angles)])
+        runs = free_runs(self.true_region.mesh, origin.to_local(np.array(true)), beams)
+        hits = Origin(reported.x, reported.y, origin.yaw).to_map(beams * runs[:, None])
+        return Scan(np.array(reported[:2]), hits[(runs > 0) & (runs < 1)])
 
     def _command(self) -> None:
         listening = [name for name in self.statuses if self._in_graph(name)]
@@ -167,3 +200,8 @@ class World:
             if name not in self.killed:
                 self.end(name, GoalState.CANCELLED)
                 self.simulation.stop(name)
+
+
+def _all_free_space(region: Region) -> Mesh:
+    others = shapely.union_all(shapely.polygons(region.other_floor))
+    return arrange(triangulate(np.concatenate([walls(region.mesh), edges_of(others)])))

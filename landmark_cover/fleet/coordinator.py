@@ -25,6 +25,7 @@ from .proposals import Proposals
 from .replies import Reply, Stop
 from .request import Request
 from .restart import Restart
+from .site.scans import Scan
 from .state_file import StateFile
 from .upkeep import Upkeep
 
@@ -52,8 +53,7 @@ class Coordinator:
         self._newest = self._cancelled = 0  # the numbers of jobs
         self._maps_wait = False  # it is the proposal's turn
         self._needs_refit = False  # the robots have changed since the plan on show got its orders
-        self._restart = Restart(deployment, state_file)
-        self._request: Request | None = None  # the newest
+        self._restart = Restart(deployment, self.upkeep.site.shut_ways, state_file)
         self._deploys: list[Reply] = []  # callers who wait
         self._stops: list[Stop] = []
         self._noted = self._swarm_state()
@@ -83,7 +83,7 @@ class Coordinator:
 
     def map_changed(self, request: Request) -> None:
         """Take a new map or mask. Deployed robots follow it at once."""
-        self._request = request
+        request = self._note(request)
         proposes = self._is_undeployed or self._proposals.wanted or not self.upkeep.following
         self.upkeep.note_new_map(request, keeps_settings=bool(proposes))
         if proposes:
@@ -126,6 +126,7 @@ class Coordinator:
     def deploy(self, reply: Reply, why_no_plan: str = 'call replan') -> None:
         """Send the robots to the plan on show, or to the one that is being made."""
         self.deployment.forgive()
+        self.upkeep.site.shut_ways.try_again()
         self._take_up(waits_for_all=False)
         self._adopt_earlier_goals()
         is_planning = self._proposals.wanted is not None
@@ -142,8 +143,11 @@ class Coordinator:
     def stop(self, reply: Reply, steady_now: float) -> None:
         """Halt the robots until the next deploy. The answer waits for them to confirm it."""
         self.deployment.adopt(self.deployment.robots)
+        for robot in self.deployment.robots.values():
+            robot.driver.nav2.stop_other_actions()
         self._halt()
-        self._stops.append(Stop(self.deployment, reply, steady_now))
+        if not (stop := Stop(self.deployment, reply, steady_now)).answer(steady_now):
+            self._stops.append(stop)
 
     def close(self) -> None:
         """Halt the robots, as the node is about to end."""
@@ -179,12 +183,23 @@ class Coordinator:
             self.deployment.set_off_duty(name, False)
         reply(is_known, f'{name} is on duty' if is_known else replies.unknown_robot(name))
 
+    def clear_obstacles(self, reply: Reply) -> None:
+        names = self.deployment.clear_obstacles() + self.upkeep.site.shut_ways.clear()
+        reply(True, f'no longer in the way: {", ".join(names)}' if names else 'there were none')
+
+    def take_scan(self, name: str, scan: Scan) -> None:
+        planned = self.upkeep.outcome or self.shown
+        if planned and name in self.deployment.robots:
+            self.upkeep.site.take_scan(name, scan, planned)
+
     def take(self, outcome: Outcome, now: float) -> bool:
         """Act on an outcome. Returns whether its plan is now on show, and so to be published."""
         self.deployment.now = max(self.deployment.now, now)
         kept = dataclasses.replace(outcome, messages={})
         self._maps_wait = not outcome.job.task.proposes
-        if not outcome.job.task.proposes:
+        if outcome.job.task is Task.MEASURE:
+            self.upkeep.finish(kept)
+        elif not outcome.job.task.proposes:
             self._take_upkeep(kept)
         elif outcome.job.number > self._cancelled:
             self._take_proposal(kept)
@@ -215,14 +230,18 @@ class Coordinator:
 
     def _take_up(self, waits_for_all: bool) -> None:
         """Once an earlier run's robots are found, ask for a plan in which they keep their posts."""
-        if self._request and self._restart.take_up(waits_for_all) and self._restart.plan:
-            self._proposals.ask(self._request, None, False, self._restart.plan)
+        request = self.upkeep.site.newest
+        if request and self._restart.take_up(waits_for_all) and self._restart.plan:
+            self._proposals.ask(request, None, False, self._restart.plan)
+
+    def _note(self, request: Request) -> Request:
+        request = self.upkeep.site.newest = self.upkeep.maps.cleared(request)
+        return request
 
     def _propose(
         self, request: Request, reply: Reply | None, afresh: bool, edited: Plan | None
     ) -> None:
-        self._request = request
-        self._proposals.ask(request, reply, afresh, edited)
+        self._proposals.ask(self._note(request), reply, afresh, edited)
         self._start_next()
 
     def _deploys_unasked(self) -> bool:
@@ -268,7 +287,7 @@ class Coordinator:
     def _submit(self, task: Task, request: Request, base: Outcome | None) -> Job:
         self._newest += 1
         upkeep, wanted = self.upkeep, self._proposals.wanted
-        swarm = swarm_of(self.deployment, upkeep.mission)
+        swarm = swarm_of(self.deployment, upkeep.mission, upkeep.site.shut_ways.to_avoid())
         if takes_up := self._restart.plan is not None:
             request = request._replace(before_edit=None)
         elif not upkeep.following:
@@ -326,7 +345,7 @@ class Coordinator:
         if job.swarm.generation != self.deployment.generation:
             upkeep.do_again()
             return
-        upkeep.finish()
+        upkeep.finish(outcome)
         is_shown = not self._is_undeployed
         is_newest = is_shown and self._proposals.wanted is None
         if mission is None:  # a map that was refused must not hold up a repair

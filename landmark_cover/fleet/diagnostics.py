@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import IntEnum
 from typing import NamedTuple
 
-from landmark_cover.common.wording import percent
+from landmark_cover.common.wording import listed, percent
 from landmark_cover.fleet.dispatch.duties import post_of, reliefs
 from landmark_cover.fleet.dispatch.poses import distance
 from landmark_cover.fleet.dispatch.robot import Robot
@@ -78,11 +78,14 @@ def of_swarm(coordinator: Coordinator) -> Diagnostic:
     """All of it is about the deployed plan, whatever plan is on show."""
     deployment, actual = coordinator.deployment, coordinator.actual_coverage()
     state, message, warns = (_of_recall if deployment.mode.is_recall else _of_watch)(coordinator)
-    notes = [message]
+    warnings = site_warnings(coordinator)
+    notes = [message, *warnings]
     notes += [f'{spare} relieves {name}' for name, spare in reliefs(deployment.robots).items()]
     if waiting := deployment.awaiting_relief():
         news = 'waiting for a spare to relieve' if deployment.spares() else 'no spare is coming for'
         notes.append(f'{news} {", ".join(waiting)}')
+    if coordinator.upkeep.awaits_the_map:
+        notes.append('the map is still changing, and is followed once it settles')
     if coordinator.is_proposal:
         notes.append('the plan on show is not deployed')
     if deployment.mode.halts and (deployment.mode is not Mode.IDLE or deployment.goals()):
@@ -104,7 +107,7 @@ def of_swarm(coordinator: Coordinator) -> Diagnostic:
             network_pieces=actual.pieces,
         )
     in_trouble = any(of_robot(robot).level for robot in deployment.robots.values())
-    level = Level.WARN if warns or waiting or in_trouble else Level.OK
+    level = Level.WARN if warns or warnings or waiting or in_trouble else Level.OK
     return Diagnostic(level, '; '.join(notes), values)
 
 
@@ -113,16 +116,23 @@ def _of_watch(coordinator: Coordinator) -> tuple[str, str, bool]:
     deployment, upkeep = coordinator.deployment, coordinator.upkeep
     arrived, goals = len(deployment.arrived()), len(deployment.goals())
     actual, deployed = coordinator.actual_coverage(), coordinator.deployed
-    if not (goals and deployed and actual):
+    if not (goals and deployed):
         if upkeep.following:
             return SHORT, 'no robot is left to send', True
         return NOT_DEPLOYED, NOT_DEPLOYED, False
     message = f'{arrived} of {deployed.wanted} robots in place'
+    if actual is None:
+        return SHORT, message, True
     if arrived < goals:
-        return STOPPED if deployment.mode.halts else DEPLOYING, message, False
+        falls_short = bool(actual.shortfall) or actual.is_partial
+        message += f'; so far {actual.shortfall}' if actual.shortfall else ''
+        return STOPPED if deployment.mode.halts else DEPLOYING, message, falls_short
     if actual.shortfall:
         message += f', but {actual.shortfall}'
-        if upkeep.is_correcting:
+        if found := sorted(upkeep.site.obstacles, key=lambda shape: -shape.length):
+            places = [f'({one.centroid.x:.1f}, {one.centroid.y:.1f})' for one in found]
+            message += f'; scans show obstacles that are not on the map, at {listed(places)}'
+        if upkeep.is_correcting or upkeep.awaits_the_map:
             return CORRECTING, message, True
         if not deployment.mode.halts:
             message += '; add a robot, plan with more margin, or deploy to try again'
@@ -130,6 +140,23 @@ def _of_watch(coordinator: Coordinator) -> tuple[str, str, bool]:
     if actual.is_partial:
         message += f', but their plan is only partial: they cover {percent(actual.coverage)}'
     return IN_PLACE, message, actual.is_partial
+
+
+def site_warnings(coordinator: Coordinator) -> list[str]:
+    """What is wrong with the site, or keeps the robots from being measured in it."""
+    upkeep, site = coordinator.upkeep, coordinator.upkeep.site
+    notes = [
+        f'the way at {way.place} {"was" if way.is_being_tried else "is"} shut; call '
+        'clear_obstacles once it is open'
+        for way in site.shut_ways.ways
+    ]
+    if blind := coordinator.deployment.without_scans():
+        notes.append(f'the scans of {listed(blind)} have stopped')
+    if upkeep.outcome and (doubt := site.doubt(upkeep.outcome)):
+        notes.append(doubt)
+    elif upkeep.outcome and upkeep.refusal:
+        notes.append(f'the plan cannot follow the newest map: {upkeep.refusal}')
+    return notes
 
 
 def _of_recall(coordinator: Coordinator) -> tuple[str, str, bool]:

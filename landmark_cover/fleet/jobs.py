@@ -23,6 +23,7 @@ from landmark_cover.maps.region import region_of
 from landmark_cover.model.changes import changes_between
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.scene import Scene
+from landmark_cover.planning.restore_scene import scene_of
 
 from . import starting_point
 from .request import Request
@@ -37,6 +38,7 @@ class Task(Enum):
     FOLLOW_MAP = auto()  # bring the deployed plan into line with a new map or mask
     REPAIR = auto()  # or with robots that have changed
     CORRECT = auto()  # make up for what robots lose by stopping near their goals
+    MEASURE = auto()  # build the scene in which to measure the robots
     RECALL = auto()  # send recalled robots home
 
     @property
@@ -63,6 +65,7 @@ class Outcome:
     messages: dict[str, Any] = field(default_factory=dict)
     error: str = ''
     is_draft: bool = False
+    scene: Scene | None = None  # of a MEASURE
 
     @property
     def request(self) -> Request:
@@ -80,6 +83,10 @@ def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome
         )
 
     try:
+        if job.earlier and job.task is Task.MEASURE:
+            inputs = dataclasses.replace(job.request.inputs, hot_spots=())
+            deliver(Outcome(job, source, scene=scene_of(job.earlier.plan, source, inputs)))
+            return
         try:
             if not job.request.plan_file:  # which has settings of its own
                 region_of(source, job.request.settings)

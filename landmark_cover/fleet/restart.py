@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import shapely
+
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.states import Mode
 from landmark_cover.model.plan import Plan
 
+from .site.shut_ways import ShutWay, ShutWays
 from .state_file import SavedSwarm, StateFile, state_of
 
 
@@ -16,10 +19,10 @@ class Restart:
     lets the swarm drive on unasked.
     """
 
-    def __init__(self, deployment: Deployment, file: StateFile | None) -> None:
+    def __init__(self, deployment: Deployment, shut: ShutWays, file: StateFile | None) -> None:
         self.plan: Plan | None = None  # the earlier run's, until the robots follow one of this run
         self.were_driving: list[str] = []  # to goals of the earlier run
-        self._deployment, self._file = deployment, file
+        self._deployment, self._shut, self._file = deployment, shut, file
         self._waiting = file.load() if file else None  # for a robot to be found
         if self._waiting and file and file.is_named:
             self._waiting.restore_homes(deployment)
@@ -51,6 +54,7 @@ class Restart:
             deployment.adopt(self.were_driving)
         saved.restore_homes(deployment)
         saved.restore_duties(deployment)
+        self._shut.ways = [ShutWay(shapely.LineString(ends), deployment.now) for ends in saved.shut]
         return True
 
     def save(self, deployed: Plan | None) -> None:
@@ -65,4 +69,5 @@ class Restart:
         self._file = None
 
     def _state(self, deployed: Plan | None) -> SavedSwarm:
-        return state_of(self._deployment, deployed or self.plan)
+        shut = tuple(tuple(way.line.coords) for way in self._shut.ways)
+        return state_of(self._deployment, deployed or self.plan)._replace(shut=shut)

@@ -47,6 +47,7 @@ class SavedSwarm(NamedTuple):
     mode: Mode
     plan: Plan | None
     robots: dict[str, SavedRobot]
+    shut: tuple[tuple[tuple[float, ...], ...], ...] = ()  # both ends of each way that is shut
 
     def known_to(self, deployment: Deployment) -> list[tuple[SavedRobot, Robot]]:
         robots = deployment.robots
@@ -121,7 +122,7 @@ class StateFile:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
         robots = {name: robot._asdict() for name, robot in state.robots.items()}
         plan = state.plan and state.plan.to_json()
-        data = {'state_format': _FORMAT, 'mode': state.mode.value, 'robots': robots, 'plan': plan}
+        data = {'state_format': _FORMAT, **state._asdict(), 'robots': robots, 'plan': plan}
         try:
             write_atomically(self._path, json.dumps(data).encode())
         except InputError as error:
@@ -139,7 +140,9 @@ def _from_json(data: dict[str, Any]) -> SavedSwarm:
             fields[key] = fields[key] and Pose(*map(float, fields[key]))
         fields['optics'] = fields['optics'] and Optics(*fields['optics'])
         robots[name] = SavedRobot(**fields)
-    return SavedSwarm(Mode(data['mode']), data['plan'] and Plan.from_json(data['plan']), robots)
+    shut = tuple(tuple((float(x), float(y)) for x, y in (a, b)) for a, b in data['shut'])
+    plan = data['plan'] and Plan.from_json(data['plan'])
+    return SavedSwarm(Mode(data['mode']), plan, robots, shut)
 
 
 def _is_near(robot: Robot, *places: Pose | None) -> bool:

@@ -14,6 +14,8 @@ from landmark_cover.fleet.missions.swarm import Mission
 from . import starting_point
 from .jobs import Job, Outcome, Task
 from .request import Request
+from .site.current_site import MOST_DELAY, CurrentSite
+from .site.live_maps import LiveMaps
 
 
 class Upkeep:
@@ -24,10 +26,13 @@ class Upkeep:
         self.corrections = 0  # tried since the goals changed, or a robot was added
         self.job: Job | None = None  # that is under way
         self.robots_changed = False
+        self.site, self.maps = CurrentSite(deployment), LiveMaps(deployment)
+        self.refusal = ''  # why the plan could not follow the newest map
+        self._began = 0.0  # the job
         self._deployment, self._monitor = deployment, CoverageMonitor()
         self._new_map: Request | None = None  # that the plan has yet to follow
         self._map_in_hand: Request | None = None
-        self._keeps_settings = False
+        self._keeps_settings = self._has_just_measured = False
         self._usable: set[str] = set()
 
     @property
@@ -42,7 +47,11 @@ class Upkeep:
     @property
     def can_correct(self) -> bool:
         has_tries = self.corrections < self._deployment.settings.mend_attempts
-        return self._deployment.mode is Mode.DEPLOYED and has_tries
+        return self._deployment.mode is Mode.DEPLOYED and has_tries and not self._new_map
+
+    @property
+    def awaits_the_map(self) -> bool:
+        return self._new_map is not None and not self.maps.is_settled
 
     @property
     def is_correcting(self) -> bool:
@@ -54,13 +63,15 @@ class Upkeep:
         mission, carried = self.mission or proposed, self._deployment.settings.carried
         if mission is None:
             return None
+        if (scene := self.site.scene_for(self.outcome) if self.outcome else mission.scene) is None:
+            return None
         sensor_poses = [SensorPose(poses[name], order.optics) for name, order in orders.items()]
         if not orders and not self.following:
             sensor_poses = [
                 SensorPose(pose, optics_of(mission.scene, carried.get(name, '')))
                 for name, pose in poses.items()
             ]
-        return self._monitor.of(mission, sensor_poses)
+        return self._monitor.of(mission, scene, sensor_poses)
 
     def note_new_map(self, request: Request, keeps_settings: bool) -> None:
         """Settings and hot spots that belong to a proposal must not reach the robots this way."""
@@ -70,14 +81,10 @@ class Upkeep:
     def request_for(self, task: Task, base: Outcome) -> Request:
         assert base.mission is not None
         request, new = base.request, self._new_map
-        if task is Task.FOLLOW_MAP and new and self._keeps_settings:
-            masks = new.inputs
-            inputs = dataclasses.replace(
-                request.inputs, weight_map=masks.weight_map, keepout=masks.keepout
-            )
-            request = request._replace(source=new.source, inputs=inputs)
-        elif task is Task.FOLLOW_MAP and new:
-            request = new
+        if task is Task.MEASURE:
+            return self.site.request_for(base)
+        if task is Task.FOLLOW_MAP and new:
+            request = request.on_the_map_of(new) if self._keeps_settings else new
         if request.plan_file:
             return request
         # Robots wait for this, so it must not go on searching.
@@ -90,27 +97,40 @@ class Upkeep:
         if usable - self._usable:
             self.corrections = 0
         self._usable = usable
+        late_by = self.site.update(self.outcome)
         if self.job is not None:
             return None
         if deployment.mode.is_recall:
             return Task.RECALL if self.robots_changed and deployment.homeward() else None
-        if not self.following:
-            return None
-        if self._new_map and (self.robots_changed or not maps_wait):
+        if late_by > MOST_DELAY / 2 and not self._has_just_measured and not maps_wait:
+            return Task.MEASURE
+        is_due = self.maps.is_settled and not maps_wait
+        if self.following and self._new_map and (self.robots_changed or is_due):
             return Task.FOLLOW_MAP
-        if self.robots_changed:
+        if self.following and self.robots_changed:
             return Task.REPAIR
-        return Task.CORRECT if is_settled and self._falls_short() else None
+        if late_by >= 0:
+            return None if maps_wait else Task.MEASURE
+        return Task.CORRECT if self.following and is_settled and self._falls_short() else None
 
     def begin(self, job: Job) -> None:
-        self.job, self.robots_changed = job, False
+        self.job, self._began = job, self._deployment.now
+        self._has_just_measured = job.task is Task.MEASURE
+        self.robots_changed &= job.task is Task.MEASURE
         self._map_in_hand = self._new_map if job.task is Task.FOLLOW_MAP else None
         self.corrections += job.task is Task.CORRECT
 
-    def finish(self) -> None:
+    def finish(self, outcome: Outcome) -> None:
         self.job = None
         if self._new_map is self._map_in_hand:
             self._new_map = None
+        if outcome.job.task is Task.MEASURE:
+            self.site.take(outcome)
+        elif outcome.job.task is Task.FOLLOW_MAP:
+            self.refusal = outcome.error
+            self.maps.note_followed()
+            if outcome.mission:
+                self.site.note_followed(self._began)
 
     def do_again(self) -> None:
         """The robots have changed so that the orders of the job are void."""
@@ -129,6 +149,7 @@ class Upkeep:
         deployment.dispatch(mission.orders)
         deployment.mark_off_floor(mission.off_floor)
         if outcome.job.task.proposes:  # errands are worked out for the deployed plan only
+            self.refusal = ''
             has_errands = any(robot.needs_relief for robot in deployment.robots.values())
             self.robots_changed, self._keeps_settings = is_stale or has_errands, True
         else:

@@ -69,19 +69,23 @@ def discs(centres: Array, radii: Array | float) -> Array:
     return shapely.buffer(shapely.points(centres[:, :2]), radii, quad_segs=_SIDES_PER_QUARTER)
 
 
+def mesh_without(mesh: Mesh, shapes: Array) -> Mesh | None:
+    """With the shapes as obstacles. None if they leave nothing."""
+    triangles = overlay(np.concatenate([walls(mesh), edges_of(shapes)]))
+    centres = centroids(triangles.xy.reshape(-1, 3, 2))
+    is_taken = shapely.contains_xy(shapely.union_all(shapes), *centres.T)
+    free = (locate_all(mesh, centres) >= 0) & ~is_taken
+    return arrange(triangles._replace(free=free)) if free.any() else None
+
+
 def floor_without(floor: Floor, shapes: Array) -> Floor | None:
     """What the shapes leave of the floor, which may be several pieces. None if it is nothing."""
     shapes = shapes[~shapely.is_empty(shapes)]
     if not len(shapes):
         return floor
-    triangles = overlay(np.concatenate([walls(floor.mesh), edges_of(shapes)]))
-    centres = centroids(triangles.xy.reshape(-1, 3, 2))
-    free = (locate_all(floor.mesh, centres) >= 0) & ~shapely.contains_xy(
-        shapely.union_all(shapes), *centres.T
-    )
-    if not free.any():
+    if (mesh := mesh_without(floor.mesh, shapes)) is None:
         return None
-    mesh = with_marked_narrows(arrange(triangles._replace(free=free)), 2 * floor.radius)
+    mesh = with_marked_narrows(mesh, 2 * floor.radius)
     return Floor(mesh, floor.member[locate_all(floor.mesh, centroids(corners(mesh)))], floor.radius)
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.text_files import about
@@ -66,6 +67,7 @@ class Inputs:
     previous: Plan | None = None  # in place of the setting
     restores_a_plan: bool = False  # which opens even if it is beyond the limits of a new one
     weigh_hot_spots: bool = False  # to measure a plan that was saved when hot spots were weights
+    obstacles: tuple[shapely.Geometry, ...] = ()  # that block sight, and are not on the map
     robots: int | None = None  # how many there are to place, relays included
     standing: Standing | None = None  # repair this placement instead of starting afresh
 

@@ -12,7 +12,7 @@ from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.memo import Memo
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.floor import Floor, find_floor, floor_without, has_sites
+from landmark_cover.geometry.floor import Floor, find_floor, floor_without, has_sites, mesh_without
 from landmark_cover.geometry.mesh import Mesh
 from landmark_cover.geometry.mesh_refinement import with_small_triangles
 from landmark_cover.maps.formats.shapes import from_geometry
@@ -73,6 +73,9 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
     mesh = region.memo.get(
         'sight', largest, lambda: with_small_triangles(region.sight_mesh, largest)
     )
+    if inputs.obstacles:
+        shapes = shapely.transform(np.array(inputs.obstacles), to_local)
+        mesh = with_small_triangles(mesh_without(region.sight_mesh, shapes) or mesh, largest)
     world = World(
         mesh,
         parking,

@@ -10,6 +10,11 @@ from landmark_cover.errors import InputError
 from .spec import Checked, setting
 
 DEMO_ROBOTS = tuple(f'robot{number}' for number in range(1, 19))
+ROOT_ROBOT = 'the_robot'  # the name of one that is listed as /
+
+
+def topic_of(robot: str, topic: str) -> str:
+    return f'/{topic}' if robot == ROOT_ROBOT else f'{robot}/{topic}'
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +45,7 @@ class NodeSettings(Checked):
     keep_goals: bool = setting(
         'flag', True, 'A new map, mask, click or edit adjusts the plan on show; else plan afresh.'
     )
-    robots: tuple[str, ...] = setting('names', (), 'The namespace of each robot.')
+    robots: tuple[str, ...] = setting('names', (), 'The namespace of each robot; / for the root.')
     robot_types: tuple[str, ...] = setting(
         'names', (), 'The type of sensor that robots carry, such as robot1=lidar,robot2=camera.'
     )
@@ -48,8 +53,15 @@ class NodeSettings(Checked):
     base_frame: str = setting(
         'text', 'base_link', "Each robot's frame in TF; empty to take no poses from TF."
     )
+    scan_topic: str = setting(
+        'text', 'scan', "Each robot's laser scan, which is held against the map; empty for none."
+    )
+    battery_topic: str = setting('text', 'battery_state', "Each robot's battery; empty for none.")
     heartbeat_topic: str = setting(
         'text', '', 'A topic of any type that each robot keeps publishing; empty for none.'
+    )
+    heartbeat_type: str = setting(
+        'text', '', 'Its type, such as nav_msgs/msg/Odometry, where the ROS graph does not show it.'
     )
     heartbeat_timeout: float = setting(
         'number', 5.0, 'Seconds of silence on it, or on TF, after which a robot is lost.', 0.01
@@ -76,6 +88,16 @@ class NodeSettings(Checked):
     max_pose_uncertainty: float = setting(
         'number', 1.0, 'So is one with a larger standard deviation, in metres.', 0.001
     )
+    retry_shut_after: float = setting(
+        'number', 300.0, 'Seconds after which a way that robots found shut is tried again.', 1
+    )
+    map_settle_time: float = setting(
+        'number',
+        10.0,
+        'Seconds for which a growing map must rest before robots follow it.',
+        0,
+        3600,
+    )
     docks: tuple[str, ...] = setting(
         'names', (), 'Homes as ROBOT=X:Y or ROBOT=X:Y:YAW; by default where robots first stood.'
     )
@@ -91,6 +113,8 @@ class NodeSettings(Checked):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        names = dict.fromkeys(ROOT_ROBOT if name == '/' else name for name in self.robots)
+        object.__setattr__(self, 'robots', tuple(names))
         for entry in self.robot_types:
             robot, _, name = entry.partition('=')
             if not robot or not name or self.carried[robot] != name:

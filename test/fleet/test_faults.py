@@ -187,3 +187,42 @@ def test_a_spare_whose_nav2_never_started_is_a_warning_and_is_not_counted():
         Level.WARN,
         len(world.statuses) - 1,
     )
+
+
+def test_one_spare_goes_for_each_post():
+    settings = Settings(sensing_radius=3, comm_range=5)
+    world = World.with_spares(OFFICE, settings, 10, heartbeat_topic='scan')
+    world.simulation.speed, world.simulation.tolerance = 15, 0.05
+    world.deploy()
+    assert world.settle() == IN_PLACE
+    posts = world.deployment.goals()
+    for gone in sorted(posts)[:4]:
+        world.power_off(gone)
+        world.run(6)
+        assert (world.settle(), len(world.deployment.goals())) == (IN_PLACE, len(posts))
+
+
+def test_a_success_far_from_the_goal_is_no_arrival():
+    world = World.with_spares(OFFICE, SETTINGS, 0)
+    world.held = set(world.statuses)
+    world.deploy()
+    world.run(2)
+    name = furthest_out(world)
+    world.end(name, GoalState.SUCCEEDED)
+    world.run(1.4)
+    assert (world.state(name), world.swarm.level) == (State.RETRYING, Level.WARN)
+    assert 'reported success' in world.deployment.robots[name].cause
+
+
+def test_a_docked_robot_with_no_scan_is_not_lost_but_one_on_its_post_is():
+    world = deployed(heartbeat_topic='scan')
+    docked, on_post = world.deployment.spares()[0], furthest_out(world)
+    world.silent = {docked, on_post}
+    for _ in range(8):
+        world.run(1)
+        for name in world.silent:
+            world.deployment.report_battery(name, 0.9)
+    assert world.state(on_post) is State.LOST
+    assert world.state(docked) is not State.LOST
+    world.run(13)
+    assert world.state(docked) is State.LOST

@@ -10,6 +10,7 @@ from landmark_cover.settings import NodeSettings
 
 from .driver import Failure
 from .duties import GoHome, HoldPost, awaits_relief, post_of, reliefs
+from .health import DOCKING_RANGE
 from .motion import AT_REST
 from .order import Order
 from .poses import distance
@@ -19,8 +20,8 @@ from .states import OUT_OF_CONTROL, TAKEN_OVER, UNUSABLE, State
 from .vacancies import Vacancies
 
 _DISCOVERY = 4.0  # seconds
+_SCAN_SILENCE = 15.0  # seconds; scans are read at a low rate
 _LEAST_PATIENCE = 10.0  # seconds; a Nav2 that is starting takes that long to accept goals
-_DOCKING_RANGE = 2.0  # metres from its home, within which a robot is left where others park it
 
 
 class Deployment(Roster):
@@ -65,6 +66,12 @@ class Deployment(Roster):
     def driving(self) -> list[str]:
         """The robots that are, or may be, driving to a goal of ours."""
         return [name for name, one in self.followed.items() if one.driver.may_be_driving(self.now)]
+
+    def without_scans(self) -> list[str]:
+        """The robots at work whose laser was heard, and is no longer."""
+        longest = max(self.settings.heartbeat_timeout, _SCAN_SILENCE)
+        heard = {name: self.robots[name].presence.scan_heard for name in self.arrived()}
+        return [name for name, then in heard.items() if then and self.now - then > longest]
 
     def left_out(self) -> str:
         """The robots that cannot be used, each with its state."""
@@ -182,7 +189,7 @@ class Deployment(Roster):
         belongs_home = self.mode.is_recall or robot.needs_relief
         if robot.state in TAKEN_OVER:
             home = robot.home_pose(self.settings)
-            is_near = bool(home and robot.pose and distance(robot.pose, home) <= _DOCKING_RANGE)
+            is_near = bool(home and robot.pose and distance(robot.pose, home) <= DOCKING_RANGE)
             robot.home.is_reached = belongs_home and is_near
         if belongs_home and robot.battery.is_charging and robot.duty is None:
             robot.home.is_reached = True

@@ -6,8 +6,13 @@ from typing import NamedTuple
 
 from landmark_cover.settings import NodeSettings
 
+from .poses import distance
 from .robot import Robot
 from .states import Mode, State
+
+DOCKING_RANGE = 2.0  # metres from its home, within which a robot may be on its charger
+
+_BATTERY_EVERY = 12.0  # seconds, at the slowest
 
 
 class Condition(NamedTuple):
@@ -63,17 +68,32 @@ def _why_lost(robot: Robot, settings: NodeSettings, now: float) -> str:
     is_in_graph = nav2.present or robot.driver.is_listening or presence.has_pose_publisher
     if presence.has_listened and not is_in_graph:
         return 'its nodes have left the ROS graph'
-    if (topic := settings.heartbeat_topic) and now - presence.heard > timeout:
+
+    def has_stopped(last: float) -> bool:
+        return now - last > timeout and not _may_be_docked(robot, settings, now, last)
+
+    if (topic := settings.heartbeat_topic) and has_stopped(presence.heard):
         return f'nothing on its {topic} for {timeout:g} s, which must go on while it rests'
-    if settings.base_frame and presence.tf_heard is not None and now - presence.tf_heard > timeout:
+    if settings.base_frame and presence.tf_heard is not None and has_stopped(presence.tf_heard):
         return f'its TF has stopped for {timeout:g} s'
     return ''
+
+
+def _may_be_docked(robot: Robot, settings: NodeSettings, now: float, since: float) -> bool:
+    """Some robots stop their laser on the dock, and with it their TF. Their battery goes on."""
+    heard, home = robot.battery.heard, robot.home_pose(settings) or robot.pose
+    if heard is None or heard < max(now - _BATTERY_EVERY, since + 1) or robot.driver.has_arrived:
+        return False
+    is_near_home = bool(robot.pose and home and distance(robot.pose, home) <= DOCKING_RANGE)
+    return is_near_home or (robot.duty is None and robot.battery.is_charging)
 
 
 def _why_pose_is_doubted(robot: Robot, settings: NodeSettings) -> str:
     localization, advice = robot.localization, 'check it, and give it an initial pose'
     if localization.uncertainty > settings.max_pose_uncertainty or robot.pose is None:
         return f'its pose is uncertain by {localization.uncertainty:.1f} m; {advice}'
+    if share := localization.scan_misfit:
+        return f'from there, {share:.0%} of its laser beams would pass through walls; {advice}'
     if localization.jump:
         return f'its pose jumped by {localization.jump:.1f} m; {advice}'
     return ''

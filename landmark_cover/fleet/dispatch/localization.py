@@ -28,6 +28,8 @@ class Localization:
         self.reported: Pose | None = None  # the newest pose, believed or not
         self.uncertainty = 0.0  # its standard deviation, in metres
         self.jump = 0.0  # metres, while that is unexplained
+        self.misfits = 0  # scans in a row that did not fit the map from there
+        self.scan_misfit = 0.0  # then, the share of their beams that pass through walls
         self.initial_pose: Pose | None = None  # where a person has said that the robot is
         self._believed: Pose | None = None
         self.reported_at = self._jumped_at = -math.inf

@@ -10,6 +10,9 @@ import math
 from collections.abc import Mapping
 from enum import Enum, auto
 
+# These drive a robot to no place that a person has chosen, so a stop cancels them too.
+STOPPED_ACTIONS = ('undock_robot', 'follow_object')
+
 ANSWER_TIME = 2.0  # seconds; a goal that has not shown by then was probably rejected
 _CLAIM_TIME = 5.0  # seconds; one that shows later than this is someone else's
 _LATCH_TIME = 0.5  # seconds for a new server's latched status to come, with its older goals
@@ -28,6 +31,8 @@ class Nav2Goals:
     def __init__(self) -> None:
         self.ever_present = False
         self.other_actions: set[str] = set()  # those with a goal, such as navigate_through_poses
+        self._stopping: set[str] = set()  # of those
+        self._stop_asked_at = -math.inf
         self._servers, self._found_at = 0, -math.inf
         self._goals: dict[bytes, GoalState] | None = None  # None until the first status
         self._ours: set[bytes] = set()
@@ -117,6 +122,16 @@ class Nav2Goals:
         self._cancels = asked | {goal: (asked[goal][0], now) for goal in due}
         return due
 
+    def stop_other_actions(self) -> None:
+        self._stopping = self.other_actions & set(STOPPED_ACTIONS)
+
+    def actions_to_cancel(self, now: float) -> set[str]:
+        self._stopping &= self.other_actions
+        if not self._stopping or now - self._stop_asked_at < _CANCEL_EVERY:
+            return set()
+        self._stop_asked_at = now
+        return self._stopping
+
     def is_ready(self, now: float) -> bool:
         """Whether to send a goal now. Nav2 aborts one that comes while it cancels another."""
         began = [self._cancels[goal][0] for goal in self.our_goals & self._cancels.keys()]
@@ -124,8 +139,9 @@ class Nav2Goals:
         return not (is_new or any(now - first < ANSWER_TIME for first in began))
 
     def may_be_driving(self, now: float) -> bool:
-        """Whether a goal of ours is active, or may be about to be."""
-        return self.present and bool(self.our_goals or self._recent(now, ANSWER_TIME))
+        """Whether a goal of ours is active or may be about to be, or one that we are stopping."""
+        goals = self.our_goals or self._stopping or self._recent(now, ANSWER_TIME)
+        return self.present and bool(goals)
 
     def _is_from_before(self, now: float, age: float) -> bool:
         """Whether the first status is a latched one, of a goal from before we found the server."""

@@ -12,7 +12,7 @@ from landmark_cover.settings import NodeSettings
 from .battery import Battery
 from .driver import Driver
 from .localization import Localization
-from .motion import Motion
+from .motion import AT_REST, Motion
 from .order import Order
 from .poses import distance
 from .states import UNDER_WAY, State
@@ -72,6 +72,7 @@ class Presence:
 
     heard: float  # when it last gave a heartbeat
     tf_heard: float | None = None  # when TF last gave its pose, if that keeps coming at rest
+    scan_heard: float | None = None
     has_listened: bool = False  # for goals
     has_pose_publisher: bool = True
 
@@ -108,6 +109,9 @@ class Robot:
     @property
     def needs_relief(self) -> bool:
         return self.battery.is_low or self.is_off_duty
+
+    def is_at_rest(self, now: float) -> bool:
+        return not self.driver.has_any_goal() and now - self.motion.still_since >= AT_REST
 
     def home_pose(self, settings: NodeSettings) -> Pose | None:
         dock = settings.dock_poses.get(self.name)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.settings import NodeSettings
@@ -18,6 +19,13 @@ from .vacancies import Vacancies
 _MOST_REMOVED = 20  # robots that are still followed after they were taken off the list
 
 
+class FailedTrip(NamedTuple):
+    robot: str
+    at: Pose
+    goal: Pose
+    drives_on: bool = False  # the robot is not given up for it
+
+
 class Roster:
     """Feed it events, on a clock that never runs backwards."""
 
@@ -26,6 +34,7 @@ class Roster:
         self.robots: dict[str, Robot] = {}
         self.followed: dict[str, Robot] = {}  # with removed ones, to be halted and kept clear of
         self.vacancies = Vacancies()
+        self.failed_trips: list[FailedTrip] = []  # until they are looked into
         self.revision = 0  # rises when the robots call for new orders
         self.generation = 0  # rises when orders that are being worked out become void
         self.settings, self.now = settings, now
@@ -81,19 +90,20 @@ class Roster:
         if robot.localization.reported and robot.localization.jump:
             self.observe(name, robot.localization.reported, self.now)
 
-    def report_battery(self, name: str, level: float) -> None:
+    def report_battery(self, name: str, reading: float, says_charging: bool = False) -> None:
         robot = self.followed[name]
-        robot.battery.take(level, robot.home.is_reached)
+        robot.battery.heard = self.now
+        robot.battery.take(reading, says_charging, robot.home.is_reached, robot.duty is None)
         self.revision += robot.battery.judge(self.settings)
 
     def set_off_duty(self, name: str, is_off_duty: bool) -> None:
         self.robots[name].is_off_duty, self.revision = is_off_duty, self.revision + 1
         self.review(name)
 
-    def forgive(self) -> None:
+    def forgive(self, names: Iterable[str] | None = None) -> None:
         """Give the robots that were stuck another chance, unless the evidence is against them."""
-        for name, robot in self.robots.items():
-            robot.driver.failure = None
+        for name in self.robots.keys() & set(names or self.robots):
+            self.robots[name].driver.failure = None
             self.review(name)
 
     def adopt(self, names: Iterable[str]) -> None:
@@ -123,6 +133,8 @@ class Roster:
         is_listed = name in self.robots
         unfit = why_unfit(robot, self.settings, self.now) if is_listed else Condition(State.REMOVED)
         if unfit and robot.duty:
+            if driver.failure and driver.failure.found_no_way and robot.pose and robot.order:
+                self.failed_trips.append(FailedTrip(name, robot.pose, robot.order.goal))
             robot.duty.withdrawn(robot, self)
             robot.release()
         state, cause = unfit or condition_when_fit(robot, self.settings, self.mode)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from landmark_cover.fleet.dispatch.poses import distance, yaw_difference
+from landmark_cover.model.scene import Scene
 from landmark_cover.planning.measure import assess, faults_of
 from landmark_cover.visibility.requirements import Requirements
 
@@ -34,8 +35,11 @@ class ActualCoverage(NamedTuple):
         return ', and '.join(self.unmet)
 
 
-def measure_actual(mission: Mission, sensor_poses: Sequence[SensorPose]) -> ActualCoverage:
-    plan, scene = mission.plan, mission.scene
+def measure_actual(
+    mission: Mission, sensor_poses: Sequence[SensorPose], scene: Scene | None = None
+) -> ActualCoverage:
+    """In the mission's own scene, unless another is given."""
+    plan, scene = mission.plan, scene or mission.scene
     actual = dataclasses.replace(
         plan,
         sensors=(
@@ -56,16 +60,16 @@ def measure_actual(mission: Mission, sensor_poses: Sequence[SensorPose]) -> Actu
 
 
 class CoverageMonitor:
-    """Measures again only when the mission has changed, or a robot has moved."""
+    """Measures again only when the mission or the scene has changed, or a robot has moved."""
 
     def __init__(self) -> None:
-        self._last: tuple[Mission, Sequence[SensorPose], ActualCoverage] | None = None
+        self._last: tuple[Mission, Scene, Sequence[SensorPose], ActualCoverage] | None = None
 
-    def of(self, mission: Mission, sensor_poses: Sequence[SensorPose]) -> ActualCoverage:
+    def of(self, mission: Mission, scene: Scene, poses: Sequence[SensorPose]) -> ActualCoverage:
         last = self._last
-        if last is None or last[0] is not mission or not _alike(last[1], sensor_poses):
-            last = self._last = mission, sensor_poses, measure_actual(mission, sensor_poses)
-        return last[2]
+        if not (last and last[0] is mission and last[1] is scene and _alike(last[2], poses)):
+            last = self._last = mission, scene, poses, measure_actual(mission, poses, scene)
+        return last[3]
 
 
 def _alike(these: Sequence[SensorPose], those: Sequence[SensorPose]) -> bool:

@@ -137,12 +137,13 @@ class DrivableArea:
         """
         inputs, to_map = self._inputs, self.scene.region.origin.to_map
         zones = tuple(
-            Zone(f'{name} (broken)', shapely.transform(clearance, to_map), keepout=True)
+            Zone(name, shapely.transform(clearance, to_map), keepout=True)
             for name, clearance in self._keep_clear.items()
         )
         inputs = dataclasses.replace(
             inputs, drawn_zones=inputs.drawn_zones + zones, robots=robots, standing=standing
         )
+        inputs = dataclasses.replace(inputs, obstacles=self.swarm.shut)
         if self.cut_off:
             inputs = dataclasses.replace(inputs, fixed=None, mounted=self._mounted())
         names = {zone.name for zone in zones}
@@ -199,14 +200,17 @@ class DrivableArea:
         return settings
 
     def _keep_clear_areas(self, swarm: Swarm) -> dict[str, shapely.Geometry]:
-        """A disc round each broken robot. It is smaller where a working one stands inside."""
+        """Shut ways, and a disc round each broken robot, smaller if a working one is near."""
         radius = self.scene.settings.robot_radius
         working = as_array([*swarm.poses.values(), *(swarm.goals[name] for name in swarm.arrived)])
-        areas_kept_clear = {}
+        areas_kept_clear = {
+            f'shut way {number}': shapely.transform(shape, self.scene.region.origin.to_local)
+            for number, shape in enumerate(swarm.shut, 1)
+        }
         for name, pose in swarm.obstacles.items():
             room = lengths(working, np.array(pose)).min(initial=np.inf) - 1.001 * radius
             if (clearance := min(_KEEP_CLEAR * radius, room)) > radius / 10:
-                areas_kept_clear[name] = discs(self.local(pose)[None], clearance)[0]
+                areas_kept_clear[f'{name} (broken)'] = discs(self.local(pose)[None], clearance)[0]
         return areas_kept_clear
 
     def _piece_at(self, point: Array) -> int:

@@ -53,7 +53,16 @@ def mission_for(drivable: DrivableArea, plan: Plan, ideal: Plan, progress: Progr
     off_floor = tuple(name for name in swarm.poses if name not in (*drivable.free, *orders))
     robots, obstacles = len(drivable.free), frozenset(swarm.obstacles)
     return Mission(
-        plan, ideal, scene, orders, routes, off_floor, robots, obstacles, drivable.stock()
+        plan,
+        ideal,
+        scene,
+        orders,
+        routes,
+        off_floor,
+        robots,
+        obstacles,
+        swarm.shut,
+        drivable.stock(),
     )
 
 
@@ -61,6 +70,7 @@ def still_holds(drivable: DrivableArea, earlier: Mission, plan: Plan) -> bool:
     """Whether no broken robot has got in a plan's way or left, and the same sensors are there."""
     return (
         earlier.stock == drivable.stock()
+        and earlier.shut == drivable.swarm.shut
         and earlier.obstacles <= drivable.swarm.obstacles.keys()
         and drivable.can_reach(plan.nodes[plan.fixed :])
     )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+
 from landmark_cover.common.progress import Progress, quiet
 from landmark_cover.maps.load import Map
 from landmark_cover.model.inputs import Inputs
@@ -62,8 +64,15 @@ def take_up(
 
 
 def _repaired(drivable: DrivableArea, progress: Progress) -> Plan:
-    standing = drivable.standing(vacated=drivable.swarm.vacated)
-    return drivable.plan(standing, len(drivable.free) or None, progress)
+    """One spare goes for each post, if that will do, although a neighbour may have to move."""
+    standing, robots = drivable.standing(vacated=drivable.swarm.vacated), len(drivable.free)
+    plan, posts = drivable.plan(standing, robots or None, progress), sum(map(len, standing[:2]))
+    if len(standing.vacated) and len(plan.nodes) - plan.fixed - len(drivable.cut_off) > posts:
+        fewer = drivable.plan(standing, posts, progress)
+        is_as_safe = not plan.settings['survive_loss'] or len(fewer.critical) <= len(plan.critical)
+        if fewer.met and is_as_safe:
+            return dataclasses.replace(fewer, budget_spent=plan.budget_spent)
+    return plan
 
 
 def _falls_short(mission: Mission, swarm: Swarm) -> bool:
@@ -83,6 +92,7 @@ def _is_intact(drivable: DrivableArea, deployed: Mission) -> bool:
         set(swarm.goals.values()) == set(deployed.placement.values())
         and len(swarm.goals) == deployed.wanted
         and not swarm.vacated
+        and swarm.shut == deployed.shut
         and (deployed.plan.met or len(drivable.free) <= deployed.robots)
         and drivable.can_reach(deployed.plan.nodes[deployed.plan.fixed :])
     )

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.fleet.dispatch.deployment import Deployment
@@ -29,6 +30,7 @@ class Swarm:
     barred: tuple[str, ...] = ()  # their goals were aborted, perhaps for a robot in the way
     aims: Mapping[str, Pose] = field(default_factory=dict)  # where these differ from the goals
     obstacles: Mapping[str, Pose] = field(default_factory=dict)  # broken robots
+    shut: tuple[shapely.Geometry, ...] = ()  # ways that the map shows open
     tolerance: float = NodeSettings.goal_tolerance
     carried: Mapping[str, str] = field(default_factory=dict)  # the types that robots were told
     goal_types: Mapping[Pose, str] = field(default_factory=dict)  # of those held and vacated
@@ -59,6 +61,7 @@ class Mission:
     off_floor: tuple[str, ...] = ()
     robots: int = 0  # how many could be used
     obstacles: frozenset[str] = frozenset()  # the broken robots that it keeps clear of
+    shut: tuple[shapely.Geometry, ...] = ()  # likewise
     stock: Mapping[str, int] | None = None  # of each type, if the robots' types limit that
     is_saved: bool = False  # the plan came from a file, and is never changed
     errands: Mapping[str, Duty] = field(default_factory=dict)
@@ -73,7 +76,9 @@ class Mission:
         return {name: order.goal for name, order in self.orders.items()}
 
 
-def swarm_of(deployment: Deployment, deployed: Mission | None) -> Swarm:
+def swarm_of(
+    deployment: Deployment, deployed: Mission | None, shut: tuple[shapely.Geometry, ...] = ()
+) -> Swarm:
     settings, orders, robots = deployment.settings, deployment.orders(), deployment.robots
     given = [*(deployed.orders.values() if deployed else ()), *orders.values()]
     homes = {name: home for name in robots if (home := deployment.home_of(name))}
@@ -86,6 +91,7 @@ def swarm_of(deployment: Deployment, deployed: Mission | None) -> Swarm:
         barred=tuple(deployment.in_state(State.RETRYING)),
         aims={name: order.aim for name, order in orders.items() if order.aim},
         obstacles=deployment.obstacles(),
+        shut=shut,
         tolerance=settings.goal_tolerance,
         carried=settings.carried,
         goal_types={order.goal: order.optics.type for order in given if order.optics},

@@ -36,6 +36,7 @@ TOLERANCE, YAW_TOLERANCE = 0.25, 0.25  # metres and radians, as in Nav2
 _PATIENCE = 3.0  # seconds after which a robot with no way gives up
 _PARKING = 5  # robot radii between parked robots, so that another fits through
 _KEEP_CLEAR = 1.2  # robot radii round the centre of a robot, which no other's route lets it enter
+_SEES_A_DOOR = 1.0  # metres before a way that is shut, at which a robot gives up
 _SAMPLE = 0.02  # metres between the points at which a route is looked at
 
 
@@ -54,6 +55,7 @@ class Simulation:
         self.poses: dict[str, Pose] = {}
         self._trips: dict[str, _Trip] = {}  # those with a route are in the order of finding it
         self._origin = region.origin
+        self._believed: Floor | None = None
         self.use(region)
 
     @property
@@ -66,14 +68,19 @@ class Simulation:
         if floor is None:
             raise InputError(f'no robot of radius {self.robot_radius:g} m fits; lower robot_radius')
         goals = {name: self._origin.to_map(np.array(t.goal)) for name, t in self._trips.items()}
-        self._floor: Floor = floor
+        self._floor: Floor = floor._replace(member=np.ones_like(floor.member))
+        self._largest_piece = floor
         self._origin, self._roadmap = region.origin, Roadmap(floor)
         for name, goal in goals.items():
             self._trips[name] = _Trip(Pose(*self._origin.to_local(goal)))
 
+    def believes(self, region: Region) -> None:
+        """With no way to its goal, a robot follows this map until it finds its way shut."""
+        self._believed = find_floor(region.mesh, self.robot_radius, None)
+
     def park(self, names: Sequence[str], near: Point | None) -> None:
         """Put robots in rows round a point; by default, where the floor is roomiest."""
-        triangles = corners(self._floor.mesh)[self._floor.member]
+        triangles = corners(self._floor.mesh)[self._largest_piece.member]
         if near is None:
             centres = centroids(triangles[np.argsort(-areas(triangles))[:200]])
             centre = centres[clearances(self._floor.mesh, centres, 100.0).argmax()]
@@ -82,7 +89,7 @@ class Simulation:
         side = np.arange(-len(names) - 20, len(names) + 21) * max(_PARKING * self.robot_radius, 0.3)
         offsets = np.stack(np.meshgrid(side, side), -1).reshape(-1, 2)
         spots = centre + offsets[np.argsort(np.hypot(*offsets.T), kind='stable')]
-        spots = self._origin.to_map(spots[are_sites(self._floor, spots)])
+        spots = self._origin.to_map(spots[are_sites(self._largest_piece, spots)])
         if len(spots) < len(names):
             raise InputError(f'only {len(spots)} robots fit there; move spawn, or name fewer')
         self.poses.update(
@@ -113,7 +120,9 @@ class Simulation:
             if trip.way is not None:
                 earlier.append(self._advance(name, trip, self.speed * seconds, earlier))
                 if not trip.way.length:
-                    ended[name] = True
+                    here, goal = self._here(name), np.array(trip.goal)
+                    near = self.tolerance + 3 * self.robot_radius
+                    ended[name] = bool(lengths(here, goal) <= near)
             elif name not in held and not anyone_drives:
                 trip.barred_for += seconds
                 if trip.barred_for > _PATIENCE:
@@ -133,7 +142,9 @@ class Simulation:
         if start is None or goal is None or np.array_equal(others, trip.tried_among):  # type: ignore[arg-type]
             return None
         trip.tried_among = others
-        way = self._short_of(here, self._roadmap.route(start, goal), goal)
+        if not len(route := self._roadmap.route(start, goal)):
+            return self._up_to_what_is_shut(start, goal, others)
+        way = self._short_of(here, route, goal)
         if way is not None and shapely.dwithin(way, shapely.points(others), 2.1 * radius).any():
             floor = floor_without(self._floor, discs(others, _KEEP_CLEAR * radius))
             end = floor and nearest_site(floor, goal)
@@ -141,6 +152,21 @@ class Simulation:
                 return None
             way = self._short_of(here, Roadmap(floor).route(here, end), goal)
         return way
+
+    def _up_to_what_is_shut(
+        self, start: Array, goal: Array, others: Array
+    ) -> shapely.LineString | None:
+        route = Roadmap(self._believed).route(start, goal) if self._believed else ()
+        if len(route) < 2:
+            return None
+        line = shapely.LineString(route)
+        along = np.arange(0, line.length, _SAMPLE)
+        points = shapely.get_coordinates(shapely.line_interpolate_point(line, along))
+        is_shut = clearances(self._floor.mesh, points, self.robot_radius) < self.robot_radius / 2
+        end = along[is_shut.argmax()] - _SEES_A_DOOR
+        while end > 0 and shapely.dwithin(line.interpolate(end), shapely.points(others), 0.6).any():
+            end -= _SEES_A_DOOR
+        return _part(line, 0, end) if end > _SEES_A_DOOR else None
 
     def _rest(self, name: str) -> Array:
         """Where a robot stands, or will when it has driven its route."""
