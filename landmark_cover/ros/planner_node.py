@@ -145,6 +145,7 @@ class PlannerNode(Node):
     def _stop(self, reply: Reply) -> None:
         self.get_logger().info('stopping the robots; nothing moves until deploy')
         self._coordinator.stop(reply, time.monotonic())
+        self._fleet.command(self._frame())
 
     def _recall(self, reply: Reply) -> None:
         self._follow_parameters()
@@ -155,8 +156,7 @@ class PlannerNode(Node):
 
     def _clear_obstacles(self, reply: Reply) -> None:
         self._follow_parameters()
-        names = self._fleet.deployment.clear_obstacles()
-        reply(True, f'no longer in the way: {", ".join(names)}' if names else 'there were none')
+        self._coordinator.clear_obstacles(reply)
 
     def _collect(self) -> None:
         for outcome in self._worker.outcomes():
@@ -176,8 +176,8 @@ class PlannerNode(Node):
     def _tick(self) -> None:
         now, coordinator = time.monotonic(), self._coordinator
         self._follow_parameters()
-        source = coordinator.shown.source if coordinator.shown else self._source.map
-        self._fleet.tick(source.frame if source else None)
+        for name, scan in self._fleet.tick(self._frame()):
+            coordinator.take_scan(name, scan)
         coordinator.tick(now)
         self._editing.link.tick()
         if mission := coordinator.mission:
@@ -185,6 +185,10 @@ class PlannerNode(Node):
         changed = self._status.log_changes(coordinator.deployment)
         if changed or now - self._reported_at > _REPORT_EVERY:
             self._report()
+
+    def _frame(self) -> str | None:
+        source = self._coordinator.shown.source if self._coordinator.shown else self._source.map
+        return source.frame if source else None
 
     def _follow_parameters(self) -> None:
         options = self._options.current

@@ -42,15 +42,16 @@ def driving(client, name, puppet):
 
 
 class Puppet:
-    def __init__(self, client, name, pose=None, is_active=True):
+    def __init__(self, client, name, pose=None, is_active=True, action='navigate_to_pose'):
         self.is_active, self.heard, self.handles = is_active, [], []
+        name = name.rstrip('/')
         self._poses = client.create_publisher(
             PoseWithCovarianceStamped, f'{name}/amcl_pose', LATCHED
         )
         self._other_status = client.create_publisher(
             GoalStatusArray, f'{name}/navigate_through_poses/_action/status', LATCHED
         )
-        self._ends, action = [], f'{name}/navigate_to_pose'
+        self._ends, action = [], f'{name}/{action}'
         self._server = ActionServer(
             client,
             Fibonacci,
@@ -75,10 +76,11 @@ class Puppet:
     def was_cancelled(self):
         return self.handles[-1].status == GoalStatus.STATUS_CANCELED
 
-    def move(self, *pose, variance=0.0):
+    def move(self, *pose, variance=0.0, across=None):
         message = PoseWithCovarianceStamped()
         message.header.frame_id, message.pose.pose = 'map', pose_message(Pose(*pose))
         message.pose.covariance[0] = variance
+        message.pose.covariance[7] = variance if across is None else across
         self._poses.publish(message)
 
     def navigate_through_poses(self, is_active):

@@ -12,7 +12,7 @@ pytest.importorskip('test_msgs', reason='test_msgs is missing: install the extra
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from puppets import Puppet, driving, in_state, pause, publish_map, start
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import BatteryState
+from sensor_msgs.msg import BatteryState, LaserScan
 from std_msgs.msg import Empty
 from std_srvs.srv import SetBool
 
@@ -78,8 +78,8 @@ def test_a_restart_a_jump_another_navigator_and_odd_batteries(client):
     assert client.call('stop').message.startswith('stopped 1 robot')
     assert robot.was_cancelled
 
-    robot.move(*(goal := robot.heard[0]))
     restart(node)
+    robot.move(*(goal := robot.heard[0]))
     in_state(client, 'swarm', 'in place')
     assert client.call('deploy').success
 
@@ -87,6 +87,9 @@ def test_a_restart_a_jump_another_navigator_and_odd_batteries(client):
     in_state(client, 'robot', 'pose in doubt')
     robot.move(*goal)
     in_state(client, 'robot', 'arrived')
+    robot.move(*goal, variance=1.1**2, across=0.1**2)  # as in a corridor
+    pause(client, 0.8)
+    assert client.value('robot') == 'arrived'
     robot.move(*goal, variance=4.0)
     client.wait('doubt', lambda: 'uncertain by 2.0 m' in client.value('robot', 'cause'))
     robot.move(*goal)
@@ -136,3 +139,35 @@ def test_nobody_is_lost_when_simulated_time_begins_or_starts_again(client, tmp_p
     timer = client.create_timer(0.1, lambda: set_clock(5 + 5 * (time.monotonic() - began)))
     in_state(client, 'robot', 'lost')
     timer.cancel()
+
+
+def test_one_robot_in_the_root_namespace_with_a_laser_a_battery_and_an_undock(client):
+    robot = Puppet(client, '/', (9, 1))
+    publish_map(client)
+    options = {'battery_topic': 'platform/bms/state', 'heartbeat_type': 'sensor_msgs/LaserScan'}
+    client.start('planner_node', robots=['/'], heartbeat_topic='scan', **options)
+    scans = client.create_publisher(LaserScan, '/scan', 1)
+    batteries = client.create_publisher(BatteryState, '/platform/bms/state', 1)
+    scan = LaserScan(angle_min=0.6, angle_increment=0.01, range_max=12.0)
+    scan.header.frame_id, battery = 'base_link', BatteryState()
+    scan.ranges = [1 / math.sin(0.6 + 0.01 * beam) for beam in range(190)]
+    client.create_timer(0.1, lambda: (scans.publish(scan), batteries.publish(battery)))
+    in_state(client, 'the_robot', 'spare')
+    pause(client, 1)
+    assert (client.value('the_robot'), client.value('the_robot', 'battery')) == ('spare', '')
+    battery.percentage = 0.5
+    client.wait('its battery', lambda: client.value('the_robot', 'battery') == '0.50')
+
+    right, scan.ranges = scan.ranges, [4.0] * 190
+    client.wait('doubt', lambda: 'pass through walls' in client.value('the_robot', 'cause'))
+    scan.ranges = right
+    in_state(client, 'the_robot', 'spare')
+    assert client.call('deploy').success
+    driving(client, 'the_robot', robot)
+    assert client.call('stop').success
+
+    undock = Puppet(client, '/', action='undock_robot')
+    undock.give_goal()
+    in_state(client, 'the_robot', 'following another goal')
+    assert client.call('stop').message.startswith('stopped 1 robot;')
+    assert undock.was_cancelled

@@ -27,7 +27,7 @@ def test_a_swarm_deploys_loses_two_robots_and_recovers(client):
         heartbeat_topic='heartbeat',
         heartbeat_timeout=3,
     )
-    client.start('simulator_node', robots=ROBOTS, speed=25, late=ROBOTS[:10], late_by=5)
+    client.start('simulator_node', robots=ROBOTS, speed=25, late=ROBOTS[:10], late_by=1000)
     client.wait(
         'poses and a plan', lambda: client.plans and in_state(client, 'spare') == set(ROBOTS)
     )
@@ -38,6 +38,7 @@ def test_a_swarm_deploys_loses_two_robots_and_recovers(client):
     client.wait(
         'a late robot', lambda: in_state(client, 'waiting for a listener') & set(ROBOTS[:10])
     )
+    assert client.set('late_by', 0, node='swarm_simulator').successful
     client.wait('arrival', client.swarm_is_in_place)
     placed = in_state(client, 'arrived')
     assert len(placed) >= 8

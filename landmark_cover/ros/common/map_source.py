@@ -17,6 +17,7 @@ from landmark_cover.maps.formats.shapes import parse_shapes
 from landmark_cover.maps.load import Map, grid_of, load_map
 from landmark_cover.settings import Settings
 
+from .mailbox import Mailbox
 from .messages import LATCHED, fingerprint, grid_from, grid_message, shapes_from
 
 try:
@@ -25,36 +26,41 @@ except ImportError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
 
 
-def _subscribe_to_any(
-    node: Node, kind: Any, topic: str, callback: Callable[[Any], None]
-) -> list[Any]:
-    """Hear latched and volatile publishers alike. A latched message may arrive twice."""
-    unwarned = SubscriptionEventCallbacks(use_default_callbacks=False)  # a mismatch is expected
-    return [
-        node.create_subscription(kind, topic, callback, LATCHED, event_callbacks=unwarned),
-        node.create_subscription(kind, topic, callback, 1),
-    ]
-
-
 class Input:
-    """A subscription to latched and volatile publishers, whose topic can be changed."""
+    """A subscription to latched and volatile publishers, whose topic can be changed.
+
+    A latched message may arrive twice. With a `mailbox`, messages wait in that.
+    """
 
     def __init__(
-        self, node: Node, kind: Any, topic: str, callback: Callable[[str, Any], None]
+        self,
+        node: Node,
+        kind: Any,
+        topic: str,
+        callback: Callable[[str, Any], None],
+        mailbox: Mailbox | None = None,
     ) -> None:
         self.topic = ''
-        self._node, self._kind, self._callback = node, kind, callback
+        self._node, self._kind, self._callback, self._mailbox = node, kind, callback, mailbox
         self._subscriptions: list[Any] = []
         self.move_to(topic)
 
     def move_to(self, topic: str) -> None:
-        if topic != self.topic:
-            self.close()
-            self.topic, take = topic, functools.partial(self._callback, topic)
-            self._subscriptions = _subscribe_to_any(self._node, self._kind, topic, take)
+        if topic == self.topic:
+            return
+        self.close()
+        self.topic, take = topic, functools.partial(self._callback, topic)
+        subscribe = self._mailbox.subscribe if self._mailbox else self._node.create_subscription
+        unwarned = SubscriptionEventCallbacks(use_default_callbacks=False)  # a mismatch is expected
+        self._subscriptions = [
+            subscribe(self._kind, topic, take, LATCHED, event_callbacks=unwarned),
+            subscribe(self._kind, topic, take, 1),
+        ]
 
     def close(self) -> None:
-        while self._subscriptions:
+        if self._mailbox:
+            self._mailbox.close()
+        while self._subscriptions and not self._mailbox:
             self._node.destroy_subscription(self._subscriptions.pop())
 
 

@@ -16,8 +16,8 @@ from landmark_cover.settings import Checked, NodeSettings, specs
 Table = TypeVar('Table', bound=Checked)
 
 _NAME = re.compile(r'(?=.{,100}$)[A-Za-z_]\w*(/[A-Za-z_]\w*)*', re.ASCII)
-_TOPIC_PARTS = ('robots', 'pose_topic', 'heartbeat_topic')
-_OPTIONAL = ('heartbeat_topic', 'cloud_topic')
+_TOPIC_PARTS = ('robots', 'pose_topic', 'heartbeat_topic', 'scan_topic', 'battery_topic')
+_OPTIONAL = ('heartbeat_topic', 'scan_topic', 'battery_topic', 'cloud_topic')
 _TOPICS = ('map_topic', 'keepout_topic', 'cloud_topic')
 
 
@@ -69,7 +69,7 @@ class Parameters(Generic[Table]):
 def _check_topic_parts(name: str, value: Any) -> None:
     if name not in _TOPIC_PARTS + _TOPICS or (name in _OPTIONAL and not value):
         return
-    for part in value if name == 'robots' else [value]:
+    for part in set(value) - {'/'} if name == 'robots' else [value]:
         if not _NAME.fullmatch(part.removeprefix('/') if name in ('robots', *_TOPICS) else part):
             raise InputError(
                 f'{name} has "{part}", which cannot be part of a topic name; use '

@@ -5,6 +5,7 @@ from __future__ import annotations
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
+from landmark_cover.common.memo import Memo
 from landmark_cover.fleet.coordinator import Coordinator
 from landmark_cover.fleet.diagnostics import (
     CORRECTING,
@@ -13,6 +14,7 @@ from landmark_cover.fleet.diagnostics import (
     Level,
     of_robot,
     of_swarm,
+    site_warnings,
 )
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.duties import GoHome
@@ -34,9 +36,11 @@ class Status:
         self.last_error, self.failing = '', False
         self._node = node
         self._publisher = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
+        self._messages = Memo()  # they are slow to make
         self._logged: set[str] = set()
         self._states: dict[str, State] = {}
         self._swarm_state = ''
+        self._warned: set[str] = set()
         self._unrelieved: set[str] = set()
 
     def error(self, message: str) -> None:
@@ -105,13 +109,16 @@ class Status:
         if robots := coordinator.deployment.robots:
             statuses.append(self._status('swarm', swarm := of_swarm(coordinator)))
             statuses += [self._status(name, of_robot(robot)) for name, robot in robots.items()]
-            self._log_shortfall(swarm)
+            self._log_shortfall(swarm, site_warnings(coordinator))
             self._log_missing_relief(coordinator.deployment)
         array = DiagnosticArray(status=statuses)
         array.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(array)
 
-    def _log_shortfall(self, swarm: Diagnostic) -> None:
+    def _log_shortfall(self, swarm: Diagnostic, warnings: list[str]) -> None:
+        for warning in sorted(set(warnings) - self._warned):
+            self._node.get_logger().warning(printable(warning))
+        self._warned = set(warnings)
         state = str(swarm.values['state'])
         if state != self._swarm_state and state in (CORRECTING, SHORT):
             self._node.get_logger().warning(swarm.message)
@@ -127,6 +134,9 @@ class Status:
         self._unrelieved = waiting
 
     def _status(self, part: str, condition: Diagnostic) -> DiagnosticStatus:
+        return self._messages.get(part, repr(condition), lambda: self._message(part, condition))
+
+    def _message(self, part: str, condition: Diagnostic) -> DiagnosticStatus:
         name = self._node.get_fully_qualified_name()
         return DiagnosticStatus(
             level=_LEVELS[condition.level],

@@ -11,8 +11,10 @@ from action_msgs.srv import CancelGoal
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from landmark_cover.fleet.dispatch.nav2_goals import GoalState, Nav2Goals
+from landmark_cover.fleet.dispatch.nav2_goals import STOPPED_ACTIONS, GoalState, Nav2Goals
 from landmark_cover.ros.common.clock import seconds
+from landmark_cover.ros.common.mailbox import Mailbox
+from landmark_cover.settings.node import topic_of
 
 STATUS_TOPIC = 'navigate_to_pose/_action/status'
 CANCEL_SERVICE = 'navigate_to_pose/_action/cancel_goal'
@@ -34,19 +36,21 @@ class ActionLink:
         self, node: Node, robot: str, navigation: Nav2Goals, now: Callable[[], float]
     ) -> None:
         self._node, self._navigation, self._now = node, navigation, now
-        self._status = node.create_subscription(
-            GoalStatusArray, f'{robot}/{STATUS_TOPIC}', self._hear, _STATUS_QOS
+        self._robot, self.mailbox = robot, Mailbox(node)
+        self._status = self.mailbox.subscribe(
+            GoalStatusArray, topic_of(robot, STATUS_TOPIC), self._hear, _STATUS_QOS
         )
         self._others = {
-            action: node.create_subscription(
+            action: self.mailbox.subscribe(
                 GoalStatusArray,
-                f'{robot}/{action}/_action/status',
+                topic_of(robot, f'{action}/_action/status'),
                 functools.partial(self._hear_other, action),
                 _STATUS_QOS,
             )
-            for action in _OTHER_ACTIONS
+            for action in _OTHER_ACTIONS + STOPPED_ACTIONS
         }
-        self._client = node.create_client(CancelGoal, f'{robot}/{CANCEL_SERVICE}')
+        self._client = node.create_client(CancelGoal, topic_of(robot, CANCEL_SERVICE))
+        self._other_clients: dict[str, Any] = {}
         self._calls: dict[bytes, Any] = {}  # unanswered, by goal
 
     def servers(self) -> int:
@@ -68,10 +72,16 @@ class ActionLink:
             self._calls[goal] = self._client.call_async(request)
             self._calls[goal].add_done_callback(lambda call: self._answered(goal, call.result()))
 
+    def cancel_all(self, action: str) -> None:
+        """Its status shows whether that has worked."""
+        client = self._other_clients[action]
+        if client.service_is_ready():
+            client.remove_pending_request(client.call_async(CancelGoal.Request()))
+
     def destroy(self) -> None:
-        for subscription in (self._status, *self._others.values()):
-            self._node.destroy_subscription(subscription)
-        self._node.destroy_client(self._client)
+        self.mailbox.close()
+        for client in (self._client, *self._other_clients.values()):
+            self._node.destroy_client(client)
 
     def _hear(self, message: GoalStatusArray) -> None:
         entries = sorted(message.status_list, key=_stamp)
@@ -87,6 +97,9 @@ class ActionLink:
     def _hear_other(self, action: str, message: GoalStatusArray) -> None:
         if any(entry.status not in _ENDS for entry in message.status_list):
             self._navigation.other_actions.add(action)
+            if action in STOPPED_ACTIONS and action not in self._other_clients:
+                service = topic_of(self._robot, f'{action}/_action/cancel_goal')
+                self._other_clients[action] = self._node.create_client(CancelGoal, service)
         else:
             self._navigation.other_actions.discard(action)
 

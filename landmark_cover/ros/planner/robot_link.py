@@ -1,4 +1,4 @@
-"""The topics of one robot: its pose, heartbeat, battery and actions in, and its goals out."""
+"""The topics of one robot: its pose, scan, heartbeat, battery and actions in, and its goals out."""
 
 from __future__ import annotations
 
@@ -7,23 +7,29 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import PoseStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
-from rclpy.qos import qos_profile_sensor_data
-from sensor_msgs.msg import BatteryState
+from rclpy.qos import QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
+from sensor_msgs.msg import BatteryState, LaserScan
 from std_msgs.msg import Header
 
 from landmark_cover.fleet.dispatch.deployment import Deployment
+from landmark_cover.fleet.site.scans import Scan
+from landmark_cover.maps.frame import Origin
 from landmark_cover.model.plan_parts import Pose
-from landmark_cover.ros.common.clock import RobotClock
+from landmark_cover.ros.common.mailbox import Mailbox
 from landmark_cover.ros.common.messages import pose_message
+from landmark_cover.settings import NodeSettings
+from landmark_cover.settings.node import topic_of
 
 from .nav2_action import ActionLink
 from .robot_pose import PoseSource
 from .tf_frames import Frames
 
-_FULLEST = 1.5  # a percentage above this is on the scale of 0 to 100, as some drivers have it
+_NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+_MOST_BEAMS = 360
 
 
 class RobotLink:
@@ -33,32 +39,45 @@ class RobotLink:
         name: str,
         deployment: Deployment,
         frames: Frames,
-        clock: RobotClock,
         on_error: Callable[[str], None],
     ) -> None:
         self._node, self._name, self._deployment = node, name, deployment
-        self._clock, self._on_error = clock, on_error
-        self._robot = deployment.followed[name]
-        self.action = ActionLink(node, name, self._robot.driver.nav2, clock.now)
-        self._goals = node.create_publisher(PoseStamped, f'{name}/goal_pose', 1)
+        self._robot, self._frames, self._on_error = deployment.followed[name], frames, on_error
+        self.action = ActionLink(node, name, self._robot.driver.nav2, lambda: deployment.now)
+        self.is_listening = False
+        self._goals = node.create_publisher(PoseStamped, topic_of(name, 'goal_pose'), 1)
         self._pose = PoseSource(node, name, deployment, frames, on_error)
-        self._battery = node.create_subscription(
-            BatteryState, f'{name}/battery_state', self._take_battery, qos_profile_sensor_data
-        )
-        self._full_battery = 1.0
-        self._heartbeat_topic = ''  # that a publisher was found for
-        self._heartbeats: Any = None
+        self._batteries, self._scans, self._heartbeats = (Mailbox(node) for _ in range(3))
+        self._topics: tuple[str, ...] = ()
+        self._has_heartbeat = False
+        self._scan: LaserScan | None = None
+        self._said: set[str] = set()
 
-    @property
-    def is_listening(self) -> bool:
-        return self._goals.get_subscription_count() > 0
-
-    def update(self, frame: str | None, now: float) -> None:
+    def update(self, frame: str | None) -> None:
         """Follow the settings, and pass on what is new. `frame` is the map's, once there is one."""
-        self._listen_for_heartbeat(self._deployment.settings.heartbeat_topic)
-        self._robot.driver.count_servers(self.action.servers(), now)
+        self._subscribe(self._deployment.settings)
+        self._robot.driver.count_servers(self.action.servers(), self._deployment.now)
+        self.is_listening = self._goals.get_subscription_count() > 0
+        for mailbox in (self.action.mailbox, self._batteries, self._heartbeats):
+            mailbox.deliver()
         self.action.forget_dead_servers()
-        self._pose.update(frame, now)
+        self._pose.update(frame, self._deployment.now)
+
+    def scan(self, frame: str) -> Scan | None:
+        """The newest, if one has come since the last call and the robot is at rest."""
+        self._scans.deliver()
+        message, self._scan, now = self._scan, None, self._deployment.now
+        if message is None:
+            return None
+        self._robot.presence.scan_heard = now
+        ranges, step = np.array(message.ranges, float), len(message.ranges) // _MOST_BEAMS or 1
+        angles = message.angle_min + message.angle_increment * np.arange(len(ranges))
+        is_hit = (ranges > max(message.range_min, 0)) & (ranges < 0.99 * message.range_max)
+        is_hit &= np.isfinite(angles)
+        points = (ranges[is_hit] * np.array([np.cos(angles[is_hit]), np.sin(angles[is_hit])])).T
+        points = np.vstack([(0, 0), points[::step]])
+        placed = self._placed(points, message.header.frame_id.lstrip('/'), frame)
+        return None if placed is None else Scan(placed[0], placed[1:])
 
     def send(self, goal: Pose, frame: str) -> None:
         # Stamp zero means "the latest transform", on simulated and wall clocks alike.
@@ -69,51 +88,75 @@ class RobotLink:
 
     def destroy(self) -> None:
         self._pose.destroy()
-        self._listen_for_heartbeat('')
         self.action.destroy()
-        self._node.destroy_subscription(self._battery)
+        for mailbox in (self._batteries, self._scans, self._heartbeats):
+            mailbox.close()
         self._node.destroy_publisher(self._goals)
 
-    def _take_battery(self, message: BatteryState) -> None:
-        level = message.percentage
-        if math.isnan(level) or not 0 <= level <= 100:  # it was not measured
-            return
-        if level > _FULLEST * self._full_battery:
-            self._full_battery = 100.0
-            self._node.get_logger().warning(
-                f'{self._name} gives its battery as {level:g}, where 1 is full; '
-                'taking its figures for per cent'
-            )
-        if self._name in self._deployment.followed:
-            level = round(level / self._full_battery, 6)  # a float32's 0.8 may be just below 0.8
-            is_charging = message.power_supply_status == message.POWER_SUPPLY_STATUS_CHARGING
-            self._robot.battery.is_charging = is_charging
-            self._deployment.report_battery(self._name, level)
+    def _placed(self, points: np.ndarray, laser: str, frame: str) -> np.ndarray | None:
+        """A laser may be mounted backwards or upside down, so its place is never guessed."""
+        base, pose = self._deployment.settings.base_frame, self._robot.localization.reported
+        if found := self._frames.locate(self._name, laser, frame):
+            return points @ found.matrix[:2, :2].T + found.matrix[:2, 3]
+        if pose and laser.rpartition('/')[2] == base.lstrip('/'):
+            return Origin(*pose).to_map(points)
+        if pose:
+            self._say_once(f'TF does not place the laser of {self._name}, so its scans are unused')
+        return None
 
-    def _listen_for_heartbeat(self, wanted: str) -> None:
-        """Subscribe once a publisher shows what the topic's type is."""
-        if wanted == self._heartbeat_topic:
-            return
-        if self._heartbeats is not None:
-            self._node.destroy_subscription(self._heartbeats)
-        self._heartbeats, self._heartbeat_topic, topic = None, '', f'{self._name}/{wanted}'
-        node = self._node
-        publishers = wanted and node.get_publishers_info_by_topic(node.resolve_topic_name(topic))
-        if not publishers:
-            return
-        self._heartbeat_topic = wanted
-        module, _, kind = publishers[0].topic_type.replace('/', '.').rpartition('.')
-        try:
-            message_type = getattr(importlib.import_module(module), kind)
-        except (ImportError, AttributeError, ValueError):
-            self._on_error(
-                f'{topic}: its type {publishers[0].topic_type} is not installed here; '
-                'install it, or choose another heartbeat_topic'
-            )
-            return
-        self._heartbeats = node.create_subscription(
-            message_type, topic, self._beat, qos_profile_sensor_data, raw=True
+    def _say_once(self, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            self._node.get_logger().warning(text)
+
+    def _subscribe(self, settings: NodeSettings) -> None:
+        battery, scan, heartbeat = (
+            settings.battery_topic,
+            settings.scan_topic,
+            settings.heartbeat_topic,
         )
+        if (topics := (battery, scan, heartbeat, settings.heartbeat_type)) != self._topics:
+            self._topics, self._has_heartbeat, self._robot.presence.scan_heard = topics, False, None
+            for mailbox in (self._batteries, self._scans, self._heartbeats):
+                mailbox.close()
+            if battery:
+                topic, qos = topic_of(self._name, battery), qos_profile_sensor_data
+                self._batteries.subscribe(BatteryState, topic, self._take_battery, qos)
+            if scan:
+                self._scans.subscribe(LaserScan, topic_of(self._name, scan), self._keep, _NEWEST)
+        if heartbeat and not self._has_heartbeat:
+            self._listen_for_heartbeat(topic_of(self._name, heartbeat), settings.heartbeat_type)
 
-    def _beat(self, _: bytes) -> None:
-        self._robot.presence.heard = self._clock.now()
+    def _keep(self, message: LaserScan) -> None:
+        self._scan = message
+
+    def _take_battery(self, message: BatteryState) -> None:
+        is_blank = not (message.percentage or message.voltage or message.present)
+        is_charging = message.power_supply_status == message.POWER_SUPPLY_STATUS_CHARGING
+        reading = math.nan if is_blank else message.percentage
+        self._deployment.report_battery(self._name, reading, is_charging)
+        if self._robot.battery.is_per_cent:
+            self._say_once(f'{self._name} gives its battery as over 1; taking that for per cent')
+
+    def _listen_for_heartbeat(self, topic: str, type_name: str) -> None:
+        """Without the name of its type, subscribe once a publisher shows that."""
+        node = self._node
+        if not type_name:
+            if not (
+                publishers := node.get_publishers_info_by_topic(node.resolve_topic_name(topic))
+            ):
+                return
+            type_name = publishers[0].topic_type
+        self._has_heartbeat = True
+        package, kind = type_name.split('/')[0], type_name.split('/')[-1]
+        try:
+            message_type = getattr(importlib.import_module(f'{package}.msg'), kind)
+            self._heartbeats.subscribe(message_type, topic, self._beat, _NEWEST, raw=True)
+        except (ImportError, AttributeError, ValueError, TypeError, RuntimeError):
+            self._on_error(
+                f'{topic}: its type {type_name} is not installed here, or is not that of the '
+                'topic; install it, or change heartbeat_topic or heartbeat_type'
+            )
+
+    def _beat(self, _: Any) -> None:
+        self._robot.presence.heard = self._deployment.now

@@ -13,8 +13,10 @@ from landmark_cover.errors import InputError
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.poses import distance, yaw_difference
 from landmark_cover.model.plan_parts import Pose
+from landmark_cover.ros.common.mailbox import Mailbox
 from landmark_cover.ros.common.map_source import Input
 from landmark_cover.ros.common.messages import frame_of, pose_from
+from landmark_cover.settings.node import topic_of
 
 from .tf_frames import Frames
 
@@ -34,9 +36,11 @@ class PoseSource:
     ) -> None:
         self._node, self._name, self._deployment = node, name, deployment
         self._robot, self._frames, self._on_error = deployment.followed[name], frames, on_error
-        self._poses = Input(node, PoseWithCovarianceStamped, self._topic, self._keep)
-        self._initial_poses = node.create_subscription(
-            PoseWithCovarianceStamped, f'{name}/initialpose', self._take_initial_pose, 1
+        self._mail, self._initial_poses = Mailbox(node), Mailbox(node)
+        kind = PoseWithCovarianceStamped
+        self._poses = Input(node, kind, self._topic, self._keep, self._mail)
+        self._initial_poses.subscribe(
+            kind, topic_of(name, 'initialpose'), self._take_initial_pose, 1
         )
         self._frame: str | None = None  # the map's
         self._message: PoseWithCovarianceStamped | None = None  # the newest, until it is used
@@ -47,11 +51,14 @@ class PoseSource:
 
     @property
     def _topic(self) -> str:
-        return f'{self._name}/{self._deployment.settings.pose_topic}'
+        return topic_of(self._name, self._deployment.settings.pose_topic)
 
     def update(self, frame: str | None, now: float) -> None:
         robot, node, self._frame = self._robot, self._node, frame
         self._poses.move_to(self._topic)
+        self._frames.read(self._name)
+        self._initial_poses.deliver()
+        self._mail.deliver()
         if not (robot.driver.nav2.present or robot.driver.is_listening):  # else it is plainly there
             publishers = node.count_publishers(node.resolve_topic_name(self._topic))
             robot.presence.has_pose_publisher = publishers > 0
@@ -63,7 +70,7 @@ class PoseSource:
 
     def destroy(self) -> None:
         self._poses.close()
-        self._node.destroy_subscription(self._initial_poses)
+        self._initial_poses.close()
 
     def _by_tf(self, frame: str, now: float) -> Pose | None:
         base = self._deployment.settings.base_frame.lstrip('/')
@@ -110,9 +117,14 @@ class PoseSource:
 
 
 def _standard_deviation(message: PoseWithCovarianceStamped) -> float:
-    """Of the position, in its worst direction. A covariance that is NaN says nothing."""
+    """Of the position, in its best direction, or half of that in its worst if that is more.
+
+    Along a plain corridor, a localizer that is right is still unsure by a metre. A covariance that
+    is NaN says nothing.
+    """
     xx, xy, yy = (float(message.pose.covariance[index]) for index in (0, 1, 7))
-    variance = (xx + yy) / 2 + math.hypot((xx - yy) / 2, xy)
     if math.inf in (xx, yy):
         return math.inf
+    mean, half_range = (xx + yy) / 2, math.hypot((xx - yy) / 2, xy)
+    variance = max(mean - half_range, (mean + half_range) / 4)
     return math.sqrt(variance) if variance > 0 else 0.0

@@ -15,6 +15,8 @@ from transforms3d.quaternions import quat2mat
 from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
 from landmark_cover.model.plan_parts import Pose
+from landmark_cover.ros.common.mailbox import Mailbox
+from landmark_cover.settings.node import ROOT_ROBOT
 
 try:
     from tf2_msgs.msg import TFMessage
@@ -26,6 +28,7 @@ else:
 
 # Only the newest transforms matter, so a busy node drops the others rather than fall behind.
 _MOVING = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
+_ALL_MOVING = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 _STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _SHARED = ''  # the namespace of /tf
 _AGREE = 1e-3  # metres, or entries of a rotation matrix
@@ -55,15 +58,13 @@ class _Tree:
     def __init__(self, node: Node, namespace: str) -> None:
         self.buffer = Buffer()
         self._parents: dict[str, str] = {}
-        self.subscriptions = [
-            node.create_subscription(
-                TFMessage, f'{namespace}/{topic}', functools.partial(self._feed, store), qos
-            )
-            for topic, store, qos in (
-                ('tf', self.buffer.set_transform, _MOVING),
-                ('tf_static', self.buffer.set_transform_static, _STATIC),
-            )
-        ]
+        self.mailbox = Mailbox(node)
+        for topic, store, qos in (
+            ('tf', self.buffer.set_transform, _MOVING if namespace else _ALL_MOVING),
+            ('tf_static', self.buffer.set_transform_static, _STATIC),
+        ):
+            feed = functools.partial(self._feed, store)
+            self.mailbox.subscribe(TFMessage, f'{namespace}/{topic}', feed, qos)
 
     def newest(self, target: str, source: str) -> Transform | None:
         try:
@@ -105,20 +106,26 @@ class Frames:
 
     def follow(self, robots: Collection[str], now: float) -> None:
         """Listen to the trees of these robots, and of no others."""
-        wanted = {_SHARED, *robots} if HAS_TF else set()
+        wanted = {_SHARED, *robots} - {ROOT_ROBOT} if HAS_TF else set()
         for name in self._trees.keys() - wanted:
-            for subscription in self._trees.pop(name).subscriptions:
-                self._node.destroy_subscription(subscription)
+            self._trees.pop(name).mailbox.close()
         for name in wanted - self._trees.keys():
             self._trees[name] = _Tree(self._node, name)
         if now < self._then:  # a simulation was restarted, and a buffer refuses older transforms
             for tree in self._trees.values():
                 tree.buffer.clear()
         self._then = now
+        self.read(_SHARED)
+
+    def read(self, robot: str) -> None:
+        """Take what has come for its tree."""
+        if robot in self._trees:
+            self._trees[robot].mailbox.deliver()
 
     def locate(self, robot: str, base_frame: str, frame: str) -> Transform | None:
         """On the shared tree, only a frame with the robot's name in front can be its own."""
-        named = f'{robot.lstrip("/")}/{base_frame}'
+        prefix = '' if robot == ROOT_ROBOT else f'{robot.lstrip("/")}/'
+        named = prefix + base_frame.removeprefix(prefix)
         for tree, base in ((robot, base_frame), (robot, named), (_SHARED, named)):
             if tree in self._trees and (found := self._trees[tree].newest_pose(frame, base)):
                 return found
