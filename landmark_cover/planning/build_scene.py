@@ -268,4 +268,6 @@ def _budget(settings: Settings, inputs: Inputs, fixed: int) -> int:
             'and they count; raise it'
         )
     budget = settings.max_sensors or 10 * limits.MAX_SENSORS
+    if settings.max_robots:
+        budget = min(budget, fixed + settings.max_robots)
     return budget if inputs.robots is None else min(budget, fixed + inputs.robots)

@@ -74,7 +74,7 @@ def _check(
     if saved and settings.keep_hot_spots:
         inputs = dataclasses.replace(inputs, hot_spots=(*hot_spots_of(saved), *inputs.hot_spots))
     given = dataclasses.replace(inputs, fixed=_poses(mounted), mounted=mounted, robots=None)
-    scene = build_scene(source, dataclasses.replace(settings, max_sensors=0), given)
+    scene = build_scene(source, dataclasses.replace(settings, max_sensors=0, max_robots=0), given)
     if saved and (saved.area_seen_over or saved.area_overhung) and not scene.region.heights:
         notes.append(
             'the plan was made with heights, and is checked without; give the same '

@@ -71,6 +71,13 @@ class Settings(HeightSettings):
     max_sensors: int = setting(
         'integer', 0, 'Budget, counting relays and fixed sensors; 0 for none.', 0, 1_000_000
     )
+    max_robots: int = setting(
+        'integer',
+        0,
+        'The robots that there are; fixed sensors do not count. 0 for no limit.',
+        0,
+        1_000_000,
+    )
     solver: str = setting(
         'choice',
         'refine',

@@ -146,6 +146,15 @@ def test_a_budget_gives_a_partial_plan_whose_prefixes_are_good(solver, connect):
     assert result.curve[-1] == pytest.approx(result.coverage, abs=2e-6)
 
 
+def test_max_robots_does_not_count_fixed_sensors():
+    fixed = Inputs(fixed=[(1, 1, 0), (19, 11, 0)])
+    result = plan(HALL, Settings(sensing_radius=3, max_robots=3, connect=False), fixed)
+    assert (result.status, result.fixed, len(result.nodes)) == ('partial', 2, 5)
+    assert 'only 3 robots' in result.reason
+    both = Settings(sensing_radius=3, max_robots=3, max_sensors=4, connect=False)
+    assert len(plan(HALL, both, fixed).nodes) == 4
+
+
 def test_fixed_sensors_that_suffice_get_no_company():
     result = plan(shapely.box(0, 0, 5, 5), inputs=Inputs(fixed=[(0, 0, 0)]))
     assert (result.sensors, result.fixed, result.coverage) == (((0, 0, 0),), 1, 1.0)
