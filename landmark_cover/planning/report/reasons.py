@@ -25,6 +25,8 @@ def why_no_more(scene: Scene, solution: Solution) -> str:
         reasons.append(
             f'the budget of {problem.budget} (max_sensors) is spent'
             if by_setting
+            else 'there is only 1 robot to place'
+            if problem.budget == len(problem.fixed) + 1
             else f'there are only {problem.budget - len(problem.fixed)} robots to place'
         )
     return '; '.join(reasons)

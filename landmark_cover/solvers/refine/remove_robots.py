@@ -27,6 +27,7 @@ class Effort:
 
 # Annealing with errors steers by a rough margin, so it often ends with a robot too many.
 AFTER_ANNEALING = Effort(rounds=3, failures=2, most_robots=100, least_slack=0.3)
+WITHOUT_ERRORS = Effort(rounds=2, failures=1, most_robots=30, least_slack=0.3)
 AFTER_ADDING = Effort(rounds=5, failures=3)
 AMONG_HELD = Effort(rounds=2, failures=5)
 WHILE_TOO_MANY = Effort(rounds=6, failures=10, releases=10)

@@ -21,7 +21,7 @@ from .connect import connect
 from .cover import ROUGH_EFFORT, cover, link_and_anneal
 from .move_robots import move
 from .relay_roles import solution_of
-from .remove_robots import AFTER_ADDING, AFTER_ANNEALING, AMONG_HELD, remove_spares
+from .remove_robots import AFTER_ADDING, AFTER_ANNEALING, AMONG_HELD, WITHOUT_ERRORS, remove_spares
 from .run import Run
 from .shrink_blind_spots import shrink_blind_spots
 from .start import AIMS, Accepted, Start, aims_of, enough_to_stay, once_changed
@@ -126,7 +126,7 @@ def _finished(run: Run, linked: bool) -> Solution:
     aims = run.requirements
     run.requirements = aims.without_places()
     meet_requirements(run)
-    remove_spares(run, 0, AFTER_ANNEALING)
+    remove_spares(run, 0, AFTER_ANNEALING if run.problem.margins.coverage else WITHOUT_ERRORS)
     shrink_blind_spots(run)
     solution = solution_of(run, linked)
     if not aims.asks_for_places:
