@@ -149,6 +149,10 @@ class RobotLink:
             type_name = publishers[0].topic_type
         self._has_heartbeat = True
         package, kind = type_name.split('/')[0], type_name.split('/')[-1]
+        if kind != 'LaserScan' and topic == topic_of(
+            self._name, self._deployment.settings.scan_topic
+        ):
+            self._scans.close()  # a node cannot hear one topic as two types
         try:
             message_type = getattr(importlib.import_module(f'{package}.msg'), kind)
             self._heartbeats.subscribe(message_type, topic, self._beat, _NEWEST, raw=True)
