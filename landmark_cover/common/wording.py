@@ -23,6 +23,12 @@ def counted(number: int, noun: str) -> str:
     return f'{number:,} {noun}{"" if number == 1 else "s"}'
 
 
+def duration(seconds: float) -> str:
+    """Rounded up."""
+    minutes, rest = divmod(math.ceil(seconds), 60)
+    return f'{minutes:,} min {rest} s' if minutes else f'{rest} s'
+
+
 def square_metres(area: float) -> str:
     return f'{area:,.0f} m²' if area >= 10 else f'{area:.2g} m²'
 

@@ -30,6 +30,7 @@ from .plan_parts import (
     Optics,
     PlaceCoverage,
     Pose,
+    Route,
     ZoneCoverage,
     ZoneShape,
 )
@@ -101,6 +102,8 @@ class Plan:
     fresh_count: int | None = None  # the nodes of a fresh plan, when one was last made
     change_since_fresh: float = 0.0  # about the share of the site that has changed since then
     budget_spent: bool = False  # whether it uses all the robots or sensors that it may
+    routes: tuple[Route, ...] = ()  # of a patrol, whose robots start at the last `sensors`
+    revisit: float | None = None  # its longest round, in seconds
     # No part of the plan: whoever draws it leaves the drawing here, for `picture`.
     drawing: Drawing | None = dataclasses.field(default=None, compare=False, repr=False)
 
@@ -175,6 +178,7 @@ class Plan:
             known['sensors'], known['relays'] = _poses(data, 'sensors'), _poses(data, 'relays')
             for name, record in _RECORDS.items():
                 known[name] = tuple(record(**item) for item in data.get(name, ()))
+            known['routes'] = tuple(map(_route, known['routes']))
             known['ids'] = _ids([*data['sensors'], *data.get('relays', ())])
             if changes := data.get('changes'):
                 known['changes'] = Changes(**{key: tuple(ids) for key, ids in changes.items()})
@@ -204,6 +208,7 @@ _OPTIONAL: dict[str, type] = {
     'changes': Changes,
     'fresh_count': int,
     'floor_z': float,
+    'revisit': float,
 }
 _RECORDS: dict[str, Any] = {
     'zones': ZoneCoverage,
@@ -212,6 +217,7 @@ _RECORDS: dict[str, Any] = {
     'places': PlaceCoverage,
     'blind_spots': BlindSpot,
     'bill': BillRow,
+    'routes': Route,
 }
 
 
@@ -308,6 +314,14 @@ def _field(data: dict[str, Any] | None) -> Field | None:
     if not all(0 <= share <= 1 for share in (field.coverage, field.worst, field.met, field.whole)):
         raise ValueError('a share in field is not from 0 to 1')
     return field
+
+
+def _route(route: Route) -> Route:
+    path = tuple((float(x), float(y)) for x, y in route.path)
+    is_closed = len(path) > 1 and path[0] == path[-1] and np.isfinite(path).all()
+    if not is_closed or type(route.robots) is not int or route.robots < 1:
+        raise ValueError('a route needs a path that ends where it starts, and a robot')
+    return Route(path, route.robots, float(route.metres), float(route.seconds))
 
 
 def _frozen(value: Any) -> Any:

@@ -93,3 +93,12 @@ class BillRow(NamedTuple):
     type: str
     count: int  # type: ignore[assignment]  # it hides tuple.count, which nobody needs here
     cost: float  # of them all
+
+
+class Route(NamedTuple):
+    """A loop of a patrol."""
+
+    path: tuple[tuple[float, float], ...]  # it ends where it starts
+    robots: int = 1  # that share it, evenly spaced
+    metres: float = 0.0
+    seconds: float = 0.0  # for one robot to drive it, if it never has to wait

@@ -65,6 +65,9 @@ class Scene:
         kinds = [*map(self.kinds.number, plan.optics), *[NO_SENSOR] * len(plan.relays)]
         return np.column_stack([self.local_nodes(plan), kinds])
 
+    def local_paths(self, plan: Plan) -> list[Array]:
+        return [self.region.origin.to_local(np.array(route.path)) for route in plan.routes]
+
 
 def random_stream(settings: Settings, purpose: str) -> np.random.Generator:
     """Each step draws from a stream of its own, so that none changes another's result."""

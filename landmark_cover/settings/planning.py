@@ -78,6 +78,12 @@ class Settings(HeightSettings):
         0,
         1_000_000,
     )
+    robot_speed: float = setting(
+        'number', 0.3, 'Of a robot on patrol that drives straight, in metres a second.', 0.001, 100
+    )
+    max_revisit: float = setting(
+        'number', math.inf, 'Seconds that a round of a patrol may take; inf for no limit.', 1
+    )
     solver: str = setting(
         'choice',
         'refine',

@@ -9,12 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.common.limits import MAX_SENSORS
 from landmark_cover.common.progress import Progress, quiet
 from landmark_cover.common.wording import rounded_down
+from landmark_cover.model.pose_errors import with_pose_errors
 from landmark_cover.model.problem import Problem
 
 from .coverage.blind_spots import BlindArea
-from .coverage.error_trials import CoverageTrials, PlaceTrials
+from .coverage.error_trials import CoverageTrials, Errors, PlaceTrials
 from .coverage.exact import ExactCoverage, verify, verify_places
 from .network.error_trials import chance_of_a_split, narrow_gaps
 from .network.graph import cut_nodes, pieces_of
@@ -29,6 +31,7 @@ class TrialCounts:
     most: int = 100
     poses: int = 4000  # in all the trials together
     of_places: int = 100
+    most_sensors: int = MAX_SENSORS  # for which landmarks are laid
 
     def for_nodes(self, nodes: int) -> int:
         return min(max(self.poses // max(nodes, 1), self.fewest), self.most)
@@ -46,8 +49,9 @@ class Trials:
         rng: np.random.Generator,
         progress: Progress = quiet,
         counts: TrialCounts = _AS_REPORTED,
+        errors: Errors = with_pose_errors,
     ) -> None:
-        self.counts, self.progress = counts, progress
+        self.counts, self.progress, self._errors = counts, progress, errors
         self.latest: Array | None = None  # losses; a search's next placement loses about as much
         self._problem, self._rng = problem, rng
         self._of_coverage: CoverageTrials | None = None
@@ -59,7 +63,9 @@ class Trials:
     def losses(self, sensors: Array, nodes: int, share: slice = slice(None)) -> Array:
         """The coverage that is lost in each trial, or in this `share` of them."""
         if self._of_coverage is None:
-            self._of_coverage = CoverageTrials(self._problem, nodes, self.new_rng())
+            self._of_coverage = CoverageTrials(
+                self._problem, min(nodes, self.counts.most_sensors), self.new_rng(), self._errors
+            )
         return self._of_coverage.losses(sensors, self.counts.for_nodes(nodes), self.progress, share)
 
     def place_losses(self, sensors: Array) -> Array:
@@ -77,7 +83,7 @@ class Trials:
 
     @cached_property
     def _of_places(self) -> PlaceTrials:
-        return PlaceTrials(self._problem, self.new_rng())
+        return PlaceTrials(self._problem, self.new_rng(), self._errors)
 
 
 class Assessment:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from landmark_cover.common.compiler.jit import kernel
 from landmark_cover.common.compiler.threads import Scratch, cores, on_all_cores, scratch
 from landmark_cover.common.progress import Progress
 from landmark_cover.geometry.mesh import locate_all
-from landmark_cover.model.pose_errors import with_pose_errors
 from landmark_cover.model.problem import KIND, Problem, World, with_kinds
 from landmark_cover.visibility.landmarks.counts import Counts, count, fill_running_gap, new_counts
 from landmark_cover.visibility.landmarks.lattice import (
@@ -31,10 +31,17 @@ _BATCH, _PAIRS = 1024, 500_000  # at a time: views for each core; points times t
 _POINTS_IN_A_GAP, _POINTS_IN_A_PLACE = 40, (800, 20_000)
 
 
+Errors = Callable[[World, Array, int, np.random.Generator], Array]
+"""Gives the poses as they turn out in so many trials, as `with_pose_errors` does."""
+
+
 class CoverageTrials:
     """Estimates the gap that errors add, on landmarks of its own, which no search has fitted."""
 
-    def __init__(self, problem: Problem, sensors: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self, problem: Problem, sensors: int, rng: np.random.Generator, errors: Errors
+    ) -> None:
+        self._errors = errors
         wanted = max(_LANDMARKS_EACH * sensors, _FEWEST_LANDMARKS)
         wanted *= max(_USUAL_EPSILON / problem.epsilon, 1) ** 0.5
         lattice = new_lattice(min(wanted, _MOST_LANDMARKS), rng)
@@ -48,7 +55,7 @@ class CoverageTrials:
         """The gap in each trial, or in a `share` of them, less that with sensors on their goals."""
         world, rng = self._problem.world, np.random.default_rng(self._seed)
         sensors = with_kinds(sensors)
-        stops = with_pose_errors(world, sensors, trials, rng)[share]
+        stops = self._errors(world, sensors, trials, rng)[share]
         poses = np.concatenate([sensors[None], stops])
         poses = poses[:, np.argsort(locate_all(world.mesh, sensors))]  # this order suits the cache
         gaps, each = np.empty(len(poses)), cores() * math.ceil(_BATCH / max(len(sensors), 1))
@@ -116,8 +123,8 @@ def _fill_gaps(
 class PlaceTrials:
     """Likewise for each place, on points of its own."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        places, samples = problem.places, []
+    def __init__(self, problem: Problem, rng: np.random.Generator, errors: Errors) -> None:
+        places, samples, self._errors = problem.places, [], errors
         for number, place in enumerate(places.each):
             count = int(np.clip(_POINTS_IN_A_GAP / place.promised_gap, *_POINTS_IN_A_PLACE))
             samples.append(sample_of(places.demand.subset(places.owner == number), count, rng))
@@ -130,8 +137,8 @@ class PlaceTrials:
     def losses(self, sensors: Array, trials: int, progress: Progress) -> Array:
         """(trial, place): the gap in each trial, less that of the sensors on their goals."""
         world, rng = self._problem.world, np.random.default_rng(self._seed)
-        near = sensors[may_see_places(self._problem, sensors)]
-        poses = np.concatenate([near[None], with_pose_errors(world, near, trials, rng)])
+        near = np.flatnonzero(may_see_places(self._problem, sensors))
+        poses = np.concatenate([sensors[None], self._errors(world, sensors, trials, rng)])[:, near]
         gaps, points = list[Array](), len(self._need)
         for batch in np.array_split(poses, min(len(poses) * points // _PAIRS + 1, len(poses))):
             progress('testing margins', len(gaps) / len(poses))
