@@ -1,0 +1,1 @@
+"""Chooses the routes of a patrol."""
