@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from landmark_cover.output.plot import save_plot
     from landmark_cover.planning.checker import check
     from landmark_cover.planning.measure import measure
+    from landmark_cover.planning.patroller import patrol
     from landmark_cover.planning.planner import plan
     from landmark_cover.planning.restore_scene import scene_of
     from landmark_cover.settings import Settings
@@ -59,6 +60,7 @@ __all__ = [
     'load_plan',
     'measure',
     'parse_shapes',
+    'patrol',
     'plan',
     'save_plot',
     'scene_of',
@@ -87,6 +89,7 @@ _HOMES = {
     'load_plan': 'model.plan',
     'measure': 'planning.measure',
     'parse_shapes': 'maps.formats.shapes',
+    'patrol': 'planning.patroller',
     'plan': 'planning.planner',
     'save_plot': 'output.plot',
     'scene_of': 'planning.restore_scene',

@@ -38,6 +38,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser.add_argument('--version', action='version', version=__version__)
     commands = parser.add_subparsers(dest='command', required=True)
     _add_plan_command(commands, 'plan', 'plan sensors for a map')
+    _add_plan_command(commands, 'patrol', 'plan routes on which a few robots see a whole map')
     _add_plan_command(commands, 'check', 'report what given sensors achieve, without changing them')
     _add_map_command(commands)
     commands.add_parser('compile', help='compile all kernels now, so that no plan has to wait')
@@ -57,7 +58,13 @@ def _add_plan_command(commands: Any, verb: str, summary: str) -> None:
     command.add_argument(
         '--dxf', metavar='FILE', help="export it for CAD, in the map's coordinates"
     )
-    command.add_argument('--csv', metavar='FILE', help='export it as a table, which check can read')
+    command.add_argument('--csv', metavar='FILE', help='export it as a table')
+    if verb == 'patrol':
+        command.add_argument(
+            '--waypoints',
+            metavar='FILE',
+            help="export YAML for Nav2's RViz panel, one for each route",
+        )
     _add_settings(command, tuple(specs(Settings)))
 
 

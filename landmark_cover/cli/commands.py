@@ -41,13 +41,17 @@ def _with_map(args: argparse.Namespace, progress: ProgressLine) -> int:
 
 
 def _plan(args: argparse.Namespace, source: Map, settings: Settings, progress: ProgressLine) -> int:
+    from landmark_cover.output.route_files import routes_csv, waypoint_files
     from landmark_cover.output.summary import summary
 
     if args.command == 'check':
         result = landmark_cover.check(source, args.sensors, settings, progress=progress)
     else:
-        result = landmark_cover.plan(source, settings, progress=progress)
-    check_outputs(args, settings)
+        result = getattr(landmark_cover, args.command)(source, settings, progress=progress)
+    waypoints = waypoint_files(result, args.waypoints) if getattr(args, 'waypoints', '') else {}
+    check_outputs(args, settings, list(waypoints)[1:])
+    for path, content in waypoints.items():
+        write_atomically(path, content)
     if args.out:
         result.save(args.out)
     if args.geojson:
@@ -55,7 +59,7 @@ def _plan(args: argparse.Namespace, source: Map, settings: Settings, progress: P
     if args.csv:
         from landmark_cover.output.sensor_table import to_csv
 
-        write_atomically(args.csv, to_csv(result))
+        write_atomically(args.csv, (routes_csv if result.routes else to_csv)(result))
     if args.dxf:
         from landmark_cover.output.dxf import to_dxf
 

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 
 from landmark_cover.common.files import check_writable, overwriting, same_file
 from landmark_cover.settings import Settings, specs
 
-_OUTPUTS = ('out', 'plot', 'geojson', 'dxf', 'csv')
+_OUTPUTS = ('out', 'plot', 'geojson', 'dxf', 'csv', 'waypoints')
 _UPDATED_IN_PLACE = {'fixed', 'previous', 'hot_spots'}  # the plans that --out may replace
 
 
-def check_outputs(args: argparse.Namespace, settings: Settings) -> None:
+def check_outputs(args: argparse.Namespace, settings: Settings, more: Sequence[Path] = ()) -> None:
     """No output may replace another, or an input, except that --out may update an earlier plan."""
     taken: dict[str, str | Path | None] = {
         name: getattr(settings, name)
@@ -20,7 +21,7 @@ def check_outputs(args: argparse.Namespace, settings: Settings) -> None:
         if spec.kind in ('path', 'plan', 'points') and isinstance(getattr(settings, name), str)
     }
     taken.update(map=args.map, sensors=getattr(args, 'sensors', None))
-    for output, path in _outputs(args).items():
+    for output, path in (_outputs(args) | {str(path): path for path in more}).items():
         check_writable(path)
         clashes = {name for name, other in taken.items() if other and same_file(path, other)}
         if clashes - (_UPDATED_IN_PLACE if output == 'out' else set()):

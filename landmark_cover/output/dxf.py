@@ -35,11 +35,13 @@ def to_dxf(plan: Plan) -> bytes:
     """Nodes, links, views, labels and blind spots, on their layers, in the map's coordinates."""
     coordinates = Coordinates(plan.crs, Projection(*plan.projection) if plan.projection else None)
     drawing = new_drawing('R2010', units=_unit_code(coordinates))
-    for name, colour in _LAYERS.items():
+    for name, colour in (_LAYERS | ({'ROUTES': style.ROUTE} if plan.routes else {})).items():
         layer = drawing.layers.add(_PREFIX + name)
         layer.rgb = ezdxf.colors.RGB.from_floats(colour)
     sheet = _Sheet(drawing.modelspace(), coordinates)
     nodes = plan.nodes
+    for route in plan.routes:
+        sheet.line('ROUTES', np.array(route.path))
     for one, other in plan.links:
         sheet.line('LINKS', nodes[[one, other], :2])
     for node, pose in enumerate(nodes):

@@ -46,6 +46,10 @@ def to_geojson(plan: Plan) -> dict[str, Any]:
         feature('LineString', [points[a], points[b]], role='link', source=a, target=b)
         for a, b in plan.links
     ]
+    for number, route in enumerate(plan.routes, 1):
+        line = coordinates.from_metres(np.array(route.path)).tolist()
+        figures = {'robots': route.robots, 'metres': route.metres, 'seconds': route.seconds}
+        features.append(feature('LineString', line, role='route', route=number, **figures))
     if plan.blind_spots:
         centres = coordinates.from_metres(np.array(plan.blind_spots)[:, :2]).tolist()
         features += [

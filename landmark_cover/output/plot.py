@@ -30,6 +30,7 @@ from landmark_cover.output.drawing.shapes import top_left
 from landmark_cover.output.drawing.style import Colour
 
 from .drawing import style
+from .patrol_plot import draw_patrol
 from .remarks import much_left_out, remarks
 from .summary import headline
 
@@ -91,7 +92,10 @@ def save_plot(plan: Plan, path: str | Path, routes: Mapping[str, Array] | None =
     drawn = axes['key'].legend(handles=handles, loc='upper left', frameon=False, borderaxespad=0)
     for text in drawn.get_texts():
         text.set_parse_math(False)
-    _draw_curve(axes['curve'], plan)
+    if plan.routes:
+        draw_patrol(axes['map'], axes['curve'], plan)
+    else:
+        _draw_curve(axes['curve'], plan)
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=130)
     write_atomically(path, buffer.getvalue())
@@ -143,7 +147,7 @@ def _label(axes: Axes, at: Array, text: str, colour: Colour, shift: tuple[float,
 
 def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> None:
     picture = plan.picture()
-    _fill(axes, picture.floor(), facecolor='white')
+    _fill(axes, picture.floor(), facecolor='white', zorder=0)
     axes.add_collection(
         PolyCollection(picture.views(), color=style.VIEW, alpha=style.VIEW_ALPHA, linewidths=0)
     )

@@ -73,6 +73,8 @@ def _asked_for(plan: Plan) -> str:
         parts.append(f'redundancy {given["redundancy"]}')
     if (limit := given.get('max_blind_radius', math.inf)) < math.inf:
         parts.append(f'blind spots up to {limit:g} m')
+    if plan.routes:
+        parts.append(f'driving at {given["robot_speed"]:g} m/s')
     if given['comm_range'] < math.inf:
         parts.append(f'links up to {given["comm_range"]:g} m')
     return ', '.join(parts)
@@ -121,6 +123,9 @@ def in_the_field(plan: Plan) -> str:
     """How the plan fares where robots really stop; empty if no errors were assumed."""
     if (field := plan.field) is None:
         return ''
+    if plan.routes:
+        met = percent(field.met, 0)
+        return f'if robots stray by up to {field.pose_error:g} m: target met in {met} of trials'
     return (
         f'{misses(plan, field)}: target met in {percent(field.met, 0)} of trials, '
         f'network whole in {percent(field.whole, 0)}'

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from landmark_cover.common.wording import counted, named, percent, square_metres
+from landmark_cover.common.wording import counted, duration, named, percent, square_metres
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Field
 
@@ -20,6 +20,15 @@ def headline(plan: Plan) -> str:
     measure = ' by weight' if plan.weighted else ''
     if plan.weighted and plan.area_coverage is not None:
         measure += f', and {percent(plan.area_coverage)} by area'
+    if plan.routes:
+        robots = counted(count := len(plan.sensors) - plan.fixed, 'robot')
+        robots += f' and {counted(plan.fixed, "fixed sensor")}' if plan.fixed else ''
+        area, verb = (
+            square_metres(plan.area - plan.area_ignored),
+            'see' + 's' * (count + plan.fixed == 1),
+        )
+        when = f'every {duration(plan.revisit)}' if plan.revisit else 'without moving'
+        return f'{robots} {verb} {percent(plan.coverage)} of {area} {when}{measure}'
     return (
         f'{counted(len(plan.sensors), "sensor")}{fixed}{relays} {verb} {percent(plan.coverage)} '
         f'of {square_metres(plan.area - plan.area_ignored)}{measure}'
@@ -32,8 +41,7 @@ def one_line(plan: Plan) -> str:
 
 
 def summary(plan: Plan) -> str:
-    network = 'one piece' if plan.pieces == 1 else f'{plan.pieces} pieces'
-    links, critical = counted(len(plan.links), 'link'), counted(len(plan.critical), 'critical node')
+    landmarks = '' if plan.routes else f', {plan.landmarks:,} landmarks'
     tests = f', {plan.visibility_tests:,} visibility tests' if plan.visibility_tests else ''
     rows = [
         ('left out', remarks.much_left_out(plan)),
@@ -42,14 +50,33 @@ def summary(plan: Plan) -> str:
         *_place_rows(plan),
         ('bill', remarks.bill(plan)),
         ('lower bound', remarks.bound(plan)),
-        ('network', f'{network}, {links}, {critical}'),
-        *(_field_rows(plan, plan.field) if plan.field else ()),
-        *_sensor_rows(plan),
+        *(_route_rows(plan) if plan.routes else _parked_rows(plan)),
         *_area_rows(plan),
-        ('work', f'{plan.seconds:.2f} s, {plan.landmarks:,} landmarks{tests}'),
+        ('work', f'{plan.seconds:.2f} s{landmarks}{tests}'),
     ]
     lines = (f'  {label:14} {text}' for label, text in rows if text)
     return '\n'.join([f'{plan.status}: {headline(plan)}', *lines])
+
+
+def _parked_rows(plan: Plan) -> Rows:
+    network = 'one piece' if plan.pieces == 1 else f'{plan.pieces} pieces'
+    links, critical = counted(len(plan.links), 'link'), counted(len(plan.critical), 'critical node')
+    return [
+        ('network', f'{network}, {links}, {critical}'),
+        *(_field_rows(plan, plan.field) if plan.field else ()),
+        *_sensor_rows(plan),
+    ]
+
+
+def _route_rows(plan: Plan) -> Rows:
+    rows = [
+        (
+            f'route {number}',
+            f'{one.metres:,.1f} m, {duration(one.seconds)}, {counted(one.robots, "robot")}',
+        )
+        for number, one in enumerate(plan.routes, 1)
+    ]
+    return [*rows, ('in the field', remarks.in_the_field(plan))]
 
 
 def _place_rows(plan: Plan) -> Rows:

@@ -11,6 +11,7 @@ import shapely
 from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.memo import Memo
+from landmark_cover.common.wording import listed
 from landmark_cover.errors import InputError
 from landmark_cover.geometry.floor import Floor, find_floor, floor_without, has_sites, mesh_without
 from landmark_cover.geometry.mesh import Mesh
@@ -26,7 +27,7 @@ from landmark_cover.maps.zones import Zone
 from landmark_cover.model.demand import Demand, NoWeightError, TargetArea, build_demand
 from landmark_cover.model.inputs import Inputs, with_files
 from landmark_cover.model.places import build_places
-from landmark_cover.model.problem import Problem, World
+from landmark_cover.model.problem import Margins, Problem, World
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.model.sensor_kinds import kinds_of
 from landmark_cover.model.weight_map import weight_map_of
@@ -117,6 +118,25 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
         tuple(notes),
         floor if region.heights else None,
     )
+
+
+def for_a_patrol(scene: Scene) -> Scene:
+    """Each point is to be seen once, from anywhere that robots drive."""
+    problem, notes = scene.problem, scene.notes
+    if names := [zone.name for zone in scene.zones if (zone.redundancy or 1) > 1]:
+        notes += (f'a patrol ignores the redundancy of {listed(names)}',)
+    demand, of_places = (
+        one._replace(need=np.minimum(one.need, 1))
+        for one in (problem.demand, problem.places.demand)
+    )
+    problem = dataclasses.replace(
+        problem,
+        world=problem.world._replace(floor=scene.driving_floor),
+        demand=demand,
+        places=dataclasses.replace(problem.places, demand=of_places),
+        margins=Margins(coverage=problem.world.has_errors),
+    )
+    return dataclasses.replace(scene, problem=problem, notes=notes)
 
 
 def without_keepouts(scene: Scene) -> Scene:

@@ -71,6 +71,8 @@ def _check(
     if not mounted:
         raise InputError('there is no sensor to check; list one or more')
     saved = _saved_plan(sensors, source, settings)
+    if saved and saved.routes:
+        notes.append('this is a patrol, and only the points where its robots start are checked')
     if saved and settings.keep_hot_spots:
         inputs = dataclasses.replace(inputs, hot_spots=(*hot_spots_of(saved), *inputs.hot_spots))
     given = dataclasses.replace(inputs, fixed=_poses(mounted), mounted=mounted, robots=None)

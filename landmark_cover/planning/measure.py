@@ -9,7 +9,8 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.wording import percent
 from landmark_cover.geometry.floor import off_the_wall
-from landmark_cover.geometry.mesh import Mesh
+from landmark_cover.geometry.mesh import Mesh, locate_all
+from landmark_cover.model.driving import sensors_along
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.scene import Scene
 from landmark_cover.planning.report.requirements import (
@@ -31,11 +32,14 @@ def measure(plan: Plan, scene: Scene) -> Measurement:
     Only its poses and optics are read. A node in an obstacle or off the region counts for nothing.
     """
     found = assess(plan, scene)
-    return Measurement(found.coverage, found.pieces)
+    return Measurement(found.coverage, 1 if plan.routes else found.pieces)
 
 
 def assess(plan: Plan, scene: Scene) -> Assessment:
     """All that the plan's poses achieve, read as in `measure`."""
+    if plan.routes:
+        along = sensors_along(scene.problem, scene.local_paths(plan))
+        return Assessment(scene.problem, along[locate_all(scene.problem.world.mesh, along) >= 0])
     parts = np.split(scene.placed_nodes(plan), [len(plan.sensors)])
     sensors, relays = (_in_free_space(scene.problem.world.mesh, some) for some in parts)
     return Assessment(scene.problem, sensors, relays)

@@ -15,7 +15,7 @@ from landmark_cover.model.previous_plan import zone_of
 from landmark_cover.model.scene import Scene
 from landmark_cover.settings import Settings, specs
 
-from .build_scene import build_scene
+from .build_scene import build_scene, for_a_patrol
 
 
 def scene_of(plan: Plan, source: Map | shapely.Geometry, inputs: Inputs | None = None) -> Scene:
@@ -49,7 +49,7 @@ def scene_of(plan: Plan, source: Map | shapely.Geometry, inputs: Inputs | None =
             other_optics=plan.optics,
         ),
     )
-    return _checked(scene, plan)
+    return _checked(for_a_patrol(scene) if plan.routes else scene, plan)
 
 
 def _checked(scene: Scene, plan: Plan) -> Scene:

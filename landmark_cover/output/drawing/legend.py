@@ -20,6 +20,7 @@ Symbol = Literal[
 
 MOST_NAMED = 40  # more names would hide the map
 _SHADES = 3
+_START = 'where a robot starts'
 _IDLE = 'adds next to nothing'
 
 
@@ -38,6 +39,7 @@ def sensor_groups(plan: Plan) -> list[tuple[Entry, Sequence[int]]]:
     for number in sorted(range(len(plan.sensors)), key=lambda n: (n < plan.fixed, plan.optics[n])):
         optics, fixed = plan.optics[number], 'fixed ' if number < plan.fixed else ''
         kind = f'{optics.type}: {sight(optics)}' if optics.type else 'sensor'
+        kind = _START if plan.routes and not fixed else kind
         groups.setdefault(_IDLE if number in idle else fixed + kind, []).append(number)
     usual = {'sensor': style.SENSOR, 'fixed sensor': style.FIXED, _IDLE: style.IDLE}
     spare = iter(
@@ -71,6 +73,7 @@ def legend(plan: Plan, has_routes: bool = False) -> list[Entry]:
         (plan.field and plan.field.blocking, Entry('badge', style.BLOCKING, 'blocks a passage')),
         (links or plan.base_links, Entry('line', style.LINK, f'link{thinned}')),
         (fragile, Entry('dashes', style.FRAGILE, 'fragile link')),
+        (plan.routes, Entry('line', style.of_loop(0), 'patrol route')),
         (has_routes, Entry('route', style.ROUTE, "a robot's route")),
         (picture.zones(hot=False), Entry('zone', style.ZONE, 'zone')),
         (picture.zones(hot=True), Entry('zone', style.ZONE, 'hot spot')),
@@ -88,6 +91,8 @@ def legend(plan: Plan, has_routes: bool = False) -> list[Entry]:
 
 
 def _ground(plan: Plan) -> list[Entry]:
+    if plan.routes:
+        return [Entry('area', style.GAP, 'not seen')]
     of_zones = [zone.redundancy for zone in plan.zone_shapes if zone.redundancy]
     needs = [plan.settings['redundancy'], *of_zones]
     shades = range(min(needs), min(needs) + _SHADES)

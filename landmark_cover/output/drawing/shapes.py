@@ -16,11 +16,13 @@ from landmark_cover.geometry.raster import ring_segments, winding
 from landmark_cover.geometry.sight import TURN, outline
 from landmark_cover.maps.frame import Origin
 from landmark_cover.maps.grid import Grid
+from landmark_cover.model.driving import poses_along, sensors_along
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Optics
 from landmark_cover.model.problem import KIND
 from landmark_cover.model.scene import Scene
 from landmark_cover.visibility.coverage.exact import verify
+from landmark_cover.visibility.on_patrol import Cells
 
 from .framing import Box
 from .visible_regions import VisibleRegion
@@ -36,12 +38,30 @@ class Drawing:
     sensors: Array
     all_landmarks: Array
     optics: tuple[Optics, ...]
+    routes: tuple[tuple[Array, int], ...] = ()  # of a patrol: each path, and its robots
 
     @cached_property
     def holes(self) -> Array:
         """What is wanted and not covered, as triangles."""
-        exact = verify(self.scene.problem, self.sensors)
-        return exact.holes[self.scene.problem.demand.mass[exact.hole_cells] > 0]
+        problem, paths = self.scene.problem, [path for path, _ in self.routes]
+        exact = verify(problem, sensors_along(problem, paths) if paths else self.sensors)
+        return exact.holes[problem.demand.mass[exact.hole_cells] > 0]
+
+    @cached_property
+    def waits(self) -> tuple[Cells, Array]:
+        """For how many seconds a patrol leaves each cell unseen."""
+        cells, speed = Cells(self.scene.problem.world), self.scene.settings.robot_speed
+        return cells, cells.waits(self.scene.problem, self.routes, speed)
+
+    def arrows(self) -> list[Array]:
+        """For each route, triangles that point along it."""
+        arrows = []
+        for path, _ in self.routes:
+            poses = poses_along(path, self.size)[0][5::12]
+            turns = poses[:, 2:] + np.array([0, 2.5, -2.5])
+            tips = 0.55 * self.size * np.stack([np.cos(turns), np.sin(turns)], -1)
+            arrows.append(self._placed(poses[:, None, :2] + tips))
+        return arrows
 
     @cached_property
     def size(self) -> float:
@@ -56,13 +76,14 @@ class Drawing:
     @cached_property
     def _sights(self) -> list[VisibleRegion]:
         mesh, span = self.scene.region.sight_mesh, self.scene.region.span
+        standing = len(self.scene.problem.fixed) if self.routes else None
         return [
             VisibleRegion(
                 pose[:2],
                 outline(mesh, pose, min(optics.sensing_radius, span), math.radians(optics.fov_deg)),
                 optics.min_range,
             )
-            for pose, optics in zip(self.sensors[:, :KIND], self.optics, strict=True)
+            for pose, optics in zip(self.sensors[:standing, :KIND], self.optics, strict=False)
         ]
 
     def sights(self) -> list[VisibleRegion]:
@@ -170,7 +191,8 @@ def draw(plan: Plan, scene: Scene, landmarks: Array | None = None) -> Plan:
     """The same plan, with a `picture`. Only a solver has `landmarks` to show."""
     sensors = scene.placed_nodes(plan)[: len(plan.sensors)]
     shown = np.empty((0, 2)) if landmarks is None else landmarks
-    return dataclasses.replace(plan, drawing=Drawing(scene, sensors, shown, plan.optics))
+    routes = tuple(zip(scene.local_paths(plan), (one.robots for one in plan.routes), strict=True))
+    return dataclasses.replace(plan, drawing=Drawing(scene, sensors, shown, plan.optics, routes))
 
 
 def top_left(ring: Array) -> Array:

@@ -26,6 +26,13 @@ FRAGILE: Colour = (0.30, 0.42, 0.40)
 BLOCKING: Colour = (0.55, 0.0, 0.0)
 CRITICAL: Colour = (0.80, 0.0, 0.50)
 ROUTE: Colour = (0.55, 0.27, 0.05)
+LOOPS: tuple[Colour, ...] = (
+    (0.05, 0.22, 0.55),
+    (0.70, 0.10, 0.45),
+    (0.0, 0.40, 0.20),
+    (0.60, 0.30, 0.0),
+    (0.35, 0.15, 0.60),
+)
 GAP: Colour = (0.98, 0.55, 0.48)
 LEFT_OUT: Colour = (1.0, 0.86, 0.62)
 SEEN_OVER: Colour = (0.55, 0.78, 0.50)
@@ -40,6 +47,10 @@ GOOD: Colour = (0.10, 0.62, 0.20)
 UNDER_WAY: Colour = (0.95, 0.75, 0.0)
 SPARE: Colour = (0.55, 0.55, 0.6)
 TROUBLE: Colour = (0.80, 0.08, 0.08)
+
+
+def of_loop(number: int) -> Colour:
+    return LOOPS[number % len(LOOPS)]
 
 
 def shade(sensors: int) -> Colour:

@@ -18,6 +18,11 @@ from .node_sizes import is_crowd
 
 _NOTICEABLE = 0.002  # of the area
 _ALL_ROUND = 360
+_AGES = [  # as RViz draws ~/last_seen on white floor
+    Entry('area', (0.65, 0.65, 1.0), 'just seen'),
+    Entry('area', (1.0, 0.65, 0.65), 'due'),
+    Entry('area', (1.0, 0.65, 1.0), 'overdue'),
+]
 
 
 class Caption(NamedTuple):
@@ -73,7 +78,9 @@ def caption_of(plan: Plan, grid: Grid | None, has_routes: bool, deepest: int = 1
     entries = [*legend(plan, has_routes), Entry('area', style.UNKNOWN, 'blocked or unknown')]
     if grid and plan.area_left_out > _NOTICEABLE * plan.area and BLANK not in entries:
         entries.append(BLANK)
-    if any(optics.fov_deg < _ALL_ROUND for optics in plan.optics[plan.fixed :]):
+    if plan.routes:
+        entries += _AGES
+    elif any(optics.fov_deg < _ALL_ROUND for optics in plan.optics[plan.fixed :]):
         entries.insert(1, Entry('dot', style.INK, 'drag to turn a camera'))
     if plan.pinned:
         entries.insert(1, Entry('square', style.INK, 'pinned'))

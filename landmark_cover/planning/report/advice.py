@@ -25,8 +25,18 @@ _MUCH_FEWER = 0.7
 def advice(
     scene: Scene, solution: Solution, zones: tuple[ZoneCoverage, ...], audit: bool
 ) -> list[str]:
-    region, settings, nodes = scene.region, scene.settings, len(solution.nodes)
-    lines = list(scene.short_zones)
+    lines = advice_on_the_map(scene, zones, len(solution.nodes))
+    if not audit and (share := _share_needed_for_a_target(scene, solution.sensors)) < _MUCH_FEWER:
+        line = (
+            f'about {1 - share:.0%} of the sensors watch slivers along walls, where nobody fits; '
+            f'to leave those out, set target_radius to {_TARGET_RADIUS:g}'
+        )
+        lines.append(Advice(line, 'target_radius', _TARGET_RADIUS))
+    return lines
+
+
+def advice_on_the_map(scene: Scene, zones: tuple[ZoneCoverage, ...], nodes: int) -> list[str]:
+    region, settings, lines = scene.region, scene.settings, list(scene.short_zones)
     wanted = {
         zone.name
         for zone in scene.zones
@@ -51,12 +61,6 @@ def advice(
             'noise, set despeckle to 4'
         )
         lines.append(Advice(line, 'despeckle', 4))
-    if not audit and (share := _share_needed_for_a_target(scene, solution.sensors)) < _MUCH_FEWER:
-        line = (
-            f'about {1 - share:.0%} of the sensors watch slivers along walls, where nobody fits; '
-            f'to leave those out, set target_radius to {_TARGET_RADIUS:g}'
-        )
-        lines.append(Advice(line, 'target_radius', _TARGET_RADIUS))
     return lines
 
 

@@ -24,7 +24,7 @@ from landmark_cover.visibility.coverage.exact import ExactCoverage, verify
 from landmark_cover.visibility.landmarks.lattice import lay_landmarks, new_lattice
 from landmark_cover.visibility.landmarks.sensor_ranking import idle_among
 from landmark_cover.visibility.network.links import all_links
-from landmark_cover.visibility.requirements import Requirements
+from landmark_cover.visibility.requirements import Requirements, Shortfall
 
 from .advice import advice
 from .field_report import fragile_places, try_in_the_field
@@ -50,71 +50,80 @@ def report(
     ids: Sequence[int] | None = None,
 ) -> Plan:
     """In an `audit` the sensors were all given, so no solver is to blame for what they lack."""
-    settings, inputs, region, problem = scene.settings, scene.inputs, scene.region, scene.problem
+    settings, problem, previous = scene.settings, scene.problem, scene.inputs.previous
     trials = Trials(problem, random_stream(settings, 'field'), progress)
     found = Assessment(problem, solution.sensors, solution.relays, trials, solution.exact)
     short = Requirements.asked_in(problem, settings.connect).shortfall(found)
-    nodes, coverage, links = found.nodes, found.coverage, all_links(problem.world, found.nodes)
+    covered, nodes = what_is_covered(scene, found, short), found.nodes
+    links, poses = all_links(problem.world, nodes), poses_on_the_map(scene, nodes)
     ranked = verify(problem, solution.sensors, thorough=True)
-    poses, previous = _poses(scene, nodes), inputs.previous
     if ids is None:
         ids = inherited_ids(previous, np.reshape(poses, (-1, 3))) if previous else range(len(nodes))
-    places = place_coverage(found, short, with_trials=True)
     spent = '' if audit else why_no_more(scene, solution)
-    reasons = why_places_are_short(scene, places, _NONE_ADDED if audit else spent)
+    reasons = why_places_are_short(scene, covered.places, _NONE_ADDED if audit else spent)
     if short.overall > 0:
         reasons += [_SHORT] if audit else why_short(scene, solution)
     reasons += why_blind(scene, found, short, _NONE_ADDED if audit else spent)
     reasons += why_apart(scene, found, short, ids, audit)
     kinds = solution.sensors[len(problem.fixed) :, KIND].astype(int)
-    optics = (*scene.kinds.fixed, *(scene.kinds.optics[kind] for kind in kinds))
-    watched = float(areas(problem.demand.cells).sum())
-    weighted, heights = problem.demand.is_weighted, region.heights
-    zones = _zone_coverage(scene, found.exact, places)
     critical = tuple(found.critical(links))
     field, fragile = try_in_the_field(scene, found, links, ids)
-    fragile += fragile_places(scene, places)
+    fragile += fragile_places(scene, covered.places)
     if settings.survive_loss and critical:
         fragile.append(why_critical(scene, [ids[node] for node in critical], len(nodes), audit))
-    radius = found.blind.radius()
-    return Plan(
-        frame=region.frame,
+    return dataclasses.replace(
+        covered,
         status='partial' if reasons else 'met',
         reason='; '.join(reasons),
-        coverage=coverage,
         sensors=poses[: len(solution.sensors)],
-        optics=optics,
+        optics=(*scene.kinds.fixed, *(scene.kinds.optics[kind] for kind in kinds)),
         relays=poses[len(solution.sensors) :],
         links=tuple(sorted(map(tuple, links.tolist()))),
         landmarks=len(solution.landmarks),
-        settings=settings.as_dict(),
-        weighted=weighted,
-        area_coverage=rounded_down(1 - float(found.exact.cell_gaps.sum()) / watched)
-        if weighted
-        else coverage,
-        fixed=len(problem.fixed),
-        curve=tuple(min(rounded_down(share + 1e-9), coverage) for share in ranked.curve),
+        curve=tuple(min(rounded_down(share + 1e-9), found.coverage) for share in ranked.curve),
         after_failure=rounded_down(ranked.after_failure),
         worst_sensor=ranked.worst_sensor,
-        zones=zones,
-        unseen=round(problem.unseen, 4),
-        area=round(region.area, 4),
-        area_left_out=round(region.left_out, 4),
         pieces=found.pieces,
         critical=critical,
         base_links=tuple(found.base_links.tolist()),
         visibility_tests=solution.tests,
+        warnings=(*scene.notes, *advice(scene, solution, covered.zones, audit), *fragile),
+        field=field,
+        idle=_idle(scene, solution),
+        bill=_bill_of(scene, solution),
+        ids=tuple(ids),
+        pinned=tuple(number for number in previous.pinned if number in ids) if previous else (),
+        budget_spent=bool(spent),
+    )
+
+
+def what_is_covered(scene: Scene, found: Assessment, short: Shortfall) -> Plan:
+    """All that a plan says of the site and its coverage, with no robots and no verdict yet."""
+    settings, inputs, region, problem = scene.settings, scene.inputs, scene.region, scene.problem
+    places = place_coverage(found, short, with_trials=True)
+    watched, radius = float(areas(problem.demand.cells).sum()), found.blind.radius()
+    weighted, heights = problem.demand.is_weighted, region.heights
+    by_area = rounded_down(1 - float(found.exact.cell_gaps.sum()) / watched)
+    return Plan(
+        frame=region.frame,
+        status='partial',
+        coverage=found.coverage,
+        sensors=(),
+        settings=settings.as_dict(),
+        weighted=weighted,
+        area_coverage=by_area if weighted else found.coverage,
+        fixed=len(problem.fixed),
+        zones=_zone_coverage(scene, found.exact, places),
+        unseen=round(problem.unseen, 4),
+        area=round(region.area, 4),
+        area_left_out=round(region.left_out, 4),
         projection=dataclasses.astuple(region.projection) if region.projection else (),
         crs=region.crs,
-        warnings=(*scene.notes, *advice(scene, solution, zones, audit), *fragile),
-        field=field,
         area_ignored=round(region.area - watched, 4) if settings.target_radius or heights else 0.0,
         area_seen_over=round(heights.seen_over.area, 4) if heights else 0.0,
         area_overhung=round(heights.overhung.area, 4) if heights else 0.0,
         floor_z=heights.floor_z if heights else None,
-        idle=_idle(scene, solution),
         sensor_types=inputs.sensor_types,
-        bill=_bill_of(scene, solution),
         zone_shapes=tuple(map(shape_of, inputs.zones)),
         drawn_zones=tuple(map(shape_of, inputs.drawn_zones)),
         hot_spots=tuple((x, y) for x, y, _ in inputs.hot_spots),
@@ -122,14 +131,11 @@ def report(
         places=places,
         blind_radius=min(rounded_up(radius), max(radius, problem.max_blind_radius)),
         blind_spots=blind_spots_on_the_map(scene, found, short),
-        ids=tuple(ids),
-        pinned=tuple(number for number in previous.pinned if number in ids) if previous else (),
-        budget_spent=bool(spent),
     )
 
 
-def _poses(scene: Scene, nodes: Array) -> tuple[Pose, ...]:
-    """In the map's frame. Those that were given, or have stayed, get the very same numbers."""
+def poses_on_the_map(scene: Scene, nodes: Array) -> tuple[Pose, ...]:
+    """Those that were given, or have stayed, get the very same numbers."""
     inputs, placed = scene.inputs, scene.region.origin.to_map(nodes[:, :KIND])
     if inputs.previous is not None:
         before = inputs.previous.nodes

@@ -13,7 +13,7 @@ from numba.core.dispatcher import Dispatcher
 from landmark_cover import Grid, Inputs, Settings, Zone
 from landmark_cover.common.compiler.signatures import written
 from landmark_cover.fleet.routing.assignment import assign
-from landmark_cover.planning import add_lower_bound, planner
+from landmark_cover.planning import add_lower_bound, patroller, planner
 
 called = {}  # in the order of their first calls
 
@@ -45,6 +45,7 @@ def rehearse(**settings):
 
 def main():
     note_calls()
+    patroller.warm_up = patroller.precompile = lambda *_, **__: None
     planner.warm_up = add_lower_bound.precompile = lambda *_, **__: None
     groups, tuples = {}, {}
 
@@ -64,6 +65,8 @@ def main():
     close('routes')
     planner.plan(shapely.box(0, 0, 9, 3), Settings(sensing_radius=2, fov_deg=200, bound=True))
     close('bound')
+    patroller.patrol(shapely.box(0, 0, 9, 3), Settings(sensing_radius=2, max_robots=2))
+    close('patrol')
     kernels = {
         name: sorted({' '.join(written(kind, tuples) for kind in one) for one in called[name]})
         for name in sorted(called)
@@ -81,6 +84,7 @@ ORDER = [
     'landmarks',
     'paper',
     'bound',
+    'patrol',
     'geometry',
     'coverage',
 ]
