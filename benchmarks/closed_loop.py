@@ -70,7 +70,7 @@ class World:
         path = settings.state_file or f'{self._ros_home.name}/state.json'
         state_file = StateFile(path, bool(settings.state_file), self.errors.append)
         self.coordinator = Coordinator(self, self.deployment, state_file)
-        self.request = self.request._replace(plan_file=settings.plan_file)
+        self.request = self.request._replace(plan_file=settings.plan_file, patrol=settings.patrol)
         self.coordinator.map_changed(self.request)
         self.run(5 if settings.auto_deploy else 2)
 

@@ -15,24 +15,32 @@ FAULTS = {
     'failing': [DEMO_ROBOTS[-1]],  # those at the rim of the crowd are sent
     'fail_after': 6.0,
 }
+PATROLLING, SPEED = DEMO_ROBOTS[:3], 2.0
 
 
-def simulator(context: LaunchContext) -> list:
+def start(context: LaunchContext) -> list:
     given = context.launch_configurations
-    faults = FAULTS if Spec('flag', True, '').read('faults', given['faults']) else {}
+    has_faults, patrols = (Spec('flag', True, '').read(n, given[n]) for n in ('faults', 'patrol'))
+    robots = PATROLLING if patrols else DEMO_ROBOTS
+    plan = os.path.join(get_package_share_directory('landmark_cover'), 'launch', 'plan.launch.py')
+    arguments = {'map': 'demo', 'robots': ','.join(robots), 'heartbeat_topic': 'heartbeat'}
+    faults = FAULTS if has_faults and not patrols else {}
     return [
+        IncludeLaunchDescription(
+            PythonLaunchDescriptionSource(plan),
+            launch_arguments=[*arguments.items(), ('robot_speed', str(SPEED))],
+        ),
         Node(
             package='landmark_cover',
             executable='simulator_node',
             output='screen',
             namespace=given['namespace'],
-            parameters=[{'robots': list(DEMO_ROBOTS), 'speed': 2.0, **faults}],
-        )
+            parameters=[{'robots': list(robots), 'speed': SPEED, **faults}],
+        ),
     ]
 
 
 def generate_launch_description() -> LaunchDescription:
-    plan = os.path.join(get_package_share_directory('landmark_cover'), 'launch', 'plan.launch.py')
     return LaunchDescription(
         [
             DeclareLaunchArgument(
@@ -45,14 +53,10 @@ def generate_launch_description() -> LaunchDescription:
                 default_value='true',
                 description='If false, no robot starts late or breaks down.',
             ),
-            IncludeLaunchDescription(
-                PythonLaunchDescriptionSource(plan),
-                launch_arguments=[
-                    ('map', 'demo'),
-                    ('robots', ','.join(DEMO_ROBOTS)),
-                    ('heartbeat_topic', 'heartbeat'),
-                ],
+            DeclareLaunchArgument(
+                'patrol', default_value='false', description='If true, three robots patrol.'
             ),
-            OpaqueFunction(function=simulator),
+            DeclareLaunchArgument('namespace', default_value='', description='Of all the nodes.'),
+            OpaqueFunction(function=start),
         ]
     )

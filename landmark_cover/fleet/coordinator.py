@@ -72,7 +72,7 @@ class Coordinator:
     @property
     def is_proposal(self) -> bool:
         """Whether robots have goals, and the plan on show is not the one that they follow."""
-        return self._is_undeployed and bool(self.deployment.goals())
+        return self._is_undeployed and bool(self.deployment.at_work())
 
     @property
     def _is_undeployed(self) -> bool:
@@ -212,6 +212,7 @@ class Coordinator:
         self._take_up(waits_for_all=True)
         self._restart.save(self.deployed.plan if self.deployed else None)
         self._stops = [stop for stop in self._stops if not stop.answer(steady_now)]
+        self.upkeep.watch_patrol()
         if self._deploys_unasked():
             self._adopt_earlier_goals()
         if self._noted == self._swarm_state():
@@ -329,7 +330,9 @@ class Coordinator:
             if newer_map := self._proposals.withdraw_map():
                 upkeep.note_new_map(newer_map, keeps_settings=False)
         elif upkeep.mission and upkeep.following and mission.plan == upkeep.mission.plan:
-            if mission.placement == deployment.goals():  # so it is no proposal
+            if (
+                mission.placement == deployment.goals() and not mission.plan.routes
+            ):  # so it is no proposal
                 upkeep.outcome = outcome
         elif not upkeep.following and not deployment.mode.is_recall:
             in_place = {name: one for name, one in mission.orders.items() if not one.is_exact}
@@ -354,6 +357,7 @@ class Coordinator:
                 self._answer_deploys(False, outcome.error)
         elif job.task is Task.RECALL:
             self.deployment.send_on_errands(mission.errands)
+            self.deployment.use_traffic(mission.traffic)
         else:
             self.shown = outcome if is_shown else self.shown
             is_wanted = is_newest and (self._deploys or self._deploys_unasked())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import IntEnum
 from typing import NamedTuple
 
-from landmark_cover.common.wording import listed, percent
+from landmark_cover.common.wording import duration, listed, percent, rounded_down
 from landmark_cover.fleet.dispatch.duties import post_of, reliefs
 from landmark_cover.fleet.dispatch.poses import distance
 from landmark_cover.fleet.dispatch.robot import Robot
@@ -13,10 +13,11 @@ from landmark_cover.fleet.dispatch.states import OUT_OF_CONTROL, Mode, State
 from landmark_cover.output.summary import one_line
 
 from .coordinator import Coordinator
+from .patrol_watch import Watch
 
 NOT_DEPLOYED, DEPLOYING, STOPPED = 'not deployed', 'deploying', 'stopped'
 IN_PLACE, CORRECTING, SHORT = 'in place', 'mending', 'short'
-RECALLING, RECALLED = 'recalling', 'recalled'
+RECALLING, RECALLED, PATROLLING = 'recalling', 'recalled', 'patrolling'
 
 
 class Level(IntEnum):
@@ -77,7 +78,11 @@ def of_robot(robot: Robot) -> Diagnostic:
 def of_swarm(coordinator: Coordinator) -> Diagnostic:
     """All of it is about the deployed plan, whatever plan is on show."""
     deployment, actual = coordinator.deployment, coordinator.actual_coverage()
-    state, message, warns = (_of_recall if deployment.mode.is_recall else _of_watch)(coordinator)
+    watch = coordinator.upkeep.watch
+    if deployment.mode.is_recall:
+        state, message, warns = _of_recall(coordinator)
+    else:
+        state, message, warns = _of_patrol(coordinator, watch) if watch else _of_posts(coordinator)
     warnings = site_warnings(coordinator)
     notes = [message, *warnings]
     notes += [f'{spare} relieves {name}' for name, spare in reliefs(deployment.robots).items()]
@@ -88,9 +93,9 @@ def of_swarm(coordinator: Coordinator) -> Diagnostic:
         notes.append('the map is still changing, and is followed once it settles')
     if coordinator.is_proposal:
         notes.append('the plan on show is not deployed')
-    if deployment.mode.halts and (deployment.mode is not Mode.IDLE or deployment.goals()):
+    if deployment.mode.halts and (deployment.mode is not Mode.IDLE or deployment.at_work()):
         notes.append('nothing moves until deploy')
-    deployed = coordinator.deployed if deployment.goals() else None
+    deployed = coordinator.deployed if deployment.at_work() else None
     values: dict[str, object] = {
         'state': state,
         'arrived': len(deployment.arrived()),
@@ -106,12 +111,23 @@ def of_swarm(coordinator: Coordinator) -> Diagnostic:
             target_coverage=round(actual.target, 6),
             network_pieces=actual.pieces,
         )
+    if watch:
+        place, seconds = watch.longest_waiting()
+        values.update(
+            patrolling=len(deployment.patrolling()),
+            actual_coverage=rounded_down(watch.seen()),
+            target_coverage=round(watch.target(), 6),
+            promised_seconds=round(watch.promised, 1),
+            rounds=watch.last_round.number if watch.last_round else 0,
+            longest_waiting=place,
+            longest_wait_seconds=round(seconds),
+        )
     in_trouble = any(of_robot(robot).level for robot in deployment.robots.values())
     level = Level.WARN if warns or warnings or waiting or in_trouble else Level.OK
     return Diagnostic(level, '; '.join(notes), values)
 
 
-def _of_watch(coordinator: Coordinator) -> tuple[str, str, bool]:
+def _of_posts(coordinator: Coordinator) -> tuple[str, str, bool]:
     """The swarm's state, a message, and whether to warn."""
     deployment, upkeep = coordinator.deployment, coordinator.upkeep
     arrived, goals = len(deployment.arrived()), len(deployment.goals())
@@ -140,6 +156,32 @@ def _of_watch(coordinator: Coordinator) -> tuple[str, str, bool]:
     if actual.is_partial:
         message += f', but their plan is only partial: they cover {percent(actual.coverage)}'
     return IN_PLACE, message, actual.is_partial
+
+
+def _of_patrol(coordinator: Coordinator, watch: Watch) -> tuple[str, str, bool]:
+    deployment, mission = coordinator.deployment, coordinator.deployed
+    assert mission is not None
+    robots, (place, seconds) = len(deployment.patrolling()), watch.longest_waiting()
+    wanted, unmet = len(mission.ideal.nodes) - mission.ideal.fixed, watch.unmet()
+    notes = [
+        f'{robots} of {wanted} robots on patrol saw {percent(watch.seen(), 1)} in the last '
+        f'{duration(watch.promised)}',
+        f'{place} has waited longest, {duration(seconds)}',
+        *(['the first round is under way'] if unmet and watch.is_first_round else unmet),
+    ]
+    if robots < wanted:
+        is_planned = robots == len(mission.plan.nodes) - mission.plan.fixed
+        takes = f': {duration(mission.plan.revisit or 0)}' if is_planned else ''
+        notes.append(f'the round is longer{takes}' if robots else 'no robot is left to send')
+    elif (
+        unmet and (last := watch.last_round) and last.is_finished and last.seconds > watch.promised
+    ):
+        notes.append(f'the last round took {duration(last.seconds)}; check robot_speed')
+    if not mission.plan.met:
+        notes.append(f'the plan is only partial: {mission.plan.reason}')
+    state = PATROLLING if not unmet else DEPLOYING if watch.is_first_round else SHORT
+    warns = bool(unmet) or robots < wanted or not mission.plan.met or deployment.mode.halts
+    return STOPPED if deployment.mode.halts else state, '; '.join(notes), warns
 
 
 def site_warnings(coordinator: Coordinator) -> list[str]:

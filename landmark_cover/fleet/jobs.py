@@ -13,7 +13,9 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
 from landmark_cover.errors import Cancelled, InputError, UnrelatedPlanError
 from landmark_cover.fleet.missions.correction import correct
+from landmark_cover.fleet.missions.drivable_area import DrivableArea
 from landmark_cover.fleet.missions.errands import with_errands
+from landmark_cover.fleet.missions.patrol_mission import patrol_mission, with_traffic
 from landmark_cover.fleet.missions.plan_mission import plan_mission
 from landmark_cover.fleet.missions.repair import follow_map, repair, take_up
 from landmark_cover.fleet.missions.saved_plan import saved_mission
@@ -23,6 +25,8 @@ from landmark_cover.maps.region import region_of
 from landmark_cover.model.changes import changes_between
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.scene import Scene
+from landmark_cover.planning.build_scene import build_scene, for_a_patrol
+from landmark_cover.planning.patroller import refuse_what_has_no_meaning
 from landmark_cover.planning.restore_scene import scene_of
 
 from . import starting_point
@@ -101,12 +105,14 @@ def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome
                 raise
             job = dataclasses.replace(job, request=starting_point.afresh(job.request, None))
             mission = _mission(job, source, progress, draft)
-        if job.request.before_edit and job.task.proposes:
+        if job.request.before_edit and job.task.proposes and not mission.plan.routes:
             changes = changes_between(job.request.before_edit, mission.plan)
             plan = dataclasses.replace(mission.plan, changes=changes)
             mission = dataclasses.replace(mission, plan=plan)
         if not job.task.proposes:
             mission = with_errands(source, job.request.inputs, job.swarm, mission, progress)
+        if mission.plan.routes:
+            mission = with_traffic(mission, job.swarm)
         messages = {} if job.task is Task.RECALL else render(mission.plan, source, mission.routes)
         deliver(Outcome(job, source, mission, messages, error))
     except Cancelled:
@@ -120,7 +126,7 @@ def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome
 def _mission(
     job: Job, source: Map, progress: Progress, draft: Callable[[Plan, Scene], None]
 ) -> Mission:
-    (_, settings, inputs, plan_file, _), swarm, earlier = job.request, job.swarm, job.earlier
+    (_, settings, inputs, plan_file, *_), swarm, earlier = job.request, job.swarm, job.earlier
     if earlier and job.task is Task.RECALL:
         return earlier
     if earlier and job.task is Task.CORRECT:
@@ -128,6 +134,15 @@ def _mission(
     if plan_file:
         loaded = None if job.task is Task.FOLLOW_MAP else earlier
         return saved_mission(plan_file, source, inputs, swarm, loaded, progress)
+    if job.request.patrol:
+        refuse_what_has_no_meaning(settings, inputs)
+        is_same = earlier and job.task is not Task.FOLLOW_MAP
+        scene = (
+            earlier.scene
+            if earlier and is_same
+            else for_a_patrol(build_scene(source, settings, inputs))
+        )
+        return patrol_mission(DrivableArea(source, inputs, scene, swarm), earlier, progress)
     if earlier and job.task is Task.FOLLOW_MAP:
         return follow_map(source, settings, inputs, swarm, earlier, progress)
     if earlier and job.task is Task.REPAIR:

@@ -17,6 +17,7 @@ class Request(NamedTuple):
     inputs: Inputs
     plan_file: str | None = None  # used in place of planning
     before_edit: Plan | None = None  # changes are counted from it, if `previous` is an edited copy
+    patrol: bool = False
 
     @property
     def site(self) -> tuple[object, ...]:

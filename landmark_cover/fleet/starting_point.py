@@ -13,6 +13,8 @@ from .request import Request
 
 def adjusting(request: Request, plan: Plan) -> Request:
     """Start from the plan, in place of the file that the setting `previous` may name."""
+    if request.patrol or plan.routes:  # which has no goals to keep
+        return afresh(request, dataclasses.replace(plan, pinned=()))
     settings = dataclasses.replace(request.settings, previous=None, keep_hot_spots=True)
     inputs = dataclasses.replace(request.inputs, previous=_without_hot_spots_of_settings(plan))
     return request._replace(settings=settings, inputs=inputs)
@@ -23,7 +25,7 @@ def afresh(request: Request, plan: Plan | None) -> Request:
     settings = dataclasses.replace(request.settings, previous=None)
     inputs = dataclasses.replace(request.inputs, previous=None)
     if plan and plan.frame == request.source.frame:
-        if plan.pinned:
+        if plan.pinned and not request.patrol:
             return adjusting(request, _only_pinned(plan))
         inputs = dataclasses.replace(
             inputs,

@@ -25,7 +25,7 @@ _NEAR = 1.0  # metres, within which a robot is still where it was left
 
 
 class SavedRobot(NamedTuple):
-    pose: Pose | None  # None while it drives to a goal of ours, or has no pose
+    pose: Pose | None  # while it drives to a goal of ours, that goal
     home: Pose | None
     post: Pose | None
     node: int | None
@@ -66,7 +66,7 @@ class SavedSwarm(NamedTuple):
             robot.home.is_reached = saved.is_at_home and _is_near(robot, saved.pose)
             if saved.post:
                 needs_yaw = bool(saved.optics and saved.optics.fov_deg < 360)
-                order = Order(saved.post, (), needs_yaw, None, False, saved.optics, saved.node)
+                order = Order(saved.post, (), needs_yaw, None, False, saved.optics, node=saved.node)
                 is_there = saved.has_arrived and _is_near(robot, saved.post)
                 robot.give(HoldPost(order), deployment.now, is_there)
             robot.motion.pose = robot.pose or saved.pose  # unheard, it is still in the way
@@ -78,7 +78,7 @@ def state_of(deployment: Deployment, plan: Plan | None) -> SavedSwarm:
     for name, robot in deployment.robots.items():
         post, is_driving, pose = post_of(robot), robot.driver.is_sent, robot.motion.rest_pose
         robots[name] = SavedRobot(
-            None if is_driving else pose,
+            robot.order.goal if is_driving and robot.order else pose,
             robot.home.first_pose,
             post.goal if post else None,
             post.node if post else None,

@@ -13,6 +13,7 @@ from landmark_cover.fleet.missions.swarm import Mission
 
 from . import starting_point
 from .jobs import Job, Outcome, Task
+from .patrol_watch import Watch
 from .request import Request
 from .site.current_site import MOST_DELAY, CurrentSite
 from .site.live_maps import LiveMaps
@@ -27,6 +28,7 @@ class Upkeep:
         self.job: Job | None = None  # that is under way
         self.robots_changed = False
         self.site, self.maps = CurrentSite(deployment), LiveMaps(deployment)
+        self.watch: Watch | None = None  # while a patrol is deployed
         self.refusal = ''  # why the plan could not follow the newest map
         self._began = 0.0  # the job
         self._deployment, self._monitor = deployment, CoverageMonitor()
@@ -61,7 +63,7 @@ class Upkeep:
         """From the robots' poses. Once robots are sent, only those with a goal are counted."""
         orders, poses = self._deployment.orders(), self._deployment.candidates()
         mission, carried = self.mission or proposed, self._deployment.settings.carried
-        if mission is None:
+        if mission is None or mission.plan.routes:
             return None
         if (scene := self.site.scene_for(self.outcome) if self.outcome else mission.scene) is None:
             return None
@@ -72,6 +74,15 @@ class Upkeep:
                 for name, pose in poses.items()
             ]
         return self._monitor.of(mission, scene, sensor_poses)
+
+    def watch_patrol(self) -> None:
+        mission = self.mission if self.following else None
+        scene = self.outcome and self.site.scene_for(self.outcome)
+        if not (mission and mission.plan.routes):
+            self.watch = None
+        elif scene:
+            self.watch = self.watch or Watch(self._deployment)
+            self.watch.update(mission, scene)
 
     def note_new_map(self, request: Request, keeps_settings: bool) -> None:
         """Settings and hot spots that belong to a proposal must not reach the robots this way."""
@@ -146,7 +157,7 @@ class Upkeep:
         deployment, self.outcome = self._deployment, outcome
         is_stale = outcome.job.swarm.revision != deployment.revision
         deployment.vacancies.forget_all_but_for(mission.scene.kinds.optics)
-        deployment.dispatch(mission.orders)
+        deployment.dispatch(mission.orders, mission.scene.region.origin)
         deployment.mark_off_floor(mission.off_floor)
         if outcome.job.task.proposes:  # errands are worked out for the deployed plan only
             self.refusal = ''
@@ -154,6 +165,8 @@ class Upkeep:
             self.robots_changed, self._keeps_settings = is_stale or has_errands, True
         else:
             deployment.send_on_errands(mission.errands)
+        deployment.use_traffic(mission.traffic)
+        self.watch_patrol()
 
     def end(self) -> None:
         self.outcome = self._new_map = None

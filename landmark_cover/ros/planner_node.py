@@ -25,6 +25,7 @@ from landmark_cover.ros.planner.cloud_topic import CloudTopic
 from landmark_cover.ros.planner.diagnostics import Status
 from landmark_cover.ros.planner.fleet_link import Fleet
 from landmark_cover.ros.planner.masks import Masks
+from landmark_cover.ros.planner.patrol_outputs import PatrolOutputs
 from landmark_cover.ros.planner.publishers import Outputs, plan_messages
 from landmark_cover.ros.planner.services import ReliefServices, serve
 from landmark_cover.ros.planner.tf_frames import Frames
@@ -52,9 +53,10 @@ class PlannerNode(Node):
             self.get_logger().info,
         )
         self._coordinator = Coordinator(self._worker, self._fleet.deployment, self._state_file())
+        self._patrol = PatrolOutputs(self, self._coordinator, error)
         self._reliefs = ReliefServices(self, self._coordinator)
         self._map_file: str | None = None
-        self._plan_file = options.plan_file
+        self._kind_of_plan = options.plan_file, options.patrol
         self._reported_at, self._is_closing = 0.0, False
         commands = {  # each is a service, and a button in RViz
             'replan': self._replan,
@@ -91,18 +93,28 @@ class PlannerNode(Node):
     def _state_file(self) -> StateFile:
         if named := self._options.current.state_file:
             return StateFile(named, True, self._status.error)
+        return StateFile(self._own_file('.json'), False, self.get_logger().warning)
+
+    def _own_file(self, ending: str) -> str:
         home, domain = os.environ.get('ROS_HOME') or '~/.ros', os.environ.get('ROS_DOMAIN_ID') or 0
-        name = f'domain{domain}{self.get_fully_qualified_name().replace("/", ".")}.json'
-        return StateFile(f'{home}/landmark_cover/{name}', False, self.get_logger().warning)
+        name = self.get_fully_qualified_name().replace('/', '.')
+        return f'{home}/landmark_cover/domain{domain}{name}{ending}'
 
     def _request(self) -> Request | None:
         if self._source.map is None or self._cloud.is_awaited:
             return None
-        self._plan_file = self._options.current.plan_file
+        options = self._options.current
+        self._kind_of_plan = options.plan_file, options.patrol
         inputs = dataclasses.replace(
             self._masks.inputs(), cloud=self._cloud.cloud, hot_spots=self._clicks.waiting()
         )
-        return Request(self._source.map, self._settings.current, inputs, self._plan_file)
+        return Request(
+            self._source.map,
+            self._settings.current,
+            inputs,
+            options.plan_file,
+            patrol=options.patrol,
+        )
 
     def _current_request(self) -> Request | None:
         self._follow_parameters()
@@ -110,9 +122,10 @@ class PlannerNode(Node):
 
     def _plan(self) -> None:
         """After a new map, mask, cloud or plan file."""
-        has_other_file = self._plan_file != self._options.current.plan_file
+        options = self._options.current
+        is_other = self._kind_of_plan != (options.plan_file, options.patrol)
         if request := self._request():
-            (self._coordinator.replan if has_other_file else self._coordinator.map_changed)(request)
+            (self._coordinator.replan if is_other else self._coordinator.map_changed)(request)
 
     def _replan(self, reply: Reply) -> None:
         if request := self._request_for(reply):
@@ -168,7 +181,7 @@ class PlannerNode(Node):
                 self._source.publish_as_read(outcome.mission.scene.settings)
                 self._outputs.publish(outcome.messages)
                 self._status.log_plan(outcome.mission.plan, outcome.is_draft)
-            if (deployed := self._coordinator.deployed) and self._fleet.deployment.goals():
+            if (deployed := self._coordinator.deployed) and self._fleet.deployment.at_work():
                 self._outputs.publish_deployed(deployed.plan)
             self._report()
         self._editing.link.draw()
@@ -182,6 +195,7 @@ class PlannerNode(Node):
         self._editing.link.tick()
         if mission := coordinator.mission:
             self._outputs.show_robots(mission.plan, coordinator.deployment.robots)
+        self._patrol.tick(self._options.current.patrol_log or self._own_file('.rounds.csv'))
         changed = self._status.log_changes(coordinator.deployment)
         if changed or now - self._reported_at > _REPORT_EVERY:
             self._report()
@@ -198,7 +212,7 @@ class PlannerNode(Node):
         self._source.read_grids_from(options.map_topic)
         self._load_map_file()
         self._masks.update(options)
-        if options.plan_file != self._plan_file:
+        if (options.plan_file, options.patrol) != self._kind_of_plan:
             self._plan()
 
     def _load_map_file(self, retry: bool = False) -> None:

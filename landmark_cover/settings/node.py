@@ -42,6 +42,10 @@ class NodeSettings(Checked):
     state_file: str | None = setting(
         'path', None, 'Keeps homes, posts and mode over a restart; by default a file in ROS_HOME.'
     )
+    patrol: bool = setting('flag', False, 'Patrol with the robots, in place of parking them.')
+    patrol_log: str | None = setting(
+        'path', None, 'The CSV file to which rounds are added; by default one in ROS_HOME.'
+    )
     keep_goals: bool = setting(
         'flag', True, 'A new map, mask, click or edit adjusts the plan on show; else plan afresh.'
     )

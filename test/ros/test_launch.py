@@ -17,7 +17,8 @@ def test_the_rviz_config_asks_for_latched_topics():
         for display in manager['Displays']
         if 'Topic' in display
     }
-    outputs = [f'landmark_cover/{n}' for n in ('coverage', 'markers', 'robots', 'goals', 'relays')]
+    names = 'coverage', 'last_seen', 'markers', 'robots', 'goals', 'relays'
+    outputs = [f'landmark_cover/{name}' for name in names]
     assert topics == dict.fromkeys(['map', 'landmark_cover_view/card', *outputs], 'Transient Local')
 
 

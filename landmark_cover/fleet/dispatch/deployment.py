@@ -5,8 +5,10 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Collection, Mapping
 
+from landmark_cover.maps.frame import Origin
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.settings import NodeSettings
+from landmark_cover.solvers.patrol.traffic import Traffic, Way
 
 from .driver import Failure
 from .duties import GoHome, HoldPost, awaits_relief, post_of, reliefs
@@ -18,7 +20,9 @@ from .robot import Duty, Robot
 from .roster import Roster
 from .states import OUT_OF_CONTROL, TAKEN_OVER, UNUSABLE, State
 from .vacancies import Vacancies
+from .way_duties import DriveAlong, Patrol
 
+_AT_ZERO = Origin()
 _DISCOVERY = 4.0  # seconds
 _SCAN_SILENCE = 15.0  # seconds; scans are read at a low rate
 _LEAST_PATIENCE = 10.0  # seconds; a Nav2 that is starting takes that long to accept goals
@@ -56,6 +60,29 @@ class Deployment(Roster):
         """The robots that stand at their posts."""
         return [name for name in self.orders() if self.robots[name].state is State.ARRIVED]
 
+    def patrolling(self) -> list[str]:
+        return [name for name, robot in self.robots.items() if isinstance(robot.duty, Patrol)]
+
+    def at_work(self) -> list[str]:
+        """The robots that follow the deployed plan."""
+        return [*self.goals(), *self.patrolling()]
+
+    def ways(self) -> dict[str, Way]:
+        duties = {name: robot.duty for name, robot in self.robots.items()}
+        return {name: duty.way for name, duty in duties.items() if isinstance(duty, DriveAlong)}
+
+    def use_traffic(self, traffic: Traffic | None) -> None:
+        """Call it with new duties. A robot that keeps its way goes on from where it is."""
+        before, self.traffic = self.traffic, traffic and traffic.fresh_copy()
+        for name, way in self.ways().items():
+            if not self.traffic or self.traffic.ways.get(name) is not way:
+                self.assign(name, None)
+            elif before and before.ways.get(name) is way:
+                self.traffic.at[name], self.traffic.claimed[name] = (
+                    before.at[name],
+                    before.claimed[name],
+                )
+
     def all_arrived(self, for_seconds: float = 0.0) -> bool:
         sent = [self.robots[name] for name in self.orders()]
         return bool(sent) and all(
@@ -70,7 +97,8 @@ class Deployment(Roster):
     def without_scans(self) -> list[str]:
         """The robots at work whose laser was heard, and is no longer."""
         longest = max(self.settings.heartbeat_timeout, _SCAN_SILENCE)
-        heard = {name: self.robots[name].presence.scan_heard for name in self.arrived()}
+        working = (*self.arrived(), *self.patrolling())
+        heard = {name: self.robots[name].presence.scan_heard for name in working}
         return [name for name, then in heard.items() if then and self.now - then > longest]
 
     def left_out(self) -> str:
@@ -129,18 +157,22 @@ class Deployment(Roster):
             if robot.home.first_pose is None and robot.state not in OUT_OF_CONTROL:
                 robot.home.first_pose = robot.pose
 
-    def dispatch(self, orders: Mapping[str, Order]) -> None:
-        """Take orders for posts. A robot with the same goal, and no new aim, is not disturbed."""
+    def dispatch(self, orders: Mapping[str, Order], origin: Origin = _AT_ZERO) -> None:
+        """A robot with the same goal and no new aim, or the same way, is not disturbed."""
         usable = self.candidates()
         self.vacancies.note_repair(self.goals().values(), [one.goal for one in orders.values()])
-        self.vacancies.goals = [order.goal for name, order in orders.items() if name not in usable]
+        gone = [order for name, order in orders.items() if name not in usable]
+        self.vacancies.goals = [order.goal for order in gone if not order.way]
         if not self.mode.halts:
             self.note_homes()
         for name in usable:
             order, held = orders.get(name), post_of(self.robots[name])
-            if order and held and held.goal == order.goal and order.aim is None:
+            if order and order.way:
+                if self.ways().get(name) is not order.way:
+                    self.assign(name, Patrol(order, origin))
+            elif order and held and held.goal == order.goal and order.aim is None:
                 self.robots[name].driver.order = dataclasses.replace(order, aim=held.aim)
-            elif order or held:
+            elif order or held or name in self.patrolling():
                 self.assign(name, HoldPost(order) if order else None)
 
     def send_on_errands(self, errands: Mapping[str, Duty]) -> None:
@@ -161,6 +193,8 @@ class Deployment(Roster):
                 self.revision += 1
         for robot in self.robots.values():
             self._note_docking(robot)
+        if self.traffic:
+            self.traffic.ways = self.ways()
         for name, robot in self.followed.items():
             goal = self._drive(robot) if robot.duty else None
             # The pose of a lost robot is old, so it is halted when it is heard again.
@@ -203,6 +237,8 @@ class Deployment(Roster):
             driver.failure = Failure(cause)
         elif robot.duty:
             goal = driver.step(self.now, robot.duty.waits_for(robot, self), self.mode.halts)
+        if driver.failure and robot.duty and robot.duty.drives_on(robot, self):
+            driver.failure = None
         self.review(robot.name)
         if robot.state is not before:
             # A robot that is parked in its way may have to move up, or its relief is now due.

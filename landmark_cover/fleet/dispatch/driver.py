@@ -183,6 +183,9 @@ class Driver:
         is_there = offset <= (_DISPLACED if answer is GoalState.SUCCEEDED else 1)
         if is_there and (answer is not GoalState.ACTIVE or self._idle > timeout):
             self._arrive()
+        elif answer is GoalState.SUCCEEDED and order.is_optional and not trip.failures:
+            trip.failures = 1  # Nav2 has finished the waypoint before, and put it down to this one
+            return True
         elif answer is GoalState.SUCCEEDED:
             if self._now - trip.answered >= _POSE_LAG:
                 self._retry(f'Nav2 reported success {self._miss(order)}')
@@ -208,7 +211,8 @@ class Driver:
         trip.failures += 1
         trip.answered = self._motion.still_since = self._now
         self._become(State.RETRYING, f'{what} {counted(trip.failures, "time")}')
-        if trip.failures > self.settings.goal_retries:
+        is_optional = found_no_way and self.order is not None and self.order.is_optional
+        if trip.failures > self.settings.goal_retries or is_optional:
             self.failure = Failure(trip.cause, found_no_way)
 
     def _await_answer(self, order: Order) -> bool:

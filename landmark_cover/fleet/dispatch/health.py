@@ -49,7 +49,8 @@ def why_unfit(robot: Robot, settings: NodeSettings, now: float) -> Condition | N
 
 def condition_when_fit(robot: Robot, settings: NodeSettings, mode: Mode) -> Condition:
     if robot.duty:
-        return Condition(robot.driver.trip.state, robot.driver.trip.cause)
+        is_held_up = mode.halts and robot.duty.first_order.way is not None
+        return Condition(State.STOPPED) if is_held_up else Condition(*robot.duty.state_of(robot))
     if robot.is_off_duty:
         return Condition(State.OFF_DUTY, 'it was relieved on request')
     if robot.battery.is_low:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from landmark_cover.model.plan_parts import Optics, Pose
+from landmark_cover.solvers.patrol.traffic import Way
 
 from .poses import distance, yaw_difference
 
@@ -19,6 +20,8 @@ class Order:
     aim: Pose | None = None  # sent in place of the goal, to a robot that stops short
     is_exact: bool = True  # it is sent even to a robot that is within `goal_tolerance` already
     optics: Optics | None = None  # what it sees with there
+    way: Way | None = None  # that a patrol takes to its goal and on from there, in the local frame
+    is_optional: bool = False  # a waypoint of a patrol, which the first abort ends
     node: int | None = None  # the id of the plan's node
 
     def offset(self, pose: Pose, tolerance: float) -> float:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.settings import NodeSettings
+from landmark_cover.solvers.patrol.traffic import Traffic
 
 from .battery import Battery
 from .driver import Driver
@@ -19,6 +20,13 @@ from .states import UNDER_WAY, State
 from .vacancies import Vacancies
 
 
+class FailedTrip(NamedTuple):
+    robot: str
+    at: Pose
+    goal: Pose
+    drives_on: bool = False  # the robot is not given up for it
+
+
 class Team(Protocol):
     """What a duty may know of the swarm, and do to it. `Roster` says what each is."""
 
@@ -27,6 +35,8 @@ class Team(Protocol):
     vacancies: Vacancies
     revision: int
     generation: int
+    traffic: Traffic | None
+    failed_trips: list[FailedTrip]
 
     @property
     def robots(self) -> Mapping[str, Robot]: ...
@@ -53,6 +63,13 @@ class Duty:
 
     def step(self, robot: Robot, team: Team) -> None:
         """Called at each tick, before the driver, unless the swarm is stopped."""
+
+    def state_of(self, robot: Robot) -> tuple[State, str]:
+        return robot.driver.trip.state, robot.driver.trip.cause
+
+    def drives_on(self, robot: Robot, team: Team) -> bool:
+        """Called when a goal has failed. If this is false, the robot is stuck."""
+        return False
 
     def withdrawn(self, robot: Robot, team: Team) -> None:
         """Called when the robot is no longer fit for the duty, which it is about to lose."""

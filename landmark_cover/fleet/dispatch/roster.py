@@ -4,26 +4,19 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.settings import NodeSettings
+from landmark_cover.solvers.patrol.traffic import Traffic
 
 from .duties import HoldPost, post_of
 from .health import Condition, condition_when_fit, why_unfit
 from .order import Order
-from .robot import Robot
+from .robot import FailedTrip, Robot
 from .states import BROKEN, OUT_OF_CONTROL, TAKEN_OVER, UNUSABLE, Mode, State
 from .vacancies import Vacancies
 
 _MOST_REMOVED = 20  # robots that are still followed after they were taken off the list
-
-
-class FailedTrip(NamedTuple):
-    robot: str
-    at: Pose
-    goal: Pose
-    drives_on: bool = False  # the robot is not given up for it
 
 
 class Roster:
@@ -34,6 +27,7 @@ class Roster:
         self.robots: dict[str, Robot] = {}
         self.followed: dict[str, Robot] = {}  # with removed ones, to be halted and kept clear of
         self.vacancies = Vacancies()
+        self.traffic: Traffic | None = None  # among the robots that drive along ways
         self.failed_trips: list[FailedTrip] = []  # until they are looked into
         self.revision = 0  # rises when the robots call for new orders
         self.generation = 0  # rises when orders that are being worked out become void

@@ -45,6 +45,7 @@ class State(str, Enum):
     UNHEARD = 'waiting for a listener'
     SENT = 'sent'
     MOVING = 'moving'
+    PATROLLING = 'on patrol'
     RETRYING = 'trying again'
     STOPPED = 'stopped'
     ARRIVED = 'arrived'
@@ -63,5 +64,5 @@ TAKEN_OVER = (State.BUSY, State.MANUAL)  # someone else commands these
 OUT_OF_CONTROL = (*TAKEN_OVER, *BROKEN)  # these are given no goal at all
 RESTING = (State.LOW_BATTERY, State.OFF_DUTY)  # these are only sent home
 UNUSABLE = (State.OFF_FLOOR, *OUT_OF_CONTROL, *RESTING)
-UNDER_WAY = (State.YIELDING, State.SENT, State.MOVING, State.RETRYING)
+UNDER_WAY = (State.YIELDING, State.SENT, State.MOVING, State.PATROLLING, State.RETRYING)
 STANDING_BY = (State.SPARE, State.STOPPED, State.HOME, *TAKEN_OVER, *RESTING)

@@ -42,7 +42,7 @@ def move_node(node_id: int, drop: Pose, plan: Plan) -> Edit:
 
 def add_sensor(drop: Pose, plan: Plan) -> Edit:
     """A pinned sensor, of the cheapest type that is left in stock."""
-    scene = scene_of(plan)
+    scene = scene_of(_parked(plan))
     if len(plan.pinned) + plan.fixed >= scene.problem.budget:
         raise InputError('every robot of the budget is pinned; unpin one, or raise the budget')
     costs, stock = scene.kinds.catalogue
@@ -85,8 +85,14 @@ def apply_advice(plan: Plan) -> Edit:
     return Edit(plan, f'set {advice_text(plan)}', settings=dict(plan.advice), afresh=True)
 
 
+def _parked(plan: Plan) -> Plan:
+    if plan.routes:
+        raise InputError('a patrol has no posts; shape it with hot spots and keep-out areas')
+    return plan
+
+
 def _number_of(plan: Plan, node_id: int) -> int:
-    if node_id not in plan.ids:
+    if node_id not in _parked(plan).ids:
         raise InputError(f'node {node_id} is no longer in the plan')
     if (number := plan.ids.index(node_id)) < plan.fixed:
         raise InputError(f'sensor {node_id} is fixed; change it in the list of fixed sensors')

@@ -28,6 +28,7 @@ from landmark_cover.model.inputs import Inputs, Standing
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.model.scene import Scene
+from landmark_cover.planning.patroller import patrol
 from landmark_cover.planning.planner import plan_with_scene
 from landmark_cover.settings import Settings
 from landmark_cover.visibility.network.links import lengths
@@ -128,6 +129,7 @@ class DrivableArea:
         robots: int | None,
         progress: Progress,
         on_draft: Callable[[Plan, Scene], None] | None = None,
+        on_patrol: bool = False,
     ) -> Plan:
         """Place at most so many robots, besides those that are cut off.
 
@@ -167,6 +169,8 @@ class DrivableArea:
                 plan_with_scene(self._source, self._settings(), stocked, progress, tell)[0]
             )
 
+        if on_patrol:
+            return plain(patrol(self._source, self._settings(), inputs, progress=progress))
         result = within(stock := self.stock())
         sensor_poses = sensor_poses_of(result, self.scene)[len(self.cut_off) :]
         tighter = stock and shared_out(self._carried(), sensor_poses)

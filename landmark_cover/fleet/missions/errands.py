@@ -14,6 +14,7 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.fleet.dispatch.duties import GoHome, Relieve
 from landmark_cover.fleet.dispatch.order import Order
 from landmark_cover.fleet.dispatch.robot import Duty
+from landmark_cover.fleet.dispatch.way_duties import DriveHome
 from landmark_cover.fleet.routing.right_of_way import waits_to_leave_and_park
 from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
 from landmark_cover.geometry.floor import Floor, discs, floor_without, nearest_site, rings
@@ -22,6 +23,7 @@ from landmark_cover.geometry.sight import free_runs
 from landmark_cover.maps.load import Map
 from landmark_cover.model.inputs import Inputs
 from landmark_cover.model.plan_parts import Pose
+from landmark_cover.solvers.patrol.traffic import Way
 from landmark_cover.visibility.network.links import lengths
 
 from .actual_coverage import measure_actual
@@ -78,6 +80,9 @@ def _orders_to_go_home(drivable: DrivableArea, mission: Mission) -> dict[str, Du
     for number, name in enumerate(names):
         after = tuple(names[other] for other in waits[waits[:, 0] == number, 1])
         errands[name] = GoHome(Order(homes[name], after, is_exact=False))
+        if mission.plan.routes and len(routes[number]):  # it must keep out of the patrol's way
+            order = Order(homes[name], is_exact=False, way=Way.along(routes[number]))
+            errands[name] = DriveHome(order, drivable.scene.region.origin)
     return errands
 
 

@@ -25,6 +25,7 @@ from landmark_cover.visibility.network.links import lengths
 from .carried_sensors import may_take, sensor_poses_of
 from .drivable_area import DrivableArea
 from .orders import give_orders, robots_at_goals
+from .patrol_mission import patrol_mission
 from .swarm import Mission, Swarm
 
 _COVERAGE_SLACK = 0.005  # by which a map that SLAM has touched up may lower the coverage
@@ -43,6 +44,10 @@ def saved_mission(
     """Robots that stand at its goals keep them. Too few robots take its first goals."""
     plan, scene = (earlier.plan, earlier.scene) if earlier else _load(path, source, inputs)
     drivable = DrivableArea(source, inputs, scene, swarm)
+    if plan.routes:
+        return patrol_mission(
+            drivable, earlier or Mission(plan, plan, scene, is_saved=True), progress
+        )
     sensor_poses = sensor_poses_of(plan, scene)
     if swarm.obstacles:
         sensor_poses = [

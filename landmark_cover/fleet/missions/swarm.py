@@ -17,6 +17,7 @@ from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.model.scene import Scene
 from landmark_cover.settings import NodeSettings
+from landmark_cover.solvers.patrol.traffic import Traffic, Way
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Swarm:
     generation: int = 0  # likewise
 
     everyone: Mapping[str, Pose] = field(default_factory=dict)  # with those that cannot be used
+    ways: Mapping[str, Way] = field(default_factory=dict)  # of those who drive along one
+    listed: int = 0  # robots, in any state
     homes: Mapping[str, Pose] = field(default_factory=dict)
     homeward: tuple[str, ...] = ()  # to be sent home
     is_recalled: bool = False
@@ -65,6 +68,7 @@ class Mission:
     stock: Mapping[str, int] | None = None  # of each type, if the robots' types limit that
     is_saved: bool = False  # the plan came from a file, and is never changed
     errands: Mapping[str, Duty] = field(default_factory=dict)
+    traffic: Traffic | None = None  # of a patrol
 
     @property
     def wanted(self) -> int:
@@ -73,7 +77,7 @@ class Mission:
 
     @property
     def placement(self) -> dict[str, Pose]:
-        return {name: order.goal for name, order in self.orders.items()}
+        return {name: order.goal for name, order in self.orders.items() if not order.way}
 
 
 def swarm_of(
@@ -99,6 +103,8 @@ def swarm_of(
         revision=deployment.revision,
         generation=deployment.generation,
         everyone={name: pose for name, pose in working.items() if robots[name].is_in_the_way},
+        ways=deployment.ways(),
+        listed=len(robots),
         homes=homes,
         homeward=tuple(name for name in deployment.homeward() if name in homes),
         is_recalled=deployment.mode.is_recall,

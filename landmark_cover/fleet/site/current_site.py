@@ -41,7 +41,7 @@ class CurrentSite:
     @property
     def obstacles(self) -> list[shapely.Geometry]:
         """Those that scans show, and the map does not."""
-        return [*polygons_in(list(self._lasting.values()))] if self._lasting else []
+        return [*polygons_in(union(list(self._lasting.values())))]
 
     def scene_for(self, deployed: Outcome) -> Scene | None:
         """None if the newest map cannot be measured in."""

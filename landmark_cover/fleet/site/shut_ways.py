@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ import shapely
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.fleet.dispatch.deployment import Deployment
-from landmark_cover.fleet.dispatch.roster import FailedTrip
+from landmark_cover.fleet.dispatch.robot import FailedTrip
 from landmark_cover.geometry.floor import nearest_site
 from landmark_cover.geometry.polygons import lengths_of, lines_between, unit_vectors
 from landmark_cover.geometry.routes import Roadmap
@@ -23,6 +24,7 @@ _NEARER = 0.02  # metres of width that it is worth to be a metre nearer the robo
 _THICKNESS = 0.06  # metres
 _DIRECTIONS = np.arange(12) * np.pi / 12
 _TRIPS_KEPT = 8
+_REACHED = 0.4  # metres from the end of a failed way, at which a robot shows that it was open
 
 
 @dataclass(eq=False)
@@ -56,7 +58,7 @@ class ShutWays:
         deployment = self._deployment
         while deployment.failed_trips:
             self._take(deployment.failed_trips.pop(0), scene)
-        if not self.ways:
+        if not (self.ways or self._failed):
             self._poses = {}
             return
         self.try_again(deployment.settings.retry_shut_after)
@@ -64,6 +66,9 @@ class ShutWays:
         for name, now in poses.items():
             if now and (before := self._poses.get(name)) and before != now:
                 self.note_passed(shapely.LineString([before[:2], now[:2]]))
+                self._failed = [
+                    one for one in self._failed if math.dist(one[1].coords[-1], now[:2]) > _REACHED
+                ]
         self._poses = poses
 
     def try_again(self, older_than: float = 0.0) -> None:
@@ -93,7 +98,7 @@ class ShutWays:
         robots = [trip.robot]
         way = next((way for way in self.ways if way.line.intersects(ahead)), None)
         for earlier, its_way in reversed(self._failed) if way is None else ():
-            is_other = earlier.robot != trip.robot or (trip.drives_on and earlier.goal != trip.goal)
+            is_other = earlier.robot != trip.robot or trip.drives_on
             if is_other and (line := _narrowest_of_both(scene, ahead, its_way)):
                 self.ways.append(way := ShutWay(line, deployment.now))
                 robots.append(earlier.robot)

@@ -19,7 +19,7 @@ from landmark_cover.fleet.diagnostics import (
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.duties import GoHome
 from landmark_cover.fleet.dispatch.robot import Robot
-from landmark_cover.fleet.dispatch.states import RESTING, TAKEN_OVER, State
+from landmark_cover.fleet.dispatch.states import RESTING, TAKEN_OVER, UNDER_WAY, State
 from landmark_cover.model.plan import Plan
 from landmark_cover.output.summary import one_line
 
@@ -81,6 +81,8 @@ class Status:
             elif state in RESTING:
                 where = 'is at home' if robot.home.is_reached else 'needs to go home'
                 log.info(f'{name} {where}: {state.value}; {cause}')
+            elif state is State.PATROLLING and self._states.get(name) not in UNDER_WAY:
+                log.info(f'{name} is on patrol')
             elif state is State.MOVING:
                 log.info(f'{name} is on its way {_destination(robot)}')
         if news.keys() & goals.keys() and all(states[name] is State.ARRIVED for name in goals):

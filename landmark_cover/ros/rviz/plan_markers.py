@@ -55,6 +55,10 @@ def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> M
     robust, fragile = link_lines(plan)
     builder.lines('links', robust, style.LINK, 2.0)
     builder.dashes('links', fragile, style.FRAGILE, 1.4)
+    for number, (loop, arrows) in enumerate(zip(plan.routes, picture.arrows(), strict=True)):
+        colour = style.of_loop(number)
+        builder.lines('patrol', ring_segments(np.array(loop.path))[:-1], colour, 2.5)
+        builder.area('patrol', arrows, colour, layers.LINES)
     _draw_nodes(builder, plan)
     _draw_zones(builder, picture)
     _draw_blind_spots(builder, plan)
