@@ -32,6 +32,7 @@ PAGES = (
     'heights.md',
     'margins.md',
     'network.md',
+    'patrol.md',
     'places.md',
     'plan-file.md',
 )
