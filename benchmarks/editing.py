@@ -16,10 +16,10 @@ from landmark_cover import InputError, Pose, load_map, scene_of
 from landmark_cover.fleet.editing.nodes import nodes_of
 from landmark_cover.fleet.editing.sites import site_near
 from landmark_cover.ros.client import Client, init_on_loopback
-from landmark_cover.ros.edit.mouse import Mouse
 from landmark_cover.ros.edit.preview import PREVIEW
 
 from .common import header, row
+from .mouse import Mouse
 
 _SPREAD = 2.0  # metres: the standard deviation of a drag, along each axis
 

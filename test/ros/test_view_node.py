@@ -17,10 +17,10 @@ from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
+from benchmarks.mouse import Mouse
 from landmark_cover import Grid, Origin
 from landmark_cover.output.drawing.framing import HEIGHT, WIDTH
 from landmark_cover.ros.common.messages import LATCHED, grid_from, grid_message
-from landmark_cover.ros.edit.mouse import Mouse
 
 CONFIG = Path(__file__).parents[2] / 'config' / 'plan.rviz'
 UTM_HALL = shapely.transform(HALL, lambda xy: np.add(xy, (355_000, 6_689_000)))

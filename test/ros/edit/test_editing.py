@@ -18,11 +18,11 @@ from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
 from visualization_msgs.msg import MarkerArray
 from visualization_msgs.srv import GetInteractiveMarkers
 
+from benchmarks.mouse import Mouse
 from landmark_cover import Pose, load_plan
 from landmark_cover.output.rviz.text_metrics import drawable
 from landmark_cover.output.summary import headline
 from landmark_cover.ros.common.messages import LATCHED
-from landmark_cover.ros.edit.mouse import Mouse
 
 
 class Operator(Mouse):
