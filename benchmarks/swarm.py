@@ -12,7 +12,7 @@ import numpy as np
 from landmark_cover import Plan, Scene, load_map, scene_of
 from landmark_cover.common.progress import quiet
 from landmark_cover.fleet.routing.assignment import assign
-from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
+from landmark_cover.planning.warm_up import warm_up_for_robots
 from landmark_cover.solvers.relays.candidate_sites import relay_sites
 from landmark_cover.solvers.relays.placement import RelayPlacer
 

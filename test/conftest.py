@@ -1,6 +1,6 @@
 import pytest
 
-from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
+from landmark_cover.planning.warm_up import warm_up_for_robots
 
 
 @pytest.fixture(scope='session', autouse=True)

@@ -30,3 +30,8 @@ def _plan_toy_map() -> None:
     settings = Settings(sensing_radius=2, epsilon=0.3, robot_radius=0)
     scene = build_scene(Grid(np.zeros((2, 2), np.int8), 1.0), settings, Inputs())
     report(scene, next(solve(scene, quiet)))
+
+
+def warm_up_for_robots(progress: Progress = quiet) -> None:
+    precompile('plan', 'routes', progress=progress)
+    warm_up(paper=False)

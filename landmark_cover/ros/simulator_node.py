@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from rclpy.node import Node
 
 from landmark_cover.errors import InputError
-from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
 from landmark_cover.fleet.simulator.batteries import Batteries
 from landmark_cover.fleet.simulator.motion import TOLERANCE, YAW_TOLERANCE, Simulation
 from landmark_cover.maps.region import region_of
+from landmark_cover.planning.warm_up import warm_up_for_robots
 from landmark_cover.ros.common.clock import seconds
 from landmark_cover.ros.common.map_source import MapSource
 from landmark_cover.ros.common.parameters import Parameters

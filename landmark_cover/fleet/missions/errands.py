@@ -16,13 +16,13 @@ from landmark_cover.fleet.dispatch.order import Order
 from landmark_cover.fleet.dispatch.robot import Duty
 from landmark_cover.fleet.dispatch.way_duties import DriveHome
 from landmark_cover.fleet.routing.right_of_way import waits_to_leave_and_park
-from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
 from landmark_cover.geometry.floor import Floor, discs, floor_without, nearest_site, rings
 from landmark_cover.geometry.routes import Roadmap
 from landmark_cover.geometry.sight import free_runs
 from landmark_cover.maps.load import Map
 from landmark_cover.model.inputs import Inputs
 from landmark_cover.model.plan_parts import Pose
+from landmark_cover.planning.warm_up import warm_up_for_robots
 from landmark_cover.solvers.patrol.traffic import Way
 from landmark_cover.visibility.network.links import lengths
 

@@ -11,7 +11,7 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.fleet.dispatch.order import Order
 from landmark_cover.fleet.dispatch.poses import yaw_difference
 from landmark_cover.fleet.routing.assignment import assign, match
-from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
+from landmark_cover.planning.warm_up import warm_up_for_robots
 from landmark_cover.visibility.network.links import lengths
 
 from .carried_sensors import SensorPose, may_take, optics_of

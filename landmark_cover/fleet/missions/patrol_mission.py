@@ -9,13 +9,13 @@ import numpy as np
 from landmark_cover.common.progress import Progress
 from landmark_cover.fleet.dispatch.order import Order
 from landmark_cover.fleet.routing.assignment import match
-from landmark_cover.fleet.routing.warm_up import warm_up_for_robots
 from landmark_cover.geometry.floor import are_sites
 from landmark_cover.geometry.routes import Roadmap
 from landmark_cover.model.driving import poses_along
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.planning.measure import measure
+from landmark_cover.planning.warm_up import warm_up_for_robots
 from landmark_cover.solvers.patrol.traffic import STEP, Traffic, Way
 
 from .drivable_area import DrivableArea

@@ -12,8 +12,8 @@ from landmark_cover.model.parking import blocking
 from landmark_cover.model.plan_parts import Field, PlaceCoverage
 from landmark_cover.model.scene import Scene
 from landmark_cover.visibility.assessment import Assessment
-from landmark_cover.visibility.network.backbone import backbone
 from landmark_cover.visibility.network.error_trials import whole_in_trials
+from landmark_cover.visibility.network.graph import backbone
 from landmark_cover.visibility.network.links import lengths, margins_of
 
 # A share of trials below these earns a warning: for the whole map, and for a place.

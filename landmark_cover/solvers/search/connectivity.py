@@ -7,8 +7,7 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.memo import Memo
 from landmark_cover.model.problem import Problem
-from landmark_cover.visibility.network.backbone import backbone
-from landmark_cover.visibility.network.graph import Graph
+from landmark_cover.visibility.network.graph import Graph, backbone
 from landmark_cover.visibility.network.links import (
     base_links,
     confirmed,

@@ -9,8 +9,7 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.model.pose_errors import with_pose_errors
 from landmark_cover.model.problem import COLUMNS, Problem, World, with_kinds
 
-from .backbone import backbone
-from .graph import pieces_of
+from .graph import backbone, pieces_of
 from .links import base_links, confirmed, is_connected, lengths, margins_of
 
 LINK_TRIALS = 600  # of the links across one gap

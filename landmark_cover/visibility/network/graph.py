@@ -1,4 +1,4 @@
-"""The pieces, spanning forests and cut nodes of a graph, given as (link, 2) node numbers."""
+"""The pieces, backbone and cut nodes of a graph, given as (link, 2) node numbers."""
 
 from __future__ import annotations
 
@@ -135,3 +135,22 @@ def _unite(piece: Array, links: Array, joined: Array) -> None:
         piece[max(a, b)], joined[i] = min(a, b), a != b
     for node in range(len(piece)):
         piece[node] = _root(piece, node)
+
+
+def backbone(count: int, links: Array, margins: Array, costs: Array, survive_loss: bool) -> Array:
+    """The numbers of links that keep the same pieces and, for `survive_loss`, the same cut nodes.
+
+    Links with the most margin come first, and among them the cheapest.
+    """
+    order = np.lexsort((costs, -margins))
+    forest = order[unite(np.arange(count), links[order])]
+    if not survive_loss:
+        return forest
+    robust = order[margins[order] >= 1]
+    blocks = Graph(count, links[robust]).blocks()
+    kept = robust[blocks.needed]
+    if blocks.weakness == (1, 0) or len(robust) == len(links):
+        return kept
+    rest = np.concatenate([kept, order[margins[order] < 1]])
+    needed = rest[Graph(count, links[rest]).blocks().needed]
+    return np.unique(np.concatenate([kept, needed, forest[margins[forest] < 1]]))

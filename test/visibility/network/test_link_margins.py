@@ -15,8 +15,7 @@ from landmark_cover.solvers.relays.placement import RelayPlacer
 from landmark_cover.solvers.search.add_relays import reinforce
 from landmark_cover.solvers.search.landmark_sampler import LandmarkSampler
 from landmark_cover.solvers.search.search import Search
-from landmark_cover.visibility.network.backbone import backbone
-from landmark_cover.visibility.network.graph import Graph, cut_nodes
+from landmark_cover.visibility.network.graph import Graph, backbone, cut_nodes
 from landmark_cover.visibility.network.links import is_connected, margins_of
 
 
