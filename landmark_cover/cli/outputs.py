@@ -1,7 +1,5 @@
 """Checks the files that a command is to write, before it does any work."""
 
-from __future__ import annotations
-
 import argparse
 from collections.abc import Sequence
 from pathlib import Path

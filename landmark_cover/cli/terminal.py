@@ -1,7 +1,5 @@
 """Prints results and progress."""
 
-from __future__ import annotations
-
 import os
 import sys
 import time

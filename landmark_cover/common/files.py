@@ -1,7 +1,5 @@
 """Writes output files so that a reader never meets half of one, and no input is lost."""
 
-from __future__ import annotations
-
 import os
 import uuid
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """A cache of one value for each name."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 

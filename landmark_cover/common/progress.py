@@ -1,7 +1,5 @@
 """How a caller follows, and stops, long work."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait

@@ -1,7 +1,5 @@
 """The one place where text files are read, in whatever encoding they were saved."""
 
-from __future__ import annotations
-
 import codecs
 import json
 import os

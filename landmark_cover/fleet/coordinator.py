@@ -7,8 +7,6 @@ The two share one worker. The deployed plan comes first, and a proposal that it 
 started again. New maps take turns with the proposal, so that a stream of them cannot starve it.
 """
 
-from __future__ import annotations
-
 import dataclasses
 from typing import Protocol
 

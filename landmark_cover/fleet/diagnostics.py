@@ -1,7 +1,5 @@
 """How the swarm and each robot are doing, for diagnostics."""
 
-from __future__ import annotations
-
 from enum import IntEnum
 from typing import NamedTuple
 

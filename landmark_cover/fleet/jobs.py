@@ -1,7 +1,5 @@
 """What the worker does for the node: a request in, a mission and its messages out."""
 
-from __future__ import annotations
-
 import dataclasses
 import traceback
 from collections.abc import Callable, Mapping

@@ -1,7 +1,5 @@
 """What a patrol really sees, from where its robots have been, held against what was promised."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

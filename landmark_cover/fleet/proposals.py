@@ -1,7 +1,5 @@
 """The plan that has been asked for, and the callers who wait for it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 from landmark_cover.model.plan import Plan

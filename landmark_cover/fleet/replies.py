@@ -1,7 +1,5 @@
 """What the callers of deploy, stop, recall and relieve are told."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from landmark_cover.common.wording import counted

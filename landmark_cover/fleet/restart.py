@@ -1,7 +1,5 @@
 """Keeps the state file up to date, and takes up the swarm that an earlier run has left in it."""
 
-from __future__ import annotations
-
 import shapely
 
 from landmark_cover.fleet.dispatch.deployment import Deployment

@@ -1,7 +1,5 @@
 """The log of a patrol's rounds: a CSV file that only ever grows."""
 
-from __future__ import annotations
-
 import csv
 import datetime
 import io

@@ -1,7 +1,5 @@
 """What a request takes over from an earlier plan: all of it, or only what a person put there."""
 
-from __future__ import annotations
-
 import dataclasses
 
 from landmark_cover.model.inputs import hot_spots_of

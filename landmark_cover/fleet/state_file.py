@@ -1,7 +1,5 @@
 """What outlives the node: the swarm's mode, the deployed plan, and each robot's home and post."""
 
-from __future__ import annotations
-
 import json
 import os
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """What the deployed plan needs next: a repair, a correction, or to follow a new map."""
 
-from __future__ import annotations
-
 import dataclasses
 
 from landmark_cover.fleet.dispatch.deployment import Deployment

@@ -1,7 +1,5 @@
 """Runs one job at a time off the executor. The newest job wins, and none starves."""
 
-from __future__ import annotations
-
 import collections
 import contextlib
 import threading

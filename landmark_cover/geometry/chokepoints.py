@@ -6,8 +6,6 @@ near, and closes a way if they are far apart when measured along the floor's bou
 different rings of it. Small islands, which can be driven round, and small nooks do not count.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -5,8 +5,6 @@ hundred hubs are spread over it, with the driving distance between every two. A 
 the best hubs, and skips those that it can. That takes microseconds, but is not quite the shortest.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Where a round robot may stand: clear of obstacles, on one floor that it can drive across."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -4,8 +4,6 @@ What is too near a wall is a convex band with round ends. A triangle is cut alon
 band that it meets, so its pieces stay convex and no outline has to be built.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

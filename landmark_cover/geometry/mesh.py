@@ -1,7 +1,5 @@
 """A constrained Delaunay triangulation as flat arrays, and finding a point in it."""
 
-from __future__ import annotations
-
 import math
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Adds vertices to a mesh without changing the space that it describes."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from landmark_cover.common.arrays import Array

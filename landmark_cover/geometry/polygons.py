@@ -1,7 +1,5 @@
 """Operations on shapely geometry, and on the segments and vectors that are taken from it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Counts, for each cell of a grid, the polygons that hold its centre."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

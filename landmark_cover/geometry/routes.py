@@ -5,8 +5,6 @@ to go, and the funnel algorithm then pulls the route tight. Edges are shortened 
 radius at both ends, so a distance allows for going round corners.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """What a point sees, by triangular expansion, and how far a single ray gets."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """How far the ends of a sight line may move before a wall can cut it."""
 
-from __future__ import annotations
-
 import math
 
 from landmark_cover.common.compiler.jit import inner, wide

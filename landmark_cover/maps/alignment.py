@@ -1,7 +1,5 @@
 """Brings what is laid over a map, such as zones and sensors, into the map's frame."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

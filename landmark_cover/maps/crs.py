@@ -3,8 +3,6 @@
 pyproj is slow to import, so it is loaded only for a file that needs it.
 """
 
-from __future__ import annotations
-
 import functools
 import math
 import re

@@ -1,7 +1,5 @@
 """Conversions between the map's frame and the local frame in which planning is done."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass

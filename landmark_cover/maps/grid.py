@@ -1,7 +1,5 @@
 """Occupancy grids, and the walls that their cells make."""
 
-from __future__ import annotations
-
 import math
 import zlib
 from dataclasses import dataclass

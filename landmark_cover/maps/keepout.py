@@ -1,7 +1,5 @@
 """Takes keep-out areas out of the space in which robots may stand and drive."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from landmark_cover.common.arrays import Array

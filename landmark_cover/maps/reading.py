@@ -1,7 +1,5 @@
 """What was made of a map file: its free space, and the role that each part of it was given."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple

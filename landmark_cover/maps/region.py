@@ -1,7 +1,5 @@
 """The region: the one connected piece of a map's free space that is to be covered."""
 
-from __future__ import annotations
-
 import dataclasses
 import functools
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Notices when the region may not be what was meant: a page margin, part of a floor, or tiny."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Units of length, by the names under which maps and plans record them."""
 
-from __future__ import annotations
-
 import re
 
 from landmark_cover.settings.reading import UNITS

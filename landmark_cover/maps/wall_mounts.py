@@ -1,7 +1,5 @@
 """Moves a sensor that is snapped to the line of a wall onto the face of that wall."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Zones: parts of the map with their own weight, redundancy, keep-out rule or least coverage."""
 
-from __future__ import annotations
-
 import dataclasses
 import difflib
 import os

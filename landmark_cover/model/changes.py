@@ -1,7 +1,5 @@
 """Which node of an adjusted plan is which of the previous one, and what became of each."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

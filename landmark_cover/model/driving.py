@@ -3,8 +3,6 @@
 A path is (n, 2), and ends where it starts. A robot drives each leg straight, and turns at its end.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """What a plan takes besides its map and settings: zones, masks, clicks and robots."""
 
-from __future__ import annotations
-
 import contextlib
 import dataclasses
 from collections.abc import Mapping

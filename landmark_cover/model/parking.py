@@ -1,7 +1,5 @@
 """Keeps parked robots out of the doorways and other chokepoints that they would close."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Places: the zones and hot spots that are promised a share of their own area."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Where a robot stops: `pose_error` from its goal, on a site from which it sees the goal."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

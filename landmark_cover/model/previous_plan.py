@@ -1,7 +1,5 @@
 """Brings an earlier plan into the frame of today's map, or says why it does not belong there."""
 
-from __future__ import annotations
-
 import dataclasses
 
 import numpy as np

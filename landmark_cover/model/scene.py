@@ -1,7 +1,5 @@
 """A problem with all that went into it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """Numbers the kinds of sensor in a scene: those on offer, then those that only fixed ones have."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Keeps robots apart."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

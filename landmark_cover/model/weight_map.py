@@ -1,7 +1,5 @@
 """A weight map as a function on the local frame: its value at a point, its integral exactly."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Exports a plan as DXF, to be laid over the drawing that it was made for."""
 
-from __future__ import annotations
-
 import io
 import math
 from typing import Any

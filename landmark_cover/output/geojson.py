@@ -1,7 +1,5 @@
 """Exports a plan for GIS tools, in the coordinates in which its map came."""
 
-from __future__ import annotations
-
 import math
 import re
 from typing import Any

@@ -1,7 +1,5 @@
 """What the plot of a patrol adds: the routes, and how long each part waits to be seen."""
 
-from __future__ import annotations
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes

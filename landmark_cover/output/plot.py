@@ -1,7 +1,5 @@
 """A plan as a picture for a report."""
 
-from __future__ import annotations
-
 import io
 import textwrap
 from collections.abc import Mapping

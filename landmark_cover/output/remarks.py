@@ -1,7 +1,5 @@
 """Sentences on a plan, for the summary and for what a picture says below its headline."""
 
-from __future__ import annotations
-
 import math
 
 from landmark_cover.common.wording import counted, percent, square_metres

@@ -1,7 +1,5 @@
 """Exports a patrol's routes: as a table, and as waypoints for Nav2's RViz panel."""
 
-from __future__ import annotations
-
 import csv
 import io
 import math

@@ -1,7 +1,5 @@
 """Exports a plan as CSV, for spreadsheets and for `check`."""
 
-from __future__ import annotations
-
 import csv
 import io
 from typing import Any

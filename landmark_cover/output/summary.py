@@ -1,7 +1,5 @@
 """A plan in a few lines, for people."""
 
-from __future__ import annotations
-
 from landmark_cover.common.wording import counted, duration, named, percent, square_metres
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Field

@@ -1,7 +1,5 @@
 """Adds the lower bound to a finished plan."""
 
-from __future__ import annotations
-
 import dataclasses
 
 from landmark_cover.common.compiler.precompile import precompile

@@ -1,7 +1,5 @@
 """Adjusts a plan, and sees to it that keeping its goals costs few robots."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Turns a map, settings and inputs into the Problem that the solvers take."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 

@@ -1,7 +1,5 @@
 """What given sensors achieve. Nothing is added or moved."""
 
-from __future__ import annotations
-
 import contextlib
 import dataclasses
 import os

@@ -1,7 +1,5 @@
 """How today's site and settings differ from those of the previous plan."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Finds out whether keep-out areas cost many robots, and says which and why."""
 
-from __future__ import annotations
-
 import numpy as np
 import shapely
 

@@ -1,7 +1,5 @@
 """What poses achieve in a scene, whoever chose them."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

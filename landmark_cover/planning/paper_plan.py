@@ -1,7 +1,5 @@
 """Makes a plan of the paper's sensors. They stay where it put them; robots are only added."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 

@@ -1,7 +1,5 @@
 """The pipeline from a map to a verified patrol."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 import time

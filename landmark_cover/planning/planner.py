@@ -1,7 +1,5 @@
 """The pipeline, from a map to a verified plan."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 import time

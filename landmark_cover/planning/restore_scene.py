@@ -1,7 +1,5 @@
 """Builds the scene of a saved plan again."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 

@@ -1,7 +1,5 @@
 """Plans for a mix of sensor types, and for the one type that is likely to be cheapest alone."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Refuses settings that imply absurdly many robots, before any is placed."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from landmark_cover.common import limits

@@ -1,7 +1,5 @@
 """Runs a solver on a problem: the one that the settings name, with the margins that they ask."""
 
-from __future__ import annotations
-
 import dataclasses
 import functools
 import math

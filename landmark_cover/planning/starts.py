@@ -1,7 +1,5 @@
 """Where the solver starts when it does not start afresh: a previous plan, or deployed robots."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 

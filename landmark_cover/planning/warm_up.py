@@ -1,7 +1,5 @@
 """Gets a process ready to plan before any clock starts."""
 
-from __future__ import annotations
-
 import functools
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Starts this package's nodes as processes and talks to them: for the demo, tests and the soak."""
 
-from __future__ import annotations
-
 import os
 import signal
 import subprocess

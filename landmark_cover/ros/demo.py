@@ -1,7 +1,5 @@
 """`make demo`: the real planner and simulator, over DDS, until the swarm is in place."""
 
-from __future__ import annotations
-
 import sys
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The planner node: wires topics, parameters and services to the coordinator."""
 
-from __future__ import annotations
-
 import dataclasses
 import os
 import time

@@ -1,7 +1,5 @@
 """A node that stands in for a swarm of Nav2 robots: goals and cancels in, poses and status out."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The view node: opens RViz on the whole map, and draws a card that says what it shows."""
 
-from __future__ import annotations
-
 import array
 import contextlib
 import json

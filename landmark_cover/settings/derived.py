@@ -1,7 +1,5 @@
 """Numbers whose default follows from other settings."""
 
-from __future__ import annotations
-
 import dataclasses
 from dataclasses import dataclass
 from typing import Any

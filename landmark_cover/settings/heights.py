@@ -1,7 +1,5 @@
 """The settings that say what blocks sight, where that is not what blocks wheels."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from .reading import MapSettings

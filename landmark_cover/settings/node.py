@@ -1,7 +1,5 @@
 """The settings that only the node has."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from landmark_cover.common.limits import MAX_COORDINATE

@@ -1,7 +1,5 @@
 """The settings that say what to plan for."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """The settings that say how a map is read."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from .spec import Checked, setting

@@ -1,7 +1,5 @@
 """How a setting is declared, read and checked."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 import os

@@ -1,7 +1,5 @@
 """What a solver returns, in the local frame."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What a placement achieves. The solver, the report and the fleet all measure it here."""
 
-from __future__ import annotations
-
 import copy
 from dataclasses import dataclass
 from functools import cached_property

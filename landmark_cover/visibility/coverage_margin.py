@@ -1,7 +1,5 @@
 """How much coverage to set aside, so that the target is met where robots miss their goals."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

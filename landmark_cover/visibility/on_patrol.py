@@ -1,7 +1,5 @@
 """What robots see as they drive: in a whole round, and cell by cell over time."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """When each part of the site was last seen by robots that move."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Where compiled kernels are kept, and how a stale or damaged one is told from a good one."""
 
-from __future__ import annotations
-
 import contextlib
 import fcntl
 import functools

@@ -3,8 +3,6 @@
 The LLVM code names no processor: vectors become AVX, SSE or NEON as the machine allows.
 """
 
-from __future__ import annotations
-
 import functools
 import threading
 from typing import Any

@@ -1,7 +1,5 @@
 """Short cuts through numba's private parts. All are for speed, and for tested versions only."""
 
-from __future__ import annotations
-
 import contextlib
 import functools
 import os

@@ -1,7 +1,5 @@
 """Gets kernels ready before they are needed. Those that are not cached compile on all cores."""
 
-from __future__ import annotations
-
 import contextlib
 import fcntl
 import gc

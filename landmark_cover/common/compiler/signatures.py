@@ -4,8 +4,6 @@
 is written as `float64`, `int32[2]` for an array of two dimensions, or the name of a named tuple.
 """
 
-from __future__ import annotations
-
 import functools
 import importlib
 import json

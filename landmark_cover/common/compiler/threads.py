@@ -5,8 +5,6 @@ the result does not depend on the number of threads. Plain threads stand in for 
 whose fallback threading layer aborts when two Python threads plan at once.
 """
 
-from __future__ import annotations
-
 import os
 import threading
 from collections.abc import Callable

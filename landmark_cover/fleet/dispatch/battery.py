@@ -1,7 +1,5 @@
 """A robot's charge, from readings that cannot all be believed."""
 
-from __future__ import annotations
-
 import statistics
 
 from landmark_cover.settings import NodeSettings

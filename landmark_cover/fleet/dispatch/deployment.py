@@ -1,7 +1,5 @@
 """Gives robots their duties, and carries those out: a state machine with no ROS and no clock."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Collection, Mapping
 

@@ -3,8 +3,6 @@
 It goes by the answers of the robot's action server or, without one, by the robot's poses.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 from typing import NamedTuple

@@ -4,8 +4,6 @@ A relief never leaves a post unwatched. The spare first drives up beside it. Onl
 robot sent home, and once that has made room, the spare moves onto the post.
 """
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Mapping
 

@@ -1,7 +1,5 @@
 """Decides, from all the evidence on a robot, whether it works and who commands it."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from landmark_cover.settings import NodeSettings

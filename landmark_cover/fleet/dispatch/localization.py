@@ -1,7 +1,5 @@
 """Whether the poses that a robot reports can be believed."""
 
-from __future__ import annotations
-
 import math
 
 from landmark_cover.model.plan_parts import Pose

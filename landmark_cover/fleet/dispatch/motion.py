@@ -1,7 +1,5 @@
 """What a robot's poses say: that it has moved, stands still, or is driven by hand."""
 
-from __future__ import annotations
-
 import math
 
 from landmark_cover.model.plan_parts import Pose

@@ -4,8 +4,6 @@ A goal that is sent on `goal_pose` gets its id from the robot. So a goal is take
 first shows in the server's status soon after we sent one.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from enum import Enum, auto

@@ -1,7 +1,5 @@
 """A goal for one robot, with what it must know to get there."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from landmark_cover.model.plan_parts import Optics, Pose

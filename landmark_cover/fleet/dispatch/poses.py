@@ -1,7 +1,5 @@
 """Distances and angles between poses."""
 
-from __future__ import annotations
-
 import math
 
 from landmark_cover.model.plan_parts import Pose

@@ -1,7 +1,5 @@
 """The robots, and the evidence that comes in on each. It has no ROS and no clock."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Iterable
 

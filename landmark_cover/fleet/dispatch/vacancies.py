@@ -1,7 +1,5 @@
 """The goals that robots have had to give up, and what was done to make up for each."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from dataclasses import dataclass, field
 

@@ -1,7 +1,5 @@
 """The duties of a patrol: to drive round a loop, and to drive home past those who do."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from landmark_cover.geometry.polygons import angles_between, lengths_of

@@ -1,7 +1,5 @@
 """Edits to hot spots and keep-out areas, which are known by their numbers, from 0."""
 
-from __future__ import annotations
-
 import dataclasses
 import itertools
 import math

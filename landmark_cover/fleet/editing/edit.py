@@ -1,7 +1,5 @@
 """An edit: a changed copy of the plan on show, for the planner to adjust."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple

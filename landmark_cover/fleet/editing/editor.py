@@ -1,7 +1,5 @@
 """Hands edits to the planner one after another, and remembers how to take them back."""
 
-from __future__ import annotations
-
 import collections
 import functools
 from collections.abc import Callable, Mapping

@@ -1,7 +1,5 @@
 """Edits to sensors and relays, which are known by their ids."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """Saves the plan on show, without losing what the file held before."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from landmark_cover.common.files import check_writable, write_atomically

@@ -1,7 +1,5 @@
 """Where a robot can stand that is dropped at a point."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

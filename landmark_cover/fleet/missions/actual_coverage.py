@@ -1,7 +1,5 @@
 """What robots achieve from where they really stand, beside what their plan promised."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Sequence
 from typing import NamedTuple

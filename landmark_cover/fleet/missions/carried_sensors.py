@@ -3,8 +3,6 @@
 A robot that was told no type can be fitted with any. Types are given by name; '' is none.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Makes up for what robots lose by stopping near their goals: by moving few, or with spares."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from collections.abc import Callable, Collection, Mapping

@@ -1,7 +1,5 @@
 """Where robots can go with the broken ones in the way, and plans that keep to that."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 

@@ -1,7 +1,5 @@
 """Orders that are for no goal of the plan: to go home, and to come and relieve a robot."""
 
-from __future__ import annotations
-
 import dataclasses
 import itertools
 from collections.abc import Iterable, Mapping

@@ -1,7 +1,5 @@
 """An order and a route for each robot that a plan needs."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A patrol for the robots that there are, with a way onto it for each."""
 
-from __future__ import annotations
-
 import dataclasses
 
 import numpy as np

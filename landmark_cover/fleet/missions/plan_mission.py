@@ -1,7 +1,5 @@
 """A plan for the robots that there are, with an order for each."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from landmark_cover.common.progress import Progress, quiet

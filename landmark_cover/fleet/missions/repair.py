@@ -1,7 +1,5 @@
 """Keeps a deployed plan good when its robots or its map change, and moves as few as it can."""
 
-from __future__ import annotations
-
 import dataclasses
 
 from landmark_cover.common.progress import Progress, quiet

@@ -1,7 +1,5 @@
 """A mission for a plan from a file, which is checked against the map and never changed."""
 
-from __future__ import annotations
-
 import dataclasses
 
 from scipy.sparse import csr_matrix

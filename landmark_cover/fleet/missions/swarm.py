@@ -1,7 +1,5 @@
 """The robots as a mission finds them, and the mission that they are given."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 

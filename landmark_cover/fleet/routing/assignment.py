@@ -1,7 +1,5 @@
 """Who goes where, by which route, and who waits for whom."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Ways past parked robots. Where there is none, those in the way move up by one goal each."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 
 import numpy as np

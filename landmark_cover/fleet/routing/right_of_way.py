@@ -1,7 +1,5 @@
 """Who waits for whom, so that no robot stands in a doorway that another has yet to pass."""
 
-from __future__ import annotations
-
 import numpy as np
 import shapely
 from scipy.sparse import csr_matrix

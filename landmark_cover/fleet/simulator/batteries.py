@@ -1,7 +1,5 @@
 """Batteries that drain at a steady rate, and charge where their robots started."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
 
 from landmark_cover.fleet.dispatch.poses import distance

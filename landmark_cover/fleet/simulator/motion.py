@@ -4,8 +4,6 @@ A route leads round every robot that stands, and every place where one will. A r
 is left of the routes that were found before its own. So none collide, and none lock each other in.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass

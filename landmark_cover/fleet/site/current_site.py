@@ -1,7 +1,5 @@
 """The scene in which the robots are measured: the newest map, and what they have found in it."""
 
-from __future__ import annotations
-
 import dataclasses
 import operator
 from collections.abc import Sequence

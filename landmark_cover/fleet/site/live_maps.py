@@ -1,7 +1,5 @@
 """Takes the maps that SLAM keeps sending: without the robots, and once they have settled."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Clears the robots' own bodies out of a live SLAM map."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 

@@ -1,7 +1,5 @@
 """Holds a robot's laser scan against the map: does it fit the pose, and what else is there?"""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Finds the doors and corridors that the map shows open, but that robots cannot get through."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Tells rooms from the insides of walls and columns, which are drawn as outlines too. In metres."""
 
-from __future__ import annotations
-
 import numpy as np
 import shapely
 

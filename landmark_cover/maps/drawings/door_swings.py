@@ -1,7 +1,5 @@
 """Recognises the usual symbol for a door: a leaf, and the arc that its tip sweeps."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

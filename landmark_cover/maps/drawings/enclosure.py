@@ -5,8 +5,6 @@ outside or floor: the outline of the building is the one that takes in the most 
 bridge, which is found as a minimum cut.
 """
 
-from __future__ import annotations
-
 from contextlib import suppress
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Tells ink from paper in a picture of a floor plan, and walls from the rest of the ink."""
 
-from __future__ import annotations
-
 import functools
 import math
 

@@ -4,8 +4,6 @@ A symbol is a quarter circle with a leaf along one side and nothing along the ot
 that are square to the page are found.
 """
 
-from __future__ import annotations
-
 import itertools
 import math
 

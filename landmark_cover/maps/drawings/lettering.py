@@ -1,7 +1,5 @@
 """Finds the words and symbols that stand free in a picture, however boldly they are drawn."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Reads a bare image as a floor plan: its walls, the floor inside them, and the page outside."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Finds the border and title block of a drawing sheet, where no layer tells them from walls."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

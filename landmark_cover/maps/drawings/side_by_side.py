@@ -1,7 +1,5 @@
 """Notices when a sheet may show several storeys or buildings side by side. All in metres."""
 
-from __future__ import annotations
-
 import numpy as np
 import shapely
 

@@ -1,7 +1,5 @@
 """Checks that a drawing's unit makes a building of it, and finds the likely unit if not."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

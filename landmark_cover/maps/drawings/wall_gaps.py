@@ -1,7 +1,5 @@
 """Finds where walls end, and the lines that would close the gaps between them. All in metres."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

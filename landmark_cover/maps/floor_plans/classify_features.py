@@ -1,7 +1,5 @@
 """Decides what each feature of a vector map is: by the settings first, and then by its words."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections import Counter

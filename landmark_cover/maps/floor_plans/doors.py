@@ -1,7 +1,5 @@
 """Cuts doorways through walls. All lengths are in metres."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

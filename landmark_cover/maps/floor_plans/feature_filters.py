@@ -1,7 +1,5 @@
 """Picks features by their properties, for the `obstacles` and `only` settings."""
 
-from __future__ import annotations
-
 import fnmatch
 import functools
 import re

@@ -1,7 +1,5 @@
 """Reads how high the features of a floor plan are, and which can be seen through."""
 
-from __future__ import annotations
-
 import math
 import re
 

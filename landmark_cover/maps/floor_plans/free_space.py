@@ -1,7 +1,5 @@
 """Builds the free space of a vector map, in metres: its ground, less all that blocks."""
 
-from __future__ import annotations
-
 from collections import Counter
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The floor of a map that draws only its walls, as CAD does. All lengths are in metres."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

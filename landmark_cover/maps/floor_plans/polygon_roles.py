@@ -1,7 +1,5 @@
 """Corrects the roles that words gave to polygons, by their size and by what they lie inside."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

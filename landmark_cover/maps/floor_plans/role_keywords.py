@@ -1,7 +1,5 @@
 """Guesses what a feature of a floor plan is from the English words in its properties."""
 
-from __future__ import annotations
-
 import enum
 import functools
 import re

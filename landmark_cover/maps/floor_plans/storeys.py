@@ -1,7 +1,5 @@
 """Notices when a map holds several storeys, which must not be planned as one floor."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

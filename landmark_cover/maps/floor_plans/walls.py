@@ -1,7 +1,5 @@
 """The walls of a floor plan as polygons, in metres: from lines, and round rooms."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

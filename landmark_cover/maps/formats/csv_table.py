@@ -1,7 +1,5 @@
 """Reads CSV as spreadsheets save it: any delimiter, a title above the header, decimal commas."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

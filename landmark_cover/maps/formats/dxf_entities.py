@@ -1,7 +1,5 @@
 """Turns the entities of a DXF drawing into lines and polygons, with its blocks expanded."""
 
-from __future__ import annotations
-
 import functools
 from collections import Counter
 from collections.abc import Iterable, Iterator

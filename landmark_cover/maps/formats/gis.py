@@ -1,7 +1,5 @@
 """Reads Shapefile and GeoPackage through pyogrio, which is in the `gis` extra."""
 
-from __future__ import annotations
-
 import dataclasses
 import functools
 import re

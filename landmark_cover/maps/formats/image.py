@@ -1,7 +1,5 @@
 """Reads images: those that a map YAML names, and bare floor plans."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager

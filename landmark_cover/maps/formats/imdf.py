@@ -1,7 +1,5 @@
 """Reads an IMDF venue: a folder or ZIP archive with a GeoJSON file for each type of feature."""
 
-from __future__ import annotations
-
 import zipfile
 import zlib
 from pathlib import Path, PurePosixPath

@@ -1,7 +1,5 @@
 """Reads a map YAML and its image by the rules of Nav2's map_server (Jazzy and later)."""
 
-from __future__ import annotations
-
 import math
 import os
 import re

@@ -1,7 +1,5 @@
 """Point clouds, and the PCD and PLY files that hold them."""
 
-from __future__ import annotations
-
 import itertools
 import os
 import re

@@ -1,7 +1,5 @@
 """Reads features from GeoJSON, WKT and shapely."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Iterator
 from typing import Any

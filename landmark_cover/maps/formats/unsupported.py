@@ -1,7 +1,5 @@
 """Names the formats that are not read, and says how to convert each."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 from typing import Any

@@ -1,7 +1,5 @@
 """Reads WKT and EWKT: any number of geometries, with their curves made straight."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterator

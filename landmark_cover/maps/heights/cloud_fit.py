@@ -1,7 +1,5 @@
 """Checks that a cloud shows the same place as the map, in the same frame."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import fft
 

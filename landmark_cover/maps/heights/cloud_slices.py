@@ -5,8 +5,6 @@ surface, with nothing over it, to show that an obstacle of the map is low. It ta
 leave some floor out of the count.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Finds the floor in a cloud: the plane through the low points over the map's free space."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

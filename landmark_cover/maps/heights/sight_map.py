@@ -1,7 +1,5 @@
 """What is open to sight according to a second map, or to the heights of a floor plan's features."""
 
-from __future__ import annotations
-
 import dataclasses
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The points of a cloud that are above the floor, and how densely they lie."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Reads a list of sensors: a plan file, points in GeoJSON or a GIS file, or CSV."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 import os

@@ -1,7 +1,5 @@
 """One sensor of a list: its columns or properties, understood and checked."""
 
-from __future__ import annotations
-
 import difflib
 import math
 import re

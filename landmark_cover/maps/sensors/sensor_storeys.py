@@ -1,7 +1,5 @@
 """Keeps those sensors of a list that are on the storey which is being planned."""
 
-from __future__ import annotations
-
 from landmark_cover.common.wording import counted
 from landmark_cover.errors import InputError
 from landmark_cover.maps.floor_plans.feature_filters import (

@@ -1,7 +1,5 @@
 """A catalogue of the sensors that can be bought, and its file."""
 
-from __future__ import annotations
-
 import dataclasses
 import difflib
 from dataclasses import dataclass

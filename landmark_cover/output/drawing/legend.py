@@ -1,7 +1,5 @@
 """What each symbol in a picture of a plan means."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 

@@ -1,7 +1,5 @@
 """Which of a plan's links are drawn."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

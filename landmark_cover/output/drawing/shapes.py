@@ -1,7 +1,5 @@
 """The shapes from which a plan is drawn, in the map's frame, for the plot and for RViz alike."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The colours that the plot and RViz share."""
 
-from __future__ import annotations
-
 Colour = tuple[float, float, float]
 
 WHITE: Colour = (1.0, 1.0, 1.0)

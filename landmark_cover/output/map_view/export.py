@@ -1,7 +1,5 @@
 """Writes a map as it was read: as a Nav2 map for robots to localise in, or as GeoJSON."""
 
-from __future__ import annotations
-
 import io
 import json
 import os

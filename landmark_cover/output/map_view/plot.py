@@ -1,7 +1,5 @@
 """A picture of a whole map file, with each part in the colour of the role that it was given."""
 
-from __future__ import annotations
-
 import io
 import math
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """How a map was read, in a few lines."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from landmark_cover.common.wording import square_metres

@@ -1,7 +1,5 @@
 """How large RViz draws each node, so that its number can be read. Sizes are in pixels."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Measures text as RViz draws it. RViz can only centre text, so we place each word ourselves."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 

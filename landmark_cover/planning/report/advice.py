@@ -1,7 +1,5 @@
 """Warnings that say which setting would give a better plan."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from landmark_cover.common.arrays import Array

@@ -1,7 +1,5 @@
 """Tries a finished plan under the errors that it assumes, and names what is fragile."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

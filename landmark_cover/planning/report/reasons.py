@@ -1,7 +1,5 @@
 """Says why a plan falls short of what was asked."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Writes up the places and blind spots of a placement, and says why any misses its promise."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Measures a solution exactly, and writes it up as a Plan."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from collections.abc import Sequence

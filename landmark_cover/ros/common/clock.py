@@ -1,7 +1,5 @@
 """The time by which robots are judged."""
 
-from __future__ import annotations
-
 from rclpy.node import Node
 
 _LONGEST_STEP = 1.0  # seconds

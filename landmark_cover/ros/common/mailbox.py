@@ -4,8 +4,6 @@ rclpy's executor goes through all subscriptions for every message, so that its l
 square of the number of robots. It passes these over.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The topics, and the file, from which a node gets its map."""
 
-from __future__ import annotations
-
 import dataclasses
 import functools
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """Between ROS messages and the core's types."""
 
-from __future__ import annotations
-
 import array
 import hashlib
 import math

@@ -1,7 +1,5 @@
 """Declares tables of settings as ROS parameters, and checks changes to them."""
 
-from __future__ import annotations
-
 import dataclasses
 import re
 from typing import Any, Generic, TypeVar

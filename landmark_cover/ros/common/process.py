@@ -1,7 +1,5 @@
 """Runs a node as a process that ends cleanly."""
 
-from __future__ import annotations
-
 import os
 import signal
 import sys

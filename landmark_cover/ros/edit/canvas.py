@@ -1,7 +1,5 @@
 """The frame and the scale in which handles and buttons are drawn."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from landmark_cover.model.plan_parts import Pose

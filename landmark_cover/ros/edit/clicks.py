@@ -1,7 +1,5 @@
 """Hot spots that come on clicked_point, as from RViz's Publish Point."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable
 

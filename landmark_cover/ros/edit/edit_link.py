@@ -1,7 +1,5 @@
 """The interactive markers under ~/edit: draws them, and turns the mouse's feedback into edits."""
 
-from __future__ import annotations
-
 import contextlib
 import functools
 import json

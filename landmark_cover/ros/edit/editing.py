@@ -1,7 +1,5 @@
 """Wires the editor into the planner node: a service and a button for each command."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable, Mapping
 from typing import Any

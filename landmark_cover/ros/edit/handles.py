@@ -1,7 +1,5 @@
 """What can be dragged and right-clicked on the map, and which edit each action makes."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from enum import IntEnum
 from functools import partial

@@ -1,7 +1,5 @@
 """How handles are drawn. Each is one or two shapes, as RViz slows down with every shape."""
 
-from __future__ import annotations
-
 import functools
 from enum import Enum, auto
 from typing import NamedTuple

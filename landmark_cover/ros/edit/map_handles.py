@@ -1,7 +1,5 @@
 """The handles of the plan on show, of which a large plan draws only some one by one."""
 
-from __future__ import annotations
-
 import collections
 from collections.abc import Mapping
 

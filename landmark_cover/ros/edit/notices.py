@@ -1,7 +1,5 @@
 """Publishes what came of the last edit or command, for the card."""
 
-from __future__ import annotations
-
 import json
 import math
 import time

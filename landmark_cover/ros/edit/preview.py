@@ -1,7 +1,5 @@
 """What is shown during a drag: where the thing would land, and what a sensor would see there."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The buttons at the top of the card, and the things that are dragged from there onto the map."""
 
-from __future__ import annotations
-
 import functools
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The point cloud that comes by topic."""
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Callable
 

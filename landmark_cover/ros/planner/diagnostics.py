@@ -1,7 +1,5 @@
 """What the node says about itself, in its log and on /diagnostics."""
 
-from __future__ import annotations
-
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 

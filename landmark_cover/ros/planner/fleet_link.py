@@ -1,7 +1,5 @@
 """Wires the deployment state machine to the robots."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """What is laid over the map by topic: the weight map and the keep-out mask."""
 
-from __future__ import annotations
-
 import dataclasses
 import functools
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """The parts of a `navigate_to_pose` action that need no nav2_msgs: its status, and cancelling."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable
 from typing import Any

@@ -1,7 +1,5 @@
 """What the node gives out on a patrol: when each cell was last seen, and the log of rounds."""
 
-from __future__ import annotations
-
 import dataclasses
 import datetime
 import math

@@ -1,7 +1,5 @@
 """The latched topics on which a plan is published."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from typing import Any
 

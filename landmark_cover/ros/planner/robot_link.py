@@ -1,7 +1,5 @@
 """The topics of one robot: its pose, scan, heartbeat, battery and actions in, and its goals out."""
 
-from __future__ import annotations
-
 import importlib
 import math
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """Where one robot says that it is: by TF or, without that, on its pose topic."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """The planner's services. A handler may reply later, while the executor goes on."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Callable, Collection
 from typing import Any

@@ -1,7 +1,5 @@
 """TF, where tf2_ros is installed: the shared tree, and each robot's own."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Collection
 from typing import Any, NamedTuple

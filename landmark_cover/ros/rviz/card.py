@@ -1,7 +1,5 @@
 """The card beside the map: a headline, what the planner is doing, warnings and a legend."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The parts of which interactive markers are made."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 

@@ -1,7 +1,5 @@
 """The button that offers a new window, when the map no longer suits the one that is open."""
 
-from __future__ import annotations
-
 import numpy as np
 from visualization_msgs.msg import InteractiveMarker
 

@@ -1,7 +1,5 @@
 """The legend on the card, and the scale bar."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

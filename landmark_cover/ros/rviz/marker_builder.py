@@ -1,7 +1,5 @@
 """Flat shapes and text, as RViz markers."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 

@@ -1,7 +1,5 @@
 """An interactive marker server in plain rclpy, which sends only messages that RViz survives."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Callable, Iterable

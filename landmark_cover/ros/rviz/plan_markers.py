@@ -1,7 +1,5 @@
 """A plan, and the robots, as RViz markers."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import numpy as np

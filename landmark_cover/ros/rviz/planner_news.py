@@ -1,7 +1,5 @@
 """Listens to the planner for what the card says."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import math

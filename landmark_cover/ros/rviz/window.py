@@ -1,7 +1,5 @@
 """Runs RViz on a copy of its config that is fitted to the map."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import signal

@@ -1,7 +1,5 @@
 """The topics of one simulated robot, which answers as Nav2's bt_navigator does."""
 
-from __future__ import annotations
-
 import math
 import uuid
 from typing import Any

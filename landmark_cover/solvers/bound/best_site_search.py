@@ -1,7 +1,5 @@
 """Bounds the score of any site in each triangle, by branch and bound over pixels."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import NamedTuple

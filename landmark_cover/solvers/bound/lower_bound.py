@@ -1,7 +1,5 @@
 """The fewest sensors that any plan could have. docs/bound.md gives the argument."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

@@ -3,8 +3,6 @@
 That bound is the pixel's credit: the total price of the landmarks that any pose in it might see.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

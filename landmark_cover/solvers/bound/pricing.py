@@ -1,7 +1,5 @@
 """Finds prices for the landmarks at which no site scores much more than 1."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Turns prices into a proven number of sensors. Sums are in whole numbers, so they are exact."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Independent random landmarks, and how many of them a plan may miss."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import NamedTuple

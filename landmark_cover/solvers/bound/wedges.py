@@ -3,8 +3,6 @@
 Sight is mutual, so a site sees a landmark exactly when it lies in one of that landmark's wedges.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple

@@ -4,8 +4,6 @@ A pixel's depth is the number of uncovered landmarks that it sees. A landmark's 
 the set of pixels that see it.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import NamedTuple

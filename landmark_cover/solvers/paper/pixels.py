@@ -1,7 +1,5 @@
 """The paper's quadtree pixels, each with one site at which its sensor would stand."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from landmark_cover.common.arrays import Array

@@ -1,7 +1,5 @@
 """The paper's PlaceSensors: cover more and more landmarks, until the region is covered."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator

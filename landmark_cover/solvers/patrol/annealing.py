@@ -1,7 +1,5 @@
 """Simulated annealing of the routes. It lowers their time, plus a price for what is missed."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

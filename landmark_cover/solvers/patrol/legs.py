@@ -3,8 +3,6 @@
 A leg sees what the sites along it see. It is known by its slot in a hash table.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -4,8 +4,6 @@ Each move turns a route so that the stop to change comes first, and writes the c
 the same row of `trial`. It returns the other route that it changed, which is mostly the same one.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

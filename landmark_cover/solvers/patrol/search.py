@@ -1,7 +1,5 @@
 """One search for routes: the annealer, with its schedule and its prices."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The sites at which a route may bend, and the landmarks that each sees all round."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Finds the routes of a patrol: one loop for all robots, or a part of the building for each."""
 
-from __future__ import annotations
-
 import math
 import time
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """Counts the legs that see each landmark, and puts a price on the landmarks that none sees."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The step that adds robots for what is missed."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import math

@@ -1,7 +1,5 @@
 """Simulated annealing that removes sensors, steered by exact coverage."""
 
-from __future__ import annotations
-
 import math
 import time
 

@@ -1,7 +1,5 @@
 """The step that joins the network where it is broken, or hangs on fragile links."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

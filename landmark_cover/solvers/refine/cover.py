@@ -1,7 +1,5 @@
 """The start of a fresh plan: a greedy cover, annealed, linked, and annealed under pose errors."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """The step that moves robots towards what a placement still lacks."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

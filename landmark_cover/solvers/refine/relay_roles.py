@@ -1,7 +1,5 @@
 """Orders the nodes of a placement, and finds those that need no sensor."""
 
-from __future__ import annotations
-
 import bisect
 import math
 from dataclasses import replace

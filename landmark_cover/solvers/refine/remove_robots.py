@@ -1,7 +1,5 @@
 """Gives back the robots that the others can do without, if few of those have to move."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What the steps of the solver share: the search, what it must achieve, and how it stands."""
 
-from __future__ import annotations
-
 import contextlib
 import logging
 import time

@@ -1,7 +1,5 @@
 """The annealing schedule: every constant of it, and what each allows as a run goes on."""
 
-from __future__ import annotations
-
 import math
 import time
 from dataclasses import dataclass

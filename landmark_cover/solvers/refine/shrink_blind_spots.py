@@ -1,7 +1,5 @@
 """Spends the coverage that a plan has to spare on making its largest blind spots smaller."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 

@@ -1,7 +1,5 @@
 """Simpler problems whose covers are good starts: with one type of sensor, or with one layer."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

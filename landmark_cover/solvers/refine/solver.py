@@ -1,7 +1,5 @@
 """The solver's loop. It makes a fresh plan, adjusts one, repairs one and fits one to a budget."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Iterator

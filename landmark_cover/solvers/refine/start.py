@@ -1,7 +1,5 @@
 """Where the solver starts, how freely it may change that, and what it then has to achieve."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field, replace
 

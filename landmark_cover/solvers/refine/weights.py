@@ -4,8 +4,6 @@ Each place, and a patch in each blind spot, is laid over the map's own demand. I
 while it is missed and fades while it is not. No figure in a plan comes from these weights.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The step that is left when no robot can be added: send some elsewhere. Places come first."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 

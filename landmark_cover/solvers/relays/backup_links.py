@@ -4,8 +4,6 @@ Through a gap narrower than twice the pose error no link is robust. But several 
 fail together, so relays are added for as long as they mend many of the trials that fail.
 """
 
-from __future__ import annotations
-
 import itertools
 from typing import NamedTuple
 

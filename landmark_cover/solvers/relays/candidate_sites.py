@@ -1,7 +1,5 @@
 """The sites from which relays are chosen."""
 
-from __future__ import annotations
-
 import numpy as np
 import shapely
 

@@ -1,7 +1,5 @@
 """Adds relays until the loss of no single node splits a network."""
 
-from __future__ import annotations
-
 import heapq
 
 import numpy as np

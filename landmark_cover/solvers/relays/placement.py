@@ -1,7 +1,5 @@
 """Joins the pieces of a network with as few relays as it can find."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from landmark_cover.common.arrays import Array

@@ -1,7 +1,5 @@
 """Makes one network of a search's sensors, by sliding some and adding relays."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Keeps the sensors of a search one network while they move, come and go."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from landmark_cover.common.arrays import Array

@@ -1,7 +1,5 @@
 """Decides how many landmarks a search gets, and where the light ones go."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

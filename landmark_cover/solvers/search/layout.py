@@ -1,7 +1,5 @@
 """Sensors, with what each sees and how often each landmark is seen, kept in step."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

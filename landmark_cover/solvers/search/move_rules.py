@@ -1,7 +1,5 @@
 """What a moving sensor must respect besides the floor: spacing, chokepoints, links and stock."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -4,8 +4,6 @@ While proposing, each sensor walks alone against counts that stand still. Commit
 each walk's end again, against the counts as earlier commits have left them.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

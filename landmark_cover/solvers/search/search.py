@@ -1,7 +1,5 @@
 """A placement that is being improved: the moves from which the solvers are written."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 from collections.abc import Iterator

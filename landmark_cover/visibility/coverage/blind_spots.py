@@ -5,8 +5,6 @@ distance to the nearest one that is covered or does not count. Only uncovered sa
 the work follows the uncovered area and not the size of the map.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

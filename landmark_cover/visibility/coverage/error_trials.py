@@ -1,7 +1,5 @@
 """How a placement fares where robots really stop, by random trials."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

@@ -5,8 +5,6 @@ side, by at most `ARC_ERROR * sqrt(epsilon)` of the radius, and a sliver
 thinner than `THIN` counts as unseen, so a figure can only err low.
 """
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from dataclasses import dataclass

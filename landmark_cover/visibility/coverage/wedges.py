@@ -1,7 +1,5 @@
 """Every wedge that some sensors see, filed by the triangle that it lies in."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -5,8 +5,6 @@ that 32 landmarks are counted with one operation. All that concerns a word of la
 cache line.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

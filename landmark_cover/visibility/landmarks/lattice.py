@@ -5,8 +5,6 @@ stands for the same mass. A lattice square that a gap has touched holds `split` 
 landmarks instead of one. The estimate stays unbiased, and is sharp just where it matters.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Estimates how much of the demand no placement could cover, and why."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Random choices inside kernels. Each task seeds its own stream, so threads do not matter."""
 
-from __future__ import annotations
-
 import math
 
 from landmark_cover.common.arrays import Array

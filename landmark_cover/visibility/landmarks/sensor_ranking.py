@@ -1,7 +1,5 @@
 """Orders sensors by their use, so that every prefix is a good smaller plan."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from landmark_cover.common.arrays import Array

@@ -1,7 +1,5 @@
 """The landmarks that robots on patrol have to see."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

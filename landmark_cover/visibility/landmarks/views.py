@@ -1,7 +1,5 @@
 """Which landmarks a sensor sees: its view, a list of (word, bits)."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Whether a network is still whole where robots really stop, by random trials."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from landmark_cover.common.arrays import Array

@@ -1,7 +1,5 @@
 """The pieces, backbone and cut nodes of a graph, given as (link, 2) node numbers."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

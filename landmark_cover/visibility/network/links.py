@@ -1,7 +1,5 @@
 """Which nodes link: those that see each other within comm_range."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
