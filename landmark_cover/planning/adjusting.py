@@ -17,6 +17,7 @@ from .solve import shortfall, solve
 
 _MOST_ROBOTS = 1.1  # times those of a fresh plan; one more is always allowed
 _MOST_CHANGE = 0.02  # of the site, after which a fresh plan's count no longer holds
+_MOST_LOSS = 0.1  # of the site, that may go unseen so that robots on a budget can stay
 
 
 class Adjusted(NamedTuple):
@@ -46,6 +47,8 @@ def adjusted(scene: Scene, previous: Plan, progress: Progress) -> Adjusted:
         return Adjusted(gentle, max(count, nodes), 0.0)
     if has_failed and not fresh_short.any() and not previous.pinned:
         return Adjusted(fresh, count, 0.0, (_all_moved('would have missed the target'),))
+    if (loss := short[0] - fresh_short[0]) > _MOST_LOSS and not previous.pinned:
+        return Adjusted(fresh, count, 0.0, (_all_moved(f'would have seen {loss:.0%} less'),))
     best = gentle
     if nodes > _allowed(count):
         firm = next(solve(scene, progress, most_nodes=_allowed(count)))

@@ -233,15 +233,20 @@ def test_a_plan_of_another_frame_or_site_is_refused(first):
         adjusted('missing.json')
 
 
+SAVED = ('sensing_radius', 'epsilon', 'robot_radius', 'comm_range')
+
+
 @pytest.mark.parametrize('name', ['plan_format_1.json', 'plan_format_1_with_hot_spots.json'])
 def test_released_plan_files_will_do_and_out_may_update_them(name, tmp_path, capsys):
     path = tmp_path / 'plan.json'
     path.write_text((Path(__file__).parents[1] / 'data' / name).read_text())
     before = load_plan(path)
-    assert main(['plan', 'demo', '--previous', str(path), '--out', str(path)]) == 0
+    same = [f'--{name.replace("_", "-")}={before.settings[name]}' for name in SAVED]
+    same.append('--pose-error=0')  # they were made without margins
+    assert main(['plan', 'demo', *same, '--previous', str(path), '--out', str(path)]) == 0
     after = load_plan(path)
     assert after.changes.text in capsys.readouterr().out
-    assert len(after.changes.kept) >= 0.4 * len(before.nodes)  # the settings are far apart
+    assert len(after.changes.kept) >= 0.6 * len(before.nodes)
     assert after.hot_spots == before.hot_spots
 
 

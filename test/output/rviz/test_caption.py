@@ -26,7 +26,7 @@ def test_a_caption_explains_what_is_there_and_nothing_else():
 
 
 def test_in_a_crowd_the_legible_discs_hide_no_other():
-    result = plan(HALL, Settings(sensing_radius=1.0, robot_radius=0))
+    result = plan(HALL, Settings(sensing_radius=0.7, robot_radius=0))
     widths, places = disc_widths(result), result.nodes[:, :2] / result.picture().box.pixel
     legible = np.flatnonzero(widths >= LEGIBLE)
     assert 10 < len(legible) < len(widths)
