@@ -23,6 +23,7 @@ _ON_THE_SPOT = 0.1  # times the tolerances: so near its goal, a robot is not sen
 _DISPLACED = 2  # times the tolerances: so far from its goal a robot is not there, whoever says so
 _POSE_LAG = 1.0  # seconds by which a pose may come after Nav2's report of success
 _CELL = 0.25  # metres; the grid on which the ground that a robot has covered is remembered
+_RECOVERY = 1.5  # metres that Nav2's recoveries move a robot about, where it cannot go on
 _FIRST_STEPS, _LONGEST_FIRST_STEP = 3, 15.0  # metres; a simulator may run far faster than life
 
 
@@ -41,6 +42,7 @@ class Trip:
     is_out: bool = False  # the robot has the goal, as far as we know, and is meant to
     sends: int = 0
     failures: int = 0  # since it last reached new ground
+    failed_at: Pose | None = None  # where its server last gave up
     answered: float | None = None  # when its server last had the goal
     ignored_since: float | None = None  # while nothing accepts the goal
     offset: float = 0.0  # the nearest to the goal since it arrived, in tolerances
@@ -129,9 +131,11 @@ class Driver:
     def note_ground(self, pose: Pose) -> None:
         """Only new ground wins back its tries, as backing up and driving on can go on for ever."""
         cell = math.floor(pose.x / _CELL), math.floor(pose.y / _CELL)
-        if self.trip.is_out and cell not in self.trip.visited:
-            self.trip.visited.add(cell)
-            self.trip.failures = 0
+        trip = self.trip
+        if trip.is_out and cell not in trip.visited:
+            trip.visited.add(cell)
+            if trip.failed_at is None or distance(pose, trip.failed_at) > _RECOVERY:
+                trip.failures = 0
 
     def may_set_off_to(self, pose: Pose) -> bool:
         """Whether this may be a first step towards a new goal, when its speed is not known yet."""
@@ -206,7 +210,7 @@ class Driver:
     def _retry(self, what: str, found_no_way: bool = False) -> None:
         trip = self.trip
         self.nav2.drop_answer()
-        trip.failures += 1
+        trip.failures, trip.failed_at = trip.failures + 1, self._motion.pose
         trip.answered = self._motion.still_since = self._now
         self._become(State.RETRYING, f'{what} {counted(trip.failures, "time")}')
         is_optional = found_no_way and self.order is not None and self.order.is_optional

@@ -71,12 +71,21 @@ def test_aborts_use_up_the_tries_and_new_ground_wins_them_back():
     for number in range(6):
         bench.status(**{f'goal{number}': GoalState.ACTIVE})
         if number < 5:
-            bench.deployment.observe('a', Pose(number + 1, 0), bench.now)
+            bench.deployment.observe('a', Pose(1.6 * (number + 1), 0), bench.now)
         state = bench.status(**{f'goal{number}': GoalState.ABORTED})
         assert state is (State.RETRYING if number < 5 else State.STUCK)
         bench.wait(2)
     assert bench.robot.cause == 'Nav2 aborted its goal 2 times'
     assert bench.sent == [GOAL] * 6
+
+
+def test_recoveries_in_front_of_a_door_win_no_tries_back():
+    bench = Bench(goal_retries=1)
+    for number, expected in enumerate((State.RETRYING, State.STUCK)):
+        bench.status(**{f'goal{number}': GoalState.ACTIVE})
+        bench.deployment.observe('a', Pose(1, 0.6 * number), bench.now)
+        assert bench.status(**{f'goal{number}': GoalState.ABORTED}) is expected
+        bench.wait(2)
 
 
 def test_it_has_arrived_when_nav2_says_so_and_not_before(driving):
