@@ -9,7 +9,7 @@ demo: $(VENV)/ready
 	$(RUN) -m landmark_cover.ros.demo demo.png
 
 test: $(VENV)/ready
-	$(RUN) -m pytest --numprocesses 3 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(RUN) -m pytest --numprocesses 4 --dist worksteal
 
 lint: $(VENV)/ready
 	$(RUN) -m ruff check .
