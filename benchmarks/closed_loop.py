@@ -48,6 +48,7 @@ class World:
         self.silent: set[str] = set()  # they give no heartbeat, pose or battery
         self.killed: dict[str, float] = {}  # when their Nav2 was
         self.false_poses: dict[str, Pose] = {}  # reported in place of the true ones
+        self.charging: set[str] = set()  # their batteries say so
         self.with_scans = False
         self.true_region = region_of(source, settings)
         self.now, self.step, self.request = 0.0, 0.2, Request(source, settings, Inputs())
@@ -173,7 +174,7 @@ class World:
             robot.driver.nav2.hear(self.statuses[name], now)
             if name not in self.silent:
                 robot.presence.heard = now
-                deployment.report_battery(name, self.batteries.levels[name])
+                deployment.report_battery(name, self.batteries.levels[name], name in self.charging)
                 pose = self.false_poses.get(name, self.simulation.poses[name])
                 deployment.observe(name, pose, now)
                 if self.with_scans and round(now / self.step) % round(_SCAN_EVERY / self.step) == 0:

@@ -99,6 +99,7 @@ def test_a_new_map_moves_the_robot_of_the_goal_that_it_spoils(deployed):
     nodes, goals = nodes_of(deployed), deployed.deployment.goals()
     name = min(goals, key=goals.get)
     deployed.simulation.poses[name] = Pose(goals[name].x + 0.48, goals[name].y)
+    deployed.deployment.observe(name, deployed.simulation.poses[name], deployed.deployment.now)
     deployed.coordinator.map_changed(deployed.request._replace(source=with_crate_on(goals[name])))
     assert deployed.settle() == IN_PLACE
     assert nodes.items() - nodes_of(deployed).items() <= {(name, nodes[name])}

@@ -171,7 +171,7 @@ def test_a_robot_that_was_docked_is_not_pulled_off_its_charger(why, metres, is_c
     settled = world.settle()
     world.sent.clear()
     dock(world, tired, metres if homes[tired].x < 5 else -metres)
-    world.deployment.robots[tired].battery.is_charging = is_charging
+    world.charging = {tired} if is_charging else set()
     assert (world.settle(), world.sent) == (settled, [] if stays else [tired])
 
 

@@ -78,10 +78,12 @@ def test_a_restart_a_jump_another_navigator_and_odd_batteries(client):
     assert client.call('stop').message.startswith('stopped 1 robot')
     assert robot.was_cancelled
 
-    restart(node)
     robot.move(*(goal := robot.heard[0]))
-    in_state(client, 'swarm', 'in place')
+    restart(node)
+    client.wait('its pose', lambda: client.value('robot') in ('spare', 'arrived'))
+    client.wait('a plan', lambda: client.value('planner') == 'met')
     assert client.call('deploy').success
+    in_state(client, 'swarm', 'in place')
 
     robot.move(18, 1)
     in_state(client, 'robot', 'pose in doubt')

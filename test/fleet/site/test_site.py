@@ -122,7 +122,10 @@ def test_scans_give_away_a_robot_that_was_carried_off_but_not_one_that_is_a_litt
     world.run(10)
     assert not world.deployment.in_state(State.MISLOCALIZED)
     name = min(world.deployment.goals(), key=poses.get)
-    was, poses[name] = poses[name], Pose(8, 8)
+    was, poses[name] = poses[name], Pose(8, 8)  # its beams are too short, as with obstacles
+    world.run(4.4)
+    assert world.swarm.level is Level.WARN
+    poses[name] = Pose(12, 3)  # they pass through walls
     world.run(4.4)
     assert (world.state(name), world.swarm.level) == (State.MISLOCALIZED, Level.WARN)
     poses[name] = was
