@@ -10,6 +10,8 @@ from typing import Any
 from rclpy.callback_groups import CallbackGroup
 from rclpy.node import Node
 
+from .qos_events import unwatched_subscription
+
 _MOST = 100  # messages that are taken from one subscription at a time
 
 
@@ -24,6 +26,7 @@ class Mailbox(CallbackGroup):
     def subscribe(
         self, kind: Any, topic: str, callback: Callable[[Any], None], qos: Any, **options: Any
     ) -> Any:
+        options['event_callbacks'] = unwatched_subscription()
         self._subscriptions.append(
             self._node.create_subscription(
                 kind, topic, callback, qos, callback_group=self, **options

@@ -17,11 +17,7 @@ from landmark_cover.settings import Settings
 
 from .mailbox import Mailbox
 from .messages import LATCHED, fingerprint, grid_from, grid_message, shapes_from
-
-try:
-    from rclpy.event_handler import SubscriptionEventCallbacks
-except ImportError:  # Humble
-    from rclpy.qos_event import SubscriptionEventCallbacks
+from .qos_events import unwatched_subscription
 
 
 class Input:
@@ -49,9 +45,8 @@ class Input:
         self.close()
         self.topic, take = topic, functools.partial(self._callback, topic)
         subscribe = self._mailbox.subscribe if self._mailbox else self._node.create_subscription
-        unwarned = SubscriptionEventCallbacks(use_default_callbacks=False)  # a mismatch is expected
-        self._subscriptions = [
-            subscribe(self._kind, topic, take, LATCHED, event_callbacks=unwarned),
+        self._subscriptions = [  # a mismatch is expected of the first
+            subscribe(self._kind, topic, take, LATCHED, event_callbacks=unwatched_subscription()),
             subscribe(self._kind, topic, take, 1),
         ]
 

@@ -19,6 +19,7 @@ from landmark_cover.maps.frame import Origin
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.ros.common.mailbox import Mailbox
 from landmark_cover.ros.common.messages import pose_message
+from landmark_cover.ros.common.qos_events import unwatched_publisher
 from landmark_cover.settings import NodeSettings
 from landmark_cover.settings.node import topic_of
 
@@ -43,7 +44,9 @@ class RobotLink:
         self._robot, self._frames, self._on_error = deployment.followed[name], frames, on_error
         self.action = ActionLink(node, name, self._robot.driver.nav2, lambda: deployment.now)
         self.is_listening = False
-        self._goals = node.create_publisher(PoseStamped, topic_of(name, 'goal_pose'), 1)
+        self._goals = node.create_publisher(
+            PoseStamped, topic_of(name, 'goal_pose'), 1, event_callbacks=unwatched_publisher()
+        )
         self._pose = PoseSource(node, name, deployment, frames, on_error)
         self._batteries, self._scans, self._heartbeats = (Mailbox(node) for _ in range(3))
         self._topics: tuple[str, ...] = ()
