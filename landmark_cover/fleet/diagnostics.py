@@ -109,6 +109,9 @@ def of_swarm(coordinator: Coordinator) -> Diagnostic:
             target_coverage=round(actual.target, 6),
             network_pieces=actual.pieces,
         )
+    elif deployed and not deployed.plan.routes:  # nothing can be verified, so nothing is claimed
+        target = round(1 - deployed.scene.settings.epsilon, 6)
+        values.update(actual_coverage=0.0, target_coverage=target, network_pieces=values['goals'])
     if watch:
         place, seconds = watch.longest_waiting()
         values.update(

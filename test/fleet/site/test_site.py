@@ -58,7 +58,7 @@ def test_a_map_that_cannot_be_measured_on_is_a_warning_with_no_figure(setting):
     site = with_screens(world, shapely.box(18.7, 0.7, 19.3, 1.3))
     world.change_site(from_geometry(site), is_mapped=True)
     world.run(2)
-    assert (world.swarm.level, 'actual_coverage' in world.swarm.values) == (Level.WARN, False)
+    assert (world.swarm.level, world.swarm.values['actual_coverage']) == (Level.WARN, 0)
     assert 'nothing can be measured on the newest map' in world.swarm.message
     world.errors.clear()
     world.change_site(from_geometry(HALL), is_mapped=True)
