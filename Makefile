@@ -3,13 +3,16 @@ PYTHON ?= python3
 VENV ?= .venv
 RUN = env -u PYTHONPATH -u AMENT_PREFIX_PATH -u LD_LIBRARY_PATH -u ROS_DISTRO -u RMW_IMPLEMENTATION $(VENV)/bin/python
 
-.PHONY: demo test lint signatures clean
+.PHONY: demo test test-all lint signatures clean
 
 demo: $(VENV)/ready
 	$(RUN) -m landmark_cover.ros.demo demo.png
 
 test: $(VENV)/ready
-	OPENBLAS_NUM_THREADS=1 $(RUN) -m pytest --numprocesses 4 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(RUN) -m pytest --numprocesses 3 --dist worksteal -m 'not slow'
+
+test-all: $(VENV)/ready
+	OPENBLAS_NUM_THREADS=1 $(RUN) -m pytest --numprocesses 3 --dist worksteal
 
 lint: $(VENV)/ready
 	$(RUN) -m ruff check .

@@ -171,6 +171,7 @@ def test_it_runs_with_nowhere_to_cache_kernels(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_it_runs_as_a_module_with_the_compiler_off(tmp_path):
     (tmp_path / 'room.wkt').write_text('POLYGON ((0 0, 5 0, 5 2, 2 2, 2 5, 0 5, 0 0))')
     done = subprocess.run(

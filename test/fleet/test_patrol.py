@@ -50,6 +50,7 @@ def assert_no_meeting(world):
     assert all(math.cos(a.yaw - b.yaw) > 0 for a, b in itertools.combinations(inside, 2))
 
 
+@pytest.mark.slow
 def test_three_robots_keep_the_promise_then_two_take_over_and_the_third_joins_again():
     world = on_patrol(3, heartbeat_topic='scan')
     watch = world.coordinator.upkeep.watch
@@ -73,6 +74,7 @@ def test_three_robots_keep_the_promise_then_two_take_over_and_the_third_joins_ag
     assert len(world.deployment.patrolling()) == 3
 
 
+@pytest.mark.slow
 def test_what_is_seen_comes_from_the_robots_and_stop_deploy_and_recall_keep_their_meanings():
     world = on_patrol(2)
     watch, homes = world.coordinator.upkeep.watch, map(world.deployment.home_of, ['r0', 'r1'])

@@ -120,6 +120,7 @@ def test_a_room_behind_a_lintel_counts_and_gets_a_sensor_of_its_own():
     assert result.pieces == 2 and 'lintel' in result.reason
 
 
+@pytest.mark.slow
 def test_the_bound_allows_for_what_is_seen_over():
     boxes = [*WALLS, COUNTER, (5, 1, 0, 5.6, 5, 0.7)]
     settings = changed(bound=True, sensing_radius=20)

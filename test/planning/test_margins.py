@@ -83,6 +83,7 @@ def test_a_warning_comes_when_the_target_is_met_in_under_85_percent_of_trials():
     assert any(0.7 < share < 0.85 for share in shares) and max(shares) > 0.85
 
 
+@pytest.mark.slow
 def test_coverage_to_spare_is_spent_on_a_robot_less(monkeypatch):
     def plans():
         return [plan(load_map('demo'), Settings(seed=seed)) for seed in range(8)]

@@ -62,6 +62,7 @@ def test_routes_keep_clear_of_walls_and_see_what_is_reported(more):
     assert measure(saved, scene_of(saved, HALL)).coverage == pytest.approx(result.coverage, 1e-4)
 
 
+@pytest.mark.slow
 def test_robots_that_cannot_pass_take_a_part_each_and_those_on_a_ring_share_it():
     three = dataclasses.replace(EXACT, max_robots=3)
     parts = patrol(CORRIDOR, three)
@@ -72,6 +73,7 @@ def test_robots_that_cannot_pass_take_a_part_each_and_those_on_a_ring_share_it()
     assert (loop.robots, shared.revisit) == (3, pytest.approx(loop.seconds / 3, rel=0.06))
 
 
+@pytest.mark.slow
 def test_max_revisit_takes_the_fewest_robots_or_says_that_there_are_too_few():
     result = patrol(CORRIDOR, dataclasses.replace(EXACT, max_revisit=70))
     assert (result.status, len(result.sensors), result.revisit <= 70) == ('met', 3, True)

@@ -111,6 +111,7 @@ def test_refining_beats_greedy_and_redundancy_costs_no_more_than_copies():
     assert cameras <= 4 * one
 
 
+@pytest.mark.slow
 def test_the_seed_alone_decides_the_plan():
     code = (
         "import sys; from landmark_cover import *; print(plan(load_map('demo'), "

@@ -267,6 +267,7 @@ def test_masks_and_clicks(client):
     plan_where(client, lambda p: not p.zones)
 
 
+@pytest.mark.slow
 def test_a_short_storm(client):
     from benchmarks.soak import soak
 

@@ -24,6 +24,7 @@ def run(*arguments, **environment):
     )
 
 
+@pytest.mark.slow
 def test_the_plan_is_the_same_without_the_patches_to_numba(tmp_path):
     plain = {'NUMBA_CACHE_DIR': str(tmp_path), 'LANDMARK_COVER_PLAIN_NUMBA': '1'}
     compiled, cached = (run('-c', PLAN, **plain).splitlines() for _ in range(2))

@@ -248,6 +248,7 @@ def test_a_robot_is_relieved_and_returned_to_duty_from_its_menu(client):
     mouse.reads('obot is on duty')
 
 
+@pytest.mark.slow
 def test_a_relay_is_dragged_and_a_camera_is_turned_where_it_stands(client):
     first, mouse = begin(client, fov_deg=200, comm_range=2.5)
     card, relay = Card(client), first.ids[-1]
@@ -300,6 +301,7 @@ def test_areas_are_moved_and_removed_by_their_handles(client):
     client.wait('no handles', lambda: not {'hot_spot_1', 'keep_out_1'} & mouse.markers.keys())
 
 
+@pytest.mark.slow
 def test_one_click_applies_the_advice_and_the_map_is_drawn_as_it_is_then_read(client, tmp_path):
     (tmp_path / 'map.pgm').write_bytes(b'P5 40 20 255 ' + (b'\xfe' * 20 + b'\xcd' * 20) * 20)
     (tmp_path / 'map.yaml').write_text(
