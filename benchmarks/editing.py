@@ -13,8 +13,8 @@ import numpy as np
 from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
 
 from landmark_cover import InputError, Pose, load_map, scene_of
-from landmark_cover.fleet.editing.nodes import nodes_of
 from landmark_cover.fleet.editing.sites import site_near
+from landmark_cover.fleet.plan_nodes import nodes_of
 from landmark_cover.ros.client import Client, init_on_loopback
 from landmark_cover.ros.edit.preview import PREVIEW
 

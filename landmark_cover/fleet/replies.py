@@ -6,11 +6,12 @@ from landmark_cover.common.wording import counted
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.duties import post_of
 from landmark_cover.fleet.dispatch.states import OUT_OF_CONTROL, TAKEN_OVER, State
-from landmark_cover.fleet.missions.carried_sensors import SensorPose, may_take
+from landmark_cover.fleet.missions.carried_sensors import may_take
 from landmark_cover.fleet.missions.swarm import Mission
 from landmark_cover.output.summary import one_line
 
 from .jobs import Outcome
+from .plan_nodes import Node
 
 Reply = Callable[[bool, str], None]
 """Answers a caller, once: whether it got what it asked for, and a message."""
@@ -68,7 +69,7 @@ def why_not_relieve(deployment: Deployment, name: str) -> str:
     spares, advice = deployment.spares(), f'add one, or take {name} off robots'
     if len(spares) <= len(deployment.awaiting_relief()):
         return f'there is no spare to relieve {name}; {advice}'
-    goal = SensorPose(post.goal, post.optics)
+    goal = Node(post.goal, post.optics)
     if not may_take([deployment.settings.carried.get(one, '') for one in spares], [goal]).any():
         return f'no spare carries a {goal.type} to relieve {name}; {advice}'
     return ''

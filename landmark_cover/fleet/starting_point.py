@@ -6,6 +6,7 @@ from landmark_cover.model.inputs import hot_spots_of
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.previous_plan import zone_of
 
+from .plan_nodes import nodes_of, with_nodes
 from .request import Request
 
 
@@ -24,7 +25,9 @@ def afresh(request: Request, plan: Plan | None) -> Request:
     inputs = dataclasses.replace(request.inputs, previous=None)
     if plan and plan.frame == request.source.frame:
         if plan.pinned and not request.patrol:
-            return adjusting(request, _only_pinned(plan))
+            nodes = nodes_of(plan)
+            pinned = [node for node in nodes[plan.fixed :] if node.id in plan.pinned]
+            return adjusting(request, with_nodes(plan, nodes[: plan.fixed] + pinned))
         inputs = dataclasses.replace(
             inputs,
             hot_spots=(*hot_spots_of(_without_hot_spots_of_settings(plan)), *inputs.hot_spots),
@@ -44,18 +47,4 @@ def _without_hot_spots_of_settings(plan: Plan) -> Plan:
         plan,
         hot_spots=tuple(plan.hot_spots[number] for number in kept),
         hot_spot_radii=tuple(plan.hot_spot_radii[number] for number in kept),
-    )
-
-
-def _only_pinned(plan: Plan) -> Plan:
-    kept = [n for n, node in enumerate(plan.ids) if n < plan.fixed or node in plan.pinned]
-    sensors = [number for number in kept if number < len(plan.sensors)]
-    return dataclasses.replace(
-        plan,
-        sensors=tuple(plan.sensors[number] for number in sensors),
-        optics=tuple(plan.optics[number] for number in sensors),
-        relays=tuple(plan.relays[number - len(plan.sensors)] for number in kept[len(sensors) :]),
-        ids=tuple(plan.ids[number] for number in kept),
-        links=(),
-        field=None,
     )

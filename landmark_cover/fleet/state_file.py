@@ -63,8 +63,7 @@ class SavedSwarm(NamedTuple):
             robot.battery.is_low |= saved.is_low
             robot.home.is_reached = saved.is_at_home and _is_near(robot, saved.pose)
             if saved.post:
-                needs_yaw = bool(saved.optics and saved.optics.fov_deg < 360)
-                order = Order(saved.post, (), needs_yaw, None, False, saved.optics, node=saved.node)
+                order = Order(saved.post, is_exact=False, optics=saved.optics, node=saved.node)
                 is_there = saved.has_arrived and _is_near(robot, saved.post)
                 robot.give(HoldPost(order), deployment.now, is_there)
             robot.motion.pose = robot.pose or saved.pose  # unheard, it is still in the way

@@ -5,13 +5,14 @@ import dataclasses
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.motion import AT_REST
 from landmark_cover.fleet.dispatch.states import Mode
-from landmark_cover.fleet.missions.actual_coverage import ActualCoverage, CoverageMonitor
-from landmark_cover.fleet.missions.carried_sensors import SensorPose, optics_of
+from landmark_cover.fleet.missions.actual_coverage import ActualCoverage, CoverageMonitor, nodes_at
+from landmark_cover.fleet.missions.carried_sensors import optics_of
 from landmark_cover.fleet.missions.swarm import Mission
 
 from . import starting_point
 from .jobs import Job, Outcome, Task
 from .patrol_watch import Watch
+from .plan_nodes import Node
 from .request import Request
 from .site.current_site import MOST_DELAY, CurrentSite
 from .site.live_maps import LiveMaps
@@ -65,13 +66,13 @@ class Upkeep:
             return None
         if (scene := self.site.scene_for(self.outcome) if self.outcome else mission.scene) is None:
             return None
-        sensor_poses = [SensorPose(poses[name], order.optics) for name, order in orders.items()]
+        nodes = nodes_at(poses, orders)
         if not orders and not self.following:
-            sensor_poses = [
-                SensorPose(pose, optics_of(mission.scene, carried.get(name, '')))
+            nodes = [
+                Node(pose, optics_of(mission.scene, carried.get(name, '')))
                 for name, pose in poses.items()
             ]
-        return self._monitor.of(mission, scene, sensor_poses)
+        return self._monitor.of(mission, scene, nodes)
 
     def watch_patrol(self) -> None:
         mission = self.mission if self.following else None

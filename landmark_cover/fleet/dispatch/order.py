@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from landmark_cover.fleet.plan_nodes import Node
 from landmark_cover.model.plan_parts import Optics, Pose
 from landmark_cover.solvers.patrol.traffic import Way
 
@@ -14,13 +15,16 @@ _YAW_TOLERANCE = 0.5  # radians
 class Order:
     goal: Pose
     after: tuple[str, ...] = ()  # robots that must get to their goals first
-    needs_yaw: bool = False
     aim: Pose | None = None  # sent in place of the goal, to a robot that stops short
     is_exact: bool = True  # it is sent even to a robot that is within `goal_tolerance` already
     optics: Optics | None = None  # what it sees with there
     way: Way | None = None  # that a patrol takes to its goal and on from there, in the local frame
     is_optional: bool = False  # a waypoint of a patrol, which the first abort ends
     node: int | None = None  # the id of the plan's node
+
+    @property
+    def needs_yaw(self) -> bool:
+        return Node(self.goal, self.optics).is_camera
 
     def offset(self, pose: Pose, tolerance: float) -> float:
         """How far a pose is from the goal, in tolerances: of position or, for a camera, of yaw."""

@@ -2,29 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import shapely
 
+from landmark_cover.fleet.plan_nodes import Node
 from landmark_cover.model.plan import Plan
-from landmark_cover.model.plan_parts import Optics, Pose
 from landmark_cover.model.scene import Scene
-
-_ALL_ROUND = 360
-
-
-class Node(NamedTuple):
-    id: int
-    pose: Pose
-    optics: Optics | None  # None for a relay
-
-    @property
-    def title(self) -> str:
-        return f'{"sensor" if self.optics else "relay"} {self.id}'
-
-    @property
-    def is_camera(self) -> bool:
-        return self.optics is not None and self.optics.fov_deg < _ALL_ROUND
 
 
 @dataclass(frozen=True)

@@ -1,40 +1,35 @@
 """Edits to sensors and relays, which are known by their ids."""
 
 import dataclasses
-import math
 from collections.abc import Iterable
 
 import numpy as np
 
 from landmark_cover.errors import InputError
+from landmark_cover.fleet.dispatch.poses import distance, yaw_difference
+from landmark_cover.fleet.plan_nodes import Node, nodes_of, with_nodes
 from landmark_cover.model.changes import SAME
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Changes, Pose
 from landmark_cover.output.rviz.caption import advice_text
 
-from .edit import Edit, Node, scene_of
+from .edit import Edit, scene_of
 from .sites import site_near
-
-
-def nodes_of(plan: Plan) -> list[Node]:
-    optics = (*plan.optics, *[None] * len(plan.relays))
-    return list(map(Node, plan.ids, plan.sensors + plan.relays, optics))
 
 
 def move_node(node_id: int, drop: Pose, plan: Plan) -> Edit:
     """Move or turn a node, and pin it."""
     nodes = nodes_of(plan)
     node = nodes[number := _number_of(plan, node_id)]
-    if math.dist(drop[:2], node.pose[:2]) < SAME:
-        is_aimed = node.optics is not None and node.optics.fov_deg < 360
-        if not is_aimed or abs(math.remainder(drop.yaw - node.pose.yaw, math.tau)) < SAME:
+    if distance(drop, node.pose) < SAME:
+        if not node.is_camera or yaw_difference(drop, node.pose) < SAME:
             return pin_node(node_id, plan)
         pose, verb, remark = drop, 'turned', ''
     else:
         others = np.delete(plan.nodes, number, 0)
         (pose, remark), verb = site_near(scene_of(plan), drop, others), 'moved'
     nodes[number] = node = node._replace(pose=pose)
-    edited = _with_nodes(plan, nodes, {*plan.pinned, node_id})
+    edited = _edited(plan, nodes, {*plan.pinned, node_id})
     return Edit(edited, f'{verb} and pinned {node.title}', remark, node=node)
 
 
@@ -50,8 +45,8 @@ def add_sensor(drop: Pose, plan: Plan) -> Edit:
         raise InputError('every sensor in stock is pinned; unpin one')
     pose, remark = site_near(scene, drop, plan.nodes)
     used = (*plan.ids, *(plan.changes.removed if plan.changes else ()))
-    node = Node(max(used, default=-1) + 1, pose, scene.kinds.optics[min(kinds, key=costs.item)])
-    edited = _with_nodes(plan, [*nodes_of(plan), node], {*plan.pinned, node.id})
+    node = Node(pose, scene.kinds.optics[min(kinds, key=costs.item)], max(used, default=-1) + 1)
+    edited = _edited(plan, [*nodes_of(plan), node], {*plan.pinned, node.id})
     return Edit(edited, f'added and pinned {node.title}', remark, node=node)
 
 
@@ -63,7 +58,7 @@ def pin_node(node_id: int, plan: Plan) -> Edit:
 
 def unpin_node(node_id: int, plan: Plan) -> Edit:
     node = nodes_of(plan)[_number_of(plan, node_id)]
-    edited = _with_nodes(plan, nodes_of(plan), set(plan.pinned) - {node_id})
+    edited = _edited(plan, nodes_of(plan), set(plan.pinned) - {node_id})
     return Edit(edited, f'unpinned {node.title}')
 
 
@@ -71,7 +66,7 @@ def remove_node(node_id: int, plan: Plan) -> Edit:
     """If the target needs a node there, adjusting adds one. It gets a new id."""
     nodes = nodes_of(plan)
     node = nodes.pop(_number_of(plan, node_id))
-    edited = _with_nodes(plan, nodes, set(plan.pinned) - {node_id})
+    edited = _edited(plan, nodes, set(plan.pinned) - {node_id})
     edited = dataclasses.replace(edited, changes=Changes(removed=(node_id,)))
     return Edit(edited, f'removed {node.title}', 'another is added only if the plan needs it')
 
@@ -97,21 +92,7 @@ def _number_of(plan: Plan, node_id: int) -> int:
     return number
 
 
-def _with_nodes(plan: Plan, nodes: list[Node], pinned: Iterable[int]) -> Plan:
+def _edited(plan: Plan, nodes: list[Node], pinned: Iterable[int]) -> Plan:
     """Whatever refers to nodes by their numbers is dropped."""
-    sensors = [node for node in nodes if node.optics]
-    relays = [node for node in nodes if not node.optics]
-    return dataclasses.replace(
-        plan,
-        sensors=tuple(node.pose for node in sensors),
-        optics=tuple(node.optics for node in sensors if node.optics),
-        relays=tuple(node.pose for node in relays),
-        ids=tuple(node.id for node in sensors + relays),
-        pinned=tuple(sorted(pinned)),
-        links=(),
-        base_links=(),
-        critical=(),
-        idle=(),
-        curve=(),
-        field=None,
-    )
+    plan = dataclasses.replace(with_nodes(plan, nodes), pinned=tuple(sorted(pinned)))
+    return dataclasses.replace(plan, base_links=(), critical=(), idle=(), curve=())

@@ -1,15 +1,16 @@
 """What robots achieve from where they really stand, beside what their plan promised."""
 
-import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from landmark_cover.fleet.dispatch.order import Order
 from landmark_cover.fleet.dispatch.poses import distance, yaw_difference
+from landmark_cover.fleet.plan_nodes import Node, nodes_of, with_nodes
+from landmark_cover.model.plan_parts import Pose
 from landmark_cover.model.scene import Scene
 from landmark_cover.planning.measure import assess, faults_of
 from landmark_cover.visibility.requirements import Requirements
 
-from .carried_sensors import SensorPose
 from .swarm import Mission
 
 _STILL = 0.005  # metres or radians; poses that differ by less are not measured again
@@ -34,22 +35,11 @@ class ActualCoverage(NamedTuple):
 
 
 def measure_actual(
-    mission: Mission, sensor_poses: Sequence[SensorPose], scene: Scene | None = None
+    mission: Mission, nodes: Sequence[Node], scene: Scene | None = None
 ) -> ActualCoverage:
     """In the mission's own scene, unless another is given."""
     plan, scene = mission.plan, scene or mission.scene
-    actual = dataclasses.replace(
-        plan,
-        sensors=(
-            *plan.sensors[: plan.fixed],
-            *(sensor_pose.pose for sensor_pose in sensor_poses if sensor_pose.optics),
-        ),
-        optics=(
-            *plan.optics[: plan.fixed],
-            *(sensor_pose.optics for sensor_pose in sensor_poses if sensor_pose.optics),
-        ),
-        relays=tuple(sensor_pose.pose for sensor_pose in sensor_poses if not sensor_pose.optics),
-    )
+    actual = with_nodes(plan, [*nodes_of(plan)[: plan.fixed], *nodes])
     found, connect = assess(actual, scene), scene.settings.connect
     promised = Requirements.promised_by(plan, scene.problem, connect)
     is_partial = bool(Requirements.asked_in(scene.problem, connect).shortfall(found))
@@ -57,20 +47,25 @@ def measure_actual(
     return ActualCoverage(found.coverage, 1 - promised.gap, found.pieces, is_partial, unmet)
 
 
+def nodes_at(poses: Mapping[str, Pose], orders: Mapping[str, Order]) -> list[Node]:
+    """The robots that have these orders, as they would see from these poses."""
+    return [Node(poses[name], order.optics) for name, order in orders.items()]
+
+
 class CoverageMonitor:
     """Measures again only when the mission or the scene has changed, or a robot has moved."""
 
     def __init__(self) -> None:
-        self._last: tuple[Mission, Scene, Sequence[SensorPose], ActualCoverage] | None = None
+        self._last: tuple[Mission, Scene, Sequence[Node], ActualCoverage] | None = None
 
-    def of(self, mission: Mission, scene: Scene, poses: Sequence[SensorPose]) -> ActualCoverage:
+    def of(self, mission: Mission, scene: Scene, poses: Sequence[Node]) -> ActualCoverage:
         last = self._last
         if not (last and last[0] is mission and last[1] is scene and _alike(last[2], poses)):
             last = self._last = mission, scene, poses, measure_actual(mission, poses, scene)
         return last[3]
 
 
-def _alike(these: Sequence[SensorPose], those: Sequence[SensorPose]) -> bool:
+def _alike(these: Sequence[Node], those: Sequence[Node]) -> bool:
     return len(these) == len(those) and all(
         a.optics == b.optics
         and max(distance(a.pose, b.pose), yaw_difference(a.pose, b.pose)) < _STILL

@@ -5,27 +5,15 @@ A robot that was told no type can be fitted with any. Types are given by name; '
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
+from landmark_cover.fleet.plan_nodes import Node
 from landmark_cover.model.plan import Plan
-from landmark_cover.model.plan_parts import Optics, Pose
+from landmark_cover.model.plan_parts import Optics
 from landmark_cover.model.scene import Scene
-
-
-class SensorPose(NamedTuple):
-    """Where a robot stands or should, and what it sees with. A relay may see nothing."""
-
-    pose: Pose
-    optics: Optics | None
-    node: int | None = None  # its id in the plan
-
-    @property
-    def type(self) -> str:
-        return self.optics.type if self.optics else ''
 
 
 def optics_of(scene: Scene, name: str) -> Optics | None:
@@ -36,11 +24,11 @@ def optics_of(scene: Scene, name: str) -> Optics | None:
     return scene.kinds.optics[names.index(name)] if name in names else None
 
 
-def sensor_poses_of(plan: Plan, scene: Scene) -> list[SensorPose]:
+def goals_of(plan: Plan, scene: Scene) -> list[Node]:
     """The goals for robots, in the plan's order."""
     optics = [one if one.type or not scene.inputs.sensor_types else None for one in plan.optics]
     optics += [optics_of(scene, '')] * len(plan.relays)
-    return list(map(SensorPose, plan.sensors + plan.relays, optics, plan.ids))[plan.fixed :]
+    return list(map(Node, plan.sensors + plan.relays, optics, plan.ids))[plan.fixed :]
 
 
 def check_types(scene: Scene, carried: Mapping[str, str]) -> None:
@@ -51,12 +39,10 @@ def check_types(scene: Scene, carried: Mapping[str, str]) -> None:
             raise InputError(f'robot_types gives {robot} the unknown type "{name}"; {advice}')
 
 
-def may_take(carried: Sequence[str], sensor_poses: Sequence[SensorPose]) -> Array:
+def may_take(carried: Sequence[str], nodes: Sequence[Node]) -> Array:
     """For each robot's type and each goal, whether they go together."""
-    brought, needed = (
-        np.array(carried, str)[:, None],
-        np.array([sensor_pose.type for sensor_pose in sensor_poses], str),
-    )
+    brought = np.array(carried, str)[:, None]
+    needed = np.array([node.type for node in nodes], str)
     return (brought == '') | (needed == '') | (brought == needed)
 
 
@@ -68,11 +54,11 @@ def most_of_each(scene: Scene, carried: Iterable[str]) -> dict[str, int] | None:
     return {one.name: counts[one.name] + counts[''] for one in scene.inputs.sensor_types}
 
 
-def shared_out(carried: Iterable[str], sensor_poses: Sequence[SensorPose]) -> dict[str, int] | None:
+def shared_out(carried: Iterable[str], nodes: Sequence[Node]) -> dict[str, int] | None:
     """A stock that these robots really have, by the first goals. None if they can fill all."""
     stock, needed = Counter(carried), Counter[str]()
     unfitted, is_short = stock.pop('', 0), False
-    for name in filter(None, (sensor_pose.type for sensor_pose in sensor_poses)):
+    for name in filter(None, (node.type for node in nodes)):
         needed[name] += 1
         if needed[name] > stock[name]:
             if unfitted:

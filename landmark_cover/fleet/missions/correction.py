@@ -2,19 +2,20 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 
 import numpy as np
 
 from landmark_cover.common.progress import Progress
 from landmark_cover.fleet.dispatch.poses import distance, yaw_difference
+from landmark_cover.fleet.plan_nodes import Node
 from landmark_cover.maps.load import Map
 from landmark_cover.model.inputs import Inputs
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.visibility.network.links import lengths
 
-from .actual_coverage import ActualCoverage, measure_actual
-from .carried_sensors import SensorPose, sensor_poses_of
+from .actual_coverage import ActualCoverage, measure_actual, nodes_at
+from .carried_sensors import goals_of
 from .drivable_area import DrivableArea
 from .orders import SAME, give_orders
 from .swarm import Mission, Swarm, as_array
@@ -45,17 +46,13 @@ def correct(
     return dataclasses.replace(mission, orders=orders)
 
 
-def _sensor_poses(mission: Mission, poses: Mapping[str, Pose]) -> list[SensorPose]:
-    return [SensorPose(poses[name], order.optics) for name, order in mission.orders.items()]
-
-
 def _fewest_movers(mission: Mission, swarm: Swarm, progress: Progress) -> list[str]:
     """Robots that make up the loss by standing on their goals, and of which none can be spared."""
 
     def with_moved(names: Collection[str]) -> ActualCoverage:
         progress('correcting', 0.0)
         poses = {**swarm.poses, **{name: swarm.goals[name] for name in names}}
-        return measure_actual(mission, _sensor_poses(mission, poses))
+        return measure_actual(mission, nodes_at(poses, mission.orders))
 
     untried = [name for name in swarm.goals if name not in swarm.aims]
     for pool in (untried, list(swarm.goals)):
@@ -104,9 +101,7 @@ def _heading(start: Pose, end: Pose) -> float:
     return math.atan2(end.y - start.y, end.x - start.x)
 
 
-def _goals_for_spares(
-    drivable: DrivableArea, mission: Mission, progress: Progress
-) -> list[SensorPose]:
+def _goals_for_spares(drivable: DrivableArea, mission: Mission, progress: Progress) -> list[Node]:
     """The fewest that make up the loss while everyone else stays where it really is."""
     swarm, to_map = drivable.swarm, drivable.scene.region.origin.to_map
     if not any(name not in swarm.goals for name in drivable.free):
@@ -121,21 +116,20 @@ def _goals_for_spares(
     taken = np.vstack([standing.held, as_array(drivable.cut_off.values())])
     extra = [
         one
-        for one in sensor_poses_of(plan, drivable.scene)
+        for one in goals_of(plan, drivable.scene)
         if lengths(taken, np.array(one.pose)).min(initial=np.inf) > SAME
     ]
+    in_place = nodes_at(swarm.poses, mission.orders)
     for count in range(1, len(extra) + 1):
-        if not measure_actual(
-            mission, [*_sensor_poses(mission, swarm.poses), *extra[:count]]
-        ).shortfall:
+        if not measure_actual(mission, in_place + extra[:count]).shortfall:
             return extra[:count]
     return []
 
 
 def _with_goals(
-    drivable: DrivableArea, mission: Mission, extra: list[SensorPose], progress: Progress
+    drivable: DrivableArea, mission: Mission, extra: list[Node], progress: Progress
 ) -> Mission:
     standing = drivable.standing(extra)
     plan = drivable.plan(standing, len(standing.held), progress)
-    orders, routes = give_orders(drivable, sensor_poses_of(plan, drivable.scene), progress)
+    orders, routes = give_orders(drivable, goals_of(plan, drivable.scene), progress)
     return dataclasses.replace(mission, plan=plan, ideal=plan, orders=orders, routes=routes)

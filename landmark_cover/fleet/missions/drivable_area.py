@@ -9,6 +9,7 @@ import shapely
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
 from landmark_cover.errors import InputError
+from landmark_cover.fleet.plan_nodes import Node
 from landmark_cover.geometry.floor import (
     are_sites,
     discs,
@@ -32,11 +33,10 @@ from landmark_cover.settings import Settings
 from landmark_cover.visibility.network.links import lengths
 
 from .carried_sensors import (
-    SensorPose,
     check_types,
+    goals_of,
     most_of_each,
     optics_of,
-    sensor_poses_of,
     shared_out,
 )
 from .swarm import Swarm, as_array
@@ -88,15 +88,15 @@ class DrivableArea:
 
     def standing(
         self,
-        extra: Sequence[SensorPose] = (),
+        extra: Sequence[Node] = (),
         vacated: Sequence[Pose] = (),
         poses: Mapping[str, Pose] | None = None,
     ) -> Standing:
         """The goals, or `poses`, of robots that are not cut off. `extra` ones count as held."""
         swarm, poses = self.swarm, poses or self.swarm.goals
         names = [name for name in poses if name not in self.cut_off]
-        held = [*(poses[name] for name in names), *(sensor_pose.pose for sensor_pose in extra)]
-        types = [*map(swarm.type_of, names), *(sensor_pose.type for sensor_pose in extra)]
+        held = [*(poses[name] for name in names), *(node.pose for node in extra)]
+        types = [*map(swarm.type_of, names), *(node.type for node in extra)]
         types += [swarm.goal_types.get(goal, '') for goal in vacated]
         return Standing(as_array(held), as_array(vacated), tuple(types))
 
@@ -170,8 +170,8 @@ class DrivableArea:
         if on_patrol:
             return plain(patrol(self._source, self._settings(), inputs, progress=progress))
         result = within(stock := self.stock())
-        sensor_poses = sensor_poses_of(result, self.scene)[len(self.cut_off) :]
-        tighter = stock and shared_out(self._carried(), sensor_poses)
+        nodes = goals_of(result, self.scene)[len(self.cut_off) :]
+        tighter = stock and shared_out(self._carried(), nodes)
         return within(tighter) if tighter else result
 
     def _carried(self) -> list[str]:

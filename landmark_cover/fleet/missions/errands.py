@@ -13,6 +13,7 @@ from landmark_cover.fleet.dispatch.duties import GoHome, Relieve
 from landmark_cover.fleet.dispatch.order import Order
 from landmark_cover.fleet.dispatch.robot import Duty
 from landmark_cover.fleet.dispatch.way_duties import DriveHome
+from landmark_cover.fleet.plan_nodes import Node
 from landmark_cover.fleet.routing.right_of_way import waits_to_leave_and_park
 from landmark_cover.geometry.floor import Floor, discs, floor_without, nearest_site, rings
 from landmark_cover.geometry.routes import Roadmap
@@ -24,8 +25,8 @@ from landmark_cover.planning.warm_up import warm_up_for_robots
 from landmark_cover.solvers.patrol.traffic import Way
 from landmark_cover.visibility.network.links import lengths
 
-from .actual_coverage import measure_actual
-from .carried_sensors import SensorPose, may_take
+from .actual_coverage import measure_actual, nodes_at
+from .carried_sensors import may_take
 from .drivable_area import DrivableArea
 from .swarm import Mission, Swarm, as_array
 
@@ -93,7 +94,7 @@ def _order_to_relieve(
         spare
         for spare in swarm.spares
         if spare not in mission.orders and spare not in errands
-        if may_take([swarm.carried.get(spare, '')], [SensorPose(order.goal, order.optics)]).all()
+        if may_take([swarm.carried.get(spare, '')], [Node(order.goal, order.optics)]).all()
     ]
     parked = {other: swarm.poses[other] for other in mission.orders}
     floor = _floor_among(drivable, parked.values()) if spares else None
@@ -130,14 +131,10 @@ def _waiting_spots(
     spots = spots[free_runs(drivable.scene.region.mesh, spots, at - spots) >= 1]
     spots = drivable.scene.region.origin.to_map(spots)
     spots = spots[lengths(spots[:, None], taken[None]).min(1) >= _CLEAR * radius]
-    others = [
-        SensorPose(swarm.poses[other], one.optics)
-        for other, one in mission.orders.items()
-        if other != name
-    ]
+    others = {other: one for other, one in mission.orders.items() if other != name}
 
     def loss(spot: Pose) -> tuple[int, float]:
-        actual = measure_actual(mission, [*others, SensorPose(spot, order.optics)])
+        actual = measure_actual(mission, [*nodes_at(swarm.poses, others), Node(spot, order.optics)])
         return actual.faults, -actual.coverage
 
     tried = spots[:: max(len(spots) // _SPOTS_TRIED, 1)].tolist()

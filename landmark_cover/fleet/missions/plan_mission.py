@@ -11,7 +11,7 @@ from landmark_cover.planning.build_scene import build_scene
 from landmark_cover.planning.planner import plan_with_scene
 from landmark_cover.settings import Settings
 
-from .carried_sensors import sensor_poses_of
+from .carried_sensors import goals_of
 from .drivable_area import DrivableArea
 from .orders import give_orders
 from .swarm import Mission, Swarm
@@ -47,7 +47,7 @@ def plan_mission(
 
 def mission_for(drivable: DrivableArea, plan: Plan, ideal: Plan, progress: Progress) -> Mission:
     scene, swarm = drivable.scene, drivable.swarm
-    orders, routes = give_orders(drivable, sensor_poses_of(plan, scene), progress)
+    orders, routes = give_orders(drivable, goals_of(plan, scene), progress)
     off_floor = tuple(name for name in swarm.poses if name not in (*drivable.free, *orders))
     robots, obstacles = len(drivable.free), frozenset(swarm.obstacles)
     return Mission(

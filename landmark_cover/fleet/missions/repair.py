@@ -9,8 +9,7 @@ from landmark_cover.model.plan import Plan
 from landmark_cover.planning.build_scene import build_scene
 from landmark_cover.settings import Settings
 
-from .actual_coverage import measure_actual
-from .carried_sensors import SensorPose
+from .actual_coverage import measure_actual, nodes_at
 from .drivable_area import DrivableArea
 from .plan_mission import mission_for, still_holds
 from .swarm import Mission, Swarm
@@ -75,12 +74,10 @@ def _repaired(drivable: DrivableArea, progress: Progress) -> Plan:
 
 def _falls_short(mission: Mission, swarm: Swarm) -> bool:
     """With the robots that keep their goals standing where they do now."""
-    staying = {name for name in swarm.arrived if swarm.goals[name] == mission.placement.get(name)}
-    sensor_poses = [
-        SensorPose(swarm.poses[name] if name in staying else order.goal, order.optics)
-        for name, order in mission.orders.items()
-    ]
-    return bool(measure_actual(mission, sensor_poses).shortfall)
+    goals = mission.placement
+    staying = [name for name in swarm.arrived if swarm.goals[name] == goals.get(name)]
+    poses = goals | {name: swarm.poses[name] for name in staying}
+    return bool(measure_actual(mission, nodes_at(poses, mission.orders)).shortfall)
 
 
 def _is_intact(drivable: DrivableArea, deployed: Mission) -> bool:

@@ -20,7 +20,7 @@ from landmark_cover.planning.measure import measure
 from landmark_cover.planning.restore_scene import scene_of
 from landmark_cover.visibility.network.links import lengths
 
-from .carried_sensors import may_take, sensor_poses_of
+from .carried_sensors import goals_of, may_take
 from .drivable_area import DrivableArea
 from .orders import give_orders, robots_at_goals
 from .patrol_mission import patrol_mission
@@ -46,24 +46,16 @@ def saved_mission(
         return patrol_mission(
             drivable, earlier or Mission(plan, plan, scene, is_saved=True), progress
         )
-    sensor_poses = sensor_poses_of(plan, scene)
+    nodes = goals_of(plan, scene)
     if swarm.obstacles:
-        sensor_poses = [
-            sensor_pose._replace(pose=spot)
-            for sensor_pose in sensor_poses
-            if (spot := drivable.beside(sensor_pose.pose))
-        ]
-    allowed = may_take([swarm.carried.get(name, '') for name in drivable.sites], sensor_poses)
-    holders = robots_at_goals(drivable, sensor_poses)
+        nodes = [node._replace(pose=spot) for node in nodes if (spot := drivable.beside(node.pose))]
+    allowed = may_take([swarm.carried.get(name, '') for name in drivable.sites], nodes)
+    holders = robots_at_goals(drivable, nodes)
     wanted = list(holders.values())
     others = allowed[[name not in holders for name in drivable.sites]]
-    wanted += _first_that_can_be_filled(
-        others, [n for n in range(len(sensor_poses)) if n not in wanted]
-    )
+    wanted += _first_that_can_be_filled(others, [n for n in range(len(nodes)) if n not in wanted])
     taken_up = {name: place for place, name in enumerate(holders)}
-    orders, routes = give_orders(
-        drivable, [sensor_poses[number] for number in wanted], progress, taken_up
-    )
+    orders, routes = give_orders(drivable, [nodes[number] for number in wanted], progress, taken_up)
     off_floor = tuple(name for name in swarm.poses if name not in drivable.sites)
     return Mission(plan, plan, scene, orders, routes, off_floor, len(drivable.sites), is_saved=True)
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from landmark_cover.fleet.dispatch.poses import distance
 from landmark_cover.fleet.dispatch.robot import Robot
 from landmark_cover.fleet.editing import areas, nodes
-from landmark_cover.fleet.editing.edit import Change, Edit, Node
+from landmark_cover.fleet.editing.edit import Change, Edit
+from landmark_cover.fleet.plan_nodes import Node, nodes_of
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.output.rviz.node_sizes import plain_width
@@ -61,7 +62,7 @@ def node_handles(plan: Plan, robots: Mapping[str, Robot]) -> list[Handle]:
         move = partial(nodes.move_node, node.id)
         return Handle(node.title.replace(' ', '_'), node.pose, look, move, menu)
 
-    return list(map(handle, nodes.nodes_of(plan)[plan.fixed :]))
+    return list(map(handle, nodes_of(plan)[plan.fixed :]))
 
 
 def robot_handles(plan: Plan, robots: Mapping[str, Robot]) -> list[Handle]:

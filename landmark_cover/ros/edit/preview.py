@@ -7,7 +7,8 @@ import shapely
 from visualization_msgs.msg import InteractiveMarker
 from visualization_msgs.msg import InteractiveMarkerControl as Control
 
-from landmark_cover.fleet.editing.edit import Edit, Node, scene_of
+from landmark_cover.fleet.editing.edit import Edit, scene_of
+from landmark_cover.fleet.plan_nodes import Node
 from landmark_cover.geometry.polygons import rings_of
 from landmark_cover.geometry.raster import ring_segments
 from landmark_cover.geometry.sight import outline

@@ -1,6 +1,6 @@
 import dataclasses
 
-from landmark_cover import Pose
+from landmark_cover import Optics, Pose
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.order import Order
 from landmark_cover.fleet.dispatch.states import Mode, State
@@ -55,7 +55,7 @@ def test_a_robot_that_only_jitters_and_spins_is_given_up_after_its_retries():
 
 
 def test_a_camera_has_arrived_only_when_it_faces_its_way():
-    deployment = deployed({'a': Order(Pose(10, 0, 3.1), needs_yaw=True)})
+    deployment = deployed({'a': Order(Pose(10, 0, 3.1), optics=Optics(5, 90))})
     deployment.tick(0, BOTH)
     for yaw, state in ((0, State.MOVING), (-3.1, State.ARRIVED)):
         deployment.observe('a', Pose(10, 0, yaw), 1)

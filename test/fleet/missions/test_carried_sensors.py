@@ -8,12 +8,12 @@ from samples import HALL
 from landmark_cover import InputError, Inputs, Pose, Settings, plan
 from landmark_cover.common.progress import quiet
 from landmark_cover.fleet.missions.actual_coverage import measure_actual
-from landmark_cover.fleet.missions.carried_sensors import SensorPose
 from landmark_cover.fleet.missions.correction import correct
 from landmark_cover.fleet.missions.plan_mission import plan_mission
 from landmark_cover.fleet.missions.repair import repair
 from landmark_cover.fleet.missions.saved_plan import saved_mission
 from landmark_cover.fleet.missions.swarm import Swarm
+from landmark_cover.fleet.plan_nodes import Node
 from landmark_cover.maps.formats.shapes import from_geometry
 from landmark_cover.maps.sensors.sensor_types import SensorType
 from landmark_cover.settings import NodeSettings
@@ -43,8 +43,8 @@ def check(mission, swarm):
     for pose, optics in zip(result.sensors, result.optics, strict=True):
         robot = next(name for goal, name in holders.items() if goal == pytest.approx(pose))
         assert swarm.carried.get(robot, optics.type) == optics.type
-    sensor_poses = [SensorPose(order.goal, order.optics) for order in mission.orders.values()]
-    assert result.coverage - 1e-4 <= measure_actual(mission, sensor_poses).coverage
+    nodes = [Node(order.goal, order.optics) for order in mission.orders.values()]
+    assert result.coverage - 1e-4 <= measure_actual(mission, nodes).coverage
 
 
 @pytest.mark.parametrize(
