@@ -296,7 +296,7 @@ class Coordinator:
             swarm = dataclasses.replace(swarm, nodes={})
         earlier = base.mission if base and task is not Task.PLAN else None
         is_asked_for = task is Task.PLAN and wanted and wanted.by_person
-        last_good = base.source if base and is_asked_for else None
+        last_good = base.request.source if base and is_asked_for else None
         job = Job(self._newest, task, request, swarm, earlier, last_good, takes_up)
         self._queue.submit(job)
         return job

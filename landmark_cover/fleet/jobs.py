@@ -62,7 +62,6 @@ class Job:
 @dataclass(frozen=True)
 class Outcome:
     job: Job
-    source: Map | None = None  # the map that was planned on
     mission: Mission | None = None
     messages: dict[str, Any] = field(default_factory=dict)
     error: str = ''
@@ -72,30 +71,24 @@ class Outcome:
     @property
     def request(self) -> Request:
         """What its plan was made with."""
-        return self.job.request._replace(source=self.source or self.job.request.source)
+        return self.job.request
 
 
 def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome], None]) -> None:
     """Deliver perhaps a draft, and then one outcome, unless Cancelled is raised."""
-    source, error = job.request.source, ''
+    error = ''
 
     def draft(plan: Plan, scene: Scene) -> None:
-        deliver(
-            Outcome(job, source, Mission(plan, plan, scene), render(plan, source, {}), error, True)
-        )
+        messages = render(plan, job.request.source, {})
+        deliver(Outcome(job, Mission(plan, plan, scene), messages, error, is_draft=True))
 
     try:
         if job.earlier and job.task is Task.MEASURE:
             inputs = dataclasses.replace(job.request.inputs, hot_spots=())
-            deliver(Outcome(job, source, scene=scene_of(job.earlier.plan, source, inputs)))
+            deliver(Outcome(job, scene=scene_of(job.earlier.plan, job.request.source, inputs)))
             return
-        try:
-            if not job.request.plan_file:  # which has settings of its own
-                region_of(source, job.request.settings)
-        except InputError as refusal:
-            if job.last_good is None or job.last_good is source:
-                raise
-            source, error = job.last_good, f'the newest map was refused: {refusal}'
+        job, error = _on_a_usable_map(job)
+        source = job.request.source
         try:
             mission = _mission(job, source, progress, draft)
         except UnrelatedPlanError:
@@ -112,13 +105,27 @@ def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome
         if mission.plan.routes:
             mission = with_traffic(mission, job.swarm)
         messages = {} if job.task is Task.RECALL else render(mission.plan, source, mission.routes)
-        deliver(Outcome(job, source, mission, messages, error))
+        deliver(Outcome(job, mission, messages, error))
     except Cancelled:
         raise
     except InputError as refusal:
         deliver(Outcome(job, error=str(refusal)))
     except Exception:  # a fault of ours must not take the last good plan down with it
         deliver(Outcome(job, error=f'internal error; please report it\n{traceback.format_exc()}'))
+
+
+def _on_a_usable_map(job: Job) -> tuple[Job, str]:
+    """The job or, if its map is refused, the same on the last good one and the reason."""
+    request = job.request
+    try:
+        if not request.plan_file:  # which has settings of its own
+            region_of(request.source, request.settings)
+    except InputError as refusal:
+        if job.last_good is None or job.last_good is request.source:
+            raise
+        job = dataclasses.replace(job, request=request._replace(source=job.last_good))
+        return job, f'the newest map was refused: {refusal}'
+    return job, ''
 
 
 def _mission(

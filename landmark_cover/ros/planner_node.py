@@ -199,7 +199,8 @@ class PlannerNode(Node):
             self._report()
 
     def _frame(self) -> str | None:
-        source = self._coordinator.shown.source if self._coordinator.shown else self._source.map
+        shown = self._coordinator.shown
+        source = shown.request.source if shown else self._source.map
         return source.frame if source else None
 
     def _follow_parameters(self) -> None:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from landmark_cover.fleet.plan_nodes import Node
 from landmark_cover.model.plan_parts import Optics, Pose
 from landmark_cover.solvers.patrol.traffic import Way
 
@@ -24,7 +23,7 @@ class Order:
 
     @property
     def needs_yaw(self) -> bool:
-        return Node(self.goal, self.optics).is_camera
+        return self.optics is not None and self.optics.fov_deg < 360
 
     def offset(self, pose: Pose, tolerance: float) -> float:
         """How far a pose is from the goal, in tolerances: of position or, for a camera, of yaw."""

@@ -141,7 +141,7 @@ def test_bodies_on_a_slam_map_move_no_robot_but_a_wall_stays():
         values[np.hypot(x - pose.x, y - pose.y) < 0.28] = 100
     world.coordinator.map_changed(world.request._replace(source=Grid(values, 0.1)))
     assert (world.settle(), world.swarm.level, world.sent) == (IN_PLACE, Level.OK, [])
-    cleared = world.coordinator.upkeep.outcome.source.values
+    cleared = world.coordinator.upkeep.outcome.request.source.values
     assert ((cleared == 0) == (grid.values == 0)).all()
 
 
