@@ -12,11 +12,11 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.errors import Cancelled, InputError, UnrelatedPlanError
 from landmark_cover.fleet.missions.correction import correct
 from landmark_cover.fleet.missions.drivable_area import DrivableArea
-from landmark_cover.fleet.missions.errands import with_errands
+from landmark_cover.fleet.missions.errands import errands_of
 from landmark_cover.fleet.missions.patrol_mission import patrol_mission, with_traffic
 from landmark_cover.fleet.missions.plan_mission import plan_mission
 from landmark_cover.fleet.missions.repair import follow_map, repair, take_up
-from landmark_cover.fleet.missions.saved_plan import saved_mission
+from landmark_cover.fleet.missions.saved_plan import load_mission, saved_mission
 from landmark_cover.fleet.missions.swarm import Mission, Swarm
 from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import region_of
@@ -25,6 +25,7 @@ from landmark_cover.model.plan import Plan
 from landmark_cover.model.scene import Scene
 from landmark_cover.planning.build_scene import build_scene, for_a_patrol
 from landmark_cover.planning.patroller import refuse_what_has_no_meaning
+from landmark_cover.planning.planner import plan_with_scene
 from landmark_cover.planning.restore_scene import scene_of
 
 from . import starting_point
@@ -88,20 +89,22 @@ def run(job: Job, render: Render, progress: Progress, deliver: Callable[[Outcome
             deliver(Outcome(job, scene=scene_of(job.earlier.plan, job.request.source, inputs)))
             return
         job, error = _on_a_usable_map(job)
-        source = job.request.source
         try:
-            mission = _mission(job, source, progress, draft)
+            mission = _mission(job, progress, draft)
         except UnrelatedPlanError:
             if job.request.inputs.previous is None:  # the file that a person has named
                 raise
             job = dataclasses.replace(job, request=starting_point.afresh(job.request, None))
-            mission = _mission(job, source, progress, draft)
+            mission = _mission(job, progress, draft)
         if job.request.before_edit and job.task.proposes and not mission.plan.routes:
             changes = changes_between(job.request.before_edit, mission.plan)
             plan = dataclasses.replace(mission.plan, changes=changes)
             mission = dataclasses.replace(mission, plan=plan)
-        if not job.task.proposes:
-            mission = with_errands(source, job.request.inputs, job.swarm, mission, progress)
+        errands = {}
+        if not job.task.proposes and (job.swarm.homeward or job.swarm.to_relieve):
+            drivable = DrivableArea(job.request, mission.scene, job.swarm, progress)
+            errands = errands_of(drivable, mission)
+        mission, source = dataclasses.replace(mission, errands=errands), job.request.source
         if mission.plan.routes:
             mission = with_traffic(mission, job.swarm)
         messages = {} if job.task is Task.RECALL else render(mission.plan, source, mission.routes)
@@ -128,30 +131,33 @@ def _on_a_usable_map(job: Job) -> tuple[Job, str]:
     return job, ''
 
 
-def _mission(
-    job: Job, source: Map, progress: Progress, draft: Callable[[Plan, Scene], None]
-) -> Mission:
-    (_, settings, inputs, plan_file, *_), swarm, earlier = job.request, job.swarm, job.earlier
-    if earlier and job.task is Task.RECALL:
+def _mission(job: Job, progress: Progress, draft: Callable[[Plan, Scene], None]) -> Mission:
+    request, swarm, earlier, task = job.request, job.swarm, job.earlier, job.task
+    source, settings, inputs = request.source, request.settings, request.inputs
+    if earlier and task is Task.RECALL:
         return earlier
-    if earlier and job.task is Task.CORRECT:
-        return correct(source, inputs, swarm, earlier, progress)
-    if plan_file:
-        loaded = None if job.task is Task.FOLLOW_MAP else earlier
-        return saved_mission(plan_file, source, inputs, swarm, loaded, progress)
-    if job.request.patrol:
+    if earlier and task is not Task.FOLLOW_MAP:
+        scene = earlier.scene
+    elif request.plan_file:
+        earlier = load_mission(request.plan_file, source, inputs)
+        scene = earlier.scene
+    elif request.patrol:
         refuse_what_has_no_meaning(settings, inputs)
-        is_same = earlier and job.task is not Task.FOLLOW_MAP
-        scene = (
-            earlier.scene
-            if earlier and is_same
-            else for_a_patrol(build_scene(source, settings, inputs))
-        )
-        return patrol_mission(DrivableArea(source, inputs, scene, swarm), earlier, progress)
-    if earlier and job.task is Task.FOLLOW_MAP:
-        return follow_map(source, settings, inputs, swarm, earlier, progress)
-    if earlier and job.task is Task.REPAIR:
-        return repair(source, inputs, swarm, earlier, progress)
-    if job.takes_up:
-        return take_up(source, settings, inputs, swarm, progress)
-    return plan_mission(source, settings, inputs, swarm, earlier, progress, draft)
+        scene = for_a_patrol(build_scene(source, settings, inputs))
+    elif earlier or job.takes_up or swarm.poses or swarm.obstacles:
+        scene = build_scene(source, settings, inputs)
+    else:  # there are no robots to fit it to
+        plan, scene = plan_with_scene(source, settings, inputs, progress, draft)
+        return Mission(plan, plan, scene)
+    drivable = DrivableArea(request, scene, swarm, progress)
+    if earlier and task is Task.CORRECT:
+        return correct(drivable, earlier)
+    if earlier and request.plan_file:
+        return saved_mission(drivable, earlier)
+    if request.patrol:
+        return patrol_mission(drivable, earlier)
+    if earlier and task is Task.FOLLOW_MAP:
+        return follow_map(drivable, earlier)
+    if earlier and task is Task.REPAIR:
+        return repair(drivable, earlier)
+    return take_up(drivable) if job.takes_up else plan_mission(drivable, earlier, draft)

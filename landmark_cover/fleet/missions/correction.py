@@ -9,8 +9,6 @@ import numpy as np
 from landmark_cover.common.progress import Progress
 from landmark_cover.fleet.dispatch.poses import distance, yaw_difference
 from landmark_cover.fleet.plan_nodes import Node
-from landmark_cover.maps.load import Map
-from landmark_cover.model.inputs import Inputs
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.visibility.network.links import lengths
 
@@ -24,20 +22,18 @@ _ON_THE_SPOT = 0.02  # metres from its goal, within which a robot only turns
 _MOST_TURN = 0.5  # radians by which an aim may differ from its goal
 
 
-def correct(
-    source: Map, inputs: Inputs, swarm: Swarm, mission: Mission, progress: Progress
-) -> Mission:
+def correct(drivable: DrivableArea, mission: Mission) -> Mission:
     """The mission, with new aims or more goals. Whichever moves fewer robots is taken.
 
     A spare is kept back where moving as many others will do, unless those were tried before.
     """
-    drivable = DrivableArea(source, inputs, mission.scene, swarm)
-    movers = _fewest_movers(mission, swarm, progress)
+    swarm = drivable.swarm
+    movers = _fewest_movers(mission, swarm, drivable.progress)
     is_fresh = bool(movers) and not swarm.aims.keys() & set(movers)
     if not mission.is_saved and not (is_fresh and len(movers) == 1):
-        extra = _goals_for_spares(drivable, mission, progress)
+        extra = _goals_for_spares(drivable, mission)
         if extra and not (is_fresh and len(movers) <= len(extra)):
-            return _with_goals(drivable, mission, extra, progress)
+            return _with_goals(drivable, mission, extra)
     orders = {name: dataclasses.replace(order, aim=None) for name, order in mission.orders.items()}
     for name in movers:
         orders[name] = dataclasses.replace(
@@ -101,7 +97,7 @@ def _heading(start: Pose, end: Pose) -> float:
     return math.atan2(end.y - start.y, end.x - start.x)
 
 
-def _goals_for_spares(drivable: DrivableArea, mission: Mission, progress: Progress) -> list[Node]:
+def _goals_for_spares(drivable: DrivableArea, mission: Mission) -> list[Node]:
     """The fewest that make up the loss while everyone else stays where it really is."""
     swarm, to_map = drivable.swarm, drivable.scene.region.origin.to_map
     if not any(name not in swarm.goals for name in drivable.free):
@@ -112,7 +108,7 @@ def _goals_for_spares(drivable: DrivableArea, mission: Mission, progress: Progre
         if name in drivable.sites
     }
     standing = drivable.standing(poses=real)
-    plan = drivable.plan(standing, len(drivable.free), progress)
+    plan = drivable.plan(standing, len(drivable.free))
     taken = np.vstack([standing.held, as_array(drivable.cut_off.values())])
     extra = [
         one
@@ -126,10 +122,8 @@ def _goals_for_spares(drivable: DrivableArea, mission: Mission, progress: Progre
     return []
 
 
-def _with_goals(
-    drivable: DrivableArea, mission: Mission, extra: list[Node], progress: Progress
-) -> Mission:
+def _with_goals(drivable: DrivableArea, mission: Mission, extra: list[Node]) -> Mission:
     standing = drivable.standing(extra)
-    plan = drivable.plan(standing, len(standing.held), progress)
-    orders, routes = give_orders(drivable, goals_of(plan, drivable.scene), progress)
+    plan = drivable.plan(standing, len(standing.held))
+    orders, routes = give_orders(drivable, goals_of(plan, drivable.scene))
     return dataclasses.replace(mission, plan=plan, ideal=plan, orders=orders, routes=routes)

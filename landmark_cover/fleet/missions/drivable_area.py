@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.progress import Progress
+from landmark_cover.common.progress import Progress, quiet
 from landmark_cover.errors import InputError
 from landmark_cover.fleet.plan_nodes import Node
+from landmark_cover.fleet.request import Request
 from landmark_cover.geometry.floor import (
     are_sites,
     discs,
@@ -20,10 +21,9 @@ from landmark_cover.geometry.floor import (
 )
 from landmark_cover.geometry.mesh import areas, corners, locate_all
 from landmark_cover.geometry.sight import free_runs
-from landmark_cover.maps.load import Map
 from landmark_cover.maps.sensors.sensor_records import Sensor
 from landmark_cover.maps.zones import Zone
-from landmark_cover.model.inputs import Inputs, Standing
+from landmark_cover.model.inputs import Standing
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.model.scene import Scene
@@ -32,13 +32,7 @@ from landmark_cover.planning.planner import plan_with_scene
 from landmark_cover.settings import Settings
 from landmark_cover.visibility.network.links import lengths
 
-from .carried_sensors import (
-    check_types,
-    goals_of,
-    most_of_each,
-    optics_of,
-    shared_out,
-)
+from .carried_sensors import check_types, goals_of, most_of_each, optics_of, shared_out
 from .swarm import Swarm, as_array
 
 _KEEP_CLEAR = 2  # robot radii round the centre of a broken robot, which no other's body enters
@@ -48,10 +42,15 @@ _CLEARLY_LARGEST = 2 / 3  # of the floor: the planner chooses such a piece unask
 
 
 class DrivableArea:
-    """A broken robot may cut the floor in pieces. New goals go on the one with the most spares."""
+    """A broken robot may cut the floor in pieces. New goals go on the one with the most spares.
 
-    def __init__(self, source: Map, inputs: Inputs, scene: Scene, swarm: Swarm) -> None:
-        self.scene, self.swarm, self._source, self._inputs = scene, swarm, source, inputs
+    It is all that a mission is made from, and lasts for one job, whose `progress` it reports.
+    """
+
+    def __init__(
+        self, request: Request, scene: Scene, swarm: Swarm, progress: Progress = quiet
+    ) -> None:
+        self.request, self.scene, self.swarm, self.progress = request, scene, swarm, progress
         check_types(scene, swarm.carried)
         self._open_floor = scene.driving_floor
         self._keep_clear = self._keep_clear_areas(swarm)
@@ -125,9 +124,7 @@ class DrivableArea:
         self,
         standing: Standing | None,
         robots: int | None,
-        progress: Progress,
         on_draft: Callable[[Plan, Scene], None] | None = None,
-        on_patrol: bool = False,
     ) -> Plan:
         """Place at most so many robots, besides those that are cut off.
 
@@ -135,7 +132,8 @@ class DrivableArea:
         robots on the others are fixed sensors to it. The plan names neither, because it may be
         saved and outlive them.
         """
-        inputs, to_map = self._inputs, self.scene.region.origin.to_map
+        source, inputs, settings = self.request.source, self.request.inputs, self._settings()
+        to_map = self.scene.region.origin.to_map
         zones = tuple(
             Zone(name, shapely.transform(clearance, to_map), keepout=True)
             for name, clearance in self._keep_clear.items()
@@ -163,12 +161,10 @@ class DrivableArea:
 
         def within(stock: Mapping[str, int] | None) -> Plan:
             stocked = dataclasses.replace(inputs, stock=stock or inputs.stock)
-            return plain(
-                plan_with_scene(self._source, self._settings(), stocked, progress, tell)[0]
-            )
+            return plain(plan_with_scene(source, settings, stocked, self.progress, tell)[0])
 
-        if on_patrol:
-            return plain(patrol(self._source, self._settings(), inputs, progress=progress))
+        if self.request.patrol:
+            return plain(patrol(source, settings, inputs, progress=self.progress))
         result = within(stock := self.stock())
         nodes = goals_of(result, self.scene)[len(self.cut_off) :]
         tighter = stock and shared_out(self._carried(), nodes)
@@ -179,7 +175,7 @@ class DrivableArea:
 
     def _mounted(self) -> tuple[Sensor, ...]:
         """The fixed sensors that no file gives, and then the robots that are cut off."""
-        inputs = self._inputs if self.scene.settings.fixed else self.scene.inputs
+        inputs = self.request.inputs if self.scene.settings.fixed else self.scene.inputs
         given = as_array(() if inputs.fixed is None else inputs.fixed)[len(inputs.mounted) :]
         return (
             *inputs.mounted,

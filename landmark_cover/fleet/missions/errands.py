@@ -1,6 +1,5 @@
 """Orders that are for no goal of the plan: to go home, and to come and relieve a robot."""
 
-import dataclasses
 import itertools
 from collections.abc import Iterable, Mapping
 
@@ -8,7 +7,6 @@ import numpy as np
 import shapely
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.progress import Progress
 from landmark_cover.fleet.dispatch.duties import GoHome, Relieve
 from landmark_cover.fleet.dispatch.order import Order
 from landmark_cover.fleet.dispatch.robot import Duty
@@ -18,8 +16,6 @@ from landmark_cover.fleet.routing.right_of_way import waits_to_leave_and_park
 from landmark_cover.geometry.floor import Floor, discs, floor_without, nearest_site, rings
 from landmark_cover.geometry.routes import Roadmap
 from landmark_cover.geometry.sight import free_runs
-from landmark_cover.maps.load import Map
-from landmark_cover.model.inputs import Inputs
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.planning.warm_up import warm_up_for_robots
 from landmark_cover.solvers.patrol.traffic import Way
@@ -28,7 +24,7 @@ from landmark_cover.visibility.network.links import lengths
 from .actual_coverage import measure_actual, nodes_at
 from .carried_sensors import may_take
 from .drivable_area import DrivableArea
-from .swarm import Mission, Swarm, as_array
+from .swarm import Mission, as_array
 
 # In robot radii.
 _TOUCHING = 2.2  # between two centres
@@ -40,19 +36,15 @@ _LEAST_RADIUS = 0.2  # metres, for spacing robots that are planned for as points
 _SPOTS_TRIED = 8  # on each ring
 
 
-def with_errands(
-    source: Map, inputs: Inputs, swarm: Swarm, mission: Mission, progress: Progress
-) -> Mission:
-    if not (swarm.homeward or swarm.to_relieve):
-        return dataclasses.replace(mission, errands={})
-    warm_up_for_robots(progress)
-    drivable = DrivableArea(source, inputs, mission.scene, swarm)
+def errands_of(drivable: DrivableArea, mission: Mission) -> dict[str, Duty]:
+    warm_up_for_robots(drivable.progress)
+    swarm = drivable.swarm
     errands = _orders_to_go_home(drivable, mission) if swarm.homeward else {}
     for name in swarm.to_relieve:
-        progress('routing', 0.0)
+        drivable.progress('routing', 0.0)
         if name in mission.orders:
             errands |= _order_to_relieve(drivable, mission, name, errands)
-    return dataclasses.replace(mission, errands=errands)
+    return errands
 
 
 def _orders_to_go_home(drivable: DrivableArea, mission: Mission) -> dict[str, Duty]:

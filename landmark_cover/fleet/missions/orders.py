@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.progress import Progress
 from landmark_cover.fleet.dispatch.order import Order
 from landmark_cover.fleet.dispatch.poses import yaw_difference
 from landmark_cover.fleet.plan_nodes import Node
@@ -21,16 +20,13 @@ SAME = 1e-6  # metres or radians
 
 
 def give_orders(
-    drivable: DrivableArea,
-    nodes: Sequence[Node],
-    progress: Progress,
-    taken_up: Mapping[str, int] | None = None,
+    drivable: DrivableArea, nodes: Sequence[Node], taken_up: Mapping[str, int] | None = None
 ) -> tuple[dict[str, Order], dict[str, Array]]:
     """Robots keep their goals unless they are barred. `taken_up` says who stands at which goal."""
     names, swarm, taken_up = list(drivable.sites), drivable.swarm, taken_up or {}
     if not names or not nodes:
         return {}, {}
-    warm_up_for_robots(progress)
+    warm_up_for_robots(drivable.progress)
     goals = as_array(node.pose for node in nodes)
     kept = {names.index(name): goal for name, goal in taken_up.items()}
     for robot, name in enumerate(names):
@@ -48,9 +44,8 @@ def give_orders(
     sites = np.array(list(drivable.sites.values()))
     allowed = may_take([swarm.carried.get(name, '') for name in names], nodes)
     orders, routes = {}, {}
-    for trip in assign(
-        drivable.floor, sites, drivable.local(goals), kept, progress, parked, allowed
-    ):
+    ends = drivable.local(goals)
+    for trip in assign(drivable.floor, sites, ends, kept, drivable.progress, parked, allowed):
         name, node = names[trip.robot], nodes[trip.goal]
         goal, held = node.pose, swarm.goals.get(name)
         if held and lengths(np.array(held), np.array(goal)) + yaw_difference(held, goal) < SAME:

@@ -4,7 +4,6 @@ import dataclasses
 
 import numpy as np
 
-from landmark_cover.common.progress import Progress
 from landmark_cover.fleet.dispatch.order import Order
 from landmark_cover.fleet.routing.assignment import match
 from landmark_cover.geometry.floor import are_sites
@@ -23,7 +22,7 @@ _NOISE = 0.005  # of coverage, between two SLAM maps of one site
 _PHASES = 12  # at which robots may join a loop, within each one's share of it
 
 
-def patrol_mission(drivable: DrivableArea, earlier: Mission | None, progress: Progress) -> Mission:
+def patrol_mission(drivable: DrivableArea, earlier: Mission | None) -> Mission:
     """The `earlier` one is for the same settings. Its plan is kept for as long as it serves."""
     swarm, robots = drivable.swarm, len(drivable.free)
     same_site = earlier and (earlier.obstacles, earlier.shut) == (
@@ -39,14 +38,14 @@ def patrol_mission(drivable: DrivableArea, earlier: Mission | None, progress: Pr
     elif earlier and is_clear and _robots_of(earlier.ideal) == robots and not is_new_map:
         plan = earlier.ideal
     else:
-        plan = drivable.plan(None, robots or None, progress, on_patrol=True)
+        plan = drivable.plan(None, robots or None)
     ideal = plan
     if earlier and (kept := _robots_of(earlier.ideal)) <= swarm.listed and earlier.orders:
         ideal = earlier.ideal if kept > _robots_of(plan) or swarm.shut else plan
     orders = dict(earlier.orders) if earlier and plan is earlier.plan else {}
     are_on_it = all(swarm.ways.get(name) is order.way for name, order in orders.items())
     if not are_on_it or len(orders) < min(robots, _robots_of(plan)):
-        orders = _orders(drivable, plan, progress)
+        orders = _orders(drivable, plan)
     _ = ideal.picture().waits  # the status needs them, and they are slow to work out
     return Mission(
         plan,
@@ -84,12 +83,12 @@ def _robots_of(plan: Plan) -> int:
     return sum(route.robots for route in plan.routes)
 
 
-def _orders(drivable: DrivableArea, plan: Plan, progress: Progress) -> dict[str, Order]:
+def _orders(drivable: DrivableArea, plan: Plan) -> dict[str, Order]:
     """Robots join the loops evenly spaced, and where that is nearest for them."""
     scene, names = drivable.scene, drivable.free
     if not names:
         return {}
-    warm_up_for_robots(progress)
+    warm_up_for_robots(drivable.progress)
     speed, roadmap = plan.settings['robot_speed'], Roadmap(drivable.floor)
     loops = [Way.round(path, speed, n) for n, path in enumerate(scene.local_paths(plan))]
     places = [

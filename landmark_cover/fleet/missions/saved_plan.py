@@ -6,7 +6,6 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.progress import Progress
 from landmark_cover.common.text_files import about
 from landmark_cover.errors import InputError
 from landmark_cover.geometry.floor import nearest_site
@@ -24,28 +23,18 @@ from .carried_sensors import goals_of, may_take
 from .drivable_area import DrivableArea
 from .orders import give_orders, robots_at_goals
 from .patrol_mission import patrol_mission
-from .swarm import Mission, Swarm
+from .swarm import Mission
 
 _COVERAGE_SLACK = 0.005  # by which a map that SLAM has touched up may lower the coverage
 _SITE_SLACK = 0.25  # robot radii, likewise, by which a goal may be too near a wall
 _ADVICE = 'give the map and masks that it was made for, or clear plan_file to plan anew'
 
 
-def saved_mission(
-    path: str,
-    source: Map,
-    inputs: Inputs,
-    swarm: Swarm,
-    earlier: Mission | None,
-    progress: Progress,
-) -> Mission:
+def saved_mission(drivable: DrivableArea, saved: Mission) -> Mission:
     """Robots that stand at its goals keep them. Too few robots take its first goals."""
-    plan, scene = (earlier.plan, earlier.scene) if earlier else _load(path, source, inputs)
-    drivable = DrivableArea(source, inputs, scene, swarm)
+    plan, scene, swarm = saved.plan, drivable.scene, drivable.swarm
     if plan.routes:
-        return patrol_mission(
-            drivable, earlier or Mission(plan, plan, scene, is_saved=True), progress
-        )
+        return patrol_mission(drivable, saved)
     nodes = goals_of(plan, scene)
     if swarm.obstacles:
         nodes = [node._replace(pose=spot) for node in nodes if (spot := drivable.beside(node.pose))]
@@ -55,7 +44,7 @@ def saved_mission(
     others = allowed[[name not in holders for name in drivable.sites]]
     wanted += _first_that_can_be_filled(others, [n for n in range(len(nodes)) if n not in wanted])
     taken_up = {name: place for place, name in enumerate(holders)}
-    orders, routes = give_orders(drivable, [nodes[number] for number in wanted], progress, taken_up)
+    orders, routes = give_orders(drivable, [nodes[number] for number in wanted], taken_up)
     off_floor = tuple(name for name in swarm.poses if name not in drivable.sites)
     return Mission(plan, plan, scene, orders, routes, off_floor, len(drivable.sites), is_saved=True)
 
@@ -70,12 +59,14 @@ def _first_that_can_be_filled(allowed: Array, goals: list[int]) -> list[int]:
     return chosen
 
 
-def _load(path: str, source: Map, inputs: Inputs) -> tuple[Plan, Scene]:
+def load_mission(path: str, source: Map, inputs: Inputs) -> Mission:
+    """It has no orders yet."""
     plan = load_plan(path)
     with about(path):
         scene = scene_of(plan, source, dataclasses.replace(inputs, hot_spots=()))
         _check(plan, scene)
-    return draw(plan, scene), scene
+    plan = draw(plan, scene)
+    return Mission(plan, plan, scene, is_saved=True)
 
 
 def _check(plan: Plan, scene: Scene) -> None:

@@ -3,15 +3,15 @@ import numpy as np
 import pytest
 import shapely
 from samples import office, two_rooms
+from swarms import drivable
 
-from landmark_cover import Grid, Inputs, Origin, Plan, Pose, Settings, load_map
+from landmark_cover import Grid, Origin, Plan, Pose, Settings, load_map
 from landmark_cover.fleet.missions.plan_mission import plan_mission
 from landmark_cover.fleet.missions.repair import repair
 from landmark_cover.fleet.missions.swarm import Mission, Swarm
 from landmark_cover.fleet.simulator.motion import Simulation
 from landmark_cover.maps.formats.shapes import from_geometry
 from landmark_cover.maps.region import region_of
-from landmark_cover.planning.build_scene import build_scene
 
 GRID = office(Origin(-30, 12, 0.7))
 SETTINGS = Settings(sensing_radius=3, comm_range=5)
@@ -28,7 +28,7 @@ def in_place(seed=0, spares=3, **more):
     settings, poses = Settings(sensing_radius=3, comm_range=5, seed=seed, **more), parked(40).poses
     goals = {
         name: order.goal
-        for name, order in plan_mission(GRID, settings, Inputs(), Swarm(poses)).orders.items()
+        for name, order in plan_mission(drivable(GRID, settings, Swarm(poses))).orders.items()
     }
     idle = [name for name in poses if name not in goals][:spares]
     return settings, {**goals, **{name: poses[name] for name in idle}}, goals
@@ -36,9 +36,9 @@ def in_place(seed=0, spares=3, **more):
 
 def repaired(source, settings, swarm):
     """On a map that may have changed since the swarm was given its goals."""
-    scene = build_scene(source, settings, Inputs())
+    area = drivable(source, settings, swarm)
     none = Plan(status='partial', coverage=0, sensors=())
-    return repair(source, Inputs(), swarm, Mission(none, none, scene))
+    return repair(area, Mission(none, none, area.scene))
 
 
 def moved(mission, goals):
@@ -47,7 +47,7 @@ def moved(mission, goals):
 
 def test_too_few_robots_get_the_best_connected_plan_for_them():
     poses = {**parked(4).poses, 'astray': Pose(500, 500)}
-    mission = plan_mission(GRID, SETTINGS, Inputs(), Swarm(poses))
+    mission = plan_mission(drivable(GRID, SETTINGS, Swarm(poses)))
     naive.check(mission.plan, GRID)
     assert (len(mission.plan.nodes), mission.plan.pieces, mission.off_floor) == (4, 1, ('astray',))
     assert 'only 4 robots' in mission.plan.reason
@@ -129,12 +129,12 @@ def test_a_robot_that_breaks_down_in_a_doorway_leaves_those_beyond_it_in_place(s
 def test_a_swarm_that_meets_its_target_is_not_reshuffled_when_more_robots_come():
     poses = parked(40).poses
     settings = Settings(sensing_radius=3, comm_range=5, pose_error=0.5)  # margins take a few robots
-    ideal = plan_mission(GRID, settings, Inputs(), Swarm(poses)).ideal
+    ideal = plan_mission(drivable(GRID, settings, Swarm(poses))).ideal
     few = dict(list(poses.items())[: len(ideal.nodes) - 1])
-    first = plan_mission(GRID, settings, Inputs(), Swarm(few))
+    first = plan_mission(drivable(GRID, settings, Swarm(few)))
     assert first.plan.met
     goals = first.placement
-    second = repair(GRID, Inputs(), Swarm(poses | goals, goals), first)
+    second = repair(drivable(GRID, settings, Swarm(poses | goals, goals)), first)
     assert goals.items() <= second.placement.items()
 
 
@@ -142,10 +142,10 @@ def test_a_repair_does_not_spend_the_spares_on_margins():
     demo = load_map('demo')
     simulation = Simulation(region_of(demo, Settings()), 0.22, 2.0)
     simulation.park([f'r{number}' for number in range(25)], None)
-    first = plan_mission(demo, Settings(), Inputs(), Swarm(simulation.poses))
+    first = plan_mission(drivable(demo, Settings(), Swarm(simulation.poses)))
     for lost in list(first.placement)[:4]:
         goals, poses = first.placement, simulation.poses | first.placement
         swarm = Swarm(poses, goals, (goals.pop(lost),), obstacles={lost: poses.pop(lost)})
-        mission = repair(demo, Inputs(), swarm, first)
+        mission = repair(drivable(demo, Settings(), swarm), first)
         assert mission.plan.met
         assert len(mission.orders) <= len(first.orders) + 1

@@ -6,8 +6,9 @@ import pytest
 import shapely
 from samples import office, two_rooms
 from scipy.spatial.distance import pdist
+from swarms import drivable
 
-from landmark_cover import Inputs, Origin, Pose, Settings
+from landmark_cover import Origin, Pose, Settings
 from landmark_cover.fleet.missions.plan_mission import plan_mission
 from landmark_cover.fleet.missions.swarm import Swarm
 from landmark_cover.fleet.simulator.motion import Simulation
@@ -40,7 +41,7 @@ def test_robots_carry_out_a_mission_and_stop_at_their_tolerance():
     grid, settings = office(Origin(-30, 12, 0.7)), Settings(sensing_radius=3, comm_range=5)
     simulation = Simulation(region_of(grid, settings), RADIUS, 2.0)
     simulation.park([f'r{number}' for number in range(20)], None)
-    orders = plan_mission(grid, settings, Inputs(), Swarm(dict(simulation.poses))).orders
+    orders = plan_mission(drivable(grid, settings, Swarm(dict(simulation.poses)))).orders
     for name, order in orders.items():
         simulation.send(name, order.goal)
     assert run(simulation, naive.polygon_of(grid).boundary) == dict.fromkeys(orders, True)
