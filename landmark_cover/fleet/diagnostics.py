@@ -12,6 +12,7 @@ from landmark_cover.output.summary import one_line
 
 from .coordinator import Coordinator
 from .patrol_watch import Watch
+from .plan_nodes import robots_of
 
 NOT_DEPLOYED, DEPLOYING, STOPPED = 'not deployed', 'deploying', 'stopped'
 IN_PLACE, CORRECTING, SHORT = 'in place', 'mending', 'short'
@@ -137,7 +138,7 @@ def _of_posts(coordinator: Coordinator) -> tuple[str, str, bool]:
         if upkeep.following:
             return SHORT, 'no robot is left to send', True
         return NOT_DEPLOYED, NOT_DEPLOYED, False
-    message = f'{arrived} of {deployed.wanted} robots in place'
+    message = f'{arrived} of {robots_of(deployed.plan)} robots in place'
     if actual is None:
         return SHORT, message, True
     if arrived < goals:
@@ -163,7 +164,7 @@ def _of_patrol(coordinator: Coordinator, watch: Watch) -> tuple[str, str, bool]:
     deployment, mission = coordinator.deployment, coordinator.deployed
     assert mission is not None
     robots, (place, seconds) = len(deployment.patrolling()), watch.longest_waiting()
-    wanted, unmet = len(mission.ideal.nodes) - mission.ideal.fixed, watch.unmet()
+    wanted, unmet = robots_of(mission.ideal), watch.unmet()
     notes = [
         f'{robots} of {wanted} robots on patrol saw {percent(watch.seen(), 1)} in the last '
         f'{duration(watch.promised)}',
@@ -171,7 +172,7 @@ def _of_patrol(coordinator: Coordinator, watch: Watch) -> tuple[str, str, bool]:
         *(['the first round is under way'] if unmet and watch.is_first_round else unmet),
     ]
     if robots < wanted:
-        is_planned = robots == len(mission.plan.nodes) - mission.plan.fixed
+        is_planned = robots == robots_of(mission.plan)
         takes = f': {duration(mission.plan.revisit or 0)}' if is_planned else ''
         notes.append(f'the round is longer{takes}' if robots else 'no robot is left to send')
     elif (

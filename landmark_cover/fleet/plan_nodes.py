@@ -33,6 +33,11 @@ def nodes_of(plan: Plan) -> list[Node]:
     return list(map(Node, plan.sensors + plan.relays, optics, plan.ids))
 
 
+def robots_of(plan: Plan) -> int:
+    """How many it takes, parked or on patrol."""
+    return len(plan.ids) - plan.fixed
+
+
 def with_nodes(plan: Plan, nodes: Sequence[Node]) -> Plan:
     """The plan with these in place of its own, and without its links. Its figures are stale."""
     sensors = [node for node in nodes if node.optics]

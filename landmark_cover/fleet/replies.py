@@ -11,7 +11,7 @@ from landmark_cover.fleet.missions.swarm import Mission
 from landmark_cover.output.summary import one_line
 
 from .jobs import Outcome
-from .plan_nodes import Node
+from .plan_nodes import Node, robots_of
 
 Reply = Callable[[bool, str], None]
 """Answers a caller, once: whether it got what it asked for, and a message."""
@@ -35,7 +35,7 @@ def why_not_deploy(
 def deploy_text(mission: Mission, deployment: Deployment) -> str:
     plan, sent = mission.plan, len(mission.orders)
     parts = [f'sending {counted(sent, "robot")}', one_line(plan)]
-    if vacant := mission.wanted - sent:
+    if vacant := robots_of(plan) - sent:
         parts.append(f'no robot for {counted(vacant, "goal")}')
     if left_out := deployment.left_out():
         parts.append(f'left out: {left_out}')

@@ -9,6 +9,7 @@ import shapely
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress, quiet
 from landmark_cover.errors import InputError
+from landmark_cover.fleet.dispatch.order import Order
 from landmark_cover.fleet.plan_nodes import Node
 from landmark_cover.fleet.request import Request
 from landmark_cover.geometry.floor import (
@@ -33,7 +34,7 @@ from landmark_cover.settings import Settings
 from landmark_cover.visibility.network.links import lengths
 
 from .carried_sensors import check_types, goals_of, most_of_each, optics_of, shared_out
-from .swarm import Swarm, as_array
+from .swarm import Mission, Swarm, as_array
 
 _KEEP_CLEAR = 2  # robot radii round the centre of a broken robot, which no other's body enters
 _BESIDE = np.linspace(0.25, 6, 24)  # robot radii at which a site beside a goal is looked for
@@ -169,6 +170,20 @@ class DrivableArea:
         nodes = goals_of(result, self.scene)[len(self.cut_off) :]
         tighter = stock and shared_out(self._carried(), nodes)
         return within(tighter) if tighter else result
+
+    def mission(self, plan: Plan, ideal: Plan, orders: Mapping[str, Order]) -> Mission:
+        """It keeps a note of the robots and the obstacles that it was made for."""
+        return Mission(
+            plan,
+            ideal,
+            self.scene,
+            orders,
+            off_floor=tuple(name for name in self.swarm.poses if name not in (*self.free, *orders)),
+            robots=len(self.free),
+            obstacles=frozenset(self.swarm.obstacles),
+            shut=self.swarm.shut,
+            stock=self.stock(),
+        )
 
     def _carried(self) -> list[str]:
         return [self.swarm.carried.get(name, '') for name in self.free]

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 
 from landmark_cover.fleet.dispatch.order import Order
+from landmark_cover.fleet.plan_nodes import robots_of
 from landmark_cover.fleet.routing.assignment import match
 from landmark_cover.geometry.floor import are_sites
 from landmark_cover.geometry.routes import Roadmap
@@ -25,39 +26,27 @@ _PHASES = 12  # at which robots may join a loop, within each one's share of it
 def patrol_mission(drivable: DrivableArea, earlier: Mission | None) -> Mission:
     """The `earlier` one is for the same settings. Its plan is kept for as long as it serves."""
     swarm, robots = drivable.swarm, len(drivable.free)
-    same_site = earlier and (earlier.obstacles, earlier.shut) == (
-        swarm.obstacles.keys(),
-        swarm.shut,
-    )
+    same_site = earlier and earlier.obstacles == {*swarm.obstacles} and earlier.shut == swarm.shut
     is_clear = not (swarm.obstacles or swarm.shut)
     is_new_map = earlier is not None and earlier.scene is not drivable.scene
     if earlier and is_new_map and not _still_serves(drivable, earlier.plan):
         earlier = None
     if earlier and (earlier.is_saved or (same_site and earlier.robots == robots)):
         plan = earlier.plan
-    elif earlier and is_clear and _robots_of(earlier.ideal) == robots and not is_new_map:
+    elif earlier and is_clear and robots_of(earlier.ideal) == robots and not is_new_map:
         plan = earlier.ideal
     else:
         plan = drivable.plan(None, robots or None)
     ideal = plan
-    if earlier and (kept := _robots_of(earlier.ideal)) <= swarm.listed and earlier.orders:
-        ideal = earlier.ideal if kept > _robots_of(plan) or swarm.shut else plan
+    if earlier and (kept := robots_of(earlier.ideal)) <= swarm.listed and earlier.orders:
+        ideal = earlier.ideal if kept > robots_of(plan) or swarm.shut else plan
     orders = dict(earlier.orders) if earlier and plan is earlier.plan else {}
     are_on_it = all(swarm.ways.get(name) is order.way for name, order in orders.items())
-    if not are_on_it or len(orders) < min(robots, _robots_of(plan)):
+    if not are_on_it or len(orders) < min(robots, robots_of(plan)):
         orders = _orders(drivable, plan)
     _ = ideal.picture().waits  # the status needs them, and they are slow to work out
-    return Mission(
-        plan,
-        ideal,
-        drivable.scene,
-        orders,
-        off_floor=tuple(name for name in swarm.poses if name not in drivable.free),
-        robots=robots,
-        obstacles=frozenset(swarm.obstacles),
-        shut=swarm.shut,
-        is_saved=bool(earlier and earlier.is_saved),
-    )
+    is_saved = bool(earlier and earlier.is_saved)
+    return dataclasses.replace(drivable.mission(plan, ideal, orders), is_saved=is_saved)
 
 
 def with_traffic(mission: Mission, swarm: Swarm) -> Mission:
@@ -77,10 +66,6 @@ def _still_serves(drivable: DrivableArea, plan: Plan) -> bool:
     is_same_frame = scene.region.origin == plan.picture().scene.region.origin
     is_clear = are_sites(floor._replace(radius=floor.radius / 2), points).all()
     return bool(is_same_frame and is_clear and measure(plan, scene).coverage >= least)
-
-
-def _robots_of(plan: Plan) -> int:
-    return sum(route.robots for route in plan.routes)
 
 
 def _orders(drivable: DrivableArea, plan: Plan) -> dict[str, Order]:

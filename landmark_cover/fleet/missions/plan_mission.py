@@ -1,7 +1,9 @@
 """A plan for the robots that there are, with an order for each."""
 
+import dataclasses
 from collections.abc import Callable
 
+from landmark_cover.fleet.plan_nodes import robots_of
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.scene import Scene
 
@@ -22,7 +24,7 @@ def plan_mission(
     else:
         ideal = drivable.plan(None, None, on_draft)
     chosen, robots = ideal, len(drivable.free)
-    if 0 < robots < len(ideal.nodes) - ideal.fixed - len(drivable.cut_off):
+    if 0 < robots < robots_of(ideal) - len(drivable.cut_off):
         if earlier and earlier.robots == robots and still_holds(drivable, earlier, earlier.plan):
             chosen = earlier.plan
         else:
@@ -31,20 +33,8 @@ def plan_mission(
 
 
 def mission_for(drivable: DrivableArea, plan: Plan, ideal: Plan) -> Mission:
-    scene, swarm = drivable.scene, drivable.swarm
-    orders, routes = give_orders(drivable, goals_of(plan, scene))
-    return Mission(
-        plan,
-        ideal,
-        scene,
-        orders,
-        routes,
-        off_floor=tuple(name for name in swarm.poses if name not in (*drivable.free, *orders)),
-        robots=len(drivable.free),
-        obstacles=frozenset(swarm.obstacles),
-        shut=swarm.shut,
-        stock=drivable.stock(),
-    )
+    orders, routes = give_orders(drivable, goals_of(plan, drivable.scene))
+    return dataclasses.replace(drivable.mission(plan, ideal, orders), routes=routes)
 
 
 def still_holds(drivable: DrivableArea, earlier: Mission, plan: Plan) -> bool:

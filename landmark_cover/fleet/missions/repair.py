@@ -2,6 +2,7 @@
 
 import dataclasses
 
+from landmark_cover.fleet.plan_nodes import robots_of
 from landmark_cover.model.plan import Plan
 
 from .actual_coverage import measure_actual, nodes_at
@@ -15,7 +16,7 @@ def repair(drivable: DrivableArea, deployed: Mission) -> Mission:
     if _is_intact(drivable, deployed):
         return mission_for(drivable, deployed.plan, deployed.ideal)
     plan, ideal = _repaired(drivable), deployed.ideal
-    has_enough = len(ideal.nodes) - ideal.fixed <= len(drivable.free)
+    has_enough = robots_of(ideal) <= len(drivable.free)
     if not plan.met and ideal.met and has_enough and still_holds(drivable, deployed, ideal):
         plan = ideal
     return mission_for(drivable, plan, plan if plan.met else ideal)
@@ -27,9 +28,8 @@ def follow_map(drivable: DrivableArea, deployed: Mission) -> Mission:
     No robot is given back that the others, from where they really stand, cannot do without.
     """
     swarm = drivable.swarm
-    if drivable.request.inputs.previous and {*swarm.goals.values()} == {
-        *deployed.placement.values()
-    }:
+    holds_its_goals = set(swarm.goals.values()) == set(deployed.placement.values())
+    if drivable.request.inputs.previous and holds_its_goals:
         plan = drivable.plan(None, len(drivable.free) or None)
         mission = mission_for(drivable, plan, plan)
         if len(mission.orders) >= len(swarm.goals) or not _falls_short(mission, swarm):
@@ -47,7 +47,7 @@ def _repaired(drivable: DrivableArea) -> Plan:
     """One spare goes for each post, if that will do, although a neighbour may have to move."""
     standing, robots = drivable.standing(vacated=drivable.swarm.vacated), len(drivable.free)
     plan, posts = drivable.plan(standing, robots or None), sum(map(len, standing[:2]))
-    if len(standing.vacated) and len(plan.nodes) - plan.fixed - len(drivable.cut_off) > posts:
+    if len(standing.vacated) and robots_of(plan) - len(drivable.cut_off) > posts:
         fewer = drivable.plan(standing, posts)
         is_as_safe = not plan.settings['survive_loss'] or len(fewer.critical) <= len(plan.critical)
         if fewer.met and is_as_safe:
@@ -68,7 +68,7 @@ def _is_intact(drivable: DrivableArea, deployed: Mission) -> bool:
     swarm = drivable.swarm
     return (
         set(swarm.goals.values()) == set(deployed.placement.values())
-        and len(swarm.goals) == deployed.wanted
+        and len(swarm.goals) == robots_of(deployed.plan)
         and not swarm.vacated
         and swarm.shut == deployed.shut
         and (deployed.plan.met or len(drivable.free) <= deployed.robots)

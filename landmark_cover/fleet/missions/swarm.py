@@ -69,11 +69,6 @@ class Mission:
     traffic: Traffic | None = None  # of a patrol
 
     @property
-    def wanted(self) -> int:
-        """How many robots its plan takes."""
-        return len(self.plan.nodes) - self.plan.fixed
-
-    @property
     def placement(self) -> dict[str, Pose]:
         return {name: order.goal for name, order in self.orders.items() if not order.way}
 

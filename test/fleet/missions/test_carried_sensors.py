@@ -14,7 +14,7 @@ from landmark_cover.fleet.missions.plan_mission import plan_mission
 from landmark_cover.fleet.missions.repair import repair
 from landmark_cover.fleet.missions.saved_plan import load_mission, saved_mission
 from landmark_cover.fleet.missions.swarm import Swarm
-from landmark_cover.fleet.plan_nodes import Node
+from landmark_cover.fleet.plan_nodes import Node, robots_of
 from landmark_cover.fleet.request import Request
 from landmark_cover.maps.formats.shapes import from_geometry
 from landmark_cover.maps.sensors.sensor_types import SensorType
@@ -45,7 +45,7 @@ def in_place(swarm, mission):
 def check(mission, swarm):
     """Every goal has its robot, of the right type, and together they see what the plan says."""
     result, holders = mission.plan, {goal: robot for robot, goal in mission.placement.items()}
-    assert len(holders) == mission.wanted
+    assert len(holders) == robots_of(result)
     for pose, optics in zip(result.sensors, result.optics, strict=True):
         robot = next(name for goal, name in holders.items() if goal == pytest.approx(pose))
         assert swarm.carried.get(robot, optics.type) == optics.type
