@@ -206,7 +206,7 @@ def site_warnings(coordinator: Coordinator) -> list[str]:
 def _of_recall(coordinator: Coordinator) -> tuple[str, str, bool]:
     deployment = coordinator.deployment
     able = {name: one for name, one in deployment.robots.items() if one.state not in OUT_OF_CONTROL}
-    homeless = [name for name in able if deployment.home_of(name) is None]
+    homeless = [name for name, robot in able.items() if robot.home_pose is None]
     home = sum(robot.home.is_reached for robot in able.values())
     message = f'{home} of {len(deployment.robots)} robots at home'
     if homeless:

@@ -46,7 +46,7 @@ def recall_answer(deployment: Deployment) -> tuple[bool, str]:
     """It is a success if every robot that answers to us has a home to go to."""
     left_out = deployment.in_state(*OUT_OF_CONTROL)
     able = [name for name in deployment.robots if name not in left_out]
-    homeless = [name for name in able if deployment.home_of(name) is None]
+    homeless = [name for name in able if deployment.robots[name].home_pose is None]
     parts = [f'recalling {counted(len(able) - len(homeless), "robot")}']
     if homeless:
         parts.append(f'no home is known for {", ".join(homeless)}, so set docks')
@@ -81,7 +81,7 @@ def relief_text(deployment: Deployment, name: str, is_deployed: bool) -> str:
         return f'{name} is off duty, and stays where it is for now'
     if post_of(robot):
         text = f'a spare is coming; then {name} goes home, and is off duty'
-    elif deployment.home_of(name) is None:
+    elif robot.home_pose is None:
         return f'{name} is off duty; no home is known for it, so set docks'
     else:
         text = f'{name} goes home, and is off duty'

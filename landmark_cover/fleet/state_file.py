@@ -12,7 +12,6 @@ from landmark_cover.errors import InputError
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.duties import HoldPost, post_of
 from landmark_cover.fleet.dispatch.order import Order
-from landmark_cover.fleet.dispatch.poses import distance
 from landmark_cover.fleet.dispatch.robot import Robot
 from landmark_cover.fleet.dispatch.states import Mode
 from landmark_cover.model.plan import Plan
@@ -38,7 +37,9 @@ class SavedRobot(NamedTuple):
         """Whether the robot is still on its way, or where it was left and that is not its home."""
         if self.is_driving and robot.driver.nav2.has_active_goal:
             return True
-        return _is_near(robot, self.pose, self.post) and not _is_near(robot, self.home)
+        return robot.is_within(_NEAR, self.pose, self.post) and not robot.is_within(
+            _NEAR, self.home
+        )
 
 
 class SavedSwarm(NamedTuple):
@@ -61,10 +62,10 @@ class SavedSwarm(NamedTuple):
         deployment.revision += 1
         for saved, robot in self.known_to(deployment):
             robot.battery.is_low |= saved.is_low
-            robot.home.is_reached = saved.is_at_home and _is_near(robot, saved.pose)
+            robot.home.is_reached = saved.is_at_home and robot.is_within(_NEAR, saved.pose)
             if saved.post:
                 order = Order(saved.post, is_exact=False, optics=saved.optics, node=saved.node)
-                is_there = saved.has_arrived and _is_near(robot, saved.post)
+                is_there = saved.has_arrived and robot.is_within(_NEAR, saved.post)
                 robot.give(HoldPost(order), deployment.now, is_there)
             robot.motion.pose = robot.pose or saved.pose  # unheard, it is still in the way
             deployment.review(robot.name)
@@ -140,7 +141,3 @@ def _from_json(data: dict[str, Any]) -> SavedSwarm:
     shut = tuple(tuple((float(x), float(y)) for x, y in (a, b)) for a, b in data['shut'])
     plan = data['plan'] and Plan.from_json(data['plan'])
     return SavedSwarm(Mode(data['mode']), plan, robots, shut)
-
-
-def _is_near(robot: Robot, *places: Pose | None) -> bool:
-    return any(robot.pose and at and distance(robot.pose, at) <= _NEAR for at in places)

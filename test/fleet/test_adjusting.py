@@ -111,7 +111,7 @@ def test_a_new_map_moves_the_robot_of_the_goal_that_it_spoils(deployed):
 def test_an_edit_waits_for_deploy_outlives_a_new_map_and_can_be_undone(deployed):
     coordinator, nodes = deployed.coordinator, nodes_of(deployed)
     before, original = coordinator.shown, coordinator.mission.plan
-    spot = deployed.deployment.home_of(deployed.deployment.spares()[0])._replace(yaw=0.0)
+    spot = deployed.deployment.robots[deployed.deployment.spares()[0]].home_pose._replace(yaw=0.0)
     spot = spot._replace(x=spot.x + 0.55, y=spot.y + 0.55)
     edited = dataclasses.replace(
         original, sensors=(spot, *original.sensors[1:]), pinned=original.ids[:1], links=()

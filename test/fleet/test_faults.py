@@ -22,7 +22,9 @@ def deployed(spares=2, **options):
 
 def furthest_out(world):
     goals = world.deployment.goals()
-    return max(goals, key=lambda name: abs(goals[name].x - world.deployment.home_of(name).x))
+    return max(
+        goals, key=lambda name: abs(goals[name].x - world.deployment.robots[name].home_pose.x)
+    )
 
 
 def test_a_robot_that_is_switched_off_is_replaced_as_soon_as_the_graph_shows_it():
@@ -171,7 +173,7 @@ def test_a_robot_that_someone_else_drives_is_not_pulled_back(how):
 def test_an_initial_pose_far_from_a_deployed_robot_must_be_given_twice():
     world = deployed()
     name = furthest_out(world)
-    world.false_poses[name] = pose = world.deployment.home_of(name)
+    world.false_poses[name] = pose = world.deployment.robots[name].home_pose
     for is_doubted in (True, False):
         world.deployment.take_initial_pose(name, pose)
         world.run(0.2)

@@ -77,7 +77,8 @@ def test_three_robots_keep_the_promise_then_two_take_over_and_the_third_joins_ag
 @pytest.mark.slow
 def test_what_is_seen_comes_from_the_robots_and_stop_deploy_and_recall_keep_their_meanings():
     world = on_patrol(2)
-    watch, homes = world.coordinator.upkeep.watch, map(world.deployment.home_of, ['r0', 'r1'])
+    watch = world.coordinator.upkeep.watch
+    homes = (world.deployment.robots[name].home_pose for name in ('r0', 'r1'))
     world.coordinator.stop(world.reply, world.now)
     world.run(watch.promised + 2)
     assert world.answers[-1][0]

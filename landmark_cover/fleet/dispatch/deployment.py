@@ -5,7 +5,6 @@ from collections.abc import Collection, Mapping
 
 from landmark_cover.maps.frame import Origin
 from landmark_cover.model.plan_parts import Pose
-from landmark_cover.settings import NodeSettings
 from landmark_cover.solvers.patrol.traffic import Traffic, Way
 
 from .driver import Failure
@@ -13,7 +12,6 @@ from .duties import GoHome, HoldPost, awaits_relief, post_of, reliefs
 from .health import DOCKING_RANGE
 from .motion import AT_REST
 from .order import Order
-from .poses import distance
 from .robot import Duty, Robot
 from .roster import Roster
 from .states import OUT_OF_CONTROL, TAKEN_OVER, UNUSABLE, State
@@ -28,10 +26,6 @@ _LEAST_PATIENCE = 10.0  # seconds; a Nav2 that is starting takes that long to ac
 
 class Deployment(Roster):
     """Give it duties with `assign` or `dispatch`, and call `tick` for the goals to send."""
-
-    def __init__(self, settings: NodeSettings, now: float) -> None:
-        self.started = now
-        super().__init__(settings, now)
 
     @property
     def is_starting(self) -> bool:
@@ -104,9 +98,6 @@ class Deployment(Roster):
         return ', '.join(
             f'{name} ({self.robots[name].state.value})' for name in self.in_state(*UNUSABLE)
         )
-
-    def home_of(self, name: str) -> Pose | None:
-        return self.robots[name].home_pose(self.settings)
 
     def homeward(self) -> list[str]:
         """The robots that should go home, and have not been sent yet."""
@@ -220,9 +211,7 @@ class Deployment(Roster):
         """A robot that a person or a docking server puts on its charger must not be pulled off."""
         belongs_home = self.mode.is_recall or robot.needs_relief
         if robot.state in TAKEN_OVER:
-            home = robot.home_pose(self.settings)
-            is_near = bool(home and robot.pose and distance(robot.pose, home) <= DOCKING_RANGE)
-            robot.home.is_reached = belongs_home and is_near
+            robot.home.is_reached = belongs_home and robot.is_within(DOCKING_RANGE, robot.home_pose)
         if belongs_home and robot.battery.is_charging and robot.duty is None:
             robot.home.is_reached = True
 

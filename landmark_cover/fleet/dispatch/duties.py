@@ -25,7 +25,7 @@ class HoldPost(Duty):
 
     def waits_for(self, robot: Robot, team: Team) -> list[str]:
         names, leaving = super().waits_for(robot, team), team.robots.get(self._relieves)
-        if not (leaving and leaving.pose and robot.pose and leaving.home_pose(team.settings)):
+        if not (leaving and leaving.pose and robot.pose and leaving.home_pose):
             return names
         goal = self.first_order.goal
         is_in_the_way = distance(leaving.pose, goal) < distance(robot.pose, goal) + _ROOM

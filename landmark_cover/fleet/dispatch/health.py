@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from landmark_cover.settings import NodeSettings
 
-from .poses import distance
 from .robot import Robot
 from .states import Mode, State
 
@@ -69,7 +68,7 @@ def _why_lost(robot: Robot, settings: NodeSettings, now: float) -> str:
         return 'its nodes have left the ROS graph'
 
     def has_stopped(last: float) -> bool:
-        return now - last > timeout and not _may_be_docked(robot, settings, now, last)
+        return now - last > timeout and not _may_be_docked(robot, now, last)
 
     if (topic := settings.heartbeat_topic) and has_stopped(presence.heard):
         return f'nothing on its {topic} for {timeout:g} s, which must go on while it rests'
@@ -78,12 +77,12 @@ def _why_lost(robot: Robot, settings: NodeSettings, now: float) -> str:
     return ''
 
 
-def _may_be_docked(robot: Robot, settings: NodeSettings, now: float, since: float) -> bool:
+def _may_be_docked(robot: Robot, now: float, since: float) -> bool:
     """Some robots stop their laser on the dock, and with it their TF. Their battery goes on."""
-    heard, home = robot.battery.heard, robot.home_pose(settings) or robot.pose
+    heard = robot.battery.heard
     if heard is None or heard < max(now - _BATTERY_EVERY, since + 1) or robot.driver.has_arrived:
         return False
-    is_near_home = bool(robot.pose and home and distance(robot.pose, home) <= DOCKING_RANGE)
+    is_near_home = robot.is_within(DOCKING_RANGE, robot.home_pose or robot.pose)
     return is_near_home or (robot.duty is None and robot.battery.is_charging)
 
 

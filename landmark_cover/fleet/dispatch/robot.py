@@ -127,12 +127,17 @@ class Robot:
     def needs_relief(self) -> bool:
         return self.battery.is_low or self.is_off_duty
 
+    @property
+    def home_pose(self) -> Pose | None:
+        dock = self.driver.settings.dock_poses.get(self.name)
+        return Pose(*dock) if dock else self.home.first_pose
+
+    def is_within(self, metres: float, *places: Pose | None) -> bool:
+        """Of any of those that are known."""
+        return any(self.pose and at and distance(self.pose, at) <= metres for at in places)
+
     def is_at_rest(self, now: float) -> bool:
         return not self.driver.has_any_goal() and now - self.motion.still_since >= AT_REST
-
-    def home_pose(self, settings: NodeSettings) -> Pose | None:
-        dock = settings.dock_poses.get(self.name)
-        return Pose(*dock) if dock else self.home.first_pose
 
     def give(self, duty: Duty, now: float, is_there: bool = False) -> None:
         self.duty, self.home.is_reached, self.home.is_wanted = duty, False, False

@@ -29,7 +29,7 @@ class Roster:
         self.failed_trips: list[FailedTrip] = []  # until they are looked into
         self.revision = 0  # rises when the robots call for new orders
         self.generation = 0  # rises when orders that are being worked out become void
-        self.settings, self.now = settings, now
+        self.settings, self.now, self.started = settings, now, now
         self._drifted: set[str] = set()  # they have moved unsent, and plans do not know yet
         self.configure(settings, now)
 

@@ -78,7 +78,7 @@ def swarm_of(
 ) -> Swarm:
     settings, orders, robots = deployment.settings, deployment.orders(), deployment.robots
     given = [*(deployed.orders.values() if deployed else ()), *orders.values()]
-    homes = {name: home for name in robots if (home := deployment.home_of(name))}
+    homes = {name: home for name, robot in robots.items() if (home := robot.home_pose)}
     working = {name: robot.pose for name, robot in robots.items() if robot.pose}
     return Swarm(
         deployment.candidates(),
