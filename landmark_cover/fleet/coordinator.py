@@ -51,7 +51,8 @@ class Coordinator:
         self._newest = self._cancelled = 0  # the numbers of jobs
         self._maps_wait = False  # it is the proposal's turn
         self._needs_refit = False  # the robots have changed since the plan on show got its orders
-        self._restart = Restart(deployment, self.upkeep.site.shut_ways, state_file)
+        self._restart = Restart(deployment, self.upkeep, state_file)
+        deployment.mode = self._restart.first_mode
         self._deploys: list[Reply] = []  # callers who wait
         self._stops: list[Stop] = []
         self._noted = self._swarm_state()
@@ -149,7 +150,7 @@ class Coordinator:
 
     def close(self) -> None:
         """Halt the robots, as the node is about to end."""
-        self._restart.save_for_good(self.deployed.plan if self.deployed else None)
+        self._restart.save_for_good()
         self._halt()
         self.cancel(lambda *_: None)
 
@@ -208,7 +209,7 @@ class Coordinator:
     def tick(self, steady_now: float) -> None:
         """Follow changes to the swarm once they have settled, and correct any shortfall."""
         self._take_up(waits_for_all=True)
-        self._restart.save(self.deployed.plan if self.deployed else None)
+        self._restart.save()
         self._stops = [stop for stop in self._stops if not stop.answer(steady_now)]
         self.upkeep.watch_patrol()
         if self._deploys_unasked():
@@ -230,8 +231,11 @@ class Coordinator:
     def _take_up(self, waits_for_all: bool) -> None:
         """Once an earlier run's robots are found, ask for a plan in which they keep their posts."""
         request = self.upkeep.site.newest
-        if request and self._restart.take_up(waits_for_all) and self._restart.plan:
-            self._proposals.ask(request, None, False, self._restart.plan)
+        if request and (mode := self._restart.mode_to_resume(waits_for_all)):
+            self.deployment.mode = mode
+            self._restart.take_up()
+            if self._restart.plan:
+                self._proposals.ask(request, None, False, self._restart.plan)
 
     def _note(self, request: Request) -> Request:
         request = self.upkeep.site.newest = self.upkeep.maps.cleared(request)

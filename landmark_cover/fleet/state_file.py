@@ -33,6 +33,22 @@ class SavedRobot(NamedTuple):
     is_off_duty: bool
     is_low: bool
 
+    @classmethod
+    def of(cls, robot: Robot) -> 'SavedRobot':
+        post, is_driving = post_of(robot), robot.driver.is_sent
+        return cls(
+            robot.order.goal if is_driving and robot.order else robot.motion.rest_pose,
+            robot.home.first_pose,
+            post.goal if post else None,
+            post.node if post else None,
+            post.optics if post else None,
+            is_driving,
+            robot.driver.has_arrived,
+            robot.home.is_reached,
+            robot.is_off_duty,
+            robot.battery.is_low,
+        )
+
     def is_out(self, robot: Robot) -> bool:
         """Whether the robot is still on its way, or where it was left and that is not its home."""
         if self.is_driving and robot.driver.nav2.has_active_goal:
@@ -46,7 +62,7 @@ class SavedSwarm(NamedTuple):
     mode: Mode
     plan: Plan | None
     robots: dict[str, SavedRobot]
-    shut: tuple[tuple[tuple[float, ...], ...], ...] = ()  # both ends of each way that is shut
+    shut: tuple[tuple[tuple[float, ...], ...], ...]  # both ends of each way that is shut
 
     def known_to(self, deployment: Deployment) -> list[tuple[SavedRobot, Robot]]:
         robots = deployment.robots
@@ -69,25 +85,6 @@ class SavedSwarm(NamedTuple):
                 robot.give(HoldPost(order), deployment.now, is_there)
             robot.motion.pose = robot.pose or saved.pose  # unheard, it is still in the way
             deployment.review(robot.name)
-
-
-def state_of(deployment: Deployment, plan: Plan | None) -> SavedSwarm:
-    robots = {}
-    for name, robot in deployment.robots.items():
-        post, is_driving, pose = post_of(robot), robot.driver.is_sent, robot.motion.rest_pose
-        robots[name] = SavedRobot(
-            robot.order.goal if is_driving and robot.order else pose,
-            robot.home.first_pose,
-            post.goal if post else None,
-            post.node if post else None,
-            post.optics if post else None,
-            is_driving,
-            robot.driver.has_arrived,
-            robot.home.is_reached,
-            robot.is_off_duty,
-            robot.battery.is_low,
-        )
-    return SavedSwarm(deployment.mode, plan, robots)
 
 
 class StateFile:
