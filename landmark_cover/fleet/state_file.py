@@ -94,6 +94,7 @@ class StateFile:
         self.is_named = is_named  # by a person; else it is the node's own
         self._path, self._complain = Path(os.path.expanduser(path)), complain
         self._written: SavedSwarm | None = None
+        self._plan_text: str | None = None  # of that state; it is slow to make
         self._is_foreign, self._complaint = False, ''
 
     def load(self) -> SavedSwarm | None:
@@ -111,13 +112,14 @@ class StateFile:
     def save(self, state: SavedSwarm) -> None:
         if self._is_foreign or state == self._written:
             return
+        if self._written is None or state.plan is not self._written.plan:
+            self._plan_text = state.plan.to_json() if state.plan else None
         self._written = state
         if not self.is_named:
             with suppress(OSError):  # writing will say so
                 self._path.parent.mkdir(parents=True, exist_ok=True)
         robots = {name: robot._asdict() for name, robot in state.robots.items()}
-        plan = state.plan and state.plan.to_json()
-        data = {'state_format': _FORMAT, **state._asdict(), 'robots': robots, 'plan': plan}
+        data = dict(state._asdict(), state_format=_FORMAT, robots=robots, plan=self._plan_text)
         try:
             write_atomically(self._path, json.dumps(data).encode())
         except InputError as error:
