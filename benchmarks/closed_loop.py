@@ -41,7 +41,7 @@ class World:
     def __init__(self, source: Map, settings: Settings, robots: int, **options: Any) -> None:
         self.simulation = Simulation(region_of(source, settings), settings.robot_radius, 5.0)
         self.simulation.park([f'r{number}' for number in range(robots)], None)
-        self.batteries = Batteries(self.simulation.poses)
+        self.batteries = Batteries(self.simulation)
         self.battery_life, self.charge_time = math.inf, math.inf
         self.statuses: dict[str, dict[bytes, GoalState]] = {n: {} for n in self.simulation.poses}
         self.held: set[str] = set()  # they accept goals, but cannot move
@@ -158,9 +158,7 @@ class World:
         simulation = self.simulation
         for name, got_there in simulation.step(self.step, self.held).items():
             self.end(name, GoalState.SUCCEEDED if got_there else GoalState.ABORTED)
-        self.batteries.step(
-            self.step, simulation.poses, simulation.driving, self.battery_life, self.charge_time
-        )
+        self.batteries.step(self.step, self.battery_life, self.charge_time)
         for name in self.batteries.empty() - self.killed.keys():
             self.power_off(name)
 

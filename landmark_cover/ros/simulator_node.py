@@ -57,7 +57,7 @@ class SimulatorNode(Node):
         )
         self._simulation: Simulation | None = None
         self._robots: dict[str, SimulatedRobot] = {}
-        self._batteries = Batteries({})
+        self._batteries: Batteries
         self._broken: set[str] = set()
         self._drained: set[str] = set()
         self._age, self._rest, self._has_moved = 0.0, 0.0, False
@@ -76,7 +76,7 @@ class SimulatorNode(Node):
         except InputError as error:
             self.get_logger().error(str(error))
             return
-        self._simulation, self._batteries = simulation, Batteries(simulation.poses)
+        self._simulation, self._batteries = simulation, Batteries(simulation)
         self._robots = {
             name: SimulatedRobot(self, name, simulation, region.frame) for name in simulation.poses
         }
@@ -96,27 +96,16 @@ class SimulatorNode(Node):
         self._broken &= set(settings.failing)
         if self._rest >= settings.fail_after:
             self._broken = set(settings.failing)
-        self._use_batteries(simulation, settings, passed)
+        self._batteries.step(passed, settings.battery_life, settings.charge_time)
+        drained = self._robots.keys() & set(settings.low_battery)
+        self._batteries.levels.update(dict.fromkeys(drained - self._drained, settings.low_level))
+        self._drained = drained
         off = self._batteries.empty().union(settings.powered_off)
         late = settings.late if self._age <= settings.late_by else ()
         for name, robot in self._robots.items():
             robot.is_active = name not in settings.inactive
             robot.report(ended.get(name), name in off | self._broken, self._batteries.levels[name])
             robot.run_nav2(name not in (*off, *late, *settings.dead_nav2))
-
-    def _use_batteries(
-        self, simulation: Simulation, settings: SimulatorSettings, passed: float
-    ) -> None:
-        batteries, drained = self._batteries, self._robots.keys() & set(settings.low_battery)
-        batteries.step(
-            passed,
-            simulation.poses,
-            simulation.driving,
-            settings.battery_life,
-            settings.charge_time,
-        )
-        batteries.levels.update(dict.fromkeys(drained - self._drained, settings.low_level))
-        self._drained = drained
 
 
 def main() -> None:
