@@ -1,5 +1,6 @@
 """Who goes where, by which route, and who waits for whom."""
 
+import bisect
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -38,12 +39,10 @@ def match(costs: Array) -> tuple[Array, Array]:
     limits = np.unique(costs[np.isfinite(costs)])
     if not len(limits):
         return np.empty(0, int), np.empty(0, int)
-    low, high, most = 0, len(limits) - 1, size_within(limits[-1])
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if size_within(limits[middle]) == most else (middle + 1, high)
-    allowed = costs <= limits[low] * (1 + 1e-9)
-    rows, columns = linear_sum_assignment(np.where(allowed, costs, (limits[low] + 1) * (most + 1)))
+    most = size_within(limits[-1])
+    longest = limits[bisect.bisect_left(limits, most, key=size_within)]
+    allowed = costs <= longest * (1 + 1e-9)
+    rows, columns = linear_sum_assignment(np.where(allowed, costs, (longest + 1) * (most + 1)))
     return rows[allowed[rows, columns]], columns[allowed[rows, columns]]
 
 
