@@ -75,14 +75,9 @@ class Worker:
         while True:
             with self._lock:
                 self._running, self.stage, self.done = False, '', 0.0
-                while self._waiting is None:
-                    self._lock.wait()
-                job, self._waiting, self._running, self._cancelled = (
-                    self._waiting,
-                    None,
-                    True,
-                    False,
-                )
+                job = self._lock.wait_for(lambda: self._waiting)
+                self._waiting, self._running, self._cancelled = None, True, False
+            assert job is not None
             try:
                 run(job, self._render, self._progress, self._deliver)
             except Cancelled:
