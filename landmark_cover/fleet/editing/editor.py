@@ -2,6 +2,7 @@
 
 import collections
 import functools
+import operator
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -99,7 +100,7 @@ class Editor:
             self._answer(reply, is_shown, text)
 
         request, done = self._current_request(), self._begin(step.plan, finish)
-        if step.outcome and _is_same_site(step.outcome.request, request):
+        if step.outcome and all(map(operator.is_, step.outcome.request.site, request.site)):
             self._coordinator.restore(step.outcome, done)
         else:
             self._coordinator.adjust(request, done, step.plan)
@@ -166,11 +167,3 @@ class Editor:
         self.tell(success, text)
         if reply:
             reply(success, text)
-
-
-def _is_same_site(old: Request, new: Request) -> bool:
-    return (
-        old.source is new.source
-        and old.inputs.keepout is new.inputs.keepout
-        and old.inputs.weight_map is new.inputs.weight_map
-    )
