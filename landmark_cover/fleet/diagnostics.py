@@ -77,11 +77,13 @@ def of_robot(robot: Robot) -> Diagnostic:
 def of_swarm(coordinator: Coordinator) -> Diagnostic:
     """All of it is about the deployed plan, whatever plan is on show."""
     deployment, actual = coordinator.deployment, coordinator.actual_coverage()
-    watch = coordinator.upkeep.watch
+    figures: dict[str, object] = {}
     if deployment.mode.is_recall:
         state, message, warns = _of_recall(coordinator)
+    elif watch := coordinator.upkeep.watch:
+        state, message, warns, figures = _of_patrol(coordinator, watch)
     else:
-        state, message, warns = _of_patrol(coordinator, watch) if watch else _of_posts(coordinator)
+        state, message, warns = _of_posts(coordinator)
     warnings = site_warnings(coordinator)
     notes = [message, *warnings]
     notes += [f'{spare} relieves {name}' for name, spare in reliefs(deployment.robots).items()]
@@ -113,20 +115,9 @@ def of_swarm(coordinator: Coordinator) -> Diagnostic:
     elif deployed and not deployed.plan.routes:  # nothing can be verified, so nothing is claimed
         target = round(1 - deployed.scene.settings.epsilon, 6)
         values.update(actual_coverage=0.0, target_coverage=target, network_pieces=values['goals'])
-    if watch:
-        place, seconds = watch.longest_waiting()
-        values.update(
-            patrolling=len(deployment.patrolling()),
-            actual_coverage=rounded_down(watch.seen()),
-            target_coverage=round(watch.target(), 6),
-            promised_seconds=round(watch.promised, 1),
-            rounds=watch.last_round.number if watch.last_round else 0,
-            longest_waiting=place,
-            longest_wait_seconds=round(seconds),
-        )
     in_trouble = any(of_robot(robot).level for robot in deployment.robots.values())
     level = Level.WARN if warns or warnings or waiting or in_trouble else Level.OK
-    return Diagnostic(level, '; '.join(notes), values)
+    return Diagnostic(level, '; '.join(notes), values | figures)
 
 
 def _of_posts(coordinator: Coordinator) -> tuple[str, str, bool]:
@@ -160,30 +151,39 @@ def _of_posts(coordinator: Coordinator) -> tuple[str, str, bool]:
     return IN_PLACE, message, actual.is_partial
 
 
-def _of_patrol(coordinator: Coordinator, watch: Watch) -> tuple[str, str, bool]:
+def _of_patrol(coordinator: Coordinator, watch: Watch) -> tuple[str, str, bool, dict[str, object]]:
+    """Likewise, and the values that only a patrol has."""
     deployment, mission = coordinator.deployment, coordinator.deployed
     assert mission is not None
     robots, (place, seconds) = len(deployment.patrolling()), watch.longest_waiting()
-    wanted, unmet = robots_of(mission.ideal), watch.unmet()
+    wanted, seen, unmet = robots_of(mission.ideal), watch.seen(), watch.unmet()
+    last = watch.last_round
     notes = [
-        f'{robots} of {wanted} robots on patrol saw {percent(watch.seen(), 1)} in the last '
+        f'{robots} of {wanted} robots on patrol saw {percent(seen, 1)} in the last '
         f'{duration(watch.promised)}',
         f'{place} has waited longest, {duration(seconds)}',
-        *(['the first round is under way'] if unmet and watch.is_first_round else unmet),
+        *(['the first round is under way'] if unmet and not last else unmet),
     ]
     if robots < wanted:
         is_planned = robots == robots_of(mission.plan)
         takes = f': {duration(mission.plan.revisit or 0)}' if is_planned else ''
         notes.append(f'the round is longer{takes}' if robots else 'no robot is left to send')
-    elif (
-        unmet and (last := watch.last_round) and last.is_finished and last.seconds > watch.promised
-    ):
+    elif unmet and last and last.is_finished and last.seconds > watch.promised:
         notes.append(f'the last round took {duration(last.seconds)}; check robot_speed')
     if not mission.plan.met:
         notes.append(f'the plan is only partial: {mission.plan.reason}')
-    state = PATROLLING if not unmet else DEPLOYING if watch.is_first_round else SHORT
+    state = PATROLLING if not unmet else SHORT if last else DEPLOYING
     warns = bool(unmet) or robots < wanted or not mission.plan.met or deployment.mode.halts
-    return STOPPED if deployment.mode.halts else state, '; '.join(notes), warns
+    figures = {
+        'patrolling': robots,
+        'actual_coverage': rounded_down(seen),
+        'target_coverage': round(watch.target(), 6),
+        'promised_seconds': round(watch.promised, 1),
+        'rounds': last.number if last else 0,
+        'longest_waiting': place,
+        'longest_wait_seconds': round(seconds),
+    }
+    return STOPPED if deployment.mode.halts else state, '; '.join(notes), warns, figures
 
 
 def site_warnings(coordinator: Coordinator) -> list[str]:

@@ -12,8 +12,10 @@ from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.missions.swarm import Mission, as_array
 from landmark_cover.maps.frame import Origin
 from landmark_cover.maps.grid import Grid
+from landmark_cover.maps.region import Region
 from landmark_cover.model.problem import with_kinds
 from landmark_cover.model.scene import Scene
+from landmark_cover.visibility.on_patrol import Cells
 from landmark_cover.visibility.requirements import Requirements
 from landmark_cover.visibility.sightings import Sightings
 
@@ -33,17 +35,23 @@ class Round(NamedTuple):
     missed: str
 
 
+def _as_grid(cells: Cells, values: Array, region: Region) -> Grid:
+    """In the map's frame, with 0 off the floor."""
+    x, y = region.origin.to_map(cells.corner).tolist()
+    image = cells.as_image(values.astype(np.int8), 0)
+    return Grid(image, cells.pitch, Origin(x, y, region.origin.yaw), region.frame)
+
+
 class Watch:
-    def __init__(self, deployment: Deployment) -> None:
+    def __init__(self, deployment: Deployment, mission: Mission, scene: Scene) -> None:
         self.rounds: list[Round] = []  # until they are logged
         self.last_round: Round | None = None
         self._deployment, self._memo = deployment, Memo()
-        self._scene: Scene | None = None
-        self._mission: Mission
-        self._sightings: Sightings
+        self._mission, self._scene, self._sightings = mission, scene, Sightings(scene.problem)
         self._began = self._round_began = deployment.now
         self._driven: dict[str, float] = {}  # the share of this round, by robot
         self._progress: dict[str, tuple[object, int]] = {}  # on which way, and how far
+        self._use(mission, scene)
 
     @property
     def promised(self) -> float:
@@ -52,10 +60,6 @@ class Watch:
         if (limit := plan.settings['max_revisit']) < math.inf:
             return float(limit)
         return max(_LEEWAY * (plan.revisit or 0), _LEAST_PROMISE)
-
-    @property
-    def is_first_round(self) -> bool:
-        return self.last_round is None
 
     def update(self, mission: Mission, scene: Scene) -> None:
         deployment = self._deployment
@@ -94,34 +98,26 @@ class Watch:
 
     def last_seen(self) -> Grid:
         """From FRESH to DUE within the promised time, then OVERDUE, and 0 where nobody is due."""
-        assert self._scene is not None
-        cells, region = self._sightings.cells, self._scene.region
         ages = (self._deployment.now - self._sightings.of_cells) / self.promised
         values = np.where(
             ages <= 1, FRESH + (DUE - FRESH) * ages.clip(0, 1), OVERDUE * self._planned
         )
-        x, y = region.origin.to_map(cells.corner).tolist()
-        image = cells.as_image(values.astype(np.int8), 0)
-        return Grid(image, cells.pitch, Origin(x, y, region.origin.yaw), region.frame)
+        return _as_grid(self._sightings.cells, values, self._scene.region)
 
     def _use(self, mission: Mission, scene: Scene) -> None:
         origin = scene.region.origin
         if scene is not self._scene:
             sightings = Sightings(scene.problem)
-            if self._scene is not None:
-                centres = self._scene.region.origin.to_map(self._sightings.cells.centres)
-                sightings.take_over(origin.to_local(centres), self._sightings.of_cells)
+            centres = self._scene.region.origin.to_map(self._sightings.cells.centres)
+            sightings.take_over(origin.to_local(centres), self._sightings.of_cells)
             self._scene, self._sightings = scene, sightings
         self._requirements = Requirements.promised_by(mission.ideal, scene.problem, connect=False)
         picture = mission.ideal.picture()
-        (cells, waits), its_origin = picture.waits, picture.scene.region.origin
-        x, y = its_origin.to_map(cells.corner).tolist()
-        image = cells.as_image(np.isfinite(waits).astype(np.int8), 0)
-        planned = Grid(image, cells.pitch, Origin(x, y, its_origin.yaw))
+        cells, waits = picture.waits
+        planned = _as_grid(cells, np.isfinite(waits), picture.scene.region)
         self._planned = planned.sample(origin.to_map(self._sightings.cells.centres), 0) > 0
 
     def _name(self, point: Array) -> str:
-        assert self._scene is not None
         x, y = self._scene.region.origin.to_map(point).tolist()
         zones = [*self._scene.zones, *self._scene.hot_spots]
         names = [zone.name for zone in zones if not zone.keepout and zone.holds(point[None])[0]]

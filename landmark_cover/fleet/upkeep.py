@@ -80,7 +80,7 @@ class Upkeep:
         if not (mission and mission.plan.routes):
             self.watch = None
         elif scene:
-            self.watch = self.watch or Watch(self._deployment)
+            self.watch = self.watch or Watch(self._deployment, mission, scene)
             self.watch.update(mission, scene)
 
     def note_new_map(self, request: Request, keeps_settings: bool) -> None:
