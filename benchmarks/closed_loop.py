@@ -82,9 +82,8 @@ class World:
     def submit(self, job: Job) -> None:
         self.jobs = [job]
 
-    def cancel(self) -> bool:
-        was_busy, self.jobs = self.busy, []
-        return was_busy
+    def cancel(self) -> None:
+        self.jobs = []
 
     def reply(self, success: bool, text: str) -> None:
         self.answers.append((success, text))

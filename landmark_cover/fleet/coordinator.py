@@ -38,7 +38,7 @@ class Queue(Protocol):
 
     def submit(self, job: Job) -> None: ...
 
-    def cancel(self) -> bool: ...
+    def cancel(self) -> None: ...
 
 
 class Coordinator:
@@ -97,7 +97,8 @@ class Coordinator:
 
         The reply says whether the plan is met or, given `previous`, whether there is one.
         """
-        self._propose(request, reply, False, previous)
+        self._proposals.ask(self._note(request), reply, False, previous)
+        self._start_next()
 
     def replan(
         self, request: Request, reply: Reply | None = None, previous: Plan | None = None
@@ -105,7 +106,8 @@ class Coordinator:
         """Propose a fresh plan. Only pins, hot spots and drawn zones carry over."""
         if self.shown is not None:
             self._restart.plan = None
-        self._propose(request, reply, True, previous)
+        self._proposals.ask(self._note(request), reply, True, previous)
+        self._start_next()
 
     def restore(self, outcome: Outcome, reply: Reply | None = None) -> None:
         """Put on show again what was `shown` before, on the same map."""
@@ -241,12 +243,6 @@ class Coordinator:
         request = self.upkeep.site.newest = self.upkeep.maps.cleared(request)
         return request
 
-    def _propose(
-        self, request: Request, reply: Reply | None, afresh: bool, edited: Plan | None
-    ) -> None:
-        self._proposals.ask(self._note(request), reply, afresh, edited)
-        self._start_next()
-
     def _deploys_unasked(self) -> bool:
         deployment = self.deployment
         is_allowed = deployment.settings.auto_deploy and deployment.mode.allows_auto_deploy
@@ -332,9 +328,7 @@ class Coordinator:
             if newer_map := self._proposals.withdraw_map():
                 upkeep.note_new_map(newer_map, keeps_settings=False)
         elif upkeep.mission and upkeep.following and mission.plan == upkeep.mission.plan:
-            if (
-                mission.placement == deployment.goals() and not mission.plan.routes
-            ):  # so it is no proposal
+            if mission.placement == deployment.goals() and not mission.plan.routes:  # no proposal
                 upkeep.outcome = outcome
         elif not upkeep.following and not deployment.mode.is_recall:
             in_place = {name: one for name, one in mission.orders.items() if not one.is_exact}

@@ -46,12 +46,11 @@ class Worker:
         while self._outcomes:
             yield self._outcomes.popleft()
 
-    def cancel(self) -> bool:
-        """Nothing submitted so far will have an outcome. Returns whether anything was under way."""
+    def cancel(self) -> None:
+        """Nothing submitted so far will have an outcome."""
         with self._lock:
-            was_busy, self._waiting, self._cancelled = self.busy, None, True
+            self._waiting, self._cancelled = None, True
             self._outcomes.clear()
-            return was_busy
 
     def _show(self, stage: str, done: float) -> None:
         self.stage, self.done = stage, done

@@ -34,8 +34,7 @@ class Bench:
         self.jobs.append(job)
 
     def cancel(self):
-        was_busy, self.jobs = self.busy, []
-        return was_busy
+        self.jobs = []
 
     def reply(self, *answer):
         self.answers.append(answer)
