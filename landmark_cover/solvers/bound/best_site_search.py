@@ -1,16 +1,14 @@
 """Bounds the score of any site in each triangle, by branch and bound over pixels."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import inner, kernel
-from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
+from landmark_cover.common.compiler.threads import Scratch, cores, on_all_cores, scratch
 from landmark_cover.geometry.sight import TURN
 
 from .pixels import (
@@ -60,37 +58,31 @@ class _Stack(NamedTuple):
     stamps: Array  # see `credit_of`
 
 
-def ceilings(eyes: Eyes, aim: Aim, tick: Callable[[], None]) -> Ceilings:
+def ceilings(eyes: Eyes, aim: Aim) -> Ceilings:
     """For each triangle, a score that no site in it exceeds, and the best site that was found."""
-    seen = survey(eyes, tick)
+    seen = survey(eyes)
     found = Ceilings(seen.credit.copy(), np.zeros_like(seen.credit), np.zeros((eyes.mesh.free, 3)))
     wanted = np.flatnonzero(seen.credit > aim.level)
     tests_to_double = min(
         _TESTS_TO_DOUBLE, _TOTAL_TESTS_TO_DOUBLE / (1 + (seen.counts[wanted] + _PIXEL_COST).sum())
     )
-    for wedges in batches(eyes, seen, wanted, tick):
+    for wedges in batches(eyes, seen, wanted):
         found.most[wedges.triangles] = 0
-        _search_batch(eyes, aim, float(tests_to_double), wedges, found, tick)
+        _search_batch(eyes, aim, float(tests_to_double), wedges, found)
     return found
 
 
 def _search_batch(
-    eyes: Eyes,
-    aim: Aim,
-    tests_to_double: float,
-    wedges: Wedges,
-    found: Ceilings,
-    tick: Callable[[], None],
+    eyes: Eyes, aim: Aim, tests_to_double: float, wedges: Wedges, found: Ceilings
 ) -> None:
     tasks = np.zeros(1, np.int64)
-    stacks = [_new_stack(len(eyes.points)) for _ in range(numba.config.NUMBA_NUM_THREADS)]
+    stacks = [_new_stack(len(eyes.points)) for _ in range(cores())]
 
     def advance(tickets: Array) -> None:
         while (i := take_ticket(tickets)) < len(stacks):
             _search(eyes, aim, tests_to_double, wedges, found, stacks[i], scratch(), tasks)
 
     while tasks[0] < len(wedges.triangles) or any(stack.state[0] for stack in stacks):
-        tick()
         on_all_cores(advance, len(stacks))
 
 

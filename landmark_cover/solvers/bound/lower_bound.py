@@ -1,6 +1,5 @@
 """The fewest sensors that any plan could have. docs/bound.md gives the argument."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -43,13 +42,14 @@ def lower_bound(
     It holds for every site in the plane, with a confidence of 99.9% over the draws of `rng`, which
     must be a stream of its own.
     """
-    world, tick = _with_best_optics(problem.world), _progress_tick(progress, 0)
+    progress(STAGE, 0.0)
+    world = _with_best_optics(problem.world)
     # The pilot only finds sites and sizes the real sample, so it costs no confidence.
-    pilot = Relaxation(world, draw_sample(problem, gap, _PILOT_LANDMARKS, rng, tick), tick)
+    pilot = Relaxation(world, draw_sample(problem, gap, _PILOT_LANDMARKS, rng))
     if _highest_need(pilot.sample):
         improve_prices(pilot, _PILOT_ROUNDS, rng)
     guess = float(pilot.amounts.sum())
-    sample = draw_sample(problem, gap, _landmarks_for(world, guess + len(problem.fixed)), rng, tick)
+    sample = draw_sample(problem, gap, _landmarks_for(world, guess + len(problem.fixed)), rng)
     sensors = _highest_need(sample)
     if sensors and not 0 < guess * _GUESS_MARGIN <= sensors:
         try:
@@ -63,25 +63,21 @@ def _bound_from_prices(
     pilot: Relaxation, sample: Sample, sensors: int, rng: np.random.Generator, progress: Progress
 ) -> int:
     """Improve the prices and prove a bound, in turns. Each proof finds sites for the next turn."""
-    world, tick = pilot.world, pilot.tick
-    relaxation = Relaxation(world, sample, tick)
+    world = pilot.world
+    relaxation = Relaxation(world, sample)
     relaxation.start_from(pilot)
     relaxation.improve(_CONVERGENCE_STEPS)
     proofs = _PROOFS if world.fov >= TURN else _CAMERA_PROOFS
     for number in range(proofs):
-        tick = relaxation.tick = _progress_tick(progress, number + 1)
+        progress(STAGE, (number + 1) / (_PROOFS + 1))
         improve_prices(relaxation, _LATER_ROUNDS if number else _FIRST_ROUNDS, rng)
         relaxation.improve(_CONVERGENCE_STEPS)
-        proof = prove(world, sample, relaxation.prices, tick)
+        proof = prove(world, sample, relaxation.prices)
         sensors = max(sensors, proof.sensors)
         if sensors >= proof.attainable or number == proofs - 1:
             break
         add_best_sites(relaxation, proof.poses, len(proof.poses))
     return sensors
-
-
-def _progress_tick(progress: Progress, step: int) -> Callable[[], None]:
-    return lambda: progress(STAGE, step / (_PROOFS + 1))
 
 
 def _with_best_optics(world: World) -> World:

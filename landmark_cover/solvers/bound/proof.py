@@ -1,12 +1,12 @@
 """Turns prices into a proven number of sensors. Sums are in whole numbers, so they are exact."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.common.progress import pulse
 from landmark_cover.model.problem import World
 
 from .best_site_search import Aim, ceilings
@@ -26,7 +26,7 @@ class Proof(NamedTuple):
     poses: Array  # (n, 3): sites that score more than 1
 
 
-def prove(world: World, sample: Sample, prices: Array, tick: Callable[[], None]) -> Proof:
+def prove(world: World, sample: Sample, prices: Array) -> Proof:
     """The bound is true for any prices, and is tight if no site scores much more than 1."""
     prices = (prices[: len(sample.need)].astype(float) * _UNIT).astype(np.int64)
     priced = prices > 0
@@ -38,12 +38,10 @@ def prove(world: World, sample: Sample, prices: Array, tick: Callable[[], None])
     # Any ceiling below value / (attainable - 1) proves the attainable bound.
     level = max(_UNIT * (1 + _TOLERANCE), value / max(attainable - 1, 0.5) / (1 + _TOLERANCE))
     eyes = Eyes(world.mesh, float(world.reach), sample.points[priced], prices)
-    found = ceilings(
-        eyes, Aim(site_test_of(world.floor), float(world.fov), level, _TOLERANCE), tick
-    )
-    highest, sensors = np.maximum(highest_in_view(eyes, found.most, tick), 1), 0
+    found = ceilings(eyes, Aim(site_test_of(world.floor), float(world.fov), level, _TOLERANCE))
+    highest, sensors = np.maximum(highest_in_view(eyes, found.most), 1), 0
     for limit in np.unique(np.quantile(highest, np.linspace(0, 1, _LIMITS)).astype(np.int64)):
-        tick()
+        pulse()
         # Cutting the prices in view of each triangle brings its ceiling down to the limit.
         cut = (prices * np.minimum(limit / highest, 1) * (1 - _ROUNDING)).astype(np.int64)
         sensors = max(sensors, -(-least_total_score(cut, need, sample.misses) // int(limit)))

@@ -5,7 +5,6 @@ Its dual puts a price on each landmark. Any prices give a true bound, so nothing
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.intrinsics import WORD, add_where
 from landmark_cover.common.compiler.jit import at, kernel, wide
+from landmark_cover.common.progress import pulse
 from landmark_cover.model.problem import World
 from landmark_cover.visibility.landmarks.lattice import from_points
 from landmark_cover.visibility.landmarks.views import views_from
@@ -55,8 +55,8 @@ def _joined(parts: list[Sites]) -> Sites:
 class Relaxation:
     """Solved by primal-dual steps (Pock and Chambolle, 2011), while sites come and go."""
 
-    def __init__(self, world: World, sample: Sample, tick: Callable[[], None]) -> None:
-        self.world, self.sample, self.tick = world, sample, tick
+    def __init__(self, world: World, sample: Sample) -> None:
+        self.world, self.sample = world, sample
         self.marks = from_points(sample.points, world.mesh)[0]
         # For each landmark, the share of its need that one sensor meets.
         self.share = np.zeros(len(self.marks.need), np.float32)
@@ -71,7 +71,7 @@ class Relaxation:
         """The poses that score more than `least`, with their views."""
         parts, room = [], 64
         for some in np.array_split(poses, len(poses) // _SITES_AT_ONCE + 1):
-            self.tick()
+            pulse()
             views = views_from(self.world, self.marks, some, room)
             room = views.entries.shape[1]
             used = (np.arange(room) < views.sizes[:, None]).ravel()
@@ -107,7 +107,7 @@ class Relaxation:
         self.cap = max(self.cap, lowest)
         extrapolated, total, prices = self.amounts, np.zeros_like(share), np.empty_like(share)
         for _ in range(steps):
-            self.tick()
+            pulse()
             depth = sites.depths(extrapolated, count)
             _raise(depth, share, rate, np.float32(_SMOOTHING / self.cap), self.worth)
             self.cap = max(_cap(self.worth, stiffness, self.cap, float(self.sample.misses)), lowest)

@@ -1,7 +1,6 @@
 """Independent random landmarks, and how many of them a plan may miss."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.special import bdtrc
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner, kernel
+from landmark_cover.common.progress import pulse
 from landmark_cover.geometry.mesh import areas, locate_all
 from landmark_cover.model.demand import Demand
 from landmark_cover.model.problem import Problem
@@ -32,9 +32,7 @@ class Sample(NamedTuple):
     misses: int  # a plan that meets the target misses more with a probability of at most RISK
 
 
-def draw_sample(
-    problem: Problem, gap: float, count: int, rng: np.random.Generator, tick: Callable[[], None]
-) -> Sample:
+def draw_sample(problem: Problem, gap: float, count: int, rng: np.random.Generator) -> Sample:
     """About `count` landmarks: one from each of as many equal shares of the demand.
 
     With a weight map, the shares are cut as if all of it had its peak weight, and a draw is kept
@@ -46,7 +44,7 @@ def draw_sample(
     draws = min(math.ceil(count * totals[-1]), _MAX_DRAWS)
     kept_points, kept_need = [], []
     for first in range(0, draws, _DRAWS_AT_ONCE):
-        tick()
+        pulse()
         shares = np.arange(first, min(first + _DRAWS_AT_ONCE, draws))
         positions = (shares + rng.random(len(shares))) * (totals[-1] / draws)
         positions = np.minimum(positions, np.nextafter(totals[-1], 0))
@@ -59,10 +57,10 @@ def draw_sample(
     points, need = np.concatenate(kept_points), np.concatenate(kept_need)
     triangle = np.empty(len(points), np.int64)
     for first in range(0, len(points), _DRAWS_AT_ONCE):
-        tick()
+        pulse()
         some = slice(first, first + _DRAWS_AT_ONCE)
         triangle[some] = locate_all(problem.world.mesh, points[some])
-        need[some] -= _fixed_depth(problem, points[some], tick)
+        need[some] -= _fixed_depth(problem, points[some])
     order = np.argsort(triangle, kind='stable')
     order = order[(need[order] > 0) & (triangle[order] >= 0)]
     return Sample(points[order], need[order], most_misses(draws, gap / totals[-1]))
@@ -81,13 +79,13 @@ def most_misses(draws: int, chance: float) -> int:
     return low
 
 
-def _fixed_depth(problem: Problem, points: Array, tick: Callable[[], None]) -> Array:
+def _fixed_depth(problem: Problem, points: Array) -> Array:
     """How many fixed sensors see each point. Views are in single precision, so this errs high."""
     depth = depth_at(problem.world, problem.fixed, points)
     if len(problem.fixed):
         rounding = _SINGLE_ROUNDING * max(np.abs(points).max(), np.abs(problem.fixed[:, :2]).max())
         for nudge in rounding * _NUDGES:
-            tick()
+            pulse()
             depth = np.maximum(depth, depth_at(problem.world, problem.fixed, points + nudge))
     return depth
 

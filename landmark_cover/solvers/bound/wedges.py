@@ -12,6 +12,7 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, scratch
+from landmark_cover.common.progress import pulse
 from landmark_cover.geometry.mesh import Mesh, locate, owner
 from landmark_cover.geometry.sight import TURN, cast
 
@@ -51,33 +52,33 @@ class ViewTooLargeError(Exception):
     """A view did not fit in memory, so some site's credit would be too low."""
 
 
-def survey(eyes: Eyes, tick: Callable[[], None]) -> Survey:
+def survey(eyes: Eyes) -> Survey:
     triangles = eyes.mesh.free
     credit, counts, blocks = (
         np.zeros(n, np.int64) for n in (triangles, triangles, len(eyes.points))
     )
     found = Survey(credit, counts, blocks, (triangles // _BLOCKS).bit_length())
     last = np.full(triangles, -1)
-    _in_chunks(lambda first, work: _survey(eyes, first, last, found, work), len(eyes.points), tick)
+    _in_chunks(lambda first, work: _survey(eyes, first, last, found, work), len(eyes.points))
     return found
 
 
-def batches(eyes: Eyes, seen: Survey, wanted: Array, tick: Callable[[], None]) -> Iterator[Wedges]:
+def batches(eyes: Eyes, seen: Survey, wanted: Array) -> Iterator[Wedges]:
     """All wedges in the wanted triangles, a few triangles at a time."""
     batch = np.cumsum(seen.counts[wanted]) // MAX_HELD
     for triangles in np.split(wanted, np.flatnonzero(np.diff(batch)) + 1):
         if len(triangles):
-            yield _gathered(eyes, seen, triangles, tick)
+            yield _gathered(eyes, seen, triangles)
 
 
-def highest_in_view(eyes: Eyes, values: Array, tick: Callable[[], None]) -> Array:
+def highest_in_view(eyes: Eyes, values: Array) -> Array:
     """For each landmark, the greatest value of a triangle in which it has a wedge."""
     found = np.zeros(len(eyes.points), np.int64)
-    _in_chunks(lambda first, work: _worst(eyes, first, values, found, work), len(found), tick)
+    _in_chunks(lambda first, work: _worst(eyes, first, values, found, work), len(found))
     return found
 
 
-def _gathered(eyes: Eyes, seen: Survey, triangles: Array, tick: Callable[[], None]) -> Wedges:
+def _gathered(eyes: Eyes, seen: Survey, triangles: Array) -> Wedges:
     starts = np.append(0, np.cumsum(seen.counts[triangles]))
     found = Wedges(
         triangles, starts, np.empty(starts[-1], np.int32), np.empty((starts[-1], 4), np.float32)
@@ -85,18 +86,16 @@ def _gathered(eyes: Eyes, seen: Survey, triangles: Array, tick: Callable[[], Non
     slots = np.full(eyes.mesh.free, -1)
     slots[triangles] = starts[:-1]
     near = np.flatnonzero(seen.blocks & np.bitwise_or.reduce(1 << (triangles >> seen.shift)))
-    _in_chunks(lambda first, work: _gather(eyes, first, near, slots, found, work), len(near), tick)
+    _in_chunks(lambda first, work: _gather(eyes, first, near, slots, found, work), len(near))
     return found
 
 
-def _in_chunks(
-    run_chunk: Callable[[int, Scratch], int], count: int, tick: Callable[[], None]
-) -> None:
+def _in_chunks(run_chunk: Callable[[int, Scratch], int], count: int) -> None:
     """Call a kernel that starts at one landmark and returns the next, until all are done."""
     work, first = scratch(), 0
     overflows = work.overflows[0]
     while first < count:
-        tick()
+        pulse()
         first = run_chunk(first, work)
     if work.overflows[0] != overflows:
         raise ViewTooLargeError

@@ -113,9 +113,9 @@ def test_it_is_close_to_a_plan_and_never_above_it(source, settings):
 @pytest.mark.parametrize('scale', [1e-5, 1e-3, 1])
 def test_any_prices_give_a_true_bound(scale):
     problem, rng = scene_of(comb(5), sensing_radius=np.inf).problem, np.random.default_rng(0)
-    sample = draw_sample(problem, 0.02, 3000, rng, lambda: None)
+    sample = draw_sample(problem, 0.02, 3000, rng)
     prices = scale * rng.random(len(sample.need)) ** 3
-    assert 1 <= prove(problem.world, sample, prices, lambda: None).sensors <= 5
+    assert 1 <= prove(problem.world, sample, prices).sensors <= 5
 
 
 def test_mixed_sensors_are_bounded_by_the_best_on_offer():

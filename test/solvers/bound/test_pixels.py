@@ -21,10 +21,6 @@ from landmark_cover.solvers.bound.pixels import (
 )
 
 
-def tick():
-    pass
-
-
 def priced_landmarks(scene, count, rng, prices=None):
     world = scene.problem.world
     points = scatter(corners(world.mesh), areas(corners(world.mesh)), count, rng)
@@ -56,9 +52,9 @@ def test_a_pixel_is_credited_with_all_that_its_points_see(seed, fov_deg):
     rng, source = np.random.default_rng(seed), awkward(seed)
     scene, polygon = scene_of(source, sensing_radius=4, fov_deg=fov_deg), naive.polygon_of(source)
     eyes, fov = priced_landmarks(scene, 60, rng, 1 << np.arange(60)), math.radians(fov_deg)
-    seen, triangles = wedges.survey(eyes, tick), corners(eyes.mesh)
+    seen, triangles = wedges.survey(eyes), corners(eyes.mesh)
     chosen = np.sort(rng.permutation(np.flatnonzero(areas(triangles) > 1e-3))[:8])
-    (held,) = wedges.batches(eyes, seen, chosen, tick)
+    (held,) = wedges.batches(eyes, seen, chosen)
     visible = spare = 0
     for task, triangle in enumerate(triangles[chosen]):
         for size in (1, 0.2, 1e-4):
@@ -98,7 +94,7 @@ def test_no_site_scores_more_than_its_ceiling_and_the_best_scores_nearly_that(so
     rng, polygon = np.random.default_rng(0), naive.polygon_of(source)
     scene = scene_of(source, sensing_radius=4, **settings)
     world, eyes = scene.problem.world, priced_landmarks(scene, 300, rng)
-    found = ceilings(eyes, Aim(site_test_of(world.floor), world.fov, 1.0, 0.01), tick)
+    found = ceilings(eyes, Aim(site_test_of(world.floor), world.fov, 1.0, 0.01))
     triangles = corners(world.mesh)
     spots = np.vstack([spread_over(t, 4, rng) for t in rng.choice(triangles, 40)])
     spots = np.vstack([spots, scatter(triangles, areas(triangles), 150, rng)])
@@ -116,9 +112,9 @@ def test_ceilings_do_not_depend_on_how_many_wedges_are_held_at_once(monkeypatch)
     scene = scene_of(HALL, sensing_radius=5)
     world, eyes = scene.problem.world, priced_landmarks(scene, 2000, np.random.default_rng(0))
     aim = Aim(site_test_of(world.floor), world.fov, 1.0, 0.01)
-    at_once = ceilings(eyes, aim, tick)
+    at_once = ceilings(eyes, aim)
     monkeypatch.setattr(wedges, 'MAX_HELD', 3000)
-    assert np.array_equal(ceilings(eyes, aim, tick).most, at_once.most)
+    assert np.array_equal(ceilings(eyes, aim).most, at_once.most)
 
 
 @pytest.mark.parametrize('robot_radius', [0, 0.4])

@@ -11,7 +11,7 @@ ROOM = shapely.box(0, 0, 10, 4)
 
 
 def draw(scene, gap, count, seed=0):
-    sample = draw_sample(scene.problem, gap, count, np.random.default_rng(seed), lambda: None)
+    sample = draw_sample(scene.problem, gap, count, np.random.default_rng(seed))
     return sample._replace(points=scene.region.origin.to_map(sample.points))
 
 
