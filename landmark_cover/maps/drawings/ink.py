@@ -2,6 +2,7 @@
 
 import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -15,6 +16,23 @@ _SHORTEST_THIN_WALL = 1.3  # longer than the leaf of a door
 _LARGEST_LETTER, _BOLDEST_LETTER = 0.6, 0.09
 _DARK = 0.5  # of the paper's brightness
 EIGHT_WAY = np.ones((3, 3), bool)
+
+
+class Marks(NamedTuple):
+    """The separate pieces of a mask. Each array is indexed by label, and 0 is the paper."""
+
+    labels: Array
+    heights: Array
+    widths: Array
+
+    def total(self, mask: Array) -> Array:
+        return np.bincount(self.labels[mask], minlength=len(self.heights))
+
+
+def marks_in(mask: Array) -> Marks:
+    labels, _ = ndimage.label(mask, EIGHT_WAY)
+    sides = [[axis.stop - axis.start for axis in box] for box in ndimage.find_objects(labels)]
+    return Marks(labels, *np.array([[0, 0], *sides]).T)
 
 
 def opened(mask: Array, size: int | tuple[int, int]) -> Array:
@@ -65,33 +83,25 @@ def wall_ink(ink: Array, resolution: float, thinnest: int) -> Array:
     """The ink without lettering, dashes, door swings and other thin strokes."""
     thick = opened(ink, thinnest) if thinnest > 1 else ink
     thick = thick & ~_lettering(thick, ink, resolution)
-    labels, count = ndimage.label(ink & ~thick, EIGHT_WAY)
-
-    def total(mask: Array) -> Array:
-        return np.bincount(labels[mask & (labels > 0)], minlength=count + 1)
-
-    sizes = total(ink)
-    at_a_wall = total(ndimage.maximum_filter(thick, 2 * max(thinnest // 2, 1) + 1))
+    thin = marks_in(ink & ~thick)
+    sizes = thin.total(ink)
+    at_a_wall = thin.total(ndimage.maximum_filter(thick, 2 * max(thinnest // 2, 1) + 1))
     length = _pixels(_SHORTEST_THIN_WALL, resolution, ink.shape)
-    straight = total(opened(ink, (1, length)) | opened(ink, (length, 1)))
+    straight = thin.total(opened(ink, (1, length)) | opened(ink, (length, 1)))
     is_ragged_edge = at_a_wall >= 0.8 * sizes
     is_partition = (at_a_wall > 0) & (sizes >= length) & (straight >= 0.97 * sizes)
-    keep = is_ragged_edge | is_partition
-    keep[0] = False
-    return thick | keep[labels]
+    return thick | (ink & (is_ragged_edge | is_partition)[thin.labels])
 
 
 def _lettering(thick: Array, ink: Array, resolution: float) -> Array:
     """Small separate marks, other than solid ones that may be posts."""
-    labels, count = ndimage.label(thick, EIGHT_WAY)
-    boxes = ndimage.find_objects(labels)
-    sides = np.array([[axis.stop - axis.start for axis in box] for box in boxes]).reshape(-1, 2)
-    sizes = np.bincount(labels[thick], minlength=count + 1)[1:]
+    marks = marks_in(thick)
+    sizes, sides = marks.total(thick), np.column_stack([marks.heights, marks.widths])
     longest, shortest = sides.max(1), sides.min(1)
     is_post = (sizes > 0.7 * sides.prod(1)) & (longest < 2.5 * shortest)
     is_stout = sizes * resolution > _BOLDEST_LETTER * longest
     # Where thin strokes meet they leave a blot, which has much more of them round it.
-    fringe = ndimage.maximum_filter(labels, _pixels(0.2, resolution, ink.shape) | 1)[ink & ~thick]
-    is_blot = np.bincount(fringe, minlength=count + 1)[1:] > 0.4 * sizes
+    nearest = ndimage.maximum_filter(marks.labels, _pixels(0.2, resolution, ink.shape) | 1)
+    is_blot = np.bincount(nearest[ink & ~thick], minlength=len(sizes)) > 0.4 * sizes
     is_small = longest * resolution < _LARGEST_LETTER
-    return np.append(False, is_small & (is_blot | ~(is_post | is_stout)))[labels]
+    return thick & (is_small & (is_blot | ~(is_post | is_stout)))[marks.labels]

@@ -1,13 +1,11 @@
 """Finds the words and symbols that stand free in a picture, however boldly they are drawn."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import ndimage
 
 from landmark_cover.common.arrays import Array
 
-from .ink import EIGHT_WAY
+from .ink import Marks, marks_in
 
 # Lengths are in metres.
 _TALLEST_WORD = 1.0
@@ -17,38 +15,21 @@ _LEAST_STROKES = 2.5  # that a line along a word crosses, on average
 _RAGGED = 1.25  # how much longer the outline of a symbol is than that of the box round it
 
 
-class _Marks(NamedTuple):
-    """The separate pieces of a mask. Each array is indexed by label, and 0 is the paper."""
-
-    labels: Array
-    heights: Array
-    widths: Array
-
-    def total(self, mask: Array) -> Array:
-        return np.bincount(self.labels[mask], minlength=len(self.heights))
-
-
 def words_in(ink: Array, resolution: float) -> Array:
     """The pixels of text that runs across the page, or up it."""
-    marks = _marks_in(ink)
-    upright = _Marks(marks.labels.T, marks.widths, marks.heights)
+    marks = marks_in(ink)
+    upright = Marks(marks.labels.T, marks.widths, marks.heights)
     return _rows_of_letters(ink, marks, resolution) | _rows_of_letters(ink.T, upright, resolution).T
 
 
 def symbols_in(ink: Array, resolution: float) -> Array:
     """The pixels of small marks with a ragged outline, such as a north arrow or a bush."""
-    marks = _marks_in(ink)
+    marks = marks_in(ink)
     is_small = np.maximum(marks.heights, marks.widths) * resolution < _LARGEST_SYMBOL
     small = ink & is_small[marks.labels]
     filled = ndimage.binary_fill_holes(small)  # a column may be drawn as its outline
     runs = marks.total(small & _run_starts(filled)) + marks.total(small & _run_starts(filled.T).T)
     return small & (runs > _RAGGED * (marks.heights + marks.widths))[marks.labels]
-
-
-def _marks_in(mask: Array) -> _Marks:
-    labels, _ = ndimage.label(mask, EIGHT_WAY)
-    sides = [[axis.stop - axis.start for axis in box] for box in ndimage.find_objects(labels)]
-    return _Marks(labels, *np.array([[0, 0], *sides]).T)
 
 
 def _run_starts(mask: Array) -> Array:
@@ -58,12 +39,12 @@ def _run_starts(mask: Array) -> Array:
     return starts
 
 
-def _rows_of_letters(ink: Array, marks: _Marks, resolution: float) -> Array:
+def _rows_of_letters(ink: Array, marks: Marks, resolution: float) -> Array:
     """Low marks that stand side by side, with strokes closer together than the marks are tall."""
     is_low = marks.heights * resolution < _TALLEST_WORD
     low = ink & (is_low & ~_is_ruled(ink, marks, is_low))[marks.labels]
     gap = min(max(round(_LETTER_GAP / resolution), 2), ink.shape[1])
-    rows = _marks_in(ndimage.maximum_filter1d(low, gap, axis=1))
+    rows = marks_in(ndimage.maximum_filter1d(low, gap, axis=1))
     strokes = rows.total(_run_starts(low)) / np.maximum(rows.heights, 1)
     is_box = marks.total(ink) > 0.9 * marks.heights * marks.widths
     is_word = (strokes >= _LEAST_STROKES) & (rows.widths - gap < 1.5 * strokes * rows.heights)
@@ -71,7 +52,7 @@ def _rows_of_letters(ink: Array, marks: _Marks, resolution: float) -> Array:
     return low & is_word[rows.labels]
 
 
-def _is_ruled(ink: Array, marks: _Marks, is_low: Array) -> Array:
+def _is_ruled(ink: Array, marks: Marks, is_low: Array) -> Array:
     """Which low marks have a straight line along their whole length, as a hatched wall has."""
     is_long = is_low & (marks.widths > 2 * marks.heights)
     row, column = np.nonzero(ink & is_long[marks.labels])
