@@ -10,7 +10,7 @@ import shapely
 from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.polygons import edges_of, polygons_in
+from landmark_cover.geometry.polygons import NOTHING, edges_of, polygons_in
 from landmark_cover.geometry.raster import winding
 from landmark_cover.settings import Settings
 
@@ -124,11 +124,14 @@ def coarsened(cells: Array, step: int) -> Array:
     return cells
 
 
-def outline_of(cells: Array, resolution: float) -> shapely.Geometry:
-    """The true cells as polygons, in metres from the grid's corner."""
+def outline_of(cells: Array, resolution: float, corner: Array | float = 0.0) -> shapely.Geometry:
+    """The true cells as polygons in metres, with the grid's corner at `corner`."""
+    if not cells.any():
+        return NOTHING
     faces = polygons_in(shapely.polygonize(shapely.linestrings(trace(cells))))
     x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).astype(int).T
-    return shapely.transform(shapely.multipolygons(faces[cells[y, x]]), lambda xy: xy * resolution)
+    inside = shapely.multipolygons(faces[cells[y, x]])
+    return shapely.transform(inside, lambda xy: xy * resolution + corner)
 
 
 def cells_in(area: shapely.Geometry | Array, shape: tuple[int, ...], resolution: float) -> Array:

@@ -112,11 +112,7 @@ def _walled_in(walls: shapely.Geometry, size: float, depth: int) -> shapely.Geom
     walled = np.zeros((row.max() + 1, column.max() + 1), bool)
     walled[row, column] = True
     cells = ndimage.binary_erosion(ndimage.binary_fill_holes(walled), np.ones((3, 3)), depth)
-    return (
-        shapely.transform(outline_of(cells, size), lambda xy: xy + corner)
-        if cells.any()
-        else NOTHING
-    )
+    return outline_of(cells, size, corner)
 
 
 def _enclosure(walls: shapely.Geometry, likely: Array, unlikely: Array) -> Enclosure:

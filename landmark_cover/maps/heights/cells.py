@@ -82,6 +82,4 @@ class Cells:
 
     def outline(self, marks: Array) -> shapely.Geometry:
         """The marked cells as polygons in the local frame."""
-        if not marks.any():
-            return shapely.Polygon()
         return shapely.transform(outline_of(marks, 1.0), lambda xy: (xy + self.corner) * self.size)
