@@ -23,23 +23,16 @@ def open_in_sight_map(
 ) -> shapely.Geometry:
     """All the free space of that map, in the region's local frame."""
     other = region_of(source, dataclasses.replace(settings, start=None))
-    if isinstance(source, Grid) and other.frame.lstrip('/') not in (
-        '',
-        'map',  # what a file is taken to be in
-        region.frame.lstrip('/'),
-    ):
+    # A file names no frame, and is taken to be in `map`.
+    frames = '', 'map', region.frame.lstrip('/')
+    if isinstance(source, Grid) and other.frame.lstrip('/') not in frames:
         raise InputError(
             f'it is in frame "{other.frame}" but the map is in "{region.frame}"; '
             'give both in one frame'
         )
     remarks = [line for line in other.warnings if line not in region.warnings]
     move = alignment.checked(alignment.from_plan(other.coordinates, region, remarks))
-    free = other.reading.free
-    if isinstance(free, Grid):
-        cells = outline_of(free_cells(free, settings), free.resolution)
-        free = shapely.transform(cells, free.origin.to_map)
-    else:
-        free = union([free, low_features(other, settings, remarks)])
+    free = shapely.transform(open_in_own_map(other, settings, remarks), other.origin.to_map)
     free = shapely.make_valid(shapely.transform(free, lambda xy: region.origin.to_local(move(xy))))
     shared = shapely.intersection(free, region.polygon).area / region.area
     if shared < _LEAST_SHARED:
@@ -61,11 +54,11 @@ def open_in_own_map(region: Region, settings: Settings, notes: list[str]) -> sha
     free = region.reading.free
     if isinstance(free, Grid):
         return outline_of(free_cells(free, settings), free.resolution)
-    free = union([free, low_features(region, settings, notes)])
+    free = union([free, _low_features(region, settings, notes)])
     return shapely.transform(free, region.origin.to_local)
 
 
-def low_features(region: Region, settings: Settings, notes: list[str]) -> shapely.Geometry:
+def _low_features(region: Region, settings: Settings, notes: list[str]) -> shapely.Geometry:
     """Where the features of a floor plan are seen over or through, in the plan's metres.
 
     Furniture that overlaps the edge of a room does not open its wall. A wall drawn there does.
