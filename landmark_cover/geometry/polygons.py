@@ -38,6 +38,11 @@ def polygons_in(geometry: shapely.Geometry | Geometries) -> Array:
     return parts[shapely.area(parts) > 0]
 
 
+def repaired(geometry: shapely.Geometry) -> shapely.Geometry:
+    """A valid area, from rings that may cross themselves."""
+    return union(polygons_in(shapely.make_valid(geometry)))
+
+
 def without_holes(polygons: Array) -> Array:
     return shapely.polygons(shapely.get_exterior_ring(polygons))
 

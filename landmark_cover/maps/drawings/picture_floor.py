@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.wording import square_metres
-from landmark_cover.geometry.polygons import NOTHING, grown, polygons_in, segments_in, union
+from landmark_cover.geometry.polygons import grown, polygons_in, repaired, segments_in, union
 from landmark_cover.maps.formats.image import Picture
 from landmark_cover.maps.grid import (
     FREE,
@@ -159,7 +159,7 @@ def _smooth_outline(walls: Array, resolution: float) -> tuple[shapely.Geometry, 
     outline = outline_of(coarsened(walls, step), size)
     # Growing joins the pixels that touch at a corner, and simplifying smooths their steps.
     outline = union(polygons_in(grown(outline, size / 4))).simplify(0.9 * size)
-    return union(polygons_in(shapely.make_valid(outline))), size if step > 1 else 0.0
+    return repaired(outline), size if step > 1 else 0.0
 
 
 def _cut_by_the_edge(walls: shapely.Geometry, page: shapely.Polygon) -> Array:
@@ -178,5 +178,4 @@ def _without_hollows(floor: Array, resolution: float, start: Point | None) -> Ar
     hollows = pieces[~are_rooms(pieces)]
     if start is not None:
         hollows = hollows[~shapely.intersects_xy(hollows, *start)]
-    inside = shapely.multipolygons(hollows) if len(hollows) else NOTHING
-    return floor & ~cells_in(inside, floor.shape, resolution)
+    return floor & ~cells_in(hollows, floor.shape, resolution)

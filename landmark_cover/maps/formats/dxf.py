@@ -18,7 +18,7 @@ import shapely
 from landmark_cover.common.files import protect
 from landmark_cover.common.text_files import printable, read_bytes
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.polygons import NOTHING, polygons_in, union
+from landmark_cover.geometry.polygons import NOTHING, repaired
 from landmark_cover.maps.units import DXF_UNITS
 
 from .features import Feature, Shapes, check_coordinates
@@ -110,7 +110,7 @@ def _features(figures: list[Figure]) -> tuple[Feature, ...]:
 
 
 def _valid(area: shapely.Geometry) -> shapely.Geometry:
-    return area if area is NOTHING else union(polygons_in(shapely.make_valid(area)))
+    return area if area is NOTHING else repaired(area)
 
 
 def _properties(figure: Figure) -> dict[str, Any]:

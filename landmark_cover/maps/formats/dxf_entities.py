@@ -13,7 +13,7 @@ from ezdxf.render import TraceBuilder
 from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.polygons import NOTHING, polygons_in, union
+from landmark_cover.geometry.polygons import NOTHING, repaired, union
 
 from .features import too_many_vertices
 
@@ -172,9 +172,7 @@ def _moved(xy: Array, matrix: Array) -> Array:
 
 
 def _filled(ring: Array) -> shapely.Geometry:
-    if len(ring) < 3:
-        return NOTHING
-    return union(polygons_in(shapely.make_valid(shapely.Polygon(ring))))
+    return repaired(shapely.Polygon(ring)) if len(ring) >= 3 else NOTHING
 
 
 def _size_of(entities: Iterable[Any]) -> float:

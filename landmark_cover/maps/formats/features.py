@@ -14,7 +14,7 @@ from landmark_cover.common import limits
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.text_files import about
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.polygons import NOTHING
+from landmark_cover.geometry.polygons import NOTHING, repaired
 from landmark_cover.maps.crs import known_crs, transformed
 
 # The properties that name where in a GIS file a feature came from: its table, if there are several,
@@ -147,10 +147,7 @@ def _polygon(rings: list[Array], faults: list[str]) -> shapely.Geometry:
         return polygon
     faults.append(shapely.is_valid_reason(polygon))
     # Ring by ring, so that where two holes overlap is still a hole.
-    outer, *inner = (
-        shapely.union_all([p for p in parts_of(shapely.make_valid(shapely.Polygon(r))) if p.area])
-        for r in shapely.get_rings(polygon)
-    )
+    outer, *inner = (repaired(shapely.Polygon(ring)) for ring in shapely.get_rings(polygon))
     return shapely.difference(outer, shapely.union_all(inner))
 
 
