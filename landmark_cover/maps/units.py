@@ -4,36 +4,25 @@ import re
 
 from landmark_cover.settings.reading import UNITS
 
-_METRES = {
-    **UNITS,
-    'US survey feet': 1200 / 3937,
-    'US survey inches': 100 / 3937,
-    'US survey yards': 3600 / 3937,
-    'yards': 0.9144,
-    'miles': 1609.344,
-    'micrometres': 1e-6,
-    'decimetres': 0.1,
-    'decametres': 10.0,
-    'hectometres': 100.0,
-    'kilometres': 1000.0,
+_METRES_AND_DXF_CODES = {
+    'inches': (UNITS['inches'], 1),
+    'feet': (UNITS['feet'], 2),
+    'miles': (1609.344, 3),
+    'millimetres': (UNITS['millimetres'], 4),
+    'centimetres': (UNITS['centimetres'], 5),
+    'metres': (1.0, 6),
+    'kilometres': (1000.0, 7),
+    'yards': (0.9144, 10),
+    'micrometres': (1e-6, 13),
+    'decimetres': (0.1, 14),
+    'decametres': (10.0, 15),
+    'hectometres': (100.0, 16),
+    'US survey feet': (1200 / 3937, 21),
+    'US survey inches': (100 / 3937, 22),
+    'US survey yards': (3600 / 3937, 23),
 }
-DXF_UNITS = {  # by the code in $INSUNITS
-    1: 'inches',
-    2: 'feet',
-    3: 'miles',
-    4: 'millimetres',
-    5: 'centimetres',
-    6: 'metres',
-    7: 'kilometres',
-    10: 'yards',
-    13: 'micrometres',
-    14: 'decimetres',
-    15: 'decametres',
-    16: 'hectometres',
-    21: 'US survey feet',
-    22: 'US survey inches',
-    23: 'US survey yards',
-}
+_METRES = {name: metres for name, (metres, _) in _METRES_AND_DXF_CODES.items()}
+DXF_UNITS = {code: name for name, (_, code) in _METRES_AND_DXF_CODES.items()}  # by $INSUNITS
 
 
 def unit_of_scale(scale: float) -> str:
