@@ -63,12 +63,6 @@ def _along_walls(points: Geometries, walls: Geometries) -> list[shapely.Geometry
     return list(lines_between(middle - half, middle + half))
 
 
-def count_in(doors: Geometries, walls: shapely.Geometry) -> int:
-    """How many of the doors are in these walls."""
-    shapely.prepare(walls)
-    return sum(walls.dwithin(door, WALL_THICKNESS) for door in doors)
-
-
 def opened(walls: shapely.Geometry, wall_lines: Geometries, doors: Doorways) -> shapely.Geometry:
     """Thin walls without their doors, which need only touch them.
 

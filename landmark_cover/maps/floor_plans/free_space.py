@@ -155,7 +155,9 @@ def _less_walls(
     thick = union([*geometries_of(items, POLYGON, Role.WALL), walls.gaps_beside(rooms, ground)])
     doorways = doors.doorways(door_shapes, [thin, thick, ground])
     if len(rooms) > 1 or room_edges:
-        opened = doors.count_in(doorways.areas, union(shapely.boundary(rooms)))
+        outlines = union(shapely.boundary(rooms))
+        shapely.prepare(outlines)
+        opened = shapely.dwithin(outlines, doorways.areas, walls.WALL_THICKNESS).sum()
         notes.append(
             f'put walls round {len(rooms)} room(s), opened at {opened} door(s)'
             if opened

@@ -76,10 +76,10 @@ def too_many_vertices() -> InputError:
     return InputError(f'more than {limits.MAX_VERTICES:,} vertices; simplify or crop the polygons')
 
 
-def assemble(found: Iterable[RawFeature], frame: str = 'map', crs: str = '') -> Shapes:
-    """Check the features, and bring all into one CRS: the file's, or else the first named."""
+def assemble(found: Iterable[RawFeature], frame: str = 'map') -> Shapes:
+    """Check the features, and bring all into the first CRS that one of them names."""
     given, notes, faults = list(found), list[str](), list[str]()
-    names = dict.fromkeys([crs, *(feature.crs for feature in given)])
+    names = dict.fromkeys(feature.crs for feature in given)
     known = {name: known_crs(name, notes) for name in names}
     crs = next(filter(None, known.values()), '')
     if sum(map(_vertices, given)) > limits.MAX_VERTICES:

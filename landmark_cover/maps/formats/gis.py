@@ -44,18 +44,13 @@ def read_with_gdal(path: Path, name: str) -> Shapes:
     """Read a file that is known to be in the format called `name`."""
     if '!' in str(path.absolute()):
         raise InputError('pyogrio takes a "!" in a path for an archive; rename the file or folder')
-    notes: list[str] = []
-    shapes = assemble(_read(path, name, notes))
-    return dataclasses.replace(shapes, warnings=(*notes, *shapes.warnings))
-
-
-def _read(path: Path, name: str, notes: list[str]) -> list[RawFeature]:
     try:
         import pyogrio
     except ImportError:
         raise InputError(
             f'reading {name} needs pyogrio; run `pip install pyogrio`, or convert it to GeoJSON'
         ) from None
+    notes: list[str] = []
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter('always', RuntimeWarning)
@@ -68,7 +63,8 @@ def _read(path: Path, name: str, notes: list[str]) -> list[RawFeature]:
         ) from None
     if said := [one.message for one in caught if one.category is RuntimeWarning]:
         notes.append(f'GDAL gave {len(said)} warning(s), first: {printable(str(said[0])):.200}')
-    return features
+    shapes = assemble(features)
+    return dataclasses.replace(shapes, warnings=(*notes, *shapes.warnings))
 
 
 def _features(pyogrio: Any, path: str, name: str, notes: list[str]) -> Iterator[RawFeature]:

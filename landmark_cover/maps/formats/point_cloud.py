@@ -105,7 +105,9 @@ def _read_pcd(file: BinaryIO, header: str, size: int) -> Array:
     file.seek(len(header))
     if described.data == pypcd4.Encoding.ASCII:  # pypcd4 takes only single spaces between numbers
         columns = [(record.names or ()).index(name) for name in 'xyz']
-        return _all_of(np.loadtxt(file, usecols=columns, ndmin=2), described.points)
+        points = np.loadtxt(file, usecols=columns, ndmin=2)
+        _check_held(len(points), described.points)
+        return points
     needed = described.points * record.itemsize
     if described.data == pypcd4.Encoding.BINARY:
         _check_held((size - len(header)) // record.itemsize, described.points)
@@ -127,8 +129,8 @@ def _read_ply(file: BinaryIO, header: str, size: int) -> Array:
     if sum(counts.values()) > size:
         raise InputError(_CUT_SHORT)
     found = load_ply(file, fix_texture=False, skip_materials=True)
-    points = _all_of(np.asarray(found['vertices']), counts['vertex'])
-    faces = found.get('faces')
+    points, faces = np.asarray(found['vertices']), found.get('faces')
+    _check_held(len(points), counts['vertex'])
     return points if faces is None or not len(faces) else _on_faces(points, faces)
 
 
@@ -155,11 +157,6 @@ def _on_faces(corners: Array, faces: Array) -> Array:
 def _check_fields(names: tuple[str, ...]) -> None:
     if not {*'xyz'} <= {*names}:
         raise InputError(f'its fields are {" ".join(names):.80}; a cloud needs x, y and z')
-
-
-def _all_of(points: Array, promised: int) -> Array:
-    _check_held(len(points), promised)
-    return points
 
 
 def _check_held(held: int, promised: int) -> None:
