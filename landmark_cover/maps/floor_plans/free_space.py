@@ -51,26 +51,24 @@ def read_floor_plan(shapes: Shapes, settings: Settings, notes: list[str]) -> Map
         correct_polygon_roles(items, notes)
     _report_blocks([item for item in items if item.role in BLOCKING], settings, notes)
     door_shapes = [item.geometry for item in items if item.role is Role.DOOR]
-    not_used = [item.geometry for item in ignored]
     if (ground := _given_ground(items, shapes.is_drawing, coordinates, notes)) is None:
         from .line_drawing import drawn_floor  # late, as scipy is slow to import
 
-        free, blocked, swings, border = drawn_floor(items, shapes.is_drawing, settings.start, notes)
-        door_shapes, not_used = [*door_shapes, *swings], [*not_used, border]
+        floor = drawn_floor(items, shapes.is_drawing, settings.start, notes)
     else:
-        free, blocked = _less_walls(ground, items, [] if shapes.is_drawing else door_shapes, notes)
+        floor = _less_walls(ground, items, [] if shapes.is_drawing else door_shapes, notes)
     half_widths = (
         i.geometry.area / i.geometry.length for i in items if i.is_stroke and i.geometry.area
     )
     return MapReading(
-        free,
+        floor.free,
         coordinates,
         layers=_layers(items, ignored),
         storeys=all_storeys,
         storey=storeys_of([item.tags for item in on_one_storey]),
-        walls=blocked,
-        doors=door_shapes,
-        ignored=not_used,
+        walls=floor.walls,
+        doors=[*door_shapes, *floor.doors],
+        ignored=[*(item.geometry for item in ignored), *floor.ignored],
         wall_depth=walls.WALL_THICKNESS + max(half_widths, default=0),
         heights=heights_of(items),
     )
@@ -147,8 +145,7 @@ def _less_walls(
     items: list[Item],
     door_shapes: list[shapely.Geometry],
     notes: list[str],
-) -> tuple[shapely.Geometry, list[shapely.Geometry]]:
-    """The free space, and all that blocks."""
+) -> MapReading:
     rooms = geometries_of(items, POLYGON, Role.ROOM)
     room_edges, wall_lines = walls.room_edges(rooms, ground), geometries_of(items, LINE, Role.WALL)
     thin = walls.thin_walls(room_edges).union(walls.thin_walls(wall_lines))
@@ -177,7 +174,7 @@ def _less_walls(
         free = walls.without_cracks(free)
     if isinstance(free, shapely.GeometryCollection):
         free = union(polygons_in(free))
-    return free, [blocked]
+    return MapReading(free, walls=[blocked])
 
 
 def _layers(items: list[Item], ignored: list[Item]) -> tuple[Layer, ...]:

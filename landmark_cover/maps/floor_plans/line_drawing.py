@@ -1,7 +1,5 @@
 """The floor of a map that draws only its walls, as CAD does. All lengths are in metres."""
 
-from typing import NamedTuple
-
 import numpy as np
 import shapely
 
@@ -27,6 +25,7 @@ from landmark_cover.maps.drawings.door_swings import doorways_of, find_swings
 from landmark_cover.maps.drawings.enclosure import enclosure_of
 from landmark_cover.maps.drawings.sheet_border import without_sheet_border
 from landmark_cover.maps.drawings.side_by_side import side_by_side_warning
+from landmark_cover.maps.reading import MapReading
 from landmark_cover.settings import Point
 
 from . import doors
@@ -43,16 +42,10 @@ _CLEAR_OF_WALLS = 1.0  # a larger outline is solid too, if no wall reaches this 
 _LONG_OBSTACLE = 6.0  # one that is longer may be part of the outer wall
 
 
-class DrawnFloor(NamedTuple):
-    free: shapely.Geometry
-    blocked: list[shapely.Geometry]
-    doors: list[shapely.Geometry]  # those that were recognised by their shape
-    border: shapely.Geometry  # of the sheet
-
-
 def drawn_floor(
     items: list[Item], is_drawing: bool, start: Point | None, notes: list[str]
-) -> DrawnFloor:
+) -> MapReading:
+    """Its `doors` are those that were recognised by their shape, and `ignored` is the border."""
     wall_lines = segments_in(geometries_of(items, LINE, Role.WALL))
     door_lines = segments_in(geometries_of(items, LINE, Role.DOOR))
     lines = np.concatenate([wall_lines, door_lines])
@@ -99,11 +92,11 @@ def drawn_floor(
     areas = shapely.area(pieces)
     filled, advice = hollow_area + areas[~is_room].sum(), 'set obstacles to the layers that block'
     notes += filled_in_warning(filled, areas[is_room].sum(), advice)
-    return DrawnFloor(
+    return MapReading(
         shapely.multipolygons(pieces[is_room]) if is_room.any() else NOTHING,
-        [walls, obstacles, *pieces[~is_room]],
-        [*symbols, *stray_swings],
-        border,
+        walls=[walls, obstacles, *pieces[~is_room]],
+        doors=[*symbols, *stray_swings],
+        ignored=[border],
     )
 
 
