@@ -46,9 +46,12 @@ class Items(NamedTuple):
     storeys: dict[str, set[str]]  # all that the file has, by the property that names them
 
 
+def select(items: Sequence[Item], dimension: int, *roles: Role) -> list[Item]:
+    return [item for item in items if item.dimension == dimension and item.role in roles]
+
+
 def geometries_of(items: Sequence[Item], dimension: int, *roles: Role) -> Array:
-    found = [item.geometry for item in items if item.dimension == dimension and item.role in roles]
-    return np.array(found, object)
+    return np.array([item.geometry for item in select(items, dimension, *roles)], object)
 
 
 def kinds(items: Sequence[Item]) -> str:
@@ -128,9 +131,7 @@ def _ignore_imdf_overlays(items: list[Item]) -> None:
 
 
 def _apply_polygons(items: list[Item], polygons: str) -> None:
-    for item in items:
-        if item.dimension != POLYGON:
-            continue
+    for item in select(items, POLYGON, *Role):
         if polygons in ('free', 'obstacles'):
             item.role = Role.OPEN if polygons == 'free' else Role.OBSTACLE
         elif polygons == 'rooms' and item.role is Role.PLAIN:
@@ -165,9 +166,8 @@ def _thickness(polygon: shapely.Geometry) -> float:
 
 
 def _find_floor_outlines(items: list[Item]) -> None:
-    for item in items:
-        is_line = item.role is Role.PLAIN and item.dimension == LINE
-        if is_line and is_floor_layer(item.tags) and item.geometry.is_closed:
+    for item in select(items, LINE, Role.PLAIN):
+        if is_floor_layer(item.tags) and item.geometry.is_closed:
             item.role = Role.OPEN
 
 

@@ -26,6 +26,7 @@ from .classify_features import (
     geometries_of,
     items_of,
     kinds,
+    select,
 )
 from .feature_heights import heights_of
 from .polygon_roles import correct_polygon_roles, nested
@@ -49,7 +50,8 @@ def read_floor_plan(shapes: Shapes, settings: Settings, notes: list[str]) -> Map
     _to_metres(items, ignored, coordinates)
     if settings.polygons == 'auto' and not settings.obstacles and not shapes.is_drawing:
         correct_polygon_roles(items, notes)
-    _report_blocks([item for item in items if item.role in BLOCKING], settings, notes)
+    if not settings.obstacles:
+        _report_blocks(items, notes)
     door_shapes = [item.geometry for item in items if item.role is Role.DOOR]
     if (ground := _given_ground(items, shapes.is_drawing, coordinates, notes)) is None:
         from .line_drawing import drawn_floor  # late, as scipy is slow to import
@@ -111,7 +113,7 @@ def _given_ground(
 ) -> shapely.Geometry | None:
     """The floor polygons, or the space round obstacles. None if walls must show where it is."""
     size = np.ptp(shapely.total_bounds([item.geometry for item in items]).reshape(2, 2), axis=0)
-    floors = [item for item in items if item.role in GROUND and item.dimension == POLYGON]
+    floors = select(items, POLYGON, *GROUND)
     if floors and not is_drawing:
         polygons = [item.geometry for item in floors]
         held = Counter(outer for outer, _ in nested(floors))
@@ -206,13 +208,11 @@ def _report_merged(floors: list[Item], notes: list[str]) -> None:
             notes.append(Advice(note, 'polygons', 'rooms'))
 
 
-def _report_blocks(blocks: list[Item], settings: Settings, notes: list[str]) -> None:
-    if settings.obstacles:
-        return
-    if polygons := [item for item in blocks if item.dimension == POLYGON]:
+def _report_blocks(items: list[Item], notes: list[str]) -> None:
+    if polygons := select(items, POLYGON, *BLOCKING):
         notes.append(
             f'took {len(polygons)} polygon(s) as obstacles{kinds(polygons)}; set obstacles to '
             'choose, or polygons to free if they are the space to cover'
         )
-    if lines := [item for item in blocks if item.dimension == LINE]:
+    if lines := select(items, LINE, *BLOCKING):
         notes.append(f'took {len(lines)} line(s) as walls{kinds(lines)}; set obstacles to choose')

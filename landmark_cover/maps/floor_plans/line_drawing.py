@@ -82,7 +82,7 @@ def drawn_floor(
         notes.append(f'opened the wall behind {counted(count, "door")}, where it had no gap')
 
     free = ground.difference(walls).difference(obstacles)
-    if any(item.dimension == POLYGON and item.role is Role.WALL for item in items):
+    if len(geometries_of(items, POLYGON, Role.WALL)):
         free = without_cracks(free)
     pieces = polygons_in(free)
     is_room = are_rooms(pieces)

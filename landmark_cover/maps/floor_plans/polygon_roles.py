@@ -7,7 +7,7 @@ import shapely
 
 from landmark_cover.geometry.polygons import narrower_than
 
-from .classify_features import GROUND, POLYGON, Item, kinds
+from .classify_features import GROUND, POLYGON, Item, kinds, select
 from .role_keywords import Role, has_unknown_noun, kind_of
 
 _DEEPEST_DOOR, _LARGEST_DOOR = 1.5, 6.0  # metres and square metres
@@ -26,18 +26,20 @@ def _check_sizes(items: list[Item], notes: list[str]) -> None:
     """A door that is as large as a room is a room, and a wall that holds all the rest is floor."""
     rooms = [
         item
-        for item in _polygons(items, Role.DOOR)
+        for item in select(items, POLYGON, Role.DOOR)
         if item.geometry.area > _LARGEST_DOOR and _is_wider(item, _DEEPEST_DOOR)
     ]
     for item in rooms:
         item.role = Role.OPEN
-    for item in _polygons(items, Role.WALL, Role.OBSTACLE) if _polygons(items, *GROUND) else ():
+    for item in (
+        select(items, POLYGON, Role.WALL, Role.OBSTACLE) if select(items, POLYGON, *GROUND) else ()
+    ):
         if has_unknown_noun(item.tags) and _is_wider(item, _THICKEST_WALL):
             item.role = Role.PLAIN  # so it blocks if it stands on the floor, and is floor if not
     largest = max(items, key=lambda item: item.geometry.area)
     others = [item.geometry.representative_point() for item in items if item is not largest]
     if (
-        largest in _polygons(items, Role.WALL, Role.OBSTACLE)
+        largest in select(items, POLYGON, Role.WALL, Role.OBSTACLE)
         and (others or largest.role is Role.WALL)
         and _holds_all(largest, others, items)
         and _is_wider(largest, _THICKEST_WALL)
@@ -55,13 +57,9 @@ def _is_wider(item: Item, width: float) -> bool:
     return not narrower_than(np.array([item.geometry]), width)[0]
 
 
-def _polygons(items: list[Item], *roles: Role) -> list[Item]:
-    return [item for item in items if item.dimension == POLYGON and item.role in roles]
-
-
 def _find_outlines(items: list[Item]) -> None:
     """A building with rooms or walls drawn in it is a floor plan, and no obstacle."""
-    buildings = _polygons(items, Role.BUILDING)
+    buildings = select(items, POLYGON, Role.BUILDING)
     if len(items) == 1 and buildings and 'building' not in items[0].tags:  # as in building.shp
         items[0].role = Role.OPEN
     indoors = [
@@ -71,7 +69,7 @@ def _find_outlines(items: list[Item]) -> None:
     ]
     if len(buildings) == 1 and indoors and _holds_all(buildings[0], indoors, items):
         buildings[0].role = Role.OPEN
-    elif buildings and (rooms := [i.geometry for i in _polygons(items, Role.ROOM)]):
+    elif buildings and (rooms := [i.geometry for i in select(items, POLYGON, Role.ROOM)]):
         tree = shapely.STRtree([building.geometry for building in buildings])
         for index in tree.query(shapely.point_on_surface(rooms), 'within')[1]:
             buildings[index].role = Role.OPEN
@@ -104,7 +102,7 @@ def nested(items: list[Item]) -> list[tuple[Item, Item]]:
 def _find_inner_obstacles(items: list[Item], notes: list[str]) -> None:
     """A polygon inside another adds no space, so it blocks, unless such polygons divide it up."""
     inside: dict[Item, list[Item]] = {}
-    for outer, inner in nested(_polygons(items, *GROUND)):
+    for outer, inner in nested(select(items, POLYGON, *GROUND)):
         alike = bool(inner.tags) and kind_of(inner.tags) == kind_of(outer.tags)
         surveyed_apart = inner.tags.get('layer') != outer.tags.get('layer')
         if (
@@ -131,13 +129,13 @@ def _find_inner_obstacles(items: list[Item], notes: list[str]) -> None:
 
 def _find_other_rooms(items: list[Item]) -> None:
     """Beside category=office or category=corridor, category=library is a room too."""
-    floors = _polygons(items, *GROUND)
+    floors = select(items, POLYGON, *GROUND)
     keys = {
         kind_of(item.tags).partition('=')[0]
         for item in floors
         if item.role is Role.ROOM or re.search('corridor|walkway|hallway', kind_of(item.tags))
     } - {'', 'layer'}
     outlines = {outer for outer, _ in nested(floors)} if keys else set()
-    for item in _polygons(items, Role.PLAIN):
+    for item in select(items, POLYGON, Role.PLAIN):
         if keys & item.tags.keys() and item not in outlines:
             item.role = Role.ROOM
