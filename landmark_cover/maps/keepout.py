@@ -22,28 +22,18 @@ def drivable(region: Region, zones: list[Zone], mask: Grid | None) -> tuple[Mesh
     zones = [zone for zone in zones if zone.keepout is not None]
     if not zones and mask is None:
         return region.mesh, np.empty((0, 3, 2))
-    lines = [
-        walls(region.mesh),
-        edges_of([zone.geometry for zone in zones]),
-    ]
+    lines = [walls(region.mesh), edges_of([zone.geometry for zone in zones])]
     if mask is not None:
-        lines.append(
-            region.origin.to_local(
-                mask.origin.to_map(trace(mask.values >= KEEP_OUT) * mask.resolution)
-            )
-        )
+        outline = mask.origin.to_map(trace(mask.values >= KEEP_OUT) * mask.resolution)
+        lines.append(region.origin.to_local(outline))
     triangles = overlay(np.concatenate(lines))
     corners = triangles.xy.reshape(-1, 3, 2)
     centres = centroids(corners)
-    kept_out = (
-        np.zeros(len(centres), bool)
-        if mask is None
-        else mask.sample(region.origin.to_map(centres), 0) >= KEEP_OUT
-    )
-    kept_out, inside = (
-        resolve(zones, 'keepout', centres, kept_out),
-        locate_all(region.mesh, centres) >= 0,
-    )
+    masked = np.zeros(len(centres), bool)
+    if mask is not None:
+        masked = mask.sample(region.origin.to_map(centres), 0) >= KEEP_OUT
+    kept_out = resolve(zones, 'keepout', centres, masked)
+    inside = locate_all(region.mesh, centres) >= 0
     if not (inside & ~kept_out).any():
         causes = [f'zone "{zone.name}"' for zone in zones if zone.keepout]
         if mask is not None:

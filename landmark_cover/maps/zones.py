@@ -65,19 +65,14 @@ def load_zones(path: str | Path, region: Region, notes: list[str]) -> list[Zone]
         remarks = list(shapes.warnings)
         zones = [_zone(feature, number, notes) for number, feature in enumerate(shapes.features, 1)]
         geometries = np.array([zone.geometry for zone in zones], object)
-        move = (
-            alignment.from_crs(shapes.crs, region, remarks)
-            if shapes.crs
-            else alignment.guessed(geometries, region, remarks)
-        )
-        moved = (
-            shapely.make_valid(
-                shapely.transform(geometries, alignment.checked(move)), method='structure'
-            )
-            if move is not alignment.unmoved
-            else geometries
-        )
-        zones = [dataclasses.replace(z, geometry=g) for z, g in zip(zones, moved, strict=True)]
+        if shapes.crs:
+            move = alignment.from_crs(shapes.crs, region, remarks)
+        else:
+            move = alignment.guessed(geometries, region, remarks)
+        if move is not alignment.unmoved:
+            moved = shapely.transform(geometries, alignment.checked(move))
+            moved = shapely.make_valid(moved, method='structure')
+            zones = [dataclasses.replace(z, geometry=g) for z, g in zip(zones, moved, strict=True)]
     if shapes.is_legacy:
         remarks.append('it is not Unicode; if names look wrong, save it as UTF-8')
     notes.extend(f'{path.name}: {remark}' for remark in remarks)

@@ -191,10 +191,8 @@ def _sides_of(faces: Array) -> tuple[Array, Array, Array]:
     order = np.lexsort((ends[:, 1], ends[:, 0]))
     twins = np.flatnonzero((ends[order[1:]] == ends[order[:-1]]).all(1))
     neighbour = np.full(len(edges), len(faces))
-    neighbour[order[twins]], neighbour[order[twins + 1]] = (
-        face[order[twins + 1]],
-        face[order[twins]],
-    )
+    one, other = order[twins], order[twins + 1]
+    neighbour[one], neighbour[other] = face[other], face[one]
     return edges, face, neighbour
 
 

@@ -128,9 +128,7 @@ class Gaps:
         one, other, gap = self._pairs(widest)
         width, along = lengths_of(gap), unit_vectors(gap)
         ahead = (directions[one] * along).sum(1), -(directions[other] * along).sum(1)
-        is_wall = is_square & (
-            lengths > 2 * widths
-        )  # rather than a column, whose ends point every way
+        is_wall = is_square & (lengths > 2 * widths)  # a column's ends point every way
         at_a_corner = is_wall[one] & is_wall[other] & (np.minimum(*ahead) > -0.1)
         facing = (np.minimum(*ahead) > 0.95) | (at_a_corner & (ahead[0] + ahead[1] > 0.9))
         deep = np.minimum(lengths[one], lengths[other]) > width / 3  # unlike pilasters

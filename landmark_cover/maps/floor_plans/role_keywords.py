@@ -49,10 +49,8 @@ def role_of(tags: Tags, is_drawing: bool, is_alone: bool) -> Role:
     if tags.get('feature_type') == 'opening':
         return Role.DOOR
     # On a part of a floor plan, `building` only says which building that is in.
-    is_indoors = tags.get('indoor', 'no') not in (*NO, 'yes') or tags.keys() & {
-        'room',
-        'feature_type',
-    }
+    is_part = bool(tags.keys() & {'room', 'feature_type'})
+    is_indoors = is_part or tags.get('indoor', 'no') not in (*NO, 'yes')
     if tags.get('building', 'no') not in NO and not is_indoors:
         return Role.BUILDING
     file = tags.get(FILE_KEY, '')

@@ -48,7 +48,7 @@ class GreedyCover:
         self, problem: Problem, pixels: Pixels, points: Array, need: Array, rng: np.random.Generator
     ) -> None:
         self.world, self.pixels, self.rng, self.tests = problem.world, pixels, rng, 0
-        self._min_range = problem.blind
+        self._all_round = self.world.all_round(self.world.reach, problem.blind)
         self.marks, order = from_points(points, self.world.mesh)
         self.points, self.missing = points[order], need[order].astype(np.int64)
         self._regions, self._known = new_views(len(points), 1), np.zeros(len(points), bool)
@@ -110,8 +110,7 @@ class GreedyCover:
 
     def _cover_from(self, pose: Array) -> Array:
         """Count what a sensor sees, and return the landmarks that now have enough sensors."""
-        world = self.world
-        seen = pairs_in(views_from(world, self.marks, pose[None]))[1]
+        seen = pairs_in(views_from(self.world, self.marks, pose[None]))[1]
         self.missing[seen] -= 1
         return seen[self.missing[seen] == 0]
 
@@ -123,16 +122,10 @@ class GreedyCover:
             _stack(self.pixels, self._regions, self.points, some, step, self._depth)
 
     def _find_regions(self, landmarks: Array) -> None:
-        all_round_world, old = (
-            self.world.all_round(self.world.reach, self._min_range),
-            self._regions,
-        )
-        room = old.entries.shape[1]
-        found = views_from(all_round_world, self.pixels.marks, self.points[landmarks], room)
-        if found.entries.shape[1] > room:
-            self._regions = Views(
-                new_views(len(old.sizes), found.entries.shape[1]).entries, old.sizes
-            )
+        old, room = self._regions, self._regions.entries.shape[1]
+        found = views_from(self._all_round, self.pixels.marks, self.points[landmarks], room)
+        if (wider := found.entries.shape[1]) > room:
+            self._regions = new_views(len(old.sizes), wider)._replace(sizes=old.sizes)
             for some in self._batches(np.flatnonzero(self._known)):
                 self._regions.entries[some, :room] = old.entries[some]
         self._regions.entries[landmarks], self._regions.sizes[landmarks] = found
