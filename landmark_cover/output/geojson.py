@@ -17,14 +17,6 @@ def to_geojson(plan: Plan) -> dict[str, Any]:
     nodes = plan.nodes
     coordinates = Coordinates(plan.crs, Projection(*plan.projection) if plan.projection else None)
     points = coordinates.from_metres(nodes[:, :2]).tolist()
-
-    def feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
-        return {
-            'type': 'Feature',
-            'properties': properties,
-            'geometry': {'type': kind, 'coordinates': coordinates},
-        }
-
     critical = set(plan.critical)
     features = [
         feature(
@@ -54,13 +46,17 @@ def to_geojson(plan: Plan) -> dict[str, Any]:
             feature('Point', centre, role='blind_spot', radius=spot.radius)
             for centre, spot in zip(centres, plan.blind_spots, strict=True)
         ]
-    return {
-        'type': 'FeatureCollection',
-        **crs_member(coordinates.on_earth),
-        'status': plan.status,
-        'coverage': plan.coverage,
-        'features': features,
-    }
+    return collection(features, coordinates, status=plan.status, coverage=plan.coverage)
+
+
+def feature(kind: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
+    geometry = {'type': kind, 'coordinates': coordinates}
+    return {'type': 'Feature', 'properties': properties, 'geometry': geometry}
+
+
+def collection(features: list[Any], coordinates: Coordinates, **members: Any) -> dict[str, Any]:
+    crs = _crs_member(coordinates.on_earth)
+    return {'type': 'FeatureCollection', **crs, **members, 'features': features}
 
 
 def _own(optics: Optics) -> dict[str, Any]:
@@ -71,7 +67,7 @@ def _own(optics: Optics) -> dict[str, Any]:
     }
 
 
-def crs_member(crs: str) -> dict[str, Any]:
+def _crs_member(crs: str) -> dict[str, Any]:
     """The member by which GDAL, and so QGIS, knows what the coordinates are."""
     if not crs:
         return {}

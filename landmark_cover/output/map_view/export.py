@@ -26,7 +26,7 @@ from landmark_cover.maps.grid import (
     outline_of,
 )
 from landmark_cover.maps.region import Region
-from landmark_cover.output.geojson import crs_member as crs_member
+from landmark_cover.output.geojson import collection, feature
 from landmark_cover.settings import Settings
 
 CELL_SIZE = 0.05  # metres; the usual resolution of a Nav2 map
@@ -111,8 +111,5 @@ def _floor_features(region: Region, settings: Settings) -> dict[str, object]:
     pieces = pieces[np.argsort(-shapely.area(pieces))]
     if coordinates.on_earth:
         pieces = shapely.transform(pieces, coordinates.from_metres)
-    features = [
-        {'type': 'Feature', 'properties': {'type': 'floor'}, 'geometry': piece.__geo_interface__}
-        for piece in shapely.orient_polygons(pieces)
-    ]
-    return {'type': 'FeatureCollection', **crs_member(coordinates.on_earth), 'features': features}
+    rings = [piece.__geo_interface__['coordinates'] for piece in shapely.orient_polygons(pieces)]
+    return collection([feature('Polygon', each, type='floor') for each in rings], coordinates)
