@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -53,23 +53,18 @@ class RawFeature:
     points: list[Any] = field(default_factory=list)
 
     def add(self, geometry: shapely.Geometry | None) -> RawFeature:
-        for part in parts_of(geometry):
-            if isinstance(part, shapely.Polygon):
-                self.polygons.append(list(map(shapely.get_coordinates, shapely.get_rings(part))))
-            elif isinstance(part, shapely.Point):
-                self.points.append(shapely.get_coordinates(part)[0].tolist())
-            else:
-                self.lines.append(shapely.get_coordinates(part))
+        if geometry is None or geometry.is_empty:
+            return self
+        if isinstance(geometry, shapely.Polygon):
+            self.polygons.append(list(map(shapely.get_coordinates, shapely.get_rings(geometry))))
+        elif isinstance(geometry, shapely.LineString):
+            self.lines.append(shapely.get_coordinates(geometry))
+        elif isinstance(geometry, shapely.Point):
+            self.points.append([geometry.x, geometry.y])
+        else:
+            for part in geometry.geoms:
+                self.add(part)
         return self
-
-
-def parts_of(geometry: shapely.Geometry | None) -> Iterator[shapely.Geometry]:
-    """The single polygons, lines and points in a geometry."""
-    if hasattr(geometry, 'geoms'):
-        for part in shapely.get_parts(geometry):
-            yield from parts_of(part)
-    elif geometry is not None and not geometry.is_empty:
-        yield geometry
 
 
 def too_many_vertices() -> InputError:
