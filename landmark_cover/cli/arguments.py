@@ -14,6 +14,14 @@ from .terminal import say
 
 _METAVARS = {'path': 'FILE', 'plan': 'FILE', 'points': 'X,Y;X,Y|FILE', 'selection': 'KEY=VALUE'}
 _MAP_SETTINGS = (*specs(HeightSettings), 'start')
+OUTPUTS = {
+    'out': 'write the plan as JSON',
+    'plot': 'draw it as PNG, SVG or PDF',
+    'geojson': "export it in the map's own coordinates",
+    'dxf': "export it for CAD, in the map's coordinates",
+    'csv': 'export it as a table',
+    'waypoints': "export YAML for Nav2's RViz panel, one for each route",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -50,19 +58,9 @@ def _add_plan_command(commands: Any, verb: str, summary: str) -> None:
         command.add_argument(
             'sensors', metavar='SENSORS', help='a plan file, GeoJSON points or CSV'
         )
-    command.add_argument('--out', metavar='FILE', help='write the plan as JSON')
-    command.add_argument('--plot', metavar='FILE', help='draw it as PNG, SVG or PDF')
-    command.add_argument('--geojson', metavar='FILE', help="export it in the map's own coordinates")
-    command.add_argument(
-        '--dxf', metavar='FILE', help="export it for CAD, in the map's coordinates"
-    )
-    command.add_argument('--csv', metavar='FILE', help='export it as a table')
-    if verb == 'patrol':
-        command.add_argument(
-            '--waypoints',
-            metavar='FILE',
-            help="export YAML for Nav2's RViz panel, one for each route",
-        )
+    for name, text in OUTPUTS.items():
+        if name != 'waypoints' or verb == 'patrol':
+            command.add_argument(f'--{name}', metavar='FILE', help=text)
     _add_settings(command, tuple(specs(Settings)))
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from landmark_cover.common.files import check_writable, overwriting, same_file
 from landmark_cover.settings import Settings, specs
 
-_OUTPUTS = ('out', 'plot', 'geojson', 'dxf', 'csv', 'waypoints')
+from .arguments import OUTPUTS
+
 _UPDATED_IN_PLACE = {'fixed', 'previous', 'hot_spots'}  # the plans that --out may replace
 
 
@@ -32,7 +33,7 @@ def check_outputs(args: argparse.Namespace, settings: Settings, more: Sequence[P
 
 
 def _outputs(args: argparse.Namespace) -> dict[str, str | Path]:
-    outputs = {name: path for name in _OUTPUTS if (path := getattr(args, name, None))}
+    outputs = {name: path for name in OUTPUTS if (path := getattr(args, name, None))}
     if args.command == 'map' and args.out:
         from landmark_cover.output.map_view.export import map_files
 
