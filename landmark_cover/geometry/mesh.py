@@ -187,6 +187,14 @@ def locate(mesh: Mesh, x: float, y: float) -> int:
 
 
 @inner
+def locate_anywhere(mesh: Mesh, x: float, y: float) -> int:
+    """The triangle that holds the point, blocked or free; -1 far outside the map."""
+    row = int(min(max((y - mesh.y0) / mesh.pitch, 0), mesh.hints.shape[0] - 1))
+    column = int(min(max((x - mesh.x0) / mesh.pitch, 0), mesh.hints.shape[1] - 1))
+    return _walk(mesh.xy, mesh.twin, wide(mesh.hints[row, column]), x, y)
+
+
+@inner
 def _walk(xy: Array, twin: Array, triangle: int, x: float, y: float) -> int:
     """Step towards the point. Trying edges in a shuffled order keeps the walk out of cycles."""
     came, shuffle = -1, 1

@@ -133,24 +133,40 @@ def travel(
     mesh: Mesh, x: float, y: float, triangle: int, dx: float, dy: float, limit: float
 ) -> float:
     """How many times (dx, dy) a ray goes before it meets a wall; at most `limit`."""
-    xy, edge, nearest = mesh.xy, -1, np.inf
+    edge, nearest = first_exit(mesh.xy, x, y, triangle, dx, dy)
+    for _ in range(mesh.free):
+        if nearest >= limit or mesh.door[edge] < 0:
+            break
+        edge, nearest = next_exit(mesh.xy, x, y, wide(mesh.door[edge]), dx, dy, nearest)
+    return max(min(nearest, limit), 0.0)
+
+
+@inner
+def first_exit(
+    xy: Array, x: float, y: float, triangle: int, dx: float, dy: float
+) -> tuple[int, float]:
+    """The half-edge by which a ray leaves its triangle, and after how many times (dx, dy)."""
+    edge, nearest = -1, np.inf
     for side in range(3 * triangle, 3 * triangle + 3):
         ax, ay, bx, by = edge_from(xy, side, x, y)
         outward = dx * (by - ay) - dy * (bx - ax)
         if outward > 0 and (ax * by - ay * bx) / outward < nearest:
             edge, nearest = side, (ax * by - ay * bx) / outward
-    for _ in range(mesh.free):
-        if nearest >= limit or mesh.door[edge] < 0:
-            break
-        edge = after(wide(mesh.door[edge]))
-        apex = after(edge)
-        if dx * (xy[apex, 1] - y) <= dy * (xy[apex, 0] - x):
-            edge = apex
-        ax, ay, bx, by = edge_from(xy, edge, x, y)
-        outward = dx * (by - ay) - dy * (bx - ax)
-        if outward > 0:
-            nearest = max(nearest, (ax * by - ay * bx) / outward)
-    return max(min(nearest, limit), 0.0)
+    return edge, nearest
+
+
+@inner
+def next_exit(
+    xy: Array, x: float, y: float, entry: int, dx: float, dy: float, so_far: float
+) -> tuple[int, float]:
+    """Likewise, for the triangle that it enters by the half-edge `entry`."""
+    edge = after(entry)
+    apex = after(edge)
+    if dx * (xy[apex, 1] - y) <= dy * (xy[apex, 0] - x):
+        edge = apex
+    ax, ay, bx, by = edge_from(xy, edge, x, y)
+    outward = dx * (by - ay) - dy * (bx - ax)
+    return edge, max(so_far, (ax * by - ay * bx) / outward) if outward > 0 else so_far
 
 
 @inner

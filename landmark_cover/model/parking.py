@@ -104,15 +104,15 @@ def _enlist_neighbours(
             is_new = other != robot and (ox - x) ** 2 + (oy - y) ** 2 < apart * apart
             for i in range(size if is_new else 0):
                 is_new &= group[i] != other
-            if is_new and not is_mounted(world, ox, oy):
+            if is_new and not is_among(world.mounted, ox, oy):
                 group[size], size = other, size + 1
     return size
 
 
 @inner
-def is_mounted(world: World, x: float, y: float) -> bool:
-    for i in range(len(world.mounted)):
-        if world.mounted[i, 0] == x and world.mounted[i, 1] == y:
+def is_among(points: Array, x: float, y: float) -> bool:
+    for i in range(len(points)):  # noqa: SIM110 (a kernel cannot run a generator)
+        if points[i, 0] == x and points[i, 1] == y:
             return True
     return False
 

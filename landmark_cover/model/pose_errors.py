@@ -12,7 +12,7 @@ from landmark_cover.geometry.floor import Floor, is_site
 from landmark_cover.geometry.mesh import locate
 from landmark_cover.geometry.sight import TURN, travel
 
-from .parking import is_mounted
+from .parking import is_among
 from .problem import World
 
 _TRIES = 16  # directions at the full distance; as many again are tried ever nearer
@@ -61,7 +61,7 @@ def _miss_all_goals(
             return
         for i in range(poses.shape[1]):
             pose, draw = poses[trial, i], draws[trial, i]
-            if not is_mounted(world, pose[0], pose[1]):
+            if not is_among(world.mounted, pose[0], pose[1]):
                 pose[0], pose[1] = miss_goal(
                     world, pose[0], pose[1], TURN * draw[0], TURN * draw[1], work
                 )

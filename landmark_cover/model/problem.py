@@ -22,6 +22,19 @@ KIND, COLUMNS = 3, 4
 NO_SENSOR = -1  # the last kind sees nothing: it is that of a relay when the stock has run out
 
 
+class Radio(NamedTuple):
+    """What decides a link, besides the walls."""
+
+    open_range: float  # with no wall on the way
+    wall_loss_db: float
+    multi_hop: bool
+    access_points: Array  # (n, 2)
+
+    @property
+    def passes_walls(self) -> bool:
+        return self.wall_loss_db < math.inf
+
+
 class World(NamedTuple):
     """The geometry and the sensor model, in the form that kernels take.
 
@@ -34,10 +47,13 @@ class World(NamedTuple):
     fov: float  # likewise, in radians
     optics: Array  # (kind, 3): the reach, field of view and least range of each kind of sensor
     spacing: float  # least distance between two robots
-    comm_range: float  # finite too
+    comm_range: float  # the longest link that counts; finite too
+    radio: Radio
     pose_error: float
     yaw_error: float  # radians; 0 for sensors that see all round
-    mounted: Array  # (n, 2): the fixed sensors and the base station, which are where they should be
+    mounted: (
+        Array  # (n, 2): fixed sensors, base station and access points, which have no pose error
+    )
     link_margin: float = 0.0  # the share of the pose error that a link must survive, to count
 
     @property
@@ -62,6 +78,7 @@ class Catalogue(NamedTuple):
 
     costs: Array  # 1 for the cheapest on offer
     stock: Array  # 0 for the kinds that only fixed sensors have
+    wired: Array  # bool: such a sensor needs no link, and gives none
 
     @property
     def offered(self) -> Array:
@@ -99,6 +116,11 @@ class Problem:
     def with_link_margin(self, share: float) -> Problem:
         """The problem in which a link counts only if it survives this share of the pose error."""
         return dataclasses.replace(self, world=self.world._replace(link_margin=float(share)))
+
+    @property
+    def base_to_link(self) -> Array | None:
+        """The base station, unless access points are wired to it."""
+        return None if len(self.world.radio.access_points) else self.base
 
     def cost_of(self, placed: Array) -> float:
         return float(self.catalogue.costs[placed[:, KIND].astype(int)].sum())

@@ -111,7 +111,7 @@ def _catalogue(types: tuple[SensorType, ...], inputs: Inputs, kinds: int) -> Cat
     given = np.array([one.cost for one in types])[stock[: len(types)] > 0]
     given = np.maximum(given, _LEAST_COST * given.max() or 1.0)
     costs[stock > 0] = given / given.min()
-    return Catalogue(costs, stock)
+    return Catalogue(costs, stock, np.zeros(kinds, bool))
 
 
 def _remarks(listed: tuple[Sensor, ...], settings: Settings, inputs: Inputs) -> list[str]:

@@ -25,7 +25,7 @@ from landmark_cover.maps.zones import Zone
 from landmark_cover.model.demand import Demand, NoWeightError, TargetArea, build_demand
 from landmark_cover.model.inputs import Inputs, with_files
 from landmark_cover.model.places import build_places
-from landmark_cover.model.problem import Margins, Problem, World
+from landmark_cover.model.problem import Margins, Problem, Radio, World
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.model.sensor_kinds import kinds_of
 from landmark_cover.model.weight_map import weight_map_of
@@ -83,6 +83,7 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
         optics,
         max(2 * settings.robot_radius, _POINT_SPACING),
         min(settings.comm_range, region.span),
+        Radio(settings.comm_range, math.inf, True, np.empty((0, 2))),
         float(settings.pose_error),
         math.radians(settings.yaw_error_deg) if has_cameras else 0.0,
         np.ascontiguousarray(fixed[:, :2] if base is None else np.vstack([fixed[:, :2], base])),

@@ -18,7 +18,7 @@ from landmark_cover.solvers.search.layout import HELD
 from landmark_cover.solvers.solution import Solution
 from landmark_cover.visibility.coverage.exact import verify
 from landmark_cover.visibility.landmarks.sensor_ranking import best_first
-from landmark_cover.visibility.network.links import is_connected
+from landmark_cover.visibility.network.network import Network
 from landmark_cover.visibility.requirements import Requirements
 
 from .starts import start_for_margins
@@ -34,7 +34,7 @@ def by_the_paper(
         start = Start(own, np.full(len(own), HELD), may_move=False, accepted=Accepted(gap))
         found = adjust(problem, start, settings.connect, rng, progress)
         return dataclasses.replace(found, landmarks=run.landmarks, tests=run.tests)
-    if settings.connect and not is_connected(problem, nodes):
+    if settings.connect and not Network(problem, nodes).is_whole():
         linking = Run(problem, Requirements.asked_in(problem, connect=True), rng, progress)
         linking.restart(nodes)
         linking.stay_connected()

@@ -16,9 +16,8 @@ from landmark_cover.model.problem import Problem
 from .coverage.blind_spots import BlindArea
 from .coverage.error_trials import CoverageTrials, Errors, PlaceTrials
 from .coverage.exact import ExactCoverage, verify, verify_places
-from .network.error_trials import chance_of_a_split, narrow_gaps
-from .network.graph import cut_nodes, pieces_of
-from .network.links import base_links, find_links, working_range
+from .network.error_trials import chance_of_a_split
+from .network.network import Network
 
 
 @dataclass(frozen=True)
@@ -70,12 +69,12 @@ class Trials:
         """(trial, place): the share of each place that is lost."""
         return self._of_places.losses(sensors, self.counts.of_places, self.progress)
 
-    def split_chance(self, nodes: Array, across: Array) -> float:
+    def split_chance(self, radios: Array, across: Array) -> float:
         """That all of these links fail together."""
-        ends = nodes[across, :2]
-        key = np.sort(ends.sum(1), axis=0).tobytes()  # the same in any order of the nodes
+        ends = radios[across, :2]
+        key = np.sort(ends.sum(1), axis=0).tobytes()  # the same in any order of the radios
         if key not in self._split_chances:
-            chance = chance_of_a_split(self._problem.world, nodes, across, self.new_rng())
+            chance = chance_of_a_split(self._problem.world, radios, across, self.new_rng())
             self._split_chances[key] = chance
         return self._split_chances[key]
 
@@ -134,33 +133,13 @@ class Assessment:
         return BlindArea(self.problem, self.exact)
 
     @cached_property
-    def links(self) -> Array:
-        """Among many nodes, long links are left out unless they join two pieces."""
-        reach = working_range(self.problem, len(self.nodes))
-        return find_links(self.problem.world, self.nodes, reach)
+    def network(self) -> Network:
+        return Network(self.problem, self.nodes)
 
     @cached_property
-    def piece(self) -> Array:
-        """Each node's piece of the network, named by its first node."""
-        return pieces_of(len(self.nodes), self.links)
-
-    @property
     def pieces(self) -> int:
-        return len(np.unique(self.piece))
-
-    @cached_property
-    def base_links(self) -> Array:
-        """The nodes that link to the base station."""
-        base = self.problem.base
-        return (
-            np.empty(0, int) if base is None else base_links(self.problem.world, self.nodes, base)
-        )
-
-    def critical(self, links: Array | None = None) -> list[int]:
-        """The nodes whose loss would split the network or cut it off, given these links."""
-        only_to_base = self.base_links.tolist() if len(self.base_links) == 1 else []
-        cut = cut_nodes(len(self.nodes), self.links if links is None else links)
-        return sorted({*cut, *only_to_base})
+        """Of the network. The access points are in one, and wired sensors need none."""
+        return max(len(np.unique(self.network.piece())), min(len(self.nodes), 1))
 
     # Where robots miss their goals.
 
@@ -199,16 +178,10 @@ class Assessment:
         return self.place_gaps + np.quantile(self.place_losses, share, axis=0).clip(0)
 
     @cached_property
-    def narrow_gaps(self) -> list[Array]:
-        """For each fragile link that the network needs, the links that cross the same gap."""
-        if not len(self.nodes):
-            return []
-        return [across for _, across in narrow_gaps(self.problem.world, self.nodes, self.links)]
-
-    @cached_property
     def split_chance(self) -> float:
         """About the share of deployments in which pose errors split the network."""
-        return sum(self.trials.split_chance(self.nodes, across) for across in self.narrow_gaps)
+        radios, gaps = self.network.radios, self.network.narrow_gaps
+        return sum(self.trials.split_chance(radios, across) for _, across in gaps)
 
     @property
     def _first_trials(self) -> int:

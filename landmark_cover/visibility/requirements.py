@@ -98,7 +98,7 @@ class Requirements:
             blind_radius=problem.max_blind_radius,
             nodes=problem.budget,
             pieces=1 if connect else math.inf,
-            base_link=connect and problem.base is not None,
+            base_link=connect and problem.base_to_link is not None,
         )
 
     @classmethod
@@ -134,7 +134,7 @@ class Requirements:
             spots = found.blind.larger_than(self.blind_limit, _MOST_SPOTS, self.excused_spots)
         places = self._of_places(found)
         fails_anyway = bool(len(spots) or (places > 0).any())
-        critical = len(found.critical()) if self.critical_nodes < math.inf else 0
+        critical = len(found.network.critical_nodes()) if self.critical_nodes < math.inf else 0
         split_chance = found.split_chance if self.split_chance < math.inf else 0.0
         return Shortfall(
             overall=self._overall(found, rough or fails_anyway),
@@ -142,7 +142,7 @@ class Requirements:
             blind_spots=spots,
             nodes=_excess(len(found.nodes), self.nodes),
             pieces=_excess(found.pieces, self.pieces) if self.pieces < math.inf else 0,
-            base_link=self.base_link and not len(found.base_links),
+            base_link=self.base_link and not len(found.network.base_links),
             critical_nodes=_excess(critical, self.critical_nodes),
             split_chance=max(split_chance - self.split_chance, 0.0),
         )

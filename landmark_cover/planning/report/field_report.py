@@ -11,15 +11,14 @@ from landmark_cover.model.plan_parts import Field, PlaceCoverage
 from landmark_cover.model.scene import Scene
 from landmark_cover.visibility.assessment import Assessment
 from landmark_cover.visibility.network.error_trials import whole_in_trials
-from landmark_cover.visibility.network.graph import backbone
-from landmark_cover.visibility.network.links import lengths, margins_of
+from landmark_cover.visibility.network.network import Network
 
 # A share of trials below these earns a warning: for the whole map, and for a place.
 _RELIABLE, _RELIABLE_PLACE = 0.85, 0.7
 
 
 def try_in_the_field(
-    scene: Scene, found: Assessment, links: Array, ids: Sequence[int]
+    scene: Scene, found: Assessment, network: Network, ids: Sequence[int]
 ) -> tuple[Field | None, list[str]]:
     """The plan's `field`, and warnings. The trials draw from a stream that no solver has seen."""
     problem, settings, nodes, coverage = scene.problem, scene.settings, found.nodes, found.coverage
@@ -27,10 +26,8 @@ def try_in_the_field(
         return None, []
     shares, trials = np.clip(coverage - found.losses, 0, 1), len(found.losses)
     rng, progress = found.trials.new_rng(), found.trials.progress
-    ends = nodes[links.T]
-    margins = margins_of(problem.world, *ends)
-    tree = backbone(len(nodes), links, margins, lengths(*ends), survive_loss=False)
-    whole = whole_in_trials(problem, nodes, links[tree], trials, rng, progress)
+    links, margins, tree = network.node[network.links], network.margins, network.tree
+    whole = whole_in_trials(network, trials, rng, progress)
     mounted = set(map(tuple, problem.world.mounted.tolist()))
     robots = np.flatnonzero([point not in mounted for point in map(tuple, nodes[:, :2].tolist())])
     blocked = robots[blocking(problem.world, scene.chokepoints, nodes[robots], nodes[robots]) > 0]
@@ -42,10 +39,10 @@ def try_in_the_field(
         round(float(shares.min()), 4),
         round(found.met_in_trials, 4),
         round(float(whole.mean()), 4),
-        tuple(sorted(map(tuple, links[margins < 1].tolist()))),
+        tuple(sorted(map(tuple, links[(margins < 1) & (links[:, 0] >= 0)].tolist()))),
         tuple(blocked.tolist()),
     )
-    is_whole = settings.connect and len(tree) == len(nodes) - 1
+    is_whole = settings.connect and len(tree) == len(network) - 1
     weakest = links[tree[margins[tree] < 1][::-1]] if is_whole else None
     return field, _warnings(scene, field, coverage, weakest, ids)
 
@@ -70,7 +67,8 @@ def _warnings(
     elif len(ids) >= scene.problem.budget:
         mend = f'no robot is left over for margins, so allow more, or {mend}'
     if weakest is not None and field.whole < 1:
-        names = listed([f'{ids[a]}-{ids[b]}' for a, b in weakest.tolist()]) or 'to the base station'
+        pairs = [f'{ids[a] if a >= 0 else "access point"}-{ids[b]}' for a, b in weakest.tolist()]
+        names = listed(pairs) or 'to the base station'
         warnings.append(
             f'{off}, the network is whole in {field.whole:.0%} of trials: the links {names} '
             f'are fragile; {mend}'

@@ -53,21 +53,23 @@ def why_short(scene: Scene, solution: Solution) -> list[str]:
 def why_apart(
     scene: Scene, found: Assessment, short: Shortfall, ids: Sequence[int], audit: bool
 ) -> list[str]:
-    settings, piece = scene.settings, found.piece
+    settings, network, is_spent = scene.settings, found.network, len(ids) >= scene.problem.budget
     within = f' within comm_range {settings.comm_range:g} m' if settings.comm_range < np.inf else ''
     cause = (
         'the budget leaves no robot to relay'
-        if len(piece) >= scene.problem.budget
+        if is_spent
         else f'no chain of allowed sites, each in sight of the next{within}, was found'
     )
-    if scene.region.heights and len(piece) < scene.problem.budget:
+    if scene.region.heights and not is_spent:
         cause += '; links run at the height of the sensors, where a lintel may close a doorway'
     cause, reasons = _NO_RELAYS if audit else cause, []
     if short.pieces:
-        groups = sorted(
-            (np.array(ids)[piece == name].tolist() for name in np.unique(piece)), key=len
+        piece = network.piece()
+        groups = [network.node[piece == name] for name in np.unique(piece)]
+        cut_off = (
+            sorted(groups[1:], key=len) if network.access_points else sorted(groups, key=len)[:-1]
         )
-        named = ', '.join(f'[{listed(group)}]' for group in groups[:-1][:6])
+        named = ', '.join(f'[{listed([ids[node] for node in group])}]' for group in cut_off[:6])
         reasons.append(
             f'the network is in {len(groups)} pieces: nodes {named} are cut off, because {cause}'
         )

@@ -21,7 +21,8 @@ from landmark_cover.visibility.assessment import Assessment, Trials
 from landmark_cover.visibility.coverage.exact import ExactCoverage, verify
 from landmark_cover.visibility.landmarks.lattice import lay_landmarks, new_lattice
 from landmark_cover.visibility.landmarks.sensor_ranking import idle_among
-from landmark_cover.visibility.network.links import all_links
+from landmark_cover.visibility.network.links import listing_range
+from landmark_cover.visibility.network.network import Network
 from landmark_cover.visibility.requirements import Requirements, Shortfall
 
 from .advice import advice
@@ -53,7 +54,8 @@ def report(
     found = Assessment(problem, solution.sensors, solution.relays, trials, solution.exact)
     short = Requirements.asked_in(problem, settings.connect).shortfall(found)
     covered, nodes = what_is_covered(scene, found, short), found.nodes
-    links, poses = all_links(problem.world, nodes), poses_on_the_map(scene, nodes)
+    network = Network(problem, nodes, listing_range(problem.world, nodes))
+    links, poses = network.node[network.links], poses_on_the_map(scene, nodes)
     ranked = verify(problem, solution.sensors, thorough=True)
     if ids is None:
         ids = inherited_ids(previous, np.reshape(poses, (-1, 3))) if previous else range(len(nodes))
@@ -64,8 +66,8 @@ def report(
     reasons += why_blind(scene, found, short, _NONE_ADDED if audit else spent)
     reasons += why_apart(scene, found, short, ids, audit)
     kinds = solution.sensors[len(problem.fixed) :, KIND].astype(int)
-    critical = tuple(found.critical(links))
-    field, fragile = try_in_the_field(scene, found, links, ids)
+    critical = tuple(network.critical_nodes())
+    field, fragile = try_in_the_field(scene, found, network, ids)
     fragile += fragile_places(scene, covered.places)
     if settings.survive_loss and critical:
         fragile.append(why_critical(scene, [ids[node] for node in critical], len(nodes), audit))
@@ -83,7 +85,7 @@ def report(
         worst_sensor=ranked.worst_sensor,
         pieces=found.pieces,
         critical=critical,
-        base_links=tuple(found.base_links.tolist()),
+        base_links=tuple(network.node[network.base_links].tolist()),
         visibility_tests=solution.tests,
         warnings=(*scene.notes, *advice(scene, solution, covered.zones, audit), *fragile),
         field=field,

@@ -4,22 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from landmark_cover.geometry.floor import are_sites, rings
+from landmark_cover.geometry.floor import rings
 from landmark_cover.model.parking import ONLY_WITH_ERRORS, blocking
 from landmark_cover.model.problem import Margins
+from landmark_cover.model.radio import confirmed, may_stand_at
 from landmark_cover.solvers.relays.backup_links import reinforcements
 from landmark_cover.solvers.search.add_relays import facing_anywhere, join
 from landmark_cover.solvers.search.layout import FREE, PINNED
 from landmark_cover.visibility.landmarks.counts import SHORT
-from landmark_cover.visibility.network.graph import pieces_of
-from landmark_cover.visibility.network.links import (
-    confirmed,
-    find_links,
-    in_sight,
-    is_connected,
-    lengths,
-    working_range,
-)
+from landmark_cover.visibility.network.links import apart_from, likely_links
+from landmark_cover.visibility.network.network import Network
 from landmark_cover.visibility.requirements import Shortfall
 
 from .run import Run
@@ -55,8 +49,9 @@ def connect(run: Run, short: Shortfall) -> bool:
 def pin_narrow_gaps(run: Run) -> None:
     """The links across a narrow gap back one another up, so none of their ends may move."""
     if run.problem.margins.links:
-        for across in run.assess().narrow_gaps:
-            run.search.holds[across.ravel()] = PINNED
+        network = run.assess().network
+        for _, across in network.narrow_gaps:
+            run.search.holds[network.nodes_among(across)] = PINNED
 
 
 def trim_to_budget(run: Run) -> None:
@@ -72,7 +67,7 @@ def trim_to_budget(run: Run) -> None:
 def _join(run: Run, most: int) -> None:
     """With robust links if `most` nodes will do for that, and else with any."""
     problem, search = run.problem, run.search
-    before, was_connected = search.snapshot(), is_connected(problem, search.poses)
+    before, was_connected = search.snapshot(), Network(problem, search.poses).is_whole()
     if was_connected and len(search) >= most:
         return
     join(problem, search, run.progress)
@@ -95,17 +90,15 @@ def _move_free_robots_to_link(run: Run) -> None:
     world, (poses, holds) = problem.world, search.snapshot()
     for node in np.flatnonzero(holds == FREE)[:_MOST_MOVED_TO_LINK]:
         others = np.delete(poses, node, 0)
-        piece = pieces_of(
-            len(others), find_links(world, others, working_range(problem, len(poses)))
-        )
+        network = Network(problem, others)
+        piece = network.piece()
         sites = np.vstack([poses[node, :2], rings(poses[node], _RINGS * search.size)])
-        sites = sites[are_sites(world.floor, sites)]
-        sites = sites[lengths(sites[:, None], others[None]).min(1, initial=np.inf) >= world.spacing]
+        sites = apart_from(sites[may_stand_at(world, sites)], others, world.spacing)
         sites = sites[blocking(world, search.chokepoints, others, sites) <= ONLY_WITH_ERRORS]
         if not piece.any() or not len(sites):
             continue
-        site, other = in_sight(world, sites, others, working_range(problem, len(poses))).T
-        linked = confirmed(world, sites[site], others[other])
+        site, other = likely_links(world, sites, network.radios, network.reach).T
+        linked = confirmed(world, sites[site], network.radios[other])
         pairs = np.unique(np.column_stack([site, piece[other]])[linked], axis=0)
         joins = np.bincount(pairs[:, 0], minlength=len(sites))
         sites = sites[joins == joins.max()]

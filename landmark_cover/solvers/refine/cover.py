@@ -9,7 +9,7 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.geometry.chokepoints import NO_CHOKEPOINTS, looser_rules
 from landmark_cover.model.problem import Problem
 from landmark_cover.solvers.search.add_relays import join, reinforce
-from landmark_cover.visibility.network.links import is_connected
+from landmark_cover.visibility.network.network import Network
 from landmark_cover.visibility.requirements import Requirements
 
 from .add_robots import refuse_too_many
@@ -97,7 +97,7 @@ def link_and_anneal(run: Run, linked: bool, effort: float, deadline: float) -> N
     problem, search = run.problem, run.search
     if linked:
         run.stay_connected()
-    if not problem.margins.any and (not linked or is_connected(problem, search.poses)):
+    if not problem.margins.any and (not linked or Network(problem, search.poses).is_whole()):
         return
     if linked:
         join(problem, search, run.progress, _LINKED.slide_for * annealing_price(run))
@@ -122,7 +122,9 @@ def link_and_anneal(run: Run, linked: bool, effort: float, deadline: float) -> N
         chance = found.split_chance + AIMS.split_chance
         run.requirements = replace(run.requirements, split_chance=chance)
     if linked and problem.margins.survive_loss:
-        run.requirements = replace(run.requirements, critical_nodes=len(found.critical()))
+        run.requirements = replace(
+            run.requirements, critical_nodes=len(found.network.critical_nodes())
+        )
 
 
 def fill(run: Run) -> None:

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.geometry.floor import are_sites, rings
+from landmark_cover.geometry.floor import rings
 from landmark_cover.model.problem import COLUMNS, Problem
+from landmark_cover.model.radio import may_stand_at
 from landmark_cover.model.spacing import enter, has_room, spatial_hash
 
 
@@ -46,7 +47,7 @@ def stacked(problem: Problem, poses: Array, layers: int, rng: np.random.Generato
     for pose in poses:
         near = rng.permuted(np.arange(32 * len(radii)).reshape(-1, 32), axis=1).ravel()
         near, wanted = rings(pose, radii)[near], count + layers - 1
-        for x, y in near[are_sites(world.floor, near)]:
+        for x, y in near[may_stand_at(world, near)]:
             if count < wanted and has_room(taken, -1, x, y, world.spacing):
                 robots[count] = x, y, *pose[2:]
                 enter(taken, count, world.spacing)

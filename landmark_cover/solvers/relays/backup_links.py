@@ -15,20 +15,15 @@ from landmark_cover.geometry.chokepoints import DEAD_END
 from landmark_cover.geometry.floor import are_sites
 from landmark_cover.model.parking import ONLY_WITH_ERRORS, blocking
 from landmark_cover.model.problem import Problem, World
+from landmark_cover.model.radio import margins_of
 from landmark_cover.visibility.network.error_trials import (
     LINK_TRIALS,
     failures_of,
     links_hold,
-    narrow_gaps,
     stops_of,
 )
-from landmark_cover.visibility.network.links import (
-    find_links,
-    in_sight,
-    lengths,
-    margins_of,
-    working_range,
-)
+from landmark_cover.visibility.network.links import apart_from, likely_links
+from landmark_cover.visibility.network.network import Network
 
 _FAILURES_TOLERATED = 1
 _UNRELIABLE = 0.03 * LINK_TRIALS  # failures
@@ -53,14 +48,16 @@ class Reinforcements(NamedTuple):
 def reinforcements(
     problem: Problem, nodes: Array, rng: np.random.Generator, progress: Progress
 ) -> Reinforcements:
-    world, count = problem.world, len(nodes)
-    points, holders = nodes[:, :2], np.arange(count)  # the node that each one is safely tied to
+    network = Network(problem, nodes)
+    world, count, spare = problem.world, len(network), problem.budget - len(nodes)
+    points, holders = network.radios[:, :2], np.arange(count)  # to which each is safely tied
     ends, pockets = [np.empty(0, int)], []
-    links = find_links(world, nodes, working_range(problem, count))
-    for beyond, across in narrow_gaps(world, nodes, links):
+    for beyond, across in network.narrow_gaps:
         progress('reinforcing', 0.0)
         stops = failures_of(world, points, across, rng)
-        for _ in range(min(_MOST_RELAYS, problem.budget - len(points))):
+        for _ in range(
+            min(_MOST_RELAYS, spare - (len(points) - count) if world.radio.multi_hop else 0)
+        ):
             if len(stops) <= _FAILURES_TOLERATED:
                 break
             found = _backup(problem, points, beyond[holders], across, stops, rng)
@@ -72,8 +69,11 @@ def reinforcements(
             stops = failures_of(world, points, across, rng)
         ends.append(across.ravel())
         if len(stops) > _UNRELIABLE:
-            pockets.append(np.flatnonzero(beyond if beyond.mean() < 0.5 else ~beyond))
-    return Reinforcements(points[count:], np.unique(np.concatenate(ends)), pockets)
+            is_pocket = not beyond[0] if network.access_points else beyond.mean() < 0.5
+            pockets.append(network.node[beyond == is_pocket])
+    holding = np.unique(np.concatenate(ends))
+    numbers = np.append(network.node, len(nodes) + np.arange(len(points) - count))[holding]
+    return Reinforcements(points[count:], numbers[numbers >= 0], pockets)
 
 
 def _backup(
@@ -86,7 +86,7 @@ def _backup(
 ) -> tuple[Array, int, Array] | None:
     """The best site for a relay, the node that it is safely tied to, and those over the gap."""
     world, ends = problem.world, np.unique(across)
-    sites = _sites_near(world, points, points[across[0]], rng)
+    sites = _sites_near(world, np.vstack([points, problem.fixed[:, :2]]), points[across[0]], rng)
     blockages = blocking(world, problem.margins.chokepoints, points, sites)
     for low, high in itertools.pairwise((-1, *_BLOCKAGES)):
         some = sites[(low < blockages) & (blockages <= high)]
@@ -107,7 +107,7 @@ def _best_of(
     """The site that mends most of the trials in which the `ends` came to these `stops`."""
     if not len(sites):
         return None
-    site, node = in_sight(world, sites, points, world.comm_range).T
+    site, node = likely_links(world, sites, points, world.comm_range).T
     margins, holder = margins_of(world, sites[site], points[node]), np.full(len(sites), -1)
     for held in (np.isin(node, ends) & (margins >= _NEARLY_ROBUST), margins >= 1):
         holder[site[held]] = node[held]
@@ -140,5 +140,4 @@ def _sites_near(world: World, points: Array, link: Array, rng: np.random.Generat
         link[1] - link[0]
     )  # most at its ends
     sites += rng.normal(0, spread, sites.shape)
-    sites = sites[are_sites(world.floor, sites)]
-    return sites[lengths(sites[:, None], points[None]).min(1) >= world.spacing]
+    return apart_from(sites[are_sites(world.floor, sites)], points, world.spacing)

@@ -6,8 +6,9 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
-from landmark_cover.visibility.network.graph import Graph, cut_nodes
-from landmark_cover.visibility.network.links import confirmed, find_links, lengths
+from landmark_cover.model.radio import confirmed
+from landmark_cover.visibility.network.graph import Graph
+from landmark_cover.visibility.network.links import find_links, lengths
 
 from .placement import RelayPlacer
 
@@ -23,18 +24,18 @@ def add_loop_closers(placer: RelayPlacer, merits: Array, progress: Progress) -> 
     for name, seen in zip(sites.tolist(), np.split(node[order], starts)[1:], strict=True):
         if len(seen) > 1:
             groups.setdefault(tuple(seen.tolist()), []).append(name)
-    links, count = placer.links, placer.count
+    links, count, permanent = placer.links, placer.count, len(placer.world.radio.access_points)
 
     def with_relay(near: tuple[int, ...]) -> Array:
         return np.vstack([links, [(other, count) for other in near]])
 
-    weakness = Graph(count, links).blocks().weakness[1]
+    weakness = Graph(count, links, permanent).blocks().weakness[1]
     queue = [(-weakness, -merits[names].max(), near) for near, names in groups.items()]
     heapq.heapify(queue)  # a gain never grows, so a stale one is an upper bound
     while queue and weakness:
         progress('closing loops', 0.0)
         promised, merit, near = heapq.heappop(queue)
-        gain = weakness - Graph(count + 1, with_relay(near)).blocks().weakness[1]
+        gain = weakness - Graph(count + 1, with_relay(near), permanent).blocks().weakness[1]
         if 0 < gain < -promised:
             heapq.heappush(queue, (-gain, merit, near))
         elif gain > 0 and placer.add_one_of(
@@ -48,7 +49,8 @@ def add_detours(placer: RelayPlacer, progress: Progress) -> Array:
     world, nodes, hopeless = placer.world, placer.nodes, set[int]()
     for _ in range(len(nodes)):  # a chain that brings new cut nodes must not go on for ever
         links = find_links(world, nodes, world.comm_range)
-        if not (cuts := sorted(set(cut_nodes(len(nodes), links)) - hopeless)):
+        graph = Graph(len(nodes), links, len(world.radio.access_points))
+        if not (cuts := sorted(set(graph.cut_nodes().tolist()) - hopeless)):
             break
         hopeless.add(cut := cuts[0])
         clear = lengths(placer.sites, nodes[cut]) >= world.spacing

@@ -8,17 +8,12 @@ from landmark_cover.common.compiler.jit import kernel, wide
 from landmark_cover.common.compiler.threads import Scratch, scratch
 from landmark_cover.common.progress import Progress
 from landmark_cover.model.problem import COLUMNS, World, with_kinds
+from landmark_cover.model.radio import confirmed, is_link
 from landmark_cover.model.spacing import SpatialHash, enter, has_room, spatial_hash
 from landmark_cover.visibility.landmarks.lattice import Landmarks, from_points
-from landmark_cover.visibility.landmarks.views import EXACT, look, pairs_in, views_from
+from landmark_cover.visibility.landmarks.views import EXACT, look
 from landmark_cover.visibility.network.graph import pieces_of, unite
-from landmark_cover.visibility.network.links import (
-    base_links,
-    confirmed,
-    find_links,
-    is_link,
-    lengths,
-)
+from landmark_cover.visibility.network.links import find_links, lengths, likely_links, linked_to
 
 _TOUCHES = 6
 _MOST_MISFITS = 3000  # sites that a search for a robust chain may try in vain; specks spoil most
@@ -30,7 +25,10 @@ class RelayPlacer:
     def __init__(
         self, world: World, nodes: Array, sites: Array, reach: float, joined: int = 0
     ) -> None:
-        """New links will be at most `reach` long. The first `joined` nodes count as one piece."""
+        """`nodes` are a network's radios, of which the first `joined` count as one piece.
+
+        New links will be at most `reach` long.
+        """
         self.world, self.count = world._replace(comm_range=reach).all_round(reach), len(nodes)
         self.marks, order = from_points(sites, world.mesh)
         self.sites = sites[order]
@@ -46,13 +44,13 @@ class RelayPlacer:
 
     def reach_base(self, base: Array, wanted: int = 1) -> None:
         """Put relays in sight of the base station, towards the others, until that many are."""
-        for _ in range(wanted - len(base_links(self.world, self.nodes, base)) if self.count else 0):
+        for _ in range(wanted - len(linked_to(self.world, self.nodes, base)) if self.count else 0):
             nearest = self.nodes[lengths(self.nodes, base).argmin()]
-            sites = base_links(self.world, self.sites, base)
+            sites = linked_to(self.world, self.sites, base)
             alone = ~np.isin(sites, self.sightings()[1])
             for site in sites[np.lexsort((lengths(self.sites[sites], nearest), alone))]:
                 if self._has_room(site):
-                    self._add([site], base_links(self.world, self.nodes, self.sites[site]))
+                    self._add([site], linked_to(self.world, self.nodes, self.sites[site]))
                     break
 
     def add_one_of(self, sites: list[int], neighbours: Array) -> bool:
@@ -98,7 +96,9 @@ class RelayPlacer:
         """Join each piece, smallest first, to the one that the fewest relays reach."""
         touched = self._touched()
         parent, queue = np.empty(len(self.sites), np.int64), np.empty(len(self.sites), np.int64)
-        view = np.empty((len(self.marks.points), 2), np.uint32)
+        words = np.arange(len(self.marks.points))
+        every_site = 2 ** (len(self.sites) - WORD * words).clip(0, WORD) - 1
+        view = np.column_stack([words, every_site]).astype(np.uint32)
         stranded, total = np.zeros(len(self._all), bool), len(np.unique(self.piece))
         while True:
             sizes = np.bincount(self.piece[~stranded[self.piece]], minlength=1)
@@ -162,8 +162,9 @@ class RelayPlacer:
         return node[kept], site[kept]
 
     def _sightings(self, eyes: Array) -> tuple[Array, Array]:
-        """The (eye, site) pairs in sight, which need not link with a margin."""
-        return pairs_in(views_from(self.world, self.marks, eyes))
+        """The (eye, site) pairs that link, if perhaps without a margin."""
+        eye, site = likely_links(self.world, eyes, self.sites, self.world.comm_range, self.marks).T
+        return eye, site
 
     def sightings(self) -> tuple[Array, Array]:
         """Those of all the nodes."""
@@ -203,8 +204,11 @@ def _search(
     blank: Array,
     work: Scratch,
 ) -> tuple[int, int]:
-    """Breadth first over sites from one piece, to a site and another piece's node; else -1."""
-    nodes, tail, misfits = taken.poses, 0, 0
+    """Breadth first over sites from one piece, to a site and another piece's node; else -1.
+
+    Where radio passes walls, `view` is left as it comes, with every site in it.
+    """
+    nodes, tail, misfits, needs_sight = taken.poses, 0, 0, world.radio.wall_loss_db == np.inf
     for head in range(-len(members), len(queue)):
         if head >= tail or (world.link_margin > 0 and misfits > _MOST_MISFITS):
             break
@@ -212,7 +216,10 @@ def _search(
         x, y = nodes[members[min(head, -1)], 0], nodes[members[min(head, -1)], 1]
         if head >= 0:
             x, y = sites[origin, 0], sites[origin, 1]
-        for i in range(look(world, marks, x, y, 0.0, 0, EXACT, view, blank, work)):
+        size = (
+            look(world, marks, x, y, 0.0, 0, EXACT, view, blank, work) if needs_sight else len(view)
+        )
+        for i in range(size):
             word, bits = wide(view[i, 0]), wide(view[i, 1] & unvisited[view[i, 0]])
             while bits:
                 bit, bits = bits & -bits, bits & (bits - 1)
@@ -229,7 +236,7 @@ def _search(
                         ) ** 2 >= world.spacing**2
                         earlier = parent[earlier]
                 if not fits:
-                    misfits += 1
+                    misfits += needs_sight
                     continue
                 unvisited[word] &= ~bit
                 parent[site], queue[tail], tail = origin, site, tail + 1

@@ -10,23 +10,18 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.geometry.chokepoints import DEAD_END
 from landmark_cover.model.parking import ONLY_WITH_ERRORS, blocking
 from landmark_cover.model.problem import NO_SENSOR, Problem
+from landmark_cover.model.radio import confirmed
 from landmark_cover.model.spacing import has_room, spatial_hash
 from landmark_cover.solvers.relays.backup_links import reinforcements
 from landmark_cover.solvers.relays.candidate_sites import relay_sites, sites_along_the_floor
 from landmark_cover.solvers.relays.loops import add_detours, add_loop_closers
 from landmark_cover.solvers.relays.placement import RelayPlacer
 from landmark_cover.visibility.landmarks.counts import SHORT
-from landmark_cover.visibility.network.graph import pieces_of, spanning_forest, unite
-from landmark_cover.visibility.network.links import (
-    confirmed,
-    find_links,
-    is_connected,
-    lengths,
-    survives_loss,
-    working_range,
-)
+from landmark_cover.visibility.network.graph import spanning_forest, unite
+from landmark_cover.visibility.network.links import apart_from, lengths, working_range
+from landmark_cover.visibility.network.network import Network
 
-from .connectivity import tie
+from .connectivity import links_to_base
 from .layout import FREE, PINNED
 from .search import Search
 
@@ -49,9 +44,11 @@ def join(
 
     The first `joined` nodes are taken for one piece: what could be done for their links has been.
     """
+    if not problem.world.radio.multi_hop:
+        return
     attempts, drawn = _attempts(problem), Memo()
     for asked, blockage, density in attempts:
-        if is_connected(asked, search.poses, joined):
+        if Network(asked, search.poses).is_whole(joined):
             break
         sites = _sites(asked, search, blockage, density, drawn)
         reach = working_range(asked, len(search)) if density == 1 else asked.world.comm_range
@@ -59,7 +56,7 @@ def join(
     else:
         _follow_the_floor(problem, search, progress)
     for asked, blockage, density in attempts if problem.margins.survive_loss else ():
-        if survives_loss(asked, search.poses):
+        if Network(asked, search.poses).survives_loss():
             break
         _close_loops(asked, search, _sites(asked, search, blockage, density, Memo()), progress)
 
@@ -84,7 +81,7 @@ def _leave(problem: Problem, search: Search, pockets: list[Array], price: float)
     for pocket in pockets:
         rest = kept.copy()
         rest[pocket] = False
-        if (holds[pocket] == FREE).all() and is_connected(problem, poses[rest]):
+        if (holds[pocket] == FREE).all() and Network(problem, poses[rest]).is_whole():
             search.reset(poses[rest], holds[rest])
             if search.gap - gap <= price * (np.count_nonzero(~rest) + spare):
                 kept = rest
@@ -131,31 +128,36 @@ def _add_relays(
     progress: Progress,
     joined: int = 0,
 ) -> None:
-    placer = RelayPlacer(problem.world, search.poses, sites, reach, joined)
-    if slide_for >= 0 and _slide_to_link(problem, search, placer, slide_for):
-        placer = RelayPlacer(problem.world, search.poses, sites, reach, joined)
-    if problem.base is not None:
-        placer.reach_base(problem.base, 2 if problem.margins.survive_loss else 1)
+    placer = _placer(network := Network(problem, search.poses), sites, reach, joined)
+    if slide_for >= 0 and _slide_to_link(network, search, placer, slide_for):
+        placer = _placer(network := Network(problem, search.poses), sites, reach, joined)
+    if problem.base_to_link is not None:
+        placer.reach_base(problem.base_to_link, 2 if problem.margins.survive_loss else 1)
     bridges = placer.bridges()
     placer.add_bridges(bridges, _merits(search, placer.sites[list(bridges)]))
     placer.add_chains(progress)
-    search.add(facing_anywhere(search, placer.nodes[len(search) :]))
+    search.add(facing_anywhere(search, placer.nodes[len(network) :]))
+
+
+def _placer(network: Network, sites: Array, reach: float, joined: int = 0) -> RelayPlacer:
+    sites = apart_from(sites, network.wired, network.world.spacing)
+    return RelayPlacer(network.world, network.radios, sites, reach, network.radios_before(joined))
 
 
 def _follow_the_floor(problem: Problem, search: Search, progress: Progress) -> None:
-    world, poses = problem.world, search.poses
-    piece = pieces_of(len(poses), find_links(world, poses, working_range(problem, len(poses))))
-    if piece.any() and len(sites := sites_along_the_floor(world, poses, piece)):
+    world, network = problem.world, Network(problem, search.poses)
+    piece = network.piece()
+    if piece.any() and len(sites := sites_along_the_floor(world, network.radios, piece)):
         _add_relays(problem, search, sites, world.comm_range, -1.0, progress)
 
 
 def _close_loops(problem: Problem, search: Search, sites: Array, progress: Progress) -> None:
     reach = working_range(problem, len(search))
-    if problem.base is not None:
+    if problem.base_to_link is not None:
         _add_relays(problem, search, sites, reach, -1.0, progress)
-    placer = RelayPlacer(problem.world, search.poses, sites, reach)
+    placer = _placer(network := Network(problem, search.poses), sites, reach)
     add_loop_closers(placer, _merits(search, placer.sites), progress)
-    search.add(facing_anywhere(search, add_detours(placer, progress)[len(search) :]))
+    search.add(facing_anywhere(search, add_detours(placer, progress)[len(network) :]))
 
 
 def _merits(search: Search, sites: Array) -> Array:
@@ -167,16 +169,17 @@ def link_newcomers(problem: Problem, search: Search, progress: Progress, first: 
     """Add relays for the nodes from `first` on. Those that cannot be linked are taken away."""
     join(problem, search, progress, joined=first)
     poses, holds = search.snapshot()
-    links = find_links(problem.world, poses, working_range(problem, len(poses)))
-    if not (linked := pieces_of(len(poses), links, first) == 0).all():
-        search.reset(poses[linked], holds[linked])
+    network = Network(problem, poses)
+    if len(cut_off := network.node[network.piece(first) > 0]):
+        search.reset(np.delete(poses, cut_off, 0), np.delete(holds, cut_off))
 
 
-def _slide_to_link(problem: Problem, search: Search, placer: RelayPlacer, price: float) -> bool:
+def _slide_to_link(network: Network, search: Search, placer: RelayPlacer, price: float) -> bool:
     """Move sensors to nearby sites that link two pieces and keep the links that they need."""
-    links, piece, poses = placer.links, placer.piece, search.poses
-    forest = spanning_forest(len(search), links, lengths(*poses[links.T]))
-    tied = tie(problem, poses, forest, np.zeros(len(forest)))
+    world, links, piece, poses = network.world, placer.links, placer.piece, network.radios.copy()
+    forest = spanning_forest(len(poses), links, lengths(*poses[links.T]))
+    is_free = np.isin(network.node, np.flatnonzero(search.holds == FREE))
+    is_free[links_to_base(network)[0]] = False
     bridges = placer.bridges()
     sites = np.repeat(np.array(list(bridges), int), [len(near) for near in bridges.values()])
     movers = np.concatenate([sites[:0], *bridges.values()])
@@ -184,33 +187,30 @@ def _slide_to_link(problem: Problem, search: Search, placer: RelayPlacer, price:
     distance = lengths(ends, poses[movers])
     order = np.lexsort((distance, movers))
     nearest = np.arange(len(order)) - np.searchsorted(movers[order], movers[order]) < 3
-    order = order[nearest & (distance[order] < search.size) & (search.holds[movers[order]] == FREE)]
+    order = order[nearest & (distance[order] < search.size) & is_free[movers[order]]]
     order = order[np.argsort(distance[order], kind='stable')]
-    views, taken = (
-        search.views_of(ends[order]),
-        spatial_hash(poses, len(search), search.world.spacing),
-    )
-    settled = np.zeros(len(search) + 1, bool)  # has moved, or holds a new link
-    settled[-1] = True  # the base station
+    views, taken = search.views_of(ends[order]), spatial_hash(poses, len(poses), world.spacing)
+    settled = np.zeros(len(poses), bool)  # has moved, or holds a new link
     for row, trial in enumerate(order):
         mover, near = movers[trial], bridges[sites[trial]]
-        needed = tied.others[tied.starts[mover] : tied.starts[mover + 1]]
+        needed = forest[(forest == mover).any(1)].sum(1) - mover
         gained = near[piece[near] != piece[mover]]
         if (
             settled[mover]
             or not len(gained)
             or not set(needed) <= set(near)
-            or not has_room(taken, mover, ends[trial, 0], ends[trial, 1], search.world.spacing)
-            or lengths(poses[settled[:-1]], ends[trial]).min(initial=np.inf) < search.world.spacing
+            or not has_room(taken, mover, ends[trial, 0], ends[trial, 1], world.spacing)
+            or lengths(poses[settled], ends[trial]).min(initial=np.inf) < world.spacing
         ):
             continue
         kept = np.concatenate([needed, gained])
-        if confirmed(problem.world, poses[kept], ends[[trial] * len(kept)]).all() and search.move(
-            mover, ends[trial], views, row, price
+        if confirmed(world, poses[kept], ends[[trial] * len(kept)]).all() and search.move(
+            network.node[mover], ends[trial], views, row, price
         ):
+            poses[mover] = ends[trial]
             settled[mover] = settled[gained] = True
             unite(piece, np.column_stack([gained, np.full(len(gained), mover)]))
-    return bool(settled[:-1].any())
+    return bool(settled.any())
 
 
 def facing_anywhere(search: Search, points: Array) -> Array:

@@ -5,16 +5,10 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.memo import Memo
 from landmark_cover.model.problem import Problem
-from landmark_cover.visibility.network.graph import Graph, backbone
-from landmark_cover.visibility.network.links import (
-    base_links,
-    confirmed,
-    find_links,
-    in_sight,
-    lengths,
-    margins_of,
-    working_range,
-)
+from landmark_cover.model.radio import confirmed, margins_of
+from landmark_cover.visibility.network.graph import backbone
+from landmark_cover.visibility.network.links import lengths, likely_links
+from landmark_cover.visibility.network.network import Network
 
 from .layout import Layout
 from .move_rules import KeptLinks, kept_links_for
@@ -35,93 +29,88 @@ class StayConnected(Constraint):
 
     def kept_links(self, layout: Layout) -> KeptLinks:
         """A backbone of mostly short links, drawn afresh so that the network can rewire."""
-        links = self._links(layout)[0]
-        return self._tie(
-            layout, lengths(*layout.poses[links.T]) * self.rng.uniform(0.7, 1.3, len(links))
-        )
+        network = self._network(layout)
+        return _tie(network, network.lengths * self.rng.uniform(0.7, 1.3, len(network.links)))
 
     def may_add(self, layout: Layout, poses: Array, offered: Array) -> Array:
-        """Those that link to a node or, if the network must survive a loss, to two."""
-        if not len(layout):
+        """Those that link to a radio or, to survive a loss, to two or to an access point."""
+        network, margins = self._network(layout), self.problem.margins
+        if not len(network):
             return offered
-        margins, reach = self.problem.margins, working_range(self.problem, len(layout))
         world = layout.world._replace(link_margin=float(margins.links))
-        newcomer, node = in_sight(world, poses[offered], layout.poses, reach).T
-        if not margins.any:  # then what is in sight nearly always links, and one try will do
+        newcomer, radio = likely_links(world, poses[offered], network.radios, network.reach).T
+        if not margins.any and world.radio.multi_hop:  # then these nearly always link
             first = np.unique(newcomer, return_index=True)[1]
-            newcomer, node = newcomer[first], node[first]
-        linked = newcomer[confirmed(world, poses[offered[newcomer]], layout.poses[node])]
-        wanted = min(len(layout), 2 if margins.survive_loss else 1)
-        return offered[np.bincount(linked, minlength=len(offered)) >= wanted]
+            newcomer, radio = newcomer[first], radio[first]
+        linked = confirmed(world, poses[offered[newcomer]], network.radios[radio])
+        worth = np.where(radio < network.access_points, 2, 1) * linked
+        wanted = min(len(network), 2 if margins.survive_loss else 1)
+        return offered[np.bincount(newcomer, worth, len(offered)) >= wanted]
 
     def may_remove(self, layout: Layout, losses: Array, among: Array) -> Array:
         """The leaves of the spanning forest that leans least on sensors of little use."""
-        movable, links = among.copy(), self._links(layout)[0]
+        network, movable = self._network(layout), among.copy()
         use = np.where(movable, losses, np.inf)
-        tied = self._tie(layout, -use[links].min(1, initial=np.inf))
-        movable[tied.others[: tied.starts[0]]] = False  # they hold on to the base station
+        of_radios = np.where(network.node < 0, np.inf, use[network.node.clip(0)])
+        tied = _tie(network, -of_radios[network.links].min(1, initial=np.inf))
+        movable[network.node[links_to_base(network)[0]]] = False
         if self.problem.margins.survive_loss:
-            return self._spare(
-                layout, np.flatnonzero(movable)[np.argsort(use[movable], kind='stable')]
-            )
+            candidates = np.flatnonzero(movable)[np.argsort(use[movable], kind='stable')]
+            return _spare(network, candidates, len(layout))
         return (np.diff(tied.starts) <= 1) & movable
 
-    def _spare(self, layout: Layout, candidates: Array) -> Array:
-        """The first few of the candidates without which the network is no weaker."""
-        links, margins = self._links(layout)
-        graphs = [Graph(len(layout), links[margins >= 1]), Graph(len(layout), links)]
-        before = [graph.blocks().weakness for graph in graphs]
-        gone, wanted = np.zeros(len(layout), bool), int(_REMOVALS * len(layout)) + 2
-
-        def is_no_weaker(without: Array) -> bool:
-            return all(
-                graph.blocks(without).weakness <= old
-                for graph, old in zip(graphs, before, strict=True)
-            )
-
-        for node in candidates:
-            alone = np.arange(len(layout)) == node
-            if is_no_weaker(gone | alone) and is_no_weaker(alone):
-                gone |= alone
-                if gone.sum() == wanted:
-                    break
-        return gone
-
-    def _tie(self, layout: Layout, costs: Array) -> KeptLinks:
-        links, margins = self._links(layout)
-        kept = backbone(len(layout), links, margins, costs, self.problem.margins.survive_loss)
-        return tie(self.problem, layout.poses, links[kept], margins[kept])
-
-    def _links(self, layout: Layout) -> tuple[Array, Array]:
-        """The links, and their margins."""
-        poses, reach = layout.poses, working_range(self.problem, len(layout))
-
-        def find() -> tuple[Array, Array]:
-            links = find_links(layout.world, poses, reach)
-            return links, _margins(self.problem, *poses[links.T])
-
-        return self._memo.get('links', poses.tobytes(), find)
+    def _network(self, layout: Layout) -> Network:
+        poses = layout.poses
+        return self._memo.get('network', poses.tobytes(), lambda: Network(self.problem, poses))
 
 
-def tie(problem: Problem, poses: Array, links: Array, margins: Array) -> KeptLinks:
-    """The links that moves must keep: these, and the best one or two to the base station."""
-    if (base := problem.base) is not None:
-        near = base_links(problem.world, poses, base)
-        spare = _margins(problem, poses[near], np.tile(base, (len(near), 1)))
-        best = np.lexsort((lengths(poses[near], base), -spare))[
-            : 2 if problem.margins.survive_loss else 1
-        ]
-        links = np.vstack([links, np.column_stack([near[best], np.full(len(best), -1)])])
-        margins = np.append(margins, spare[best])
+def _spare(network: Network, candidates: Array, nodes: int) -> Array:
+    """The first few of the candidates without which the network is no weaker."""
+    graphs = [network.graph(_margins(network) >= 1), network.graph()]
+    before = [graph.blocks().weakness for graph in graphs]
+    gone, wanted = np.zeros(len(network), bool), int(_REMOVALS * nodes) + 2
+
+    def is_no_weaker(without: Array) -> bool:
+        return all(
+            graph.blocks(without).weakness <= old for graph, old in zip(graphs, before, strict=True)
+        )
+
+    for node in candidates:
+        alone = network.node == node
+        if is_no_weaker(gone | alone) and is_no_weaker(alone):
+            gone |= alone
+            if gone.sum() == wanted:
+                break
+    return np.isin(np.arange(nodes), network.node[gone])
+
+
+def links_to_base(network: Network) -> tuple[Array, Array]:
+    """The one or two radios that must keep their links to the base station, and their margins."""
+    problem, near = network.problem, network.base_links
+    if problem.base_to_link is None:
+        return near, np.empty(0)
+    ends = network.radios[near], np.tile(problem.base_to_link, (len(near), 1))
+    spare = margins_of(problem.world, *ends) if problem.margins.links else np.ones(len(near))
+    best = np.lexsort((lengths(*ends), -spare))[: 2 if problem.margins.survive_loss else 1]
+    return near[best], spare[best]
+
+
+def _tie(network: Network, costs: Array) -> KeptLinks:
+    """The links that moves must keep: a cheap backbone, and those to the base station."""
+    problem, margins, permanent = network.problem, _margins(network), network.access_points
+    survives = problem.margins.survive_loss
+    kept = backbone(len(network), network.links, margins, costs, survives, permanent)
+    near, spare = links_to_base(network)
+    to_base = np.column_stack([network.node[near], np.full(len(near), -1)])
+    links, margins = np.vstack([network.node[network.links[kept]], to_base]), margins[kept]
+    margins = np.append(margins, spare)
     # A hair less than it has, so that rounding cannot pin a node; 0 skips the work altogether.
-    asked = (
-        np.where(margins < 1, margins.clip(2e-6) - 1e-6, 1)
-        if problem.margins.links
-        else 0 * margins
-    )
-    return kept_links_for(len(poses), links, asked, base)
+    asked = np.where(margins < 1, margins.clip(2e-6) - 1e-6, 1) * problem.margins.links
+    base = problem.base_to_link
+    anchors = problem.world.radio.access_points if base is None else base[None]
+    return kept_links_for(len(network) - permanent + len(network.wired), links, asked, anchors)
 
 
-def _margins(problem: Problem, these: Array, those: Array) -> Array:
+def _margins(network: Network) -> Array:
     """Where no margin is asked for, every link has all that it needs."""
-    return margins_of(problem.world, these, those) if problem.margins.links else np.ones(len(these))
+    return network.margins if network.problem.margins.links else np.ones(len(network.links))

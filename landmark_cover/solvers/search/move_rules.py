@@ -11,17 +11,17 @@ from landmark_cover.common.compiler.threads import Scratch
 from landmark_cover.geometry.chokepoints import DEAD_END, Chokepoints
 from landmark_cover.model.parking import blocks
 from landmark_cover.model.problem import World
+from landmark_cover.model.radio import link_margin
 from landmark_cover.model.spacing import SpatialHash, has_room
-from landmark_cover.visibility.network.links import link_margin
 
 
 class KeptLinks(NamedTuple):
     """Points to which each sensor must keep a link."""
 
-    starts: Array  # (sensor + 1,); what comes before the first is tied to the base station
-    others: Array  # a sensor, or -1 for the base station
+    starts: Array  # (sensor + 1,)
+    others: Array  # a sensor or, counting down from -1, an anchor
     margins: Array  # the share of the pose error that each link must go on surviving
-    base: Array  # (2,)
+    anchors: Array  # (n, 2): the access points, or else the base station
 
 
 class MoveRules(NamedTuple):
@@ -35,13 +35,11 @@ class MoveRules(NamedTuple):
 
 
 def no_kept_links(count: int) -> KeptLinks:
-    return KeptLinks(np.zeros(count + 1, np.int64), np.empty(0, np.int64), np.empty(0), np.zeros(2))
+    return kept_links_for(count, np.empty((0, 2)), np.empty(0), np.empty((0, 2)))
 
 
-def kept_links_for(
-    count: int, links: Array, margins: Array, base: Array | None = None
-) -> KeptLinks:
-    """Both ends of each link are tied. An end of -1 is the base station."""
+def kept_links_for(count: int, links: Array, margins: Array, anchors: Array) -> KeptLinks:
+    """Both ends of each link are tied."""
     ends = np.concatenate([links, links[:, ::-1]]).astype(np.int64)
     order = np.argsort(ends[:, 0], kind='stable')
     ends = ends[order]
@@ -49,7 +47,7 @@ def kept_links_for(
         np.searchsorted(ends[:, 0], np.arange(count + 1)),
         ends[:, 1].copy(),
         np.tile(margins, 2)[order],
-        np.zeros(2) if base is None else base,
+        anchors,
     )
 
 
@@ -67,11 +65,8 @@ def violation_at(
     for i in (
         range(kept_links.starts[sensor], kept_links.starts[sensor + 1]) if sensor >= 0 else range(0)
     ):
-        other = (
-            rules.taken.poses[kept_links.others[i]]
-            if kept_links.others[i] >= 0
-            else kept_links.base
-        )
+        end = kept_links.others[i]
+        other = rules.taken.poses[end] if end >= 0 else kept_links.anchors[-1 - end]
         least = kept_links.margins[i]
         margin = link_margin(world, x, y, other[0], other[1], least, least, work)
         if margin < least:

@@ -13,10 +13,10 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import double, inner, kernel
 from landmark_cover.common.compiler.threads import Scratch
-from landmark_cover.geometry.floor import is_site
 from landmark_cover.geometry.mesh import locate
 from landmark_cover.geometry.sight import TURN, cast
 from landmark_cover.model.problem import COLUMNS, KIND, World
+from landmark_cover.model.radio import may_stand
 from landmark_cover.model.spacing import enter
 from landmark_cover.visibility.landmarks.counts import (
     JUST_ENOUGH,
@@ -202,7 +202,7 @@ def propose(
             if draws:
                 nx, ny, nyaw = _facing_gap(world, counts, walks.subjects[walk], kind, work)
             new, wedges, new_violation = -np.inf, 0, np.inf
-            if is_site(world.floor, nx, ny, work):
+            if may_stand(world, nx, ny, work):
                 new_violation = violation_at(world, rules, sensor, nx, ny, may_block, work)
             if new_violation < np.inf:
                 new, wedges = _gain_at(

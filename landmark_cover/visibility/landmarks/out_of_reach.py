@@ -11,11 +11,11 @@ from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.floor import is_site
 from landmark_cover.geometry.mesh import centroids, scatter
 from landmark_cover.maps.zones import Zone
 from landmark_cover.model.places import Places
 from landmark_cover.model.problem import Problem, World
+from landmark_cover.model.radio import may_stand
 
 from .lattice import lay_landmarks, new_lattice, sample_of
 from .random_sites import MODULUS, beyond, look_around, site_that_sees
@@ -145,7 +145,7 @@ def _search_all(
 def _find_sites(
     world: World, blind: float, x: float, y: float, need: int, chosen: Array, work: Scratch
 ) -> int:
-    on_floor = blind == 0 and is_site(world.floor, x, y, work)
+    on_floor = blind == 0 and may_stand(world, x, y, work)
     if on_floor and need == 1:
         return COVERABLE
     wedges = look_around(world, x, y, world.reach, work)

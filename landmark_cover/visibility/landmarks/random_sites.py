@@ -5,10 +5,10 @@ import math
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner
 from landmark_cover.common.compiler.threads import Scratch
-from landmark_cover.geometry.floor import is_site
 from landmark_cover.geometry.mesh import locate, owner
 from landmark_cover.geometry.sight import TURN, cast, edge_from
 from landmark_cover.model.problem import World
+from landmark_cover.model.radio import may_stand
 
 MODULUS = 2**31 - 1  # seeds are from 1 to MODULUS - 1
 
@@ -63,7 +63,7 @@ def site_that_sees(
         sx, sy = _point_in_wedge(
             world.mesh.xy, x, y, reach, blind, int(uniform(work) * wedges), around
         )
-        if is_site(world.floor, sx, sy, work):
+        if may_stand(world, sx, sy, work):
             return sx, sy
     return math.nan, math.nan
 

@@ -5,47 +5,28 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import Progress
 from landmark_cover.model.pose_errors import with_pose_errors
-from landmark_cover.model.problem import COLUMNS, Problem, World, with_kinds
+from landmark_cover.model.problem import COLUMNS, World, with_kinds
+from landmark_cover.model.radio import confirmed
 
-from .graph import backbone, pieces_of
-from .links import base_links, confirmed, is_connected, lengths, margins_of
+from .links import linked_to
+from .network import Network
 
 LINK_TRIALS = 600  # of the links across one gap
 
-_LINKS_STUDIED = 12  # across one gap
-
 
 def whole_in_trials(
-    problem: Problem,
-    nodes: Array,
-    tree: Array,
-    trials: int,
-    rng: np.random.Generator,
-    progress: Progress,
+    network: Network, trials: int, rng: np.random.Generator, progress: Progress
 ) -> Array:
-    """For each trial, whether the nodes are one network. Links of `tree` are tried first."""
-    world, whole = problem.world, np.zeros(trials, bool)
-    for trial, moved in enumerate(with_pose_errors(world, nodes, trials, rng)):
+    """For each trial, whether the network is whole. The links of its tree are tried first."""
+    problem, world, tree = network.problem, network.world, network.links[network.tree]
+    whole = np.ones(trials, bool)
+    for trial, moved in enumerate(with_pose_errors(world, network.radios, trials, rng)):
         progress('testing links', trial / trials)
-        holds = len(tree) == len(nodes) - 1 and bool(confirmed(world, *moved[tree.T]).all())
-        if holds and problem.base is not None:
-            holds = len(base_links(world, moved, problem.base)) > 0
-        whole[trial] = holds or is_connected(problem, moved)
+        holds = len(tree) == len(network) - 1 and bool(confirmed(world, *moved[tree.T]).all())
+        if holds and problem.base_to_link is not None:
+            holds = len(linked_to(world, moved, problem.base_to_link)) > 0
+        whole[trial] = holds or Network(problem, moved[network.access_points :]).is_whole()
     return whole
-
-
-def narrow_gaps(world: World, nodes: Array, links: Array) -> list[tuple[Array, Array]]:
-    """For each fragile link that the network needs: the nodes beyond it, and the links across."""
-    count, gaps = len(nodes), []
-    margins = margins_of(world, *nodes[links.T])
-    tree = backbone(count, links, margins, lengths(*nodes[links.T]), survive_loss=False)
-    for fragile in tree[margins[tree] < 1][::-1]:
-        piece = pieces_of(count, links[tree[tree != fragile]])
-        beyond = piece == piece[links[fragile, 0]]
-        across = np.flatnonzero(beyond[links[:, 0]] != beyond[links[:, 1]])
-        best_first = across[np.argsort(-margins[across], kind='stable')]
-        gaps.append((beyond, links[best_first[:_LINKS_STUDIED]]))
-    return gaps
 
 
 def chance_of_a_split(world: World, nodes: Array, across: Array, rng: np.random.Generator) -> float:

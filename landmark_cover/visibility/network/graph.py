@@ -52,7 +52,9 @@ class Blocks(NamedTuple):
 class Graph:
     """Links in the form that a search takes. Earlier links are preferred to later ones."""
 
-    def __init__(self, count: int, links: Array) -> None:
+    def __init__(self, count: int, links: Array, permanent: int = 0) -> None:
+        """The first `permanent` nodes are never lost."""
+        self._permanent = permanent
         ends = np.asarray(links, np.int64).reshape(-1)
         self._ends, self._slots = ends, np.argsort(ends, kind='stable')
         self._starts = np.searchsorted(ends[self._slots], np.arange(count + 1))
@@ -63,16 +65,13 @@ class Graph:
         splits, needed = np.zeros(count, np.int64), np.zeros(len(self._ends) // 2, bool)
         gone = np.zeros(count, bool) if gone is None else gone
         notes = np.full((count, _COLUMNS), -1)
-        return Blocks(
-            _search(self._ends, self._slots, self._starts, gone, notes, splits, needed),
-            splits,
-            needed,
-        )
+        pieces = _search(self._ends, self._slots, self._starts, gone, notes, splits, needed)
+        splits[: self._permanent] = 0
+        return Blocks(pieces, splits, needed)
 
-
-def cut_nodes(count: int, links: Array) -> list[int]:
-    """The nodes whose loss would split their piece."""
-    return np.flatnonzero(Graph(count, links).blocks().splits).tolist()
+    def cut_nodes(self) -> Array:
+        """The nodes whose loss would split their piece."""
+        return np.flatnonzero(self.blocks().splits)
 
 
 @kernel
@@ -135,7 +134,9 @@ def _unite(piece: Array, links: Array, joined: Array) -> None:
         piece[node] = _root(piece, node)
 
 
-def backbone(count: int, links: Array, margins: Array, costs: Array, survive_loss: bool) -> Array:
+def backbone(
+    count: int, links: Array, margins: Array, costs: Array, survive_loss: bool, permanent: int = 0
+) -> Array:
     """The numbers of links that keep the same pieces and, for `survive_loss`, the same cut nodes.
 
     Links with the most margin come first, and among them the cheapest.
@@ -145,7 +146,7 @@ def backbone(count: int, links: Array, margins: Array, costs: Array, survive_los
     if not survive_loss:
         return forest
     robust = order[margins[order] >= 1]
-    blocks = Graph(count, links[robust]).blocks()
+    blocks = Graph(count, links[robust], permanent).blocks()
     kept = robust[blocks.needed]
     if blocks.weakness == (1, 0) or len(robust) == len(links):
         return kept

@@ -11,8 +11,8 @@ from landmark_cover.common.progress import quiet
 from landmark_cover.solvers.relays.candidate_sites import relay_sites
 from landmark_cover.solvers.relays.placement import RelayPlacer
 from landmark_cover.visibility.network import links as link_module
-from landmark_cover.visibility.network.graph import cut_nodes
-from landmark_cover.visibility.network.links import all_links, find_links
+from landmark_cover.visibility.network.graph import Graph
+from landmark_cover.visibility.network.links import find_links, listing_range
 
 
 @pytest.mark.parametrize('seed', range(12))
@@ -25,11 +25,11 @@ def test_links_and_cut_nodes_match_their_twins(seed):
         for a, b in itertools.combinations(range(count), 2)
         if naive.sees(polygon, np.append(nodes[a], 0), nodes[b : b + 1], 4)[0]
     }
-    links = all_links(world, local)
+    links = find_links(world, local, world.comm_range)
     assert sorted(map(tuple, links)) == sorted(expected)
     pieces = naive.pieces(count, expected)
     assert naive.pieces(count, find_links(world, local, 1.0)) == pieces
-    assert cut_nodes(count, links) == [
+    assert Graph(count, links).cut_nodes().tolist() == [
         node
         for node in range(count)
         if naive.pieces(count, [link for link in expected if node not in link]) > pieces + 1
@@ -39,7 +39,8 @@ def test_links_and_cut_nodes_match_their_twins(seed):
 def test_a_thicket_of_links_is_thinned_but_stays_whole(monkeypatch):
     monkeypatch.setattr(link_module, 'MOST_LINKS', 300)
     nodes = np.vstack([naive.points_in(shapely.box(1, 1, 5, 5), 80), [(90, 3)]])
-    links = all_links(scene_of(shapely.box(0, 0, 100, 6)).problem.world, nodes)
+    world = scene_of(shapely.box(0, 0, 100, 6)).problem.world
+    links = find_links(world, nodes, listing_range(world, nodes))
     assert len(links) < 400
     assert naive.pieces(len(nodes), links) == 1
 

@@ -9,14 +9,15 @@ from samples import HALL, awkward, scene_of, two_rooms
 from landmark_cover import Inputs, Settings, plan
 from landmark_cover.common.progress import quiet
 from landmark_cover.model.pose_errors import with_pose_errors
+from landmark_cover.model.radio import margins_of
 from landmark_cover.solvers.relays.backup_links import reinforcements
 from landmark_cover.solvers.relays.candidate_sites import sites_along_the_floor
 from landmark_cover.solvers.relays.placement import RelayPlacer
 from landmark_cover.solvers.search.add_relays import reinforce
 from landmark_cover.solvers.search.landmark_sampler import LandmarkSampler
 from landmark_cover.solvers.search.search import Search
-from landmark_cover.visibility.network.graph import Graph, backbone, cut_nodes
-from landmark_cover.visibility.network.links import is_connected, margins_of
+from landmark_cover.visibility.network.graph import Graph, backbone
+from landmark_cover.visibility.network.network import Network
 
 
 @pytest.mark.parametrize('seed', range(12))
@@ -50,7 +51,7 @@ def test_a_backbone_has_few_links_and_the_same_weak_points(seed):
     for least in (0, 1):
         whole, few = links[margins >= least], links[kept][margins[kept] >= least]
         assert naive.pieces(count, few) == naive.pieces(count, whole)
-        assert cut_nodes(count, few) == cut_nodes(count, whole)
+        assert np.array_equal(Graph(count, few).cut_nodes(), Graph(count, whole).cut_nodes())
     assert len(kept) <= 2 * count
     gone = np.arange(count) == seed % count
     rest = links[~gone[links].any(1)]
@@ -63,7 +64,10 @@ def test_a_gap_too_narrow_for_a_sound_link_gets_several():
 
     def whole(poses):
         return np.mean(
-            [is_connected(problem, at) for at in with_pose_errors(problem.world, poses, 300, rng)]
+            [
+                Network(problem, at).is_whole()
+                for at in with_pose_errors(problem.world, poses, 300, rng)
+            ]
         )
 
     relays, ends, _ = reinforcements(problem, nodes, rng, quiet)
@@ -82,7 +86,7 @@ def test_a_pocket_that_no_relay_secures_is_left_if_that_is_cheap(price, stays):
     search.add(np.array([(2, 1, 0), (4, 2, 0), (9, 2, 0.0)]))
     reinforce(problem, search, quiet, price)
     assert (search.poses[:, 0] > 8).any() == stays
-    assert is_connected(problem, search.poses)
+    assert Network(problem, search.poses).is_whole()
 
 
 def winding_passage(width):
@@ -100,7 +104,7 @@ def test_the_way_along_the_floor_has_sites_for_a_chain_of_relays(radius, width):
     )
     placer = RelayPlacer(world, nodes, sites_along_the_floor(world, nodes, np.arange(2)), 5.0)
     placer.add_chains(quiet)
-    assert is_connected(scene.problem, placer.nodes)
+    assert Network(scene.problem, placer.nodes).is_whole()
 
 
 @pytest.mark.parametrize('pose_error', [0, 0.25])
