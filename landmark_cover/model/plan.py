@@ -8,6 +8,7 @@ import itertools
 import json
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,17 +17,21 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.files import write_atomically
+from landmark_cover.common.records import as_plain, fields_of, from_plain
 from landmark_cover.common.text_files import about, parse_json, read_text
 from landmark_cover.errors import InputError
 from landmark_cover.maps.sensors.sensor_types import SensorType
-from landmark_cover.settings import Settings, specs
+from landmark_cover.settings import Point, Settings, specs
 from landmark_cover.settings.advice import Advice, advice_in
 
 from .plan_parts import (
+    AccessLink,
+    AccessPoint,
     BillRow,
     BlindSpot,
     Changes,
     Field,
+    Mount,
     Optics,
     PlaceCoverage,
     Pose,
@@ -90,7 +95,7 @@ class Plan:
     bill: tuple[BillRow, ...] = ()  # for the sensors that are not fixed
     lower_bound: int | None = None  # no plan can do with fewer sensors
     zone_shapes: tuple[ZoneShape, ...] = ()
-    hot_spots: tuple[tuple[float, float], ...] = ()
+    hot_spots: tuple[Point, ...] = ()
     hot_spot_radii: tuple[float, ...] = ()  # one for each; by default, that of the settings
     drawn_zones: tuple[ZoneShape, ...] = ()  # those drawn by hand, which `previous` brings back
     places: tuple[PlaceCoverage, ...] = ()
@@ -104,21 +109,29 @@ class Plan:
     budget_spent: bool = False  # whether it uses all the robots or sensors that it may
     routes: tuple[Route, ...] = ()  # of a patrol, whose robots start at the last `sensors`
     revisit: float | None = None  # its longest round, in seconds
+    mounts: tuple[Mount, ...] = ()  # one for each fixed sensor
+    link_walls: tuple[int, ...] = ()  # how many walls each link goes through; by default none
+    base_link_walls: tuple[int, ...] = ()  # likewise
+    access_points: tuple[AccessPoint, ...] = ()
+    access_links: tuple[AccessLink, ...] = ()  # the best link of each node that has any
+    next_access_point: Point | None = None  # where one more would help most
     # No part of the plan: whoever draws it leaves the drawing here, for `picture`.
     drawing: Drawing | None = dataclasses.field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        count = len(self.sensors)
-        if len(self.optics) != count:
-            optics = (*self.optics, *[_usual_optics(self.settings)] * count)
-            object.__setattr__(self, 'optics', optics[:count])
-        if len(self.ids) != (nodes := count + len(self.relays)):
-            first = max(self.ids, default=-1) + 1
-            object.__setattr__(self, 'ids', (*self.ids, *range(first, first + nodes))[:nodes])
-        if len(self.hot_spot_radii) != (spots := len(self.hot_spots)):
-            radius = self.settings.get('hot_spot_radius', Settings.hot_spot_radius)
-            radii = (*self.hot_spot_radii, *[radius] * spots)
-            object.__setattr__(self, 'hot_spot_radii', radii[:spots])
+        """Where a field has one value for each of something, those that are missing are usual."""
+        first, nodes = max(self.ids, default=-1) + 1, len(self.sensors) + len(self.relays)
+        radius = self.settings.get('hot_spot_radius', Settings.hot_spot_radius)
+        usual: dict[str, Sequence[Any]] = {
+            'optics': [_usual_optics(self.settings)] * len(self.sensors),
+            'mounts': [Mount()] * min(self.fixed, len(self.sensors)),
+            'ids': range(first, first + nodes),
+            'hot_spot_radii': [radius] * len(self.hot_spots),
+            'link_walls': [0] * len(self.links),
+            'base_link_walls': [0] * len(self.base_links),
+        }
+        for name, values in usual.items():
+            object.__setattr__(self, name, (*getattr(self, name), *values)[: len(values)])
 
     @property
     def met(self) -> bool:
@@ -145,12 +158,9 @@ class Plan:
 
     def to_json(self) -> str:
         """Strict JSON, a key to a line. An unlimited setting is the string "inf"."""
-        data = {'format': FORMAT, **{name: getattr(self, name) for name in _saved()}}
-        for name in ('sensors', 'relays', *_RECORDS):
-            data[name] = [item._asdict() for item in data[name]]
+        data = {'format': FORMAT, **{name: as_plain(getattr(self, name)) for name in _saved()}}
         for node, number in zip(data['sensors'] + data['relays'], self.ids, strict=True):
             node['id'] = number
-        data['changes'] = self.changes and self.changes._asdict()
         usual = _usual_optics(self.settings)._asdict()
         for sensor, optics in zip(data['sensors'], self.optics, strict=True):
             own = {
@@ -158,67 +168,40 @@ class Plan:
                 for k, v in optics._asdict().items()
                 if v != usual[k] or (optics.type and v != '')
             }
-            sensor.update(_strict(own))
-        data['sensor_types'] = [_strict(dataclasses.asdict(one)) for one in self.sensor_types]
+            sensor.update(as_plain(own))
+        for sensor, mount in zip(data['sensors'], self.mounts, strict=False):
+            sensor.update(mount.given)
         data['advice'] = [
             {'warning': number, 'setting': line.setting, 'value': line.value}
             for number, line in enumerate(self.warnings)
             if isinstance(line, Advice)
         ]
-        data['field'] = self.field and self.field._asdict()
-        data['settings'] = _strict(self.settings)
         lines = (f' "{name}": {json.dumps(value, allow_nan=False)}' for name, value in data.items())
         return '{\n' + ',\n'.join(lines) + '\n}\n'
 
     @classmethod
     def from_json(cls, text: str) -> Plan:
         data = _document(text)
-        known: dict[str, Any] = {name: _frozen(data[name]) for name in _saved() if name in data}
         try:
-            known['sensors'], known['relays'] = _poses(data, 'sensors'), _poses(data, 'relays')
-            for name, record in _RECORDS.items():
-                known[name] = tuple(record(**item) for item in data.get(name, ()))
-            known['routes'] = tuple(map(_route, known['routes']))
-            known['ids'] = _ids([*data['sensors'], *data.get('relays', ())])
-            if changes := data.get('changes'):
-                known['changes'] = Changes(**{key: tuple(ids) for key, ids in changes.items()})
-            known['warnings'] = _warnings(known.get('warnings', ()), data.get('advice'))
-            known['field'] = _field(data.get('field'))
-            known['hot_spots'] = tuple((float(x), float(y)) for x, y in data.get('hot_spots', ()))
-            known['settings'] = {
-                name: math.inf if value == 'inf' else _frozen(value)
-                for name, value in data.get('settings', {}).items()
-            }
-            usual = _usual_optics(known['settings'])
-            known['optics'] = tuple(_own_optics(sensor, usual) for sensor in data['sensors'])
-            known['sensor_types'] = tuple(SensorType(**one) for one in data.get('sensor_types', ()))
-            return _checked(cls(**known))
-        except (TypeError, ValueError, AttributeError) as error:
+            sensors, relays = _poses(data, 'sensors'), _poses(data, 'relays')
+            plain = {name: data[name] for name in _saved() if name in data}
+            plan = from_plain(cls, {**plain, 'sensors': [], 'relays': []}, 'the plan')
+            usual, listed = _usual_optics(plan.settings), data['sensors']
+            whole = dataclasses.replace(
+                plan,
+                sensors=sensors,
+                relays=relays,
+                optics=tuple(_own_optics(sensor, usual) for sensor in listed),
+                mounts=tuple(from_plain(Mount, one, 'a sensor') for one in listed[: plan.fixed]),
+                ids=_ids([*listed, *data.get('relays', ())]),
+                warnings=_warnings(plan.warnings, data.get('advice')),
+            )
+            return _checked(whole)
+        except (TypeError, ValueError, AttributeError, OverflowError) as error:
             raise InputError(f'not a whole plan ({error}); plan again to rewrite it') from None
 
     def save(self, path: str | Path) -> None:
         write_atomically(path, self.to_json().encode())
-
-
-_OPTIONAL: dict[str, type] = {
-    'area_coverage': float,
-    'field': Field,
-    'lower_bound': int,
-    'blind_radius': float,
-    'changes': Changes,
-    'fresh_count': int,
-    'floor_z': float,
-    'revisit': float,
-}
-_RECORDS: dict[str, Any] = {
-    'zones': ZoneCoverage,
-    'zone_shapes': ZoneShape,
-    'drawn_zones': ZoneShape,
-    'places': PlaceCoverage,
-    'blind_spots': BlindSpot,
-    'bill': BillRow,
-    'routes': Route,
-}
 
 
 def load_plan(path: str | Path) -> Plan:
@@ -227,36 +210,31 @@ def load_plan(path: str | Path) -> Plan:
 
 
 def _saved() -> list[str]:
-    return [
-        entry.name
-        for entry in dataclasses.fields(Plan)
-        if entry.name not in ('drawing', 'optics', 'ids')
-    ]
+    """The fields that have a key of their own. The others are saved with each node, or not."""
+    return [name for name in fields_of(Plan) if name not in ('drawing', 'optics', 'mounts', 'ids')]
 
 
 def _checked(plan: Plan) -> Plan:
-    """The plan, if each field has the type that a saved one has."""
-    model = Plan(status='met', coverage=0.0, sensors=())
-    for name in _saved():
-        value, kind = getattr(plan, name), _OPTIONAL.get(name) or type(getattr(model, name))
-        if value is None and name in _OPTIONAL:
-            continue
-        if not isinstance(value, (int, float) if kind is float else kind):
-            raise TypeError(f'{name} is {value!r:.40}')
     if plan.status not in ('met', 'partial') or not 0 <= plan.coverage <= 1:
         raise ValueError(f'status is {plan.status!r:.20} and coverage is {plan.coverage}')
     nodes, links = range(len(plan.nodes)), plan.links
     if plan.field:
         links += (*plan.field.fragile_links, *((node, node) for node in plan.field.blocking))
-    if not all(a in nodes and b in nodes for a, b in links):
+        shares = plan.field.coverage, plan.field.worst, plan.field.met, plan.field.whole
+        if not all(0 <= share <= 1 for share in shares):
+            raise ValueError('a share in field is not from 0 to 1')
+    points = range(len(plan.access_points))
+    to_points = (one.node in nodes and one.access_point in points for one in plan.access_links)
+    if not all(a in nodes and b in nodes for a, b in links) or not all(to_points):
         raise ValueError('a link names a node that is not there')
     sizes = (*plan.hot_spot_radii, *(spot.radius for spot in plan.blind_spots))
     if not all(0 < size < math.inf for size in sizes):
         raise ValueError('a radius is not above 0')
     if not all(0 <= place.coverage <= 1 and 0 <= place.min_coverage <= 1 for place in plan.places):
         raise ValueError('a share in places is not from 0 to 1')
-    if not all(type(one) is int for ids in (plan.pinned, *(plan.changes or ())) for one in ids):
-        raise ValueError('an id is not a whole number')
+    for path, robots, *_ in plan.routes:
+        if len(path) < 2 or path[0] != path[-1] or not np.isfinite(path).all() or robots < 1:
+            raise ValueError('a route needs a path that ends where it starts, and a robot')
     return plan
 
 
@@ -272,13 +250,8 @@ def _ids(nodes: list[dict[str, Any]]) -> tuple[int, ...]:
     return tuple(ids)
 
 
-def _strict(values: dict[str, Any]) -> dict[str, Any]:
-    return {name: 'inf' if value == math.inf else value for name, value in values.items()}
-
-
 def _usual_optics(settings: dict[str, Any]) -> Optics:
-    table = specs(Settings)
-    return Optics(*(settings.get(name, table[name].default) for name in _NUMBERS))
+    return Optics(*(settings.get(name, getattr(Settings, name)) for name in _NUMBERS))
 
 
 def _own_optics(sensor: dict[str, Any], usual: Optics) -> Optics:
@@ -292,8 +265,6 @@ def _own_optics(sensor: dict[str, Any], usual: Optics) -> Optics:
 
 def _warnings(lines: tuple[str, ...], saved: list[dict[str, Any]] | None) -> tuple[str, ...]:
     """With their advice, but for any that this version cannot follow."""
-    if not isinstance(lines, tuple):
-        raise TypeError(f'warnings is {lines!r:.40}')
     if saved is None:
         found = {number: _OLD_ADVICE.search(line) for number, line in enumerate(lines)}
         advised = {n: (m[1] or m[2], m[3] or True) for n, m in found.items() if m}
@@ -305,27 +276,6 @@ def _warnings(lines: tuple[str, ...], saved: list[dict[str, Any]] | None) -> tup
             name, value = advised[number]
             warnings[number] = Advice(line, name, specs(Settings)[name].read(name, value))
     return tuple(warnings)
-
-
-def _field(data: dict[str, Any] | None) -> Field | None:
-    if data is None:
-        return None
-    field = Field(**{name: _frozen(data[name]) for name in Field._fields if name in data})
-    if not all(0 <= share <= 1 for share in (field.coverage, field.worst, field.met, field.whole)):
-        raise ValueError('a share in field is not from 0 to 1')
-    return field
-
-
-def _route(route: Route) -> Route:
-    path = tuple((float(x), float(y)) for x, y in route.path)
-    is_closed = len(path) > 1 and path[0] == path[-1] and np.isfinite(path).all()
-    if not is_closed or type(route.robots) is not int or route.robots < 1:
-        raise ValueError('a route needs a path that ends where it starts, and a robot')
-    return Route(path, route.robots, float(route.metres), float(route.seconds))
-
-
-def _frozen(value: Any) -> Any:
-    return tuple(_frozen(item) for item in value) if isinstance(value, list) else value
 
 
 def _document(text: str) -> dict[str, Any]:

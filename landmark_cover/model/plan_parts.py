@@ -1,6 +1,8 @@
 """The records of which a plan is made."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from landmark_cover.settings import Point
 
 
 class Pose(NamedTuple):
@@ -87,6 +89,34 @@ class Optics(NamedTuple):
     name: str = ''
 
 
+class Mount(NamedTuple):
+    """How a fixed sensor is installed. Without a height, it sees as on the flat map."""
+
+    height: float | None = None
+    tilt_deg: float | None = None  # down from level
+    vertical_fov_deg: float | None = None
+    wired: bool = False  # it needs no link, and gives none
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """Those of its fields that say anything."""
+        return {k: v for k, v in self._asdict().items() if v is not self._field_defaults[k]}
+
+
+class AccessPoint(NamedTuple):
+    x: float
+    y: float
+    name: str = ''
+
+
+class AccessLink(NamedTuple):
+    """A link from a node to an access point, both by their numbers."""
+
+    node: int
+    access_point: int
+    walls: int = 0
+
+
 class BillRow(NamedTuple):
     type: str
     count: int  # type: ignore[assignment]  # it hides tuple.count, which nobody needs here
@@ -96,7 +126,7 @@ class BillRow(NamedTuple):
 class Route(NamedTuple):
     """A loop of a patrol."""
 
-    path: tuple[tuple[float, float], ...]  # it ends where it starts
+    path: tuple[Point, ...]  # it ends where it starts
     robots: int = 1  # that share it, evenly spaced
     metres: float = 0.0
     seconds: float = 0.0  # for one robot to drive it, if it never has to wait

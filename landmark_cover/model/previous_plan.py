@@ -1,11 +1,14 @@
 """Brings an earlier plan into the frame of today's map, or says why it does not belong there."""
 
 import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import shapely
 
-from landmark_cover.common.arrays import Array
+from landmark_cover.common.records import replaced
 from landmark_cover.errors import InputError, UnrelatedPlanError
 from landmark_cover.geometry.mesh import locate_all
 from landmark_cover.geometry.sight import free_runs
@@ -14,9 +17,10 @@ from landmark_cover.maps.crs import Coordinates
 from landmark_cover.maps.frame import Projection
 from landmark_cover.maps.region import Region
 from landmark_cover.maps.zones import Zone
+from landmark_cover.settings import Point
 
 from .plan import Plan
-from .plan_parts import BlindSpot, Pose, ZoneShape
+from .plan_parts import AccessPoint, BlindSpot, Pose, ZoneShape
 
 _MEND = 'give the map that it was made for, or clear previous to plan afresh'
 _FEW = 4  # nodes or links; so few may all have been spoilt by one change to the same site
@@ -53,32 +57,24 @@ def in_frame_of(region: Region, plan: Plan, notes: list[str]) -> Plan:
     notes.append("the previous plan was converted to this map's projection")
     move = alignment.checked(move)
 
-    def points(given: object) -> list[list[float]]:
-        xy = np.array(given, float)
-        return move(xy[:, :2]).tolist() if len(xy) else []
+    def point(given: Sequence[Any]) -> Point:
+        x, y = move(np.array([given[:2]], float))[0].tolist()
+        return x, y
 
-    def shape(zone: Zone) -> ZoneShape:
-        return shape_of(dataclasses.replace(zone, geometry=shapely.transform(zone.geometry, move)))
+    def pose(given: Pose) -> Pose:
+        x, y = point(given)
+        ahead = point((given.x + math.cos(given.yaw), given.y + math.sin(given.yaw)))
+        return Pose(x, y, math.atan2(ahead[1] - y, ahead[0] - x))
 
-    poses = tuple(Pose(*pose) for pose in _moved_poses(plan.nodes, move).tolist())
-    spots = zip(points(plan.blind_spots), plan.blind_spots, strict=True)
-    return dataclasses.replace(
-        plan,
-        sensors=poses[: len(plan.sensors)],
-        relays=poses[len(plan.sensors) :],
-        hot_spots=tuple((x, y) for x, y in points(plan.hot_spots)),
-        blind_spots=tuple(BlindSpot(x, y, spot.radius) for (x, y), spot in spots),
-        drawn_zones=tuple(shape(zone_of(zone)) for zone in plan.drawn_zones),
-    )
+    def placed(record: Any) -> Any:
+        return type(record)(*point(record), *record[2:])
 
+    def shape(given: ZoneShape) -> ZoneShape:
+        moved = shapely.transform(zone_of(given).geometry, move)
+        return given._replace(wkt=shapely.to_wkt(moved, -1))
 
-def _moved_poses(poses: Array, move: alignment.Move) -> Array:
-    if not len(poses):
-        return poses
-    ahead = poses[:, :2] + np.column_stack([np.cos(poses[:, 2]), np.sin(poses[:, 2])])
-    points = move(poses[:, :2])
-    dx, dy = (move(ahead) - points).T
-    return np.column_stack([points, np.arctan2(dy, dx)])
+    moves = {Point: point, Pose: pose, BlindSpot: placed, AccessPoint: placed, ZoneShape: shape}
+    return replaced(Plan, plan, moves)
 
 
 def check_same_site(region: Region, plan: Plan) -> None:
@@ -92,7 +88,8 @@ def check_same_site(region: Region, plan: Plan) -> None:
         len(robots) >= _FEW or not is_similar
     ):
         cause = f"{len(robots) - robots.sum()} of its {len(robots)} goals are off this map's floor"
-    links, meshes = np.array(plan.links, int).reshape(-1, 2), (region.mesh, region.sight_mesh)
+    in_sight = [link for link, walls in zip(plan.links, plan.link_walls, strict=True) if not walls]
+    links, meshes = np.array(in_sight, int).reshape(-1, 2), (region.mesh, region.sight_mesh)
     starts, ends = nodes[links[inside[links].all(1)].T, :2]
     clear = np.any([free_runs(mesh, starts, ends - starts) >= 1 for mesh in meshes], axis=0)
     is_comparable = region.heights is not None or not plan.area_seen_over
