@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from landmark_cover.maps.zones import Zone
     from landmark_cover.model.inputs import Inputs
     from landmark_cover.model.plan import Plan, load_plan
-    from landmark_cover.model.plan_parts import Optics, Pose
+    from landmark_cover.model.plan_parts import AccessPoint, Optics, Pose
     from landmark_cover.model.scene import Scene
     from landmark_cover.output.drawing.shapes import draw
     from landmark_cover.output.geojson import to_geojson
@@ -39,6 +39,7 @@ if TYPE_CHECKING:
 
 __version__ = '0.1.0'
 __all__ = [
+    'AccessPoint',
     'Cancelled',
     'Cloud',
     'Grid',
@@ -68,6 +69,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    'AccessPoint': 'model.plan_parts',
     'Cancelled': 'errors',
     'Cloud': 'maps.formats.point_cloud',
     'Grid': 'maps.grid',

@@ -48,6 +48,29 @@ def depth(polygon, poses, points, radius=np.inf, fov_deg=360):
     return sum(sees(polygon, np.array(pose), points, radius, fov_deg).astype(int) for pose in poses)
 
 
+def walls_between(polygon, a, b):
+    """Each blocked stretch counts once for every started half metre."""
+    blocked = shapely.line_merge(shapely.LineString([a[:2], b[:2]]) - polygon)
+    return int(np.ceil(shapely.length(shapely.get_parts(blocked)) / 0.5 - 1e-6).sum())
+
+
+def hears(polygon, a, b, given):
+    walls = walls_between(polygon, a, b)
+    loss = walls * given['wall_loss_db'] if walls else 0
+    return np.hypot(*np.subtract(a[:2], b[:2])) <= given['comm_range'] * 10 ** (-loss / 20) + 1e-5
+
+
+def in_picture(pose, points, height, tilt_deg, fov_deg, vertical_fov_deg, target=1.7):
+    """Whether a pinhole camera has the tops of targets at these points in its picture."""
+    (x, y, yaw), tilt = pose, np.radians(tilt_deg)
+    level, left = np.array([np.cos(yaw), np.sin(yaw), 0]), np.array([-np.sin(yaw), np.cos(yaw), 0])
+    axis = np.cos(tilt) * level - np.array([0, 0, np.sin(tilt)])
+    rays = np.column_stack([points - (x, y), np.full(len(points), target - height)])
+    depth, across, up = rays @ axis, rays @ left, rays @ np.cross(axis, left)
+    wide, high = np.tan(np.radians([fov_deg, vertical_fov_deg]) / 2)
+    return (np.abs(across) <= wide * depth) & (np.abs(up) <= high * depth)
+
+
 def pieces(count, links):
     groups = [{node} for node in range(count)]
     for a, b in links:
@@ -98,9 +121,15 @@ def check(plan, source, weight=None, need=None):
         assert a.distance(b) >= max(2 * radius, 1e-4) - 1e-9
 
     roomy = polygon.buffer(1e-5)
-    for a, b in plan.links:
-        link = shapely.LineString(nodes[[a, b], :2])
-        assert roomy.covers(link)
-        assert link.length <= given['comm_range'] + 1e-5
-    assert plan.pieces == pieces(len(nodes), plan.links)
+    assert given['multi_hop'] or not plan.links
+    for (a, b), walls in zip(plan.links, plan.link_walls, strict=True):
+        assert walls == walls_between(roomy, nodes[a], nodes[b])
+        assert hears(roomy, nodes[a], nodes[b], given)
+    for node, point, walls in plan.access_links:
+        assert walls == walls_between(roomy, nodes[node], plan.access_points[point])
+        assert hears(roomy, nodes[node], plan.access_points[point], given)
+    wired = sum(mount.wired for mount in plan.mounts)
+    to_points = [(link.node, len(nodes)) for link in plan.access_links]
+    count = pieces(len(nodes) + bool(plan.access_points), [*plan.links, *to_points]) - wired
+    assert plan.pieces == count or (not given['multi_hop'] and not plan.access_points)
     assert plan.pieces == 1 or not (given['connect'] and plan.met)

@@ -49,5 +49,6 @@ def with_nodes(plan: Plan, nodes: Sequence[Node]) -> Plan:
         relays=tuple(node.pose for node in relays),
         ids=tuple(node.id for node in sensors + relays),
         links=(),
+        access_links=(),
         field=None,
     )

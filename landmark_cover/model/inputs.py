@@ -2,7 +2,7 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -27,8 +27,9 @@ from landmark_cover.maps.wall_mounts import in_the_open
 from landmark_cover.maps.zones import Zone, load_zones
 from landmark_cover.settings import Point, Settings, specs
 
+from .access_points import access_points_in, gathered
 from .plan import Plan, load_plan
-from .plan_parts import Optics
+from .plan_parts import AccessPoint, Optics
 from .previous_plan import check_same_site, in_frame_of, shape_of, zone_of
 
 _HOT_SPOT = specs(Settings)['start']  # any point will do
@@ -62,6 +63,7 @@ class Inputs:
     other_optics: tuple[Optics, ...] = ()  # of a saved plan's sensors, which the scene must know
     hot_spots: tuple[tuple[float, ...], ...] = ()  # x, y and, if it has its own, a radius
     drawn_zones: tuple[Zone, ...] = ()  # like `zones`, but `previous` brings them back
+    access_points: tuple[AccessPoint, ...] = ()  # or plain points
     previous: Plan | None = None  # in place of the setting
     restores_a_plan: bool = False  # which opens even if it is beyond the limits of a new one
     weigh_hot_spots: bool = False  # to measure a plan that was saved when hot spots were weights
@@ -91,7 +93,15 @@ def with_files(inputs: Inputs, settings: Settings, region: Region, notes: list[s
             grids[name] = read_grid(getattr(settings, name))
     inputs = _with_saved_plans(inputs, settings, region, notes)
     from_file = load_zones(settings.zones, region, notes) if settings.zones else []
-    mounted = _mounted(settings.fixed, region, notes) if settings.fixed else ()
+    listed = _listed(settings.fixed, region, notes) if settings.fixed else ()
+    mounted = tuple(row for row in listed if not (row.is_relay or row.is_access_point))
+    if relays := sum(row.is_relay for row in listed):
+        notes.append(f'left out {counted(relays, "relay")} of the fixed list, as relays are robots')
+    points = (
+        *access_points_in(listed),
+        *_of_setting(settings, region, notes),
+        *inputs.access_points,
+    )
     given = np.asarray(() if inputs.fixed is None else inputs.fixed, float).reshape(-1, 3)
     if inputs.fixed is None:
         given = np.reshape([(one.x, one.y, one.yaw) for one in inputs.mounted], (-1, 3))
@@ -103,6 +113,7 @@ def with_files(inputs: Inputs, settings: Settings, region: Region, notes: list[s
         mounted=(*mounted, *inputs.mounted),
         sensor_types=inputs.sensor_types
         or (load_sensor_types(settings.sensor_types) if settings.sensor_types else ()),
+        access_points=gathered(points, inputs.previous, notes),
         weight_map=grids['weight_map'],
         keepout=grids['keepout'],
     )
@@ -156,8 +167,11 @@ def hot_spots_of(plan: Plan) -> list[tuple[float, ...]]:
 
 
 def fixed_sensors_of(plan: Plan) -> tuple[Sensor, ...]:
-    fixed = zip(plan.sensors[: plan.fixed], plan.optics, strict=False)
-    return tuple(Sensor(*pose, **optics._asdict()) for pose, optics in fixed)
+    fixed = zip(plan.sensors, plan.optics, plan.mounts, strict=False)
+    return tuple(
+        Sensor(**pose._asdict(), **optics._asdict(), **mount._asdict())
+        for pose, optics, mount in fixed
+    )
 
 
 def _with_fixed_sensors_of(
@@ -180,12 +194,21 @@ def _with_fixed_sensors_of(
     return dataclasses.replace(inputs, mounted=kept)
 
 
-def _mounted(path: str, region: Region, notes: list[str]) -> tuple[Sensor, ...]:
+def _of_setting(settings: Settings, region: Region, notes: list[str]) -> Sequence[AccessPoint]:
+    given = settings.access_points
+    if isinstance(given, str):
+        if not (points := access_points_in(_listed(given, region, notes, 'access_point'))):
+            raise InputError(f'{given} has no access points; give their rows the role access_point')
+        return points
+    return [AccessPoint(*point) for point in given or ()]
+
+
+def _listed(path: str, region: Region, notes: list[str], role: str = '') -> tuple[Sensor, ...]:
     from landmark_cover.maps.sensors.sensor_lists import (
         read_sensors,  # late, as most plans have no such file
     )
 
-    return tuple(sensor for sensor in read_sensors(path, region, notes) if not sensor.is_relay)
+    return read_sensors(path, region, notes, role)
 
 
 def _off_the_map(inputs: Inputs, region: Region) -> list[str]:

@@ -46,6 +46,9 @@ class World(NamedTuple):
     reach: float  # the greatest of any sensor that may be placed; at most the span of the region
     fov: float  # likewise, in radians
     optics: Array  # (kind, 3): the reach, field of view and least range of each kind of sensor
+    # (n, 5): a tilted camera sees only these parts of that. Each has its kind, its turn from the
+    # yaw, and a reach, field of view and least range. Those of one kind follow one another.
+    sectors: Array
     spacing: float  # least distance between two robots
     comm_range: float  # the longest link that counts; finite too
     radio: Radio
@@ -63,7 +66,9 @@ class World(NamedTuple):
     def all_round(self, reach: float, blind: float = 0.0) -> World:
         """The world in which every eye sees this far in every direction, as a radio does."""
         optics = np.tile([float(reach), math.tau, blind], (len(self.optics), 1))
-        return self._replace(reach=float(reach), fov=math.tau, optics=optics)
+        return self._replace(
+            reach=float(reach), fov=math.tau, optics=optics, sectors=self.sectors[:0]
+        )
 
 
 def with_kinds(poses: Array) -> Array:

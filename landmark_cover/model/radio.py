@@ -23,7 +23,7 @@ from .problem import World
 
 _BATCH = 32
 # How far each end of a link is moved sideways, in pose errors, to see what walls come between.
-_MISSES = ((1.0, 1.0), (-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0), (0.5, 0.5), (-0.5, -0.5))
+_MISSES = ((1.0, 1.0), (-1.0, -1.0), (1.0, -1.0), (-1.0, 1.0), (0.5, 0.5), (-0.5, -0.5), (0.0, 0.0))
 _MARGIN_IF_ANY_FAILS = 0.5  # at most
 
 
@@ -102,7 +102,7 @@ def link_margin(
         return -1.0
     triangle, length = locate(world.mesh, x, y), math.sqrt(dx * dx + dy * dy)
     is_in_sight = triangle >= 0 and travel(world.mesh, x, y, triangle, dx, dy, 1.0) >= 1
-    if not is_in_sight and not _gets_through(world, x, y, dx, dy, length):
+    if not is_in_sight and not _gets_through(world, x, y, dx, dy, _walls_allowed(world, length)):
         return -1.0
     if most == 0 or world.pose_error == 0:
         return 1.0
@@ -122,37 +122,33 @@ def link_margin(
 
 
 @inner
-def _gets_through(world: World, x: float, y: float, dx: float, dy: float, length: float) -> bool:
-    """Whether a signal that has to go `length` has enough to spare for the walls on this line."""
+def _walls_allowed(world: World, length: float) -> float:
     radio = world.radio
     if radio.wall_loss_db == np.inf:
-        return False
-    walls = 20 * math.log10(radio.open_range / length) / radio.wall_loss_db
-    return walls == np.inf or walls_crossed(world.mesh, x, y, dx, dy, walls) <= walls
+        return 0.0
+    return 20 * math.log10(radio.open_range / length) / radio.wall_loss_db
+
+
+@inner
+def _gets_through(world: World, x: float, y: float, dx: float, dy: float, walls: float) -> bool:
+    return walls == np.inf or (
+        walls >= 1 and walls_crossed(world.mesh, x, y, dx, dy, walls) <= walls
+    )
 
 
 @inner
 def _share_through_walls(
     world: World, x: float, y: float, dx: float, dy: float, near: float, far: float, least: float
 ) -> float:
-    """1 if the link holds with its ends moved by `near` and `far` in all the ways that are tried.
+    """1 if the link has a wall to spare, wherever its ends are moved to by `near` and `far`.
 
-    Walls can come between in too many ways for an exact answer, so trials have the last word.
+    The spare wall is for what lies between the lines that are tried, such as a pillar.
     """
-    if world.radio.wall_loss_db == np.inf:
-        return 0.0
     length, held = max(math.sqrt(dx * dx + dy * dy), 1e-12), 0
-    left_x, left_y = -dy / length, dx / length
+    walls, across = _walls_allowed(world, length + near + far) - 1, complex(-dy, dx) / length
     for here, there in _MISSES:
-        shift, turn = here * near, there * far - here * near
-        if _gets_through(
-            world,
-            x + shift * left_x,
-            y + shift * left_y,
-            dx + turn * left_x,
-            dy + turn * left_y,
-            length + near + far,
-        ):
+        start, step = complex(x, y) + here * near * across, (there * far - here * near) * across
+        if _gets_through(world, start.real, start.imag, dx + step.real, dy + step.imag, walls):
             held += 1
         elif least > _MARGIN_IF_ANY_FAILS:
             return 0.0

@@ -60,7 +60,9 @@ class Scene:
 
     def placed_nodes(self, plan: Plan) -> Array:
         """Those poses, each with its kind of sensor."""
-        kinds = [*map(self.kinds.number, plan.optics), *[NO_SENSOR] * len(plan.relays)]
+        fixed = self.kinds.of_fixed
+        carried = map(self.kinds.number, plan.optics[len(fixed) :])
+        kinds = [*fixed, *carried, *[NO_SENSOR] * len(plan.relays)]
         return np.column_stack([self.local_nodes(plan), kinds])
 
     def local_paths(self, plan: Plan) -> list[Array]:

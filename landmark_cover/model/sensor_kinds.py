@@ -12,10 +12,12 @@ from landmark_cover.maps.sensors.sensor_types import SensorType
 from landmark_cover.settings import Settings
 
 from .inputs import Inputs
-from .plan_parts import Optics
+from .mounted_cameras import PANORAMIC, sectors_of
+from .plan_parts import Mount, Optics
 from .problem import Catalogue
 
 _UNLIMITED = 2**40
+_PICTURE = 9 / 16  # a camera's usual height, of its width
 _LEAST_COST = 0.02  # of the dearest type; even a free sensor takes a robot
 
 
@@ -25,6 +27,12 @@ class SensorKinds:
     optics: tuple[Optics, ...]  # of each kind, without names
     fixed: tuple[Optics, ...]  # of each fixed sensor
     catalogue: Catalogue
+    mounts: tuple[Mount, ...]  # of each kind
+    of_fixed: tuple[int, ...]  # the kind of each fixed sensor
+
+    @property
+    def fixed_mounts(self) -> tuple[Mount, ...]:
+        return tuple(self.mounts[kind] for kind in self.of_fixed)
 
     def table(self, span: float) -> Array:
         """`World.optics`, which ends with the kind that sees nothing."""
@@ -33,9 +41,21 @@ class SensorKinds:
         ]
         return np.array([*rows, (0, math.tau, 0)], float)
 
+    def sectors(self, span: float, target_height: float) -> Array:
+        """`World.sectors`."""
+        rows = [
+            (kind, turn, min(reach, span), width, least)
+            for kind, (optics, mount) in enumerate(zip(self.optics, self.mounts, strict=True))
+            if mount.height is not None
+            for turn, reach, width, least in sectors_of(optics, mount, target_height)
+        ]
+        return np.array(rows, float).reshape(-1, 5)
+
     def number(self, optics: Optics) -> int:
+        """The kind of a sensor on a robot."""
         try:
-            return self.optics.index(optics._replace(name=''))
+            kinds = list(zip(self.optics, self.mounts, strict=True))
+            return kinds.index((optics._replace(name=''), Mount()))
         except ValueError:
             raise InputError(
                 'the plan has a sensor that its scene does not know; set the scene with scene_of'
@@ -79,10 +99,41 @@ def kinds_of(settings: Settings, inputs: Inputs, fixed: int, notes: list[str]) -
         for n, one in enumerate(listed)
     )
     notes += _remarks(listed, settings, inputs)
-    optics = list(
-        dict.fromkeys([*optics, *(one._replace(name='') for one in (*own, *inputs.other_optics))])
+    mounts = [_mount(*one, settings, notes) for one in zip(listed, own, strict=True)]
+    of_fixed = [(one._replace(name=''), mount) for one, mount in zip(own, mounts, strict=True)]
+    others = [(one._replace(name=''), Mount()) for one in inputs.other_optics]
+    kinds = list(dict.fromkeys([*((one, Mount()) for one in optics), *of_fixed, *others]))
+    all_optics, all_mounts = zip(*kinds, strict=True)
+    catalogue = _catalogue(types, inputs, [*(mount.wired for mount in all_mounts), False])
+    return SensorKinds(
+        types, all_optics, own, catalogue, all_mounts, tuple(map(kinds.index, of_fixed))
     )
-    return SensorKinds(types, tuple(optics), own, _catalogue(types, inputs, len(optics) + 1))
+
+
+def _mount(sensor: Sensor, optics: Optics, settings: Settings, notes: list[str]) -> Mount:
+    """With all three numbers, or with none."""
+    flat, name = Mount(wired=sensor.wired), f'the sensor at ({sensor.x:g}, {sensor.y:g})'
+    if sensor.tilt_deg is None and sensor.vertical_fov_deg is None:
+        return flat
+    height = settings.sensor_height if sensor.height is None else sensor.height
+    vertical = sensor.vertical_fov_deg
+    if vertical is None and optics.fov_deg < PANORAMIC:
+        half = math.atan(_PICTURE * math.tan(math.radians(optics.fov_deg) / 2))
+        vertical = round(2 * math.degrees(half), 1)
+        notes.append('tilted cameras with no vertical_fov_deg are taken to have 16:9 pictures')
+    if height is None or vertical is None:
+        lacks = 'height' if height is None else 'vertical_fov_deg'
+        notes.append(f'{name} has no {lacks}, so its blind zone is not known, and counts as seen')
+        return flat
+    mount = Mount(height, sensor.tilt_deg or 0.0, vertical, sensor.wired)
+    if not sectors_of(optics, mount, settings.target_height)[:, 1].any():
+        notes.append(
+            f'{name} has the top of no target of {settings.target_height:g} m in its picture; '
+            'check its height, and that tilt_deg is down from level'
+        )
+    if height < (settings.sensor_height or 0):
+        notes.append(f'{name} is below sensor_height, so low obstacles may hide more than is shown')
+    return mount
 
 
 def _optics(what: str, kind: str, name: str, *sources: object) -> Optics:
@@ -99,8 +150,8 @@ def _optics(what: str, kind: str, name: str, *sources: object) -> Optics:
     return Optics(radius, fov, least, kind, name)
 
 
-def _catalogue(types: tuple[SensorType, ...], inputs: Inputs, kinds: int) -> Catalogue:
-    costs, stock = np.ones(kinds), np.zeros(kinds, np.int64)
+def _catalogue(types: tuple[SensorType, ...], inputs: Inputs, wired: list[bool]) -> Catalogue:
+    costs, stock = np.ones(len(wired)), np.zeros(len(wired), np.int64)
     for kind, one in enumerate(types):
         carried = (
             _UNLIMITED if inputs.stock is None or not one.name else inputs.stock.get(one.name, 0)
@@ -111,7 +162,7 @@ def _catalogue(types: tuple[SensorType, ...], inputs: Inputs, kinds: int) -> Cat
     given = np.array([one.cost for one in types])[stock[: len(types)] > 0]
     given = np.maximum(given, _LEAST_COST * given.max() or 1.0)
     costs[stock > 0] = given / given.min()
-    return Catalogue(costs, stock, np.zeros(kinds, bool))
+    return Catalogue(costs, stock, np.array(wired))
 
 
 def _remarks(listed: tuple[Sensor, ...], settings: Settings, inputs: Inputs) -> list[str]:

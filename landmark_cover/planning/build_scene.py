@@ -22,6 +22,7 @@ from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import Region, region_of
 from landmark_cover.maps.wall_mounts import in_the_open, on_wall_faces
 from landmark_cover.maps.zones import Zone
+from landmark_cover.model.access_points import in_local_frame
 from landmark_cover.model.demand import Demand, NoWeightError, TargetArea, build_demand
 from landmark_cover.model.inputs import Inputs, with_files
 from landmark_cover.model.places import build_places
@@ -61,7 +62,8 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
     floor, parking, barred = _floors(region, settings, zones, inputs, region.memo)
     fixed, base = in_free_space(region, inputs.fixed, 'fixed sensor'), _base(region, settings)
     kinds = kinds_of(settings, inputs, len(fixed), notes)
-    fixed = np.column_stack([fixed, [kinds.number(optics) for optics in kinds.fixed]])
+    fixed = np.column_stack([fixed, kinds.of_fixed])
+    radio = _radio(region, settings, inputs, base, notes)
     optics = kinds.table(region.span)
     reach, fov, _ = optics[kinds.catalogue.offered].max(0).tolist()
     has_cameras = any(
@@ -81,12 +83,13 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
         reach,
         fov,
         optics,
+        kinds.sectors(region.span, settings.target_height),
         max(2 * settings.robot_radius, _POINT_SPACING),
         min(settings.comm_range, region.span),
-        Radio(settings.comm_range, math.inf, True, np.empty((0, 2))),
+        radio,
         float(settings.pose_error),
         math.radians(settings.yaw_error_deg) if has_cameras else 0.0,
-        np.ascontiguousarray(fixed[:, :2] if base is None else np.vstack([fixed[:, :2], base])),
+        np.vstack([fixed[:, :2], *([] if base is None else [base]), radio.access_points]),
     )
     target = TargetArea(region, settings.target_radius)
     problem = Problem(
@@ -102,7 +105,7 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
     )
     refuse_if_too_many(problem, settings)
     short_zones: tuple[str, ...] = ()
-    if settings.robot_radius > 0 or len(barred) or problem.blind:
+    if settings.robot_radius > 0 or len(barred) or problem.blind or not radio.multi_hop:
         problem, short_zones = _with_reach(problem, settings, zones)
     return Scene(
         settings,
@@ -114,7 +117,7 @@ def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inpu
         tuple(hot_spots),
         barred,
         short_zones,
-        tuple(notes),
+        tuple(dict.fromkeys(notes)),
         floor if region.heights else None,
     )
 
@@ -278,6 +281,22 @@ def _base(region: Region, settings: Settings) -> Array | None:
             'region; move it into free space or onto a wall'
         )
     return spot
+
+
+def _radio(
+    region: Region, settings: Settings, inputs: Inputs, base: Array | None, notes: list[str]
+) -> Radio:
+    points = in_local_frame(inputs.access_points, region, settings, notes)
+    if settings.wall_loss_db < settings.comm_range == math.inf:
+        notes.append('with no comm_range, radio gets through any number of walls; set that too')
+    if not settings.multi_hop:
+        if not settings.connect or settings.solver != 'refine':
+            raise InputError('multi_hop can be off only with connect on, and the solver refine')
+        if not len(points) and base is None:
+            raise InputError('with multi_hop off, robots need access_points or a base_station')
+        if not len(points) and base is not None:
+            points = base[None].copy()
+    return Radio(settings.comm_range, settings.wall_loss_db, settings.multi_hop, points)
 
 
 def _budget(settings: Settings, inputs: Inputs, fixed: int) -> int:

@@ -17,7 +17,8 @@ from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import region_of
 from landmark_cover.maps.sensors.sensor_lists import read_sensors
 from landmark_cover.maps.sensors.sensor_records import Sensor
-from landmark_cover.model.inputs import Inputs, hot_spots_of
+from landmark_cover.model.access_points import access_points_in
+from landmark_cover.model.inputs import Inputs, fixed_sensors_of, hot_spots_of
 from landmark_cover.model.plan import Plan, load_plan
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.model.previous_plan import in_frame_of
@@ -65,7 +66,7 @@ def _check(
 ) -> Plan:
     began, notes = time.perf_counter(), list[str]()
     nodes = _listed(sensors, source, settings, notes)
-    mounted = tuple(node for node in nodes if not node.is_relay)
+    mounted = tuple(node for node in nodes if not (node.is_relay or node.is_access_point))
     if not mounted:
         raise InputError('there is no sensor to check; list one or more')
     saved = _saved_plan(sensors, source, settings)
@@ -73,7 +74,10 @@ def _check(
         notes.append('this is a patrol, and only the points where its robots start are checked')
     if saved and settings.keep_hot_spots:
         inputs = dataclasses.replace(inputs, hot_spots=(*hot_spots_of(saved), *inputs.hot_spots))
-    given = dataclasses.replace(inputs, fixed=_poses(mounted), mounted=mounted, robots=None)
+    points = (*access_points_in(nodes), *inputs.access_points)
+    given = dataclasses.replace(
+        inputs, fixed=_poses(mounted), mounted=mounted, access_points=points, robots=None
+    )
     scene = build_scene(source, dataclasses.replace(settings, max_sensors=0, max_robots=0), given)
     if saved and (saved.area_seen_over or saved.area_overhung) and not scene.region.heights:
         notes.append(
@@ -89,7 +93,7 @@ def _check(
             solution,
             progress,
             audit=True,
-            ids=saved.ids if saved and len(saved.ids) == len(nodes) else None,
+            ids=saved.ids if saved and len(saved.ids) == len(solution.nodes) else None,
         ),
         scene,
     )
@@ -117,7 +121,12 @@ def _listed(sensors: Given, source: Map, settings: Settings, notes: list[str]) -
     if isinstance(sensors, Plan):
         placed = zip(sensors.sensors, sensors.optics, strict=True)
         return [
-            *(Sensor(*pose, **optics._asdict()) for pose, optics in placed),
+            *fixed_sensors_of(sensors),
+            *[Sensor(*pose, **optics._asdict()) for pose, optics in placed][sensors.fixed :],
+            *(
+                Sensor(x, y, name=name, is_access_point=True)
+                for x, y, name in sensors.access_points
+            ),
             *(Sensor(*pose, is_relay=True) for pose in sensors.relays),
         ]
     return [one if isinstance(one, Sensor) else Sensor(*Pose(*map(float, one))) for one in sensors]
@@ -128,9 +137,10 @@ def _poses(nodes: Sequence[Sensor]) -> np.ndarray:
 
 
 def _with_robots(scene: Scene) -> Scene:
-    """The scene in which only the base station, and what is off the floor, is mounted."""
+    """The scene in which sensors that stand where a robot could, with no mount, are robots."""
     problem = scene.problem
     stays = ~are_sites(problem.world.floor, problem.world.mounted)
+    stays[: len(problem.fixed)] |= [bool(mount.given) for mount in scene.kinds.fixed_mounts]
     stays[len(problem.fixed) :] = True
     world = problem.world._replace(mounted=problem.world.mounted[stays])
     return dataclasses.replace(scene, problem=dataclasses.replace(problem, world=world))

@@ -44,7 +44,8 @@ def _has_other_inputs(scene: Scene, previous: Plan) -> bool:
         or previous.zone_shapes != tuple(map(shape_of, inputs.zones))
         or previous.drawn_zones != tuple(map(shape_of, inputs.drawn_zones))
         or previous.sensor_types != inputs.sensor_types
-        or previous.fixed != len(problem.fixed)
+        or previous.mounts != scene.kinds.fixed_mounts
+        or previous.access_points != inputs.access_points
         or previous.weighted != problem.demand.is_weighted
     )
 

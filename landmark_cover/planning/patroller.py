@@ -34,6 +34,7 @@ from .warm_up import warm_up
 _NO_NETWORK, _PARKED = 'a patrol promises no network', 'it is for parked robots'
 _REFUSED = {
     **dict.fromkeys(('comm_range', 'survive_loss', 'base_station'), _NO_NETWORK),
+    **dict.fromkeys(('wall_loss_db', 'access_points', 'multi_hop'), _NO_NETWORK),
     **dict.fromkeys(('solver', 'schedule', 'theorem_c1', 'theorem_c2', 'bound'), _PARKED),
     'redundancy': 'a patrol sees each point once in a round',
     'max_sensors': 'a patrol counts its robots with max_robots',
@@ -144,6 +145,7 @@ def _report(scene: Scene, planned: Patrol, progress: Progress) -> Plan:
         reason='; '.join(reasons),
         sensors=poses_on_the_map(scene, np.vstack([problem.fixed, with_kinds(planned.starts)])),
         optics=(*scene.kinds.fixed, *[scene.kinds.optics[0]] * robots),
+        mounts=scene.kinds.fixed_mounts,
         routes=tuple(map(_route, [scene] * robots, planned.paths, planned.robots)),
         revisit=math.ceil(planned.revisit * 10) / 10,
         field=field,

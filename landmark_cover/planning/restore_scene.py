@@ -24,7 +24,7 @@ def scene_of(plan: Plan, source: Map | shapely.Geometry, inputs: Inputs | None =
     """
     inputs = inputs or Inputs()
     given = {name: plan.settings[name] for name in specs(Settings) if name in plan.settings}
-    given.update(fixed=None, sensor_types=None, previous=None, hot_spots=None)
+    given.update(fixed=None, sensor_types=None, previous=None, hot_spots=None, access_points=None)
     if plan.zone_shapes:
         given['zones'] = None
     least = {place.zone: place.min_coverage for place in plan.places}
@@ -43,6 +43,7 @@ def scene_of(plan: Plan, source: Map | shapely.Geometry, inputs: Inputs | None =
             previous=None,
             fixed=plan.nodes[: plan.fixed],
             mounted=fixed_sensors_of(plan),
+            access_points=plan.access_points,
             sensor_types=plan.sensor_types,
             other_optics=plan.optics,
         ),

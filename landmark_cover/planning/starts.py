@@ -13,6 +13,7 @@ from landmark_cover.model.inputs import Standing
 from landmark_cover.model.parking import ONLY_WITH_ERRORS, blocking
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.problem import COLUMNS, KIND, NO_SENSOR, Problem
+from landmark_cover.model.radio import are_reached, may_stand_at
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.model.spacing import enter, has_room, spatial_hash
 from landmark_cover.solvers.refine.start import Accepted, Start
@@ -114,6 +115,8 @@ def _on_sites(problem: Problem, poses: Array, holds: Array) -> Start:
     placed = np.vstack([problem.fixed, np.zeros((len(poses), COLUMNS))])
     taken, count = spatial_hash(placed, fixed, world.spacing), fixed
     is_site, poses, holds = are_sites(world.floor, poses), poses.copy(), holds.copy()
+    if not world.radio.multi_hop:
+        is_site &= (holds == PINNED) | are_reached(world, poses, world.radio.access_points)
     kept, spacing = np.zeros(len(poses), bool), world.spacing * (1 - 1e-9)
 
     def place(node: int, sites: Array) -> bool:
@@ -141,7 +144,7 @@ def _sites_near(problem: Problem, pose: Array, robots: Array, nearest: bool) -> 
     """The nearest first; unless only that counts, those that are in sight and block no way."""
     world = problem.world
     near = np.vstack([pose[:2], rings(pose, _SEARCH * max(world.floor.radius, _LEAST_RADIUS))])
-    near = near[are_sites(world.floor, near)]
+    near = near[are_sites(world.floor, near) if nearest else may_stand_at(world, near)]
     if nearest or not len(near):
         return near
     is_hidden = free_runs(world.mesh, near, pose[:2] - near) < 1
@@ -170,7 +173,8 @@ def _accepted(scene: Scene, previous: Plan) -> Accepted:
     if may_need_fewer(scene, previous):  # what was out of reach may be so no longer
         allowed = problem.places.allowed
         gap, place_gaps, spots = 0.0, np.where(place_gaps > allowed, 0.0, place_gaps), spots[:0]
-    is_as_linked = 'comm_range' not in changed and previous.pieces == 1
+    is_as_linked = previous.pieces == 1 and previous.access_points == scene.inputs.access_points
+    is_as_linked &= not changed.keys() & {'comm_range', 'wall_loss_db', 'multi_hop'}
     least_met = min(field.met, _MET_IN_TRIALS) if field else _MET_IN_TRIALS
     return Accepted(
         gap,

@@ -47,7 +47,16 @@ class Settings(HeightSettings):
         'number', 0.22, 'Clearance from walls, in metres; 0 for point sensors.', 0, 1000
     )
     comm_range: float = setting(
-        'number', math.inf, 'Longest line-of-sight link, in metres; inf for no limit.', 0.001
+        'number', math.inf, 'Range of the radio in the open, in metres; inf for no limit.', 0.001
+    )
+    wall_loss_db: float = setting(
+        'number', math.inf, 'What one wall costs the radio, in dB; inf for line of sight.'
+    )
+    access_points: Any = setting(
+        'points', None, 'Access points that are wired to the base: points, or a sensor list.'
+    )
+    multi_hop: bool = setting(
+        'flag', True, "Robots pass on one another's messages; turn it off for ordinary WiFi."
     )
     connect: bool = setting('flag', True, 'Add relays until the network is one piece.')
     survive_loss: bool = setting(

@@ -39,7 +39,7 @@ class Spec:
             'path': 'a file name',
             'point': 'two numbers, x and y',
             'plan': 'the name of a plan file',
-            'points': 'points such as "3,4;10,2", or the name of a plan file',
+            'points': 'points such as "3,4;10,2", or the name of a file',
             'text': 'text',
             'selection': 'KEY=VALUE[,VALUE] or a layer',
             'names': 'a list of names',

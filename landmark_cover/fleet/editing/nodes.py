@@ -38,7 +38,7 @@ def add_sensor(drop: Pose, plan: Plan) -> Edit:
     scene = scene_of(_parked(plan))
     if len(plan.pinned) + plan.fixed >= scene.problem.budget:
         raise InputError('every robot of the budget is pinned; unpin one, or raise the budget')
-    costs, stock = scene.kinds.catalogue
+    costs, stock, _ = scene.kinds.catalogue
     pinned = [node.optics for node in nodes_of(plan) if node.id in plan.pinned]
     kinds = [n for n, one in enumerate(scene.kinds.optics) if stock[n] > pinned.count(one)]
     if not kinds:

@@ -34,9 +34,11 @@ from .sensor_records import (
     Sensor,
     fields_of,
     key_of,
+    names_an_access_point,
     optics_of,
     sensor_of,
     unknown_key_warnings,
+    unused_value_warnings,
     uses_bearing,
 )
 from .sensor_storeys import on_this_storey
@@ -63,8 +65,13 @@ class _RawList:
     settings: Any = None
 
 
-def read_sensors(path: str | Path, region: Region, notes: list[str]) -> tuple[Sensor, ...]:
-    """The file's sensors and relays, in its order and in the map's frame."""
+def read_sensors(
+    path: str | Path, region: Region, notes: list[str], role: str = ''
+) -> tuple[Sensor, ...]:
+    """The file's sensors, relays and access points, in its order and in the map's frame.
+
+    Rows have the given `role`, unless they name one, or others say that they are access points.
+    """
     path, file_notes = Path(os.path.expanduser(path)), list[str]()
     with about(path):
         raw = _read(path, region, file_notes)
@@ -72,6 +79,8 @@ def read_sensors(path: str | Path, region: Region, notes: list[str]) -> tuple[Se
             raise InputError(f'more than {limits.MAX_SENSORS:,} sensors; split the list')
         tags = {place: raw.tags.get(place, {}) for place in raw.rows}
         rows = {place: raw.rows[place] for place in on_this_storey(tags, region, file_notes)}
+        if role and not any(map(names_an_access_point, rows.values())):
+            rows = {place: {'role': role, **fields} for place, fields in rows.items()}
         with about('settings'):
             given = raw.settings if isinstance(raw.settings, dict) else {}
             optics = optics_of(fields_of(given.items()))
@@ -84,6 +93,7 @@ def read_sensors(path: str | Path, region: Region, notes: list[str]) -> tuple[Se
         file_notes += unknown_key_warnings(
             [h for h in raw.headings if str(h).lower() not in region.reading.storeys]
         )
+        file_notes += unused_value_warnings(list(rows.values()), sensors)
         file_notes += yaw_warning([float(row['yaw']) for row in rows.values() if 'yaw' in row])
         if any(map(uses_bearing, rows.values())):
             file_notes.append(
@@ -136,7 +146,7 @@ def _from_plan(plan: dict[str, Any], frame: str, notes: list[str]) -> _RawList:
             "in the map's frame"
         )
     raw = _RawList(settings=plan.get('settings'))
-    for role in ('sensor', 'relay'):
+    for role in ('sensor', 'relay', 'access_point'):
         entries = plan.get(f'{role}s') or []
         if not isinstance(entries, list) or not all(isinstance(one, dict) for one in entries):
             raise InputError(f'not a plan file; {role}s must be a list like [{{"x": 1, "y": 2}}]')
@@ -218,7 +228,7 @@ def _from_table(text: str, notes: list[str]) -> _RawList:
     numbers = Numbers((row[key] for _, row, key in numeric), delimiter)
     for place, row, key in numeric:
         with about(place):
-            is_degrees = key in ('lon', 'lat', 'yaw_deg', 'bearing', 'fov_deg')
+            is_degrees = key in ('lon', 'lat', 'bearing') or key.endswith('_deg')
             row[key] = numbers.plain(row[key].removesuffix('°') if is_degrees else row[key])
     return raw
 

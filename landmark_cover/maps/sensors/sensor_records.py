@@ -11,7 +11,7 @@ from landmark_cover.common.text_files import printable
 from landmark_cover.errors import InputError
 from landmark_cover.maps.floor_plans.feature_filters import is_storey_key
 from landmark_cover.maps.formats.features import FILE_KEY, TABLE_KEY
-from landmark_cover.settings import Settings, specs
+from landmark_cover.settings import Settings, Spec, specs
 
 
 class GivenOptics(NamedTuple):
@@ -36,16 +36,30 @@ class Sensor:
     min_range: float | None = None
     is_relay: bool = False
     file_optics: GivenOptics = GivenOptics()  # the `settings` of the plan that it comes from
+    height: float | None = None
+    tilt_deg: float | None = None  # down from level
+    vertical_fov_deg: float | None = None
+    wired: bool = False  # it needs no link, and gives none
+    is_access_point: bool = False
 
     def __post_init__(self) -> None:
-        for key, spec in _OPTICS.items():
+        for key, spec in (_OPTICS | _MOUNT | {'wired': _WIRED}).items():
             if getattr(self, key) is not None:
                 object.__setattr__(self, key, spec.read(key, getattr(self, key)))
 
 
 _OPTICS = {name: specs(Settings)[name] for name in GivenOptics._fields}
-NUMBERS = ('x', 'y', 'lon', 'lat', 'yaw', 'yaw_deg', 'bearing', *_OPTICS)
-_KEYS = (*NUMBERS, 'name', 'type', 'role')
+_MOUNT = {
+    'height': Spec('number', None, '', 0, 1000),
+    'tilt_deg': Spec('number', None, '', -90, 90),
+    'vertical_fov_deg': Spec('number', None, '', 1, 179),
+}
+_WIRED = Spec('flag', False, '')
+NUMBERS = ('x', 'y', 'lon', 'lat', 'yaw', 'yaw_deg', 'bearing', *_OPTICS, *_MOUNT)
+_KEYS = (*NUMBERS, 'name', 'type', 'role', 'wired')
+_ACCESS_POINT = re.compile(r'((wi_?fi|wlan|wireless)_?)?(access_?point|w?ap|router)|wi_?fi|wlan')
+_ROLES = ('', 'sensor', 'relay', 'camera', 'lidar')
+_ANSWERS = {'y': 'yes', 'x': 'yes', 'n': 'no', '-': 'no', '1.0': 'yes', '0.0': 'no'}
 # Our own exports and readers add these, so they are skipped without a warning.
 _EXPORTED = ('id', 'node', 'fixed', 'critical', 'layer', 'entityhandle', FILE_KEY, TABLE_KEY)
 _SPELLINGS = {
@@ -59,12 +73,18 @@ _SPELLINGS = {
     'fov_deg': 'fov_degrees fov_deg_deg',
     'sensing_radius': 'sensing_radius_m sensing_ra',  # a Shapefile keeps ten letters
     'min_range': 'min_range_m',
+    'height': 'z z_m height_m mount_height mount_height_m mounting_height mounting_height_m',
+    'tilt_deg': 'tilt tilt_degrees tilt_deg_deg downtilt downtilt_deg',
+    'vertical_fov_deg': 'vertical_fov vfov vfov_deg vertical_fov_degrees vertical_f',
 }
 _HINTS = {
     'sensing_radius': 'range radius max_range reach distance',
     'fov_deg': 'fov hfov field_of_view',
     'yaw_deg': 'heading heading_deg angle direction orientation rotation theta',
     'name': 'label',
+    'tilt_deg': 'pitch pitch_deg elevation_deg tilt_rad',
+    'wired': 'poe ethernet cable cabled connection',
+    'role': 'kind class category device',
 }
 
 
@@ -116,6 +136,10 @@ def uses_bearing(fields: dict[str, Any]) -> bool:
     return 'bearing' in fields and not fields.keys() & {'yaw', 'yaw_deg'}
 
 
+def names_an_access_point(fields: dict[str, Any]) -> bool:
+    return any(_ACCESS_POINT.fullmatch(key_of(fields.get(key, ''))) for key in ('role', 'type'))
+
+
 def sensor_of(fields: dict[str, Any], axes: tuple[str, str], file_optics: GivenOptics) -> Sensor:
     """The sensor, still in its file's coordinates."""
     x, y = (_finite(axis, fields.get(axis)) for axis in axes)
@@ -128,8 +152,36 @@ def sensor_of(fields: dict[str, Any], axes: tuple[str, str], file_optics: GivenO
     elif uses_bearing(fields):
         yaw = math.remainder(math.radians(90 - _finite('bearing', fields['bearing'])), math.tau)
     name, kind = (printable(str(fields.get(key, ''))) for key in ('name', 'type'))
-    is_relay = str(fields.get('role')).strip().lower() == 'relay'
-    return Sensor(x, y, yaw, name, kind, *optics_of(fields), is_relay, file_optics)
+    role = key_of(fields.get('role', ''))
+    if names_an_access_point(fields):
+        return Sensor(x, y, name=name, is_access_point=True)
+    # A z alone may be anything, such as a height above the sea.
+    is_tilted, wired = fields.keys() & {'tilt_deg', 'vertical_fov_deg'}, fields.get('wired', False)
+    mount = {key: fields[key] for key in _MOUNT if key in fields and is_tilted}
+    mount['wired'] = _ANSWERS.get(str(wired).strip().lower(), wired)
+    return Sensor(x, y, yaw, name, kind, *optics_of(fields), role == 'relay', file_optics, **mount)
+
+
+def unused_value_warnings(rows: list[dict[str, Any]], sensors: list[Sensor]) -> list[str]:
+    """For values in known columns that change nothing."""
+    warnings = []
+    for fields, sensor in zip(rows, sensors, strict=True):
+        if sensor.is_access_point:
+            if fields.keys() & _OPTICS.keys():
+                warnings.append('ignored the optics of access points; their range is comm_range')
+            continue
+        if 'height' in fields and sensor.height is None:
+            warnings.append('ignored the height of sensors with no tilt_deg or vertical_fov_deg')
+        if key_of(role := fields.get('role', '')) not in _ROLES:
+            warnings.append(
+                f'took the role "{printable(str(role)):.40}" for a sensor; the other roles are '
+                'relay and access_point'
+            )
+        elif not role and _ACCESS_POINT.fullmatch(key_of(sensor.name).rstrip('_0123456789')):
+            warnings.append(
+                f'took "{sensor.name}" for a sensor; else give it the role access_point'
+            )
+    return list(dict.fromkeys(warnings))
 
 
 def _finite(key: str, value: Any) -> float:

@@ -68,7 +68,8 @@ def _warnings(
         mend = f'no robot is left over for margins, so allow more, or {mend}'
     if weakest is not None and field.whole < 1:
         pairs = [f'{ids[a] if a >= 0 else "access point"}-{ids[b]}' for a, b in weakest.tolist()]
-        names = listed(pairs) or 'to the base station'
+        unnamed = 'through walls' if settings.base_station is None else 'to the base station'
+        names = listed(pairs) or unnamed
         warnings.append(
             f'{off}, the network is whole in {field.whole:.0%} of trials: the links {names} '
             f'are fragile; {mend}'

@@ -27,7 +27,8 @@ from landmark_cover.visibility.requirements import Requirements, Shortfall
 
 from .advice import advice
 from .field_report import fragile_places, try_in_the_field
-from .reasons import why_apart, why_critical, why_no_more, why_short
+from .network import why_apart, why_critical, with_network, with_next_access_point
+from .reasons import why_no_more, why_short
 from .requirements import (
     blind_spots_on_the_map,
     place_coverage,
@@ -55,7 +56,7 @@ def report(
     short = Requirements.asked_in(problem, settings.connect).shortfall(found)
     covered, nodes = what_is_covered(scene, found, short), found.nodes
     network = Network(problem, nodes, listing_range(problem.world, nodes))
-    links, poses = network.node[network.links], poses_on_the_map(scene, nodes)
+    poses = poses_on_the_map(scene, nodes)
     ranked = verify(problem, solution.sensors, thorough=True)
     if ids is None:
         ids = inherited_ids(previous, np.reshape(poses, (-1, 3))) if previous else range(len(nodes))
@@ -65,11 +66,14 @@ def report(
         reasons += [_SHORT] if audit else why_short(scene, solution)
     reasons += why_blind(scene, found, short, _NONE_ADDED if audit else spent)
     reasons += why_apart(scene, found, short, ids, audit)
+    if reasons and not settings.multi_hop:
+        covered, remedy = with_next_access_point(covered, scene, found)
+        reasons += remedy
     kinds = solution.sensors[len(problem.fixed) :, KIND].astype(int)
-    critical = tuple(network.critical_nodes())
+    covered = with_network(covered, scene, network)
     field, fragile = try_in_the_field(scene, found, network, ids)
     fragile += fragile_places(scene, covered.places)
-    if settings.survive_loss and critical:
+    if settings.survive_loss and (critical := covered.critical):
         fragile.append(why_critical(scene, [ids[node] for node in critical], len(nodes), audit))
     return dataclasses.replace(
         covered,
@@ -77,15 +81,13 @@ def report(
         reason='; '.join(reasons),
         sensors=poses[: len(solution.sensors)],
         optics=(*scene.kinds.fixed, *(scene.kinds.optics[kind] for kind in kinds)),
+        mounts=scene.kinds.fixed_mounts,
         relays=poses[len(solution.sensors) :],
-        links=tuple(sorted(map(tuple, links.tolist()))),
         landmarks=len(solution.landmarks),
         curve=tuple(min(rounded_down(share + 1e-9), found.coverage) for share in ranked.curve),
         after_failure=rounded_down(ranked.after_failure),
         worst_sensor=ranked.worst_sensor,
         pieces=found.pieces,
-        critical=critical,
-        base_links=tuple(network.node[network.base_links].tolist()),
         visibility_tests=solution.tests,
         warnings=(*scene.notes, *advice(scene, solution, covered.zones, audit), *fragile),
         field=field,
@@ -113,6 +115,7 @@ def what_is_covered(scene: Scene, found: Assessment, short: Shortfall) -> Plan:
         weighted=weighted,
         area_coverage=by_area if weighted else found.coverage,
         fixed=len(problem.fixed),
+        access_points=inputs.access_points,
         zones=_zone_coverage(scene, found.exact, places),
         unseen=round(problem.unseen, 4),
         area=round(region.area, 4),

@@ -23,7 +23,7 @@ from landmark_cover.model.demand import Demand
 from landmark_cover.model.problem import KIND, Problem, with_kinds
 from landmark_cover.model.weight_map import excess_within
 
-from .wedges import BLIND, INNER, OUTER, REACH, Wedges, wedges_by_triangle
+from .wedges import BLIND, INNER, OUTER, REACH, Wedges, in_sectors, wedges_by_triangle
 
 _UNIT = 2.0**52  # masses add up as integers, so the order of the threads cannot change a sum
 _CORNERS, _DEPTH, _BATCH = 10, 4096, 32
@@ -77,7 +77,8 @@ def verify(problem: Problem, poses: Array, thorough: bool = False) -> ExactCover
     demand, world = problem.demand, problem.world
     if not thorough:  # neighbours in turn are kinder to the cache
         poses = poses[np.lexsort((poses[:, 0], locate_all(world.mesh, poses)))]
-    wedges = wedges_by_triangle(world, with_kinds(poses), problem.epsilon)
+    sectors, sensor = in_sectors(world, with_kinds(poses))
+    wedges = wedges_by_triangle(world, sectors, problem.epsilon)
     room = 4 * len(wedges.sensor) + len(demand.cells) + 200 * len(poses)
 
     def work(tickets: Array) -> _Findings:
@@ -85,8 +86,8 @@ def verify(problem: Problem, poses: Array, thorough: bool = False) -> ExactCover
             np.empty((_DEPTH, _CORNERS, 2)),
             np.empty((_DEPTH, 3), np.int64),
             np.empty(2**19 + 64 * np.diff(wedges.starts).max(), np.int32),
-            np.zeros(len(poses), np.int64),
-            np.zeros(len(poses), np.int64),
+            np.zeros(len(sectors), np.int64),
+            np.zeros(len(sectors), np.int64),
             np.zeros(3, np.int64),
             np.empty((room, 3, 2), np.float32),
             np.empty(room, np.int32),
@@ -102,13 +103,16 @@ def verify(problem: Problem, poses: Array, thorough: bool = False) -> ExactCover
         if holes <= room:
             break
         room = int(holes)
-    alone = np.sum([findings.alone for findings in all_findings], 0)
+    alone, completes = np.zeros((2, len(poses)), np.int64)
+    for findings in all_findings:
+        np.add.at(alone, sensor, findings.alone)
+        np.add.at(completes, sensor, findings.completes)
     return ExactCoverage(
         min(float(gap) / _UNIT, 1.0),
         cell_gaps,
         np.concatenate([findings.holes[: findings.totals[2]] for findings in all_findings]),
         np.concatenate([findings.hole_cells[: findings.totals[2]] for findings in all_findings]),
-        np.cumsum(np.sum([findings.completes for findings in all_findings], 0)) / _UNIT,
+        np.cumsum(completes) / _UNIT,
         max(1 - float(unseen + alone.max(initial=0)) / _UNIT, 0.0),
         int(alone.argmax()) if len(poses) else -1,
     )

@@ -13,7 +13,6 @@ from landmark_cover.errors import InputError
 from landmark_cover.geometry.mesh import locate, owner
 from landmark_cover.geometry.sight import cast
 from landmark_cover.model.problem import KIND, World
-from landmark_cover.visibility.landmarks.views import optics_of
 
 ARC_ERROR = 0.002
 
@@ -28,13 +27,30 @@ class Wedges(NamedTuple):
     starts: Array  # (triangle + 1,): where each triangle's wedges begin, in sensor order
     rays: Array  # (wedge, 4): unit directions
     sensor: Array
-    poses: Array
+    poses: Array  # (sensor, 4): x, y, yaw and field of view
     circles: Array  # (sensor, 4): the radii above
 
 
-def wedges_by_triangle(world: World, poses: Array, epsilon: float) -> Wedges:
+def in_sectors(world: World, poses: Array) -> tuple[Array, Array]:
+    """Rows of x, y, yaw, reach, field of view and least range, and the sensor that each is of.
+
+    A tilted camera has a row for each of its sectors. They do not overlap, so it counts once.
+    """
+    kinds, of_sector = poses[:, KIND].astype(int), world.sectors[:, 0]
+    first, last = of_sector.searchsorted(kinds), of_sector.searchsorted(kinds, 'right')
+    sensor = np.repeat(np.arange(len(poses)), np.maximum(last - first, 1))
+    rows = np.column_stack([poses[sensor, :KIND], world.optics[kinds[sensor]]])
+    is_part = (first < last)[sensor]
+    parts = world.sectors[
+        (first[sensor] + np.arange(len(sensor)) - sensor.searchsorted(sensor))[is_part]
+    ]
+    rows[is_part, 2:] = np.column_stack([rows[is_part, 2] + parts[:, 1], parts[:, 2:]])
+    return rows, sensor
+
+
+def wedges_by_triangle(world: World, sectors: Array, epsilon: float) -> Wedges:
     """A counting sort. Runs of sensors are filed at once, each into slots of its own."""
-    reach, _, blind = world.optics[poses[:, KIND].astype(int)].T
+    poses, reach, blind = np.ascontiguousarray(sectors[:, [0, 1, 2, 4]]), *sectors[:, [3, 5]].T
     error = ARC_ERROR * math.sqrt(epsilon)
     circles = np.column_stack([reach, reach * (1 - error), blind * (1 + 1e-6), blind * (1 + error)])
     slots = np.zeros(
@@ -72,7 +88,7 @@ def _file(world: World, wedges: Wedges, slots: Array, work: Scratch, tickets: Ar
             return work.overflows[0]
         for sensor in range(run * sensors // len(slots), (run + 1) * sensors // len(slots)):
             x, y, yaw = wedges.poses[sensor, 0], wedges.poses[sensor, 1], wedges.poses[sensor, 2]
-            reach, fov, _ = optics_of(world, int(wedges.poses[sensor, KIND]))
+            reach, fov = wedges.circles[sensor, REACH], wedges.poses[sensor, 3]
             eye = locate(world.mesh, x, y) if reach > 0 else -1
             for i in range(cast(world.mesh, x, y, eye, reach, yaw, fov, work) if eye >= 0 else 0):
                 slot = slots[run, owner(work.entries[i])]

@@ -93,7 +93,7 @@ def _cause(found: Array, need: int) -> str:
         )
     return (
         'no place where a robot may stand sees it; lower robot_radius or min_range, raise '
-        'sensing_radius, or open keep-out areas'
+        'sensing_radius, open keep-out areas or, with multi_hop off, add an access point'
     )
 
 

@@ -101,6 +101,16 @@ def optics_of(world: World, kind: int) -> tuple[float, float, float]:
 
 
 @inner
+def _sectors_of(world: World, kind: int) -> tuple[int, int]:
+    """The first row of `world.sectors` that is of this kind, and how many are."""
+    first = count = 0
+    for row in range(len(world.sectors)):
+        first += world.sectors[row, 0] < kind
+        count += world.sectors[row, 0] == kind
+    return first, count
+
+
+@inner
 def seen_bits(
     points: Array,
     word: int,
@@ -158,9 +168,13 @@ def look(
 
     `blank` is a zero for each word, and is left so.
     """
-    size, (reach, fov, blind) = 0, optics_of(world, kind)
-    for trial in range(marks.trials if reach > 0 else 0):
-        ex, ey, heading = eye_in(world, trial, marks.trials, x, y, yaw, phase, work)
+    size, turn, (reach, fov, blind) = 0, 0.0, optics_of(world, kind)
+    sectors, (first, parts) = world.sectors, _sectors_of(world, kind)
+    for step in range(marks.trials * max(parts, 1) if reach > 0 else 0):
+        trial, n = step % marks.trials, first + step // marks.trials
+        if parts:
+            turn, reach, fov, blind = sectors[n, 1], sectors[n, 2], sectors[n, 3], sectors[n, 4]
+        ex, ey, heading = eye_in(world, trial, marks.trials, x, y, yaw + turn, phase, work)
         eye = locate(world.mesh, ex, ey)
         for i in range(cast(world.mesh, ex, ey, eye, reach, heading, fov, work) if eye >= 0 else 0):
             cell = trial * world.mesh.free + owner(work.entries[i])

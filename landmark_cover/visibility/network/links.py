@@ -17,7 +17,7 @@ MOST_LINKS = 100_000
 
 # Among few points, a ray for each pair is quicker than a cast for each eye.
 _MOST_PAIRS, _RAYS_FOR_A_CAST, _RAYS_FOR_A_CALL = 10_000, 16, 400
-_PAIRS_AT_A_TIME = 1_000_000
+_PAIRS_AT_A_TIME, _NEIGHBOURS = 1_000_000, 12
 
 
 def likely_links(
@@ -44,8 +44,6 @@ def _tried_in_turn(world: World, eyes: Array, points: Array, reach: float) -> Ar
     for first in range(0, len(eyes), step):
         near = lengths(eyes[first : first + step, None], points[None]) <= reach
         pairs = np.argwhere(near) + np.array([first, 0])
-        if eyes is points:  # each pair is tried once
-            pairs = pairs[pairs[:, 0] < pairs[:, 1]]
         found.append(pairs[confirmed(world, eyes[pairs[:, 0]], points[pairs[:, 1]])])
     return np.concatenate(found)
 
@@ -76,7 +74,7 @@ def find_links(world: World, radios: Array, reach: float) -> Array:
     """
     wired = len(world.radio.access_points)
     cables = np.column_stack([np.arange(wired - 1), np.arange(1, wired)])
-    pairs = likely_links(world, radios, radios, reach)
+    pairs = _pairs_to_try(world, radios, reach)
     pairs = pairs[(pairs[:, 0] < pairs[:, 1]) & (pairs[:, 1] >= wired)]
     links = np.concatenate([cables, _checked(world, radios, pairs)])
     if reach < world.comm_range:
@@ -90,6 +88,19 @@ def find_links(world: World, radios: Array, reach: float) -> Array:
             )
             links = np.concatenate([links, pairs[unite(piece, pairs)]])
     return links
+
+
+def _pairs_to_try(world: World, radios: Array, reach: float) -> Array:
+    """Through walls each radio hears many, so a search that leaves some out keeps the nearest."""
+    if not world.radio.passes_walls:
+        return likely_links(world, radios, radios, reach)
+    from scipy.spatial import KDTree  # late, as it is slow to import
+
+    tree = KDTree(radios[:, :2])
+    if reach >= world.comm_range or len(radios) <= _NEIGHBOURS:
+        return tree.query_pairs(reach, output_type='ndarray')
+    others = tree.query(radios[:, :2], _NEIGHBOURS)[1].ravel()
+    return np.unique(np.sort([np.repeat(range(len(radios)), _NEIGHBOURS), others], 0), axis=1).T
 
 
 def _checked(world: World, radios: Array, pairs: Array) -> Array:

@@ -55,7 +55,7 @@ def main():
             set(called) - known, key=lambda name: (ORDER.index(name.split('.')[-3]), name)
         )
 
-    rehearse(target_radius=0.1)
+    rehearse(target_radius=0.1, wall_loss_db=5, comm_range=9)
     plan, scene = rehearse()
     plan.picture().depth_grid(None, most_cells=800)
     close('plan')
