@@ -38,7 +38,8 @@ def from_plain(hint: Any, value: Any, name: str) -> Any:
         return {key: from_plain(Any, one, key) for key, one in value.items()}
     if is_list and len(hints := _of_items(hint, len(value))) == len(value) and _is_tuple(hint):
         return tuple(map(from_plain, hints, value, [name] * len(value)))
-    if hint is float and isinstance(value, int | float | str) and not math.isnan(float(value)):
+    is_number = isinstance(value, int | float) and not math.isnan(value)
+    if hint is float and (is_number or value == 'inf'):
         return float(value)
     if hint in (int, bool, str) and not is_list and hint(value) == value:
         return hint(value)

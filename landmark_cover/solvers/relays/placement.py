@@ -11,9 +11,9 @@ from landmark_cover.model.problem import COLUMNS, World, with_kinds
 from landmark_cover.model.radio import confirmed, is_link
 from landmark_cover.model.spacing import SpatialHash, enter, has_room, spatial_hash
 from landmark_cover.visibility.landmarks.lattice import Landmarks, from_points
-from landmark_cover.visibility.landmarks.views import EXACT, look
+from landmark_cover.visibility.landmarks.views import EXACT, look, pairs_in, views_from
 from landmark_cover.visibility.network.graph import pieces_of, unite
-from landmark_cover.visibility.network.links import find_links, lengths, likely_links, linked_to
+from landmark_cover.visibility.network.links import find_links, lengths, linked_to, with_nearest
 
 _TOUCHES = 6
 _MOST_MISFITS = 3000  # sites that a search for a robust chain may try in vain; specks spoil most
@@ -163,8 +163,11 @@ class RelayPlacer:
 
     def _sightings(self, eyes: Array) -> tuple[Array, Array]:
         """The (eye, site) pairs that link, if perhaps without a margin."""
-        eye, site = likely_links(self.world, eyes, self.sites, self.world.comm_range, self.marks).T
-        return eye, site
+        if not self.world.radio.passes_walls:
+            return pairs_in(views_from(self.world, self.marks, eyes))
+        eye, site = with_nearest(eyes, self.sites).T
+        links = confirmed(self.world._replace(link_margin=0.0), eyes[eye], self.sites[site])
+        return eye[links], site[links]
 
     def sightings(self) -> tuple[Array, Array]:
         """Those of all the nodes."""

@@ -8,7 +8,7 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.geometry.sight import free_runs
 from landmark_cover.model.problem import Problem, World
 from landmark_cover.model.radio import confirmed
-from landmark_cover.visibility.landmarks.lattice import Landmarks, from_points
+from landmark_cover.visibility.landmarks.lattice import from_points
 from landmark_cover.visibility.landmarks.views import pairs_in, views_from
 
 from .graph import pieces_of, unite
@@ -20,23 +20,30 @@ _MOST_PAIRS, _RAYS_FOR_A_CAST, _RAYS_FOR_A_CALL = 10_000, 16, 400
 _PAIRS_AT_A_TIME, _NEIGHBOURS = 1_000_000, 12
 
 
-def likely_links(
-    world: World, eyes: Array, points: Array, reach: float, marks: Landmarks | None = None
-) -> Array:
-    """The (eye, point) pairs that link, if no margin is asked. `confirmed` has the last word.
-
-    `marks` saves work, if the points are at hand as landmarks in the same order.
-    """
+def likely_links(world: World, eyes: Array, points: Array, reach: float) -> Array:
+    """The (eye, point) pairs that link, if no margin is asked. `confirmed` has the last word."""
     if world.radio.passes_walls:
         return _tried_in_turn(world._replace(link_margin=0.0), eyes, points, reach)
-    if marks is None and len(eyes) * len(points) <= _MOST_PAIRS:
+    if len(eyes) * len(points) <= _MOST_PAIRS:
         eye, point = np.nonzero(lengths(eyes[:, None], points[None]) <= reach)
         if len(eye) <= _RAYS_FOR_A_CAST * len(eyes) + _RAYS_FOR_A_CALL:
             clear = free_runs(world.mesh, eyes[eye], points[point, :2] - eyes[eye, :2]) >= 1
             return np.column_stack([eye[clear], point[clear]])
-    marks, order = from_points(points, world.mesh) if marks is None else (marks, None)
+    marks, order = from_points(points, world.mesh)
     eye, seen = pairs_in(views_from(world.all_round(reach), marks, eyes[:, :2]))
-    return np.column_stack([eye, seen if order is None else order[seen]])
+    return np.column_stack([eye, order[seen]])
+
+
+def with_nearest(radios: Array, points: Array) -> Array:
+    """(radio, point) for the few radios nearest to each point, where radio passes walls.
+
+    A point then hears many, and a search gains little from the far ones.
+    """
+    from scipy.spatial import KDTree  # late, as it is slow to import
+
+    count = min(_NEIGHBOURS, len(radios))
+    nearest = KDTree(radios[:, :2]).query(points[:, :2], count)[1] if count else np.empty(0, int)
+    return np.column_stack([nearest.ravel(), np.repeat(np.arange(len(points)), count)])
 
 
 def _tried_in_turn(world: World, eyes: Array, points: Array, reach: float) -> Array:
@@ -74,7 +81,10 @@ def find_links(world: World, radios: Array, reach: float) -> Array:
     """
     wired = len(world.radio.access_points)
     cables = np.column_stack([np.arange(wired - 1), np.arange(1, wired)])
-    pairs = _pairs_to_try(world, radios, reach)
+    if world.radio.passes_walls and reach < world.comm_range:
+        pairs = np.unique(np.sort(with_nearest(radios, radios)), axis=0)
+    else:
+        pairs = likely_links(world, radios, radios, reach)
     pairs = pairs[(pairs[:, 0] < pairs[:, 1]) & (pairs[:, 1] >= wired)]
     links = np.concatenate([cables, _checked(world, radios, pairs)])
     if reach < world.comm_range:
@@ -88,19 +98,6 @@ def find_links(world: World, radios: Array, reach: float) -> Array:
             )
             links = np.concatenate([links, pairs[unite(piece, pairs)]])
     return links
-
-
-def _pairs_to_try(world: World, radios: Array, reach: float) -> Array:
-    """Through walls each radio hears many, so a search that leaves some out keeps the nearest."""
-    if not world.radio.passes_walls:
-        return likely_links(world, radios, radios, reach)
-    from scipy.spatial import KDTree  # late, as it is slow to import
-
-    tree = KDTree(radios[:, :2])
-    if reach >= world.comm_range or len(radios) <= _NEIGHBOURS:
-        return tree.query_pairs(reach, output_type='ndarray')
-    others = tree.query(radios[:, :2], _NEIGHBOURS)[1].ravel()
-    return np.unique(np.sort([np.repeat(range(len(radios)), _NEIGHBOURS), others], 0), axis=1).T
 
 
 def _checked(world: World, radios: Array, pairs: Array) -> Array:
