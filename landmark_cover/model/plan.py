@@ -20,6 +20,8 @@ from landmark_cover.common.files import write_atomically
 from landmark_cover.common.records import as_plain, fields_of, from_plain
 from landmark_cover.common.text_files import about, parse_json, read_text
 from landmark_cover.errors import InputError
+from landmark_cover.maps.crs import Coordinates
+from landmark_cover.maps.frame import Projection
 from landmark_cover.maps.sensors.sensor_types import SensorType
 from landmark_cover.settings import Point, Settings, specs
 from landmark_cover.settings.advice import Advice, advice_in
@@ -141,6 +143,11 @@ class Plan:
     def nodes(self) -> Array:
         """Sensors, then relays, as (n, 3) poses."""
         return np.array(self.sensors + self.relays, float).reshape(-1, 3)
+
+    @property
+    def coordinates(self) -> Coordinates:
+        """Those in which its map came."""
+        return Coordinates(self.crs, Projection(*self.projection) if self.projection else None)
 
     @property
     def advice(self) -> tuple[tuple[str, Any], ...]:

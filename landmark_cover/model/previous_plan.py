@@ -13,8 +13,6 @@ from landmark_cover.errors import InputError, UnrelatedPlanError
 from landmark_cover.geometry.mesh import locate_all
 from landmark_cover.geometry.sight import free_runs
 from landmark_cover.maps import alignment
-from landmark_cover.maps.crs import Coordinates
-from landmark_cover.maps.frame import Projection
 from landmark_cover.maps.region import Region
 from landmark_cover.maps.zones import Zone
 from landmark_cover.settings import Point
@@ -47,9 +45,8 @@ def in_frame_of(region: Region, plan: Plan, notes: list[str]) -> Plan:
             f'the previous plan is in frame "{plan.frame}" but the map is in "{region.frame}"; '
             + _MEND
         )
-    saved = Coordinates(plan.crs, Projection(*plan.projection) if plan.projection else None)
     remarks: list[str] = []
-    move = alignment.from_plan(saved, region, remarks)
+    move = alignment.from_plan(plan.coordinates, region, remarks)
     notes += [f'the previous plan: {remark}' for remark in remarks]
     plan = dataclasses.replace(plan, drawing=None)
     if move is alignment.unmoved:

@@ -10,7 +10,6 @@ from ezdxf.filemanagement import new as new_drawing
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.maps.crs import Coordinates, is_geographic, metres_per_unit
-from landmark_cover.maps.frame import Projection
 from landmark_cover.maps.units import DXF_UNITS, unit_length
 from landmark_cover.model.plan import Plan
 
@@ -31,9 +30,11 @@ _MARK, _CONE, _LETTERS = 0.2, 1.0, 0.25  # metres
 
 def to_dxf(plan: Plan) -> bytes:
     """Nodes, links, views, labels and blind spots, on their layers, in the map's coordinates."""
-    coordinates = Coordinates(plan.crs, Projection(*plan.projection) if plan.projection else None)
+    coordinates = plan.coordinates
     drawing = new_drawing('R2010', units=_unit_code(coordinates))
-    for name, colour in (_LAYERS | ({'ROUTES': style.ROUTE} if plan.routes else {})).items():
+    layers = _LAYERS | ({'ROUTES': style.ROUTE} if plan.routes else {})
+    layers |= {'ACCESS-POINTS': style.ACCESS_POINT} if plan.access_points else {}
+    for name, colour in layers.items():
         layer = drawing.layers.add(_PREFIX + name)
         layer.rgb = ezdxf.colors.RGB.from_floats(colour)
     sheet = _Sheet(drawing.modelspace(), coordinates)
@@ -51,6 +52,11 @@ def to_dxf(plan: Plan) -> bytes:
         sheet.text('LABELS', pose[:2] + _MARK, f'{plan.ids[node]} {name}'.strip())
         if is_sensor and plan.optics[node].fov_deg < 360:
             sheet.line('VIEWS', _cone(pose, math.radians(plan.optics[node].fov_deg)))
+    for x, y, name in plan.access_points:
+        sheet.circle('ACCESS-POINTS', np.array([x, y]), _MARK)
+        sheet.text('LABELS', np.array([x, y]) + _MARK, name or 'access point')
+    for node, point, _ in plan.access_links:
+        sheet.line('LINKS', np.array([nodes[node, :2], plan.access_points[point][:2]]))
     for spot in plan.blind_spots:
         sheet.circle('BLIND-SPOTS', np.array([spot.x, spot.y]), spot.radius)
     text = io.StringIO()

@@ -1,22 +1,24 @@
 """Exports a plan for GIS tools, in the coordinates in which its map came."""
 
-import math
 import re
 from typing import Any
 
 import numpy as np
 
+from landmark_cover.common.records import as_plain
 from landmark_cover.maps.crs import LONLAT, Coordinates
-from landmark_cover.maps.frame import Projection
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Optics
 
 
 def to_geojson(plan: Plan) -> dict[str, Any]:
     """A FeatureCollection: a Point for each node and blind spot, and a LineString for each link."""
-    nodes = plan.nodes
-    coordinates = Coordinates(plan.crs, Projection(*plan.projection) if plan.projection else None)
-    points = coordinates.from_metres(nodes[:, :2]).tolist()
+    nodes, coordinates = plan.nodes, plan.coordinates
+
+    def on_map(points: Any) -> list[Any]:
+        return coordinates.from_metres(np.reshape([one[:2] for one in points], (-1, 2))).tolist()
+
+    points = on_map(nodes)
     critical = set(plan.critical)
     features = [
         feature(
@@ -29,23 +31,22 @@ def to_geojson(plan: Plan) -> dict[str, Any]:
             fixed=node < plan.fixed,
             critical=node in critical,
             **(_own(plan.optics[node]) if node < len(plan.sensors) else {}),
+            **(plan.mounts[node].given if node < len(plan.mounts) else {}),
         )
         for node, point in enumerate(points)
     ]
     features += [
-        feature('LineString', [points[a], points[b]], role='link', source=a, target=b)
-        for a, b in plan.links
+        feature('LineString', [points[a], points[b]], role='link', source=a, target=b, walls=n)
+        for (a, b), n in zip(plan.links, plan.link_walls, strict=True)
     ]
+    for point in plan.access_points:
+        features.append(feature('Point', on_map([point])[0], role='access_point', name=point.name))
     for number, route in enumerate(plan.routes, 1):
-        line = coordinates.from_metres(np.array(route.path)).tolist()
+        line = on_map(route.path)
         figures = {'robots': route.robots, 'metres': route.metres, 'seconds': route.seconds}
         features.append(feature('LineString', line, role='route', route=number, **figures))
-    if plan.blind_spots:
-        centres = coordinates.from_metres(np.array(plan.blind_spots)[:, :2]).tolist()
-        features += [
-            feature('Point', centre, role='blind_spot', radius=spot.radius)
-            for centre, spot in zip(centres, plan.blind_spots, strict=True)
-        ]
+    for spot in plan.blind_spots:
+        features.append(feature('Point', on_map([spot])[0], role='blind_spot', radius=spot.radius))
     return collection(features, coordinates, status=plan.status, coverage=plan.coverage)
 
 
@@ -60,11 +61,7 @@ def collection(features: list[Any], coordinates: Coordinates, **members: Any) ->
 
 
 def _own(optics: Optics) -> dict[str, Any]:
-    return {
-        key: 'inf' if value == math.inf else value
-        for key, value in optics._asdict().items()
-        if value != ''
-    }
+    return {key: value for key, value in as_plain(optics).items() if value != ''}
 
 
 def _crs_member(crs: str) -> dict[str, Any]:

@@ -22,10 +22,10 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.files import write_atomically
 from landmark_cover.errors import InputError
 from landmark_cover.model.plan import Plan
-from landmark_cover.output.drawing.legend import Entry, legend, sensor_groups, sensor_names
-from landmark_cover.output.drawing.links import link_lines
+from landmark_cover.output.drawing.legend import legend, sensor_groups, sensor_names
+from landmark_cover.output.drawing.links import link_groups
 from landmark_cover.output.drawing.shapes import top_left
-from landmark_cover.output.drawing.style import Colour
+from landmark_cover.output.drawing.style import Colour, Entry
 
 from .drawing import style
 from .patrol_plot import draw_patrol
@@ -41,9 +41,17 @@ _NOTE: tuple[float, dict[str, Any]] = 9.5, {'color': '0.25'}
 _LETTER_WIDTH, _LINE_SPACING = 0.62, 1.45  # of a font's size
 _BELOW_THE_HEADING = 0.12  # inches
 _POINTS_TO_AN_INCH = 72
-_MARKERS = {'disc': 'o', 'square': 's', 'ring': 'o', 'base': '*', 'badge': '^', 'cone': '<'}
+_MARKERS = {
+    'disc': 'o',
+    'square': 's',
+    'ring': 'o',
+    'base': '*',
+    'diamond': 'D',
+    'badge': '^',
+    'cone': '<',
+}
 _LINES: dict[str, Any] = {'line': '-', 'dashes': (0, (3, 2)), 'route': ':', 'zone': '--'}
-_HATCHED: dict[str, Any] = {'facecolor': 'none', 'edgecolor': style.BARRED, 'hatch': '////'}
+_HATCHED: dict[str, Any] = {'facecolor': 'none', 'hatch': '////'}
 
 
 def picture_format(path: str | Path) -> str:
@@ -125,7 +133,10 @@ def _handle(entry: Entry) -> Any:
         return Line2D([], [], color=colour, markerfacecolor=face, label=label, **looks)
     if symbol == 'blank':
         return Patch(label=label, facecolor='white', edgecolor=colour)
-    return Patch(label=label, **(_HATCHED if symbol == 'keepout' else {'color': colour}))
+    return Patch(
+        label=label,
+        **({**_HATCHED, 'edgecolor': colour} if symbol == 'keepout' else {'color': colour}),
+    )
 
 
 def _fill(axes: Axes, triangles: Array, **looks: Any) -> None:
@@ -157,19 +168,16 @@ def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> None:
     )
     for x, y, radius in plan.blind_spots:
         axes.add_artist(Circle((x, y), radius, color=style.BLIND, fill=False, lw=1.3, zorder=3))
-    _fill(axes, picture.barred(), **_HATCHED)
+    _fill(axes, picture.barred(), edgecolor=style.BARRED, **_HATCHED)
+    _fill(axes, picture.dead_zones, edgecolor=style.DEAD_ZONE, **_HATCHED)
     for name, rings in picture.zones(hot=False) + picture.zones(hot=True):
         axes.add_collection(LineCollection(rings, colors=[style.ZONE], linestyles=_LINES['zone']))
         _label(axes, top_left(rings[0]), name, style.ZONE, (3, 3))
 
 
 def _draw_lines(axes: Axes, plan: Plan, routes: Mapping[str, Array]) -> None:
-    robust, fragile = link_lines(plan)
-    for symbol, lines, colour in (
-        ('route', routes.values(), style.ROUTE),
-        ('dashes', fragile, style.FRAGILE),
-        ('line', robust, style.LINK),
-    ):
+    driven = Entry('route', style.ROUTE, ''), routes.values()
+    for (symbol, colour, _), lines in (driven, *link_groups(plan)):
         axes.add_collection(
             LineCollection(list(lines), colors=[colour], linewidths=1, linestyles=_LINES[symbol])
         )
@@ -205,6 +213,15 @@ def _draw_nodes(axes: Axes, plan: Plan) -> None:
         )
     if (base := picture.base()) is not None:
         mark('base', base, 220, color=style.INK)
+    points = np.array([point[:2] for point in plan.access_points])
+    mark('diamond', points, 90, color=style.ACCESS_POINT, edgecolors='white')
+    mark(
+        'diamond',
+        np.array(plan.next_access_point or ()),
+        90,
+        color=style.ADVISED,
+        edgecolors='white',
+    )
     for number, name in sensor_names(plan).items():
         _label(axes, nodes[number], name, style.INK, (np.sqrt(dot) / 2 + 2, 0))
     for number, pose in enumerate(plan.sensors if is_numbered else ()):

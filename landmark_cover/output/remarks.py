@@ -75,6 +75,10 @@ def _asked_for(plan: Plan) -> str:
         parts.append(f'driving at {given["robot_speed"]:g} m/s')
     if given['comm_range'] < math.inf:
         parts.append(f'links up to {given["comm_range"]:g} m')
+    if (loss := given.get('wall_loss_db', math.inf)) < math.inf:
+        parts.append(f'{loss:g} dB lost in a wall')
+    if not given.get('multi_hop', True):
+        parts.append('robots do not relay')
     return ', '.join(parts)
 
 

@@ -59,8 +59,14 @@ def summary(plan: Plan) -> str:
 def _parked_rows(plan: Plan) -> Rows:
     network = 'one piece' if plan.pieces == 1 else f'{plan.pieces} pieces'
     links, critical = counted(len(plan.links), 'link'), counted(len(plan.critical), 'critical node')
+    if through_walls := sum(map(bool, plan.link_walls)):
+        links += f' ({through_walls:,} through walls)'
+    points, wired = len(plan.access_points), sum(mount.wired for mount in plan.mounts)
+    reached = counted(len(plan.access_links), 'node')
     return [
         ('network', f'{network}, {links}, {critical}'),
+        ('', f'{counted(points, "access point")}, with links to {reached}' if points else ''),
+        ('', counted(wired, 'wired sensor') if wired else ''),
         *(_field_rows(plan, plan.field) if plan.field else ()),
         *_sensor_rows(plan),
     ]

@@ -51,7 +51,7 @@ def test_a_range_longer_than_the_map_is_not_cut_before_walls_take_their_share():
 
 def test_robust_links_through_walls_hold_where_robots_stop():
     rng = np.random.default_rng(0)
-    pillars = shapely.buffer(shapely.points(rng.uniform(1, 19, (60, 2))), 0.15, 2)
+    pillars = shapely.buffer(shapely.points(rng.uniform(1, 19, (60, 2))), 0.15, quad_segs=2)
     hall = shapely.box(0, 0, 20, 20) - shapely.union_all([*pillars, shapely.box(10, 0, 10.2, 18)])
     scene = scene_of(hall, robot_radius=0.22, comm_range=40, wall_loss_db=5)
     world, sites = scene.problem.world, local(scene, *naive.points_in(hall.buffer(-0.3), 60))

@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import re
 import typing
 
 import numpy as np
@@ -31,7 +32,9 @@ BY_HAND = {
     'crs': 'EPSG:4326',
     'x': X,
     'y': Y,
-    'wkt': shapely.to_wkt(shapely.Point(X, Y), -1),
+    'weight': 2.0,
+    'redundancy': 2,
+    'wkt': shapely.box(0, 0, 1, 1).wkt,
 }
 
 
@@ -71,10 +74,14 @@ def test_every_point_and_nothing_else_moves_to_another_projection(full):
     x, y = region.projection.to_metres(Projection(10, 50).to_degrees(np.array([[X, Y]])))[0]
 
     def numbers_in(plan):
-        words = plan.to_json().translate(str.maketrans('[]{}(),"', ' ' * 8)).split()
+        words = (
+            re.sub('".*?"', '', plan.to_json()).translate(str.maketrans('[]{},', ' ' * 5)).split()
+        )
         return np.array([float(word) for word in words if word.lstrip('-')[:1].isdigit()])
 
     moved = in_frame_of(region, full, [])
+    corner = shapely.from_wkt(moved.drawn_zones[0].wkt).bounds[:2]
+    assert corner == pytest.approx((x - X, y - Y), abs=0.1)
     moved = dataclasses.replace(
         moved,
         **{
@@ -86,5 +93,5 @@ def test_every_point_and_nothing_else_moves_to_another_projection(full):
         },
     )
     before = numbers_in(full)
-    assert np.count_nonzero(before == X) > 15 and abs(x - X) > 50
+    assert np.count_nonzero(before == X) >= 15 and abs(x - X) > 50
     assert numbers_in(moved) == pytest.approx(np.select([before == X, before == Y], [x, y], before))

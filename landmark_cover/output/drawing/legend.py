@@ -1,31 +1,18 @@
 """What each symbol in a picture of a plan means."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
 
 from landmark_cover.model.plan import Plan
 from landmark_cover.output.remarks import sight
 
 from . import style
-from .links import drawn_links
-from .style import Colour
-
-Symbol = Literal[
-    'area', 'blank', 'keepout', 'zone',
-    'line', 'dashes', 'route',
-    'disc', 'dot', 'square', 'ring', 'base', 'badge', 'cone',
-]  # fmt: skip
+from .links import link_groups
+from .style import Entry
 
 MOST_NAMED = 40  # more names would hide the map
 _SHADES = 3
 _START = 'where a robot starts'
 _IDLE = 'adds next to nothing'
-
-
-class Entry(NamedTuple):
-    symbol: Symbol
-    colour: Colour
-    label: str
 
 
 BLANK = Entry('blank', style.QUIET, 'floor that does not count')
@@ -36,10 +23,16 @@ def sensor_groups(plan: Plan) -> list[tuple[Entry, Sequence[int]]]:
     idle, groups = set(plan.idle), dict[str, list[int]]()
     for number in sorted(range(len(plan.sensors)), key=lambda n: (n < plan.fixed, plan.optics[n])):
         optics, fixed = plan.optics[number], 'fixed ' if number < plan.fixed else ''
+        fixed = 'wired ' if fixed and plan.mounts[number].wired else fixed
         kind = f'{optics.type}: {sight(optics)}' if optics.type else 'sensor'
         kind = _START if plan.routes and not fixed else kind
         groups.setdefault(_IDLE if number in idle else fixed + kind, []).append(number)
-    usual = {'sensor': style.SENSOR, 'fixed sensor': style.FIXED, _IDLE: style.IDLE}
+    usual = {
+        'sensor': style.SENSOR,
+        'fixed sensor': style.FIXED,
+        'wired sensor': style.INK,
+        _IDLE: style.IDLE,
+    }
     spare = iter(
         style.OTHER_SENSORS if 'sensor' in groups else (style.SENSOR, *style.OTHER_SENSORS)
     )
@@ -60,17 +53,16 @@ def sensor_names(plan: Plan) -> dict[int, str]:
 def legend(plan: Plan, has_routes: bool = False) -> list[Entry]:
     """An entry for each kind of thing that the picture of this plan holds."""
     picture = plan.picture()
-    robust, fragile = drawn_links(plan)
-    links, drawn = len(plan.links), len(robust) + len(fragile)
-    thinned = f' ({drawn:,} of {links:,} drawn)' if drawn < links else ''
     optional = [
         (picture.has_cones, Entry('cone', style.CONE, 'where a camera points')),
         (plan.relays, Entry('square', style.RELAY, 'relay')),
         (picture.base() is not None, Entry('base', style.INK, 'base station')),
+        (plan.access_points, Entry('diamond', style.ACCESS_POINT, 'access point')),
+        (plan.next_access_point, Entry('diamond', style.ADVISED, 'best place for one more')),
         (plan.critical, Entry('ring', style.CRITICAL, 'its loss splits the network')),
         (plan.field and plan.field.blocking, Entry('badge', style.BLOCKING, 'blocks a passage')),
-        (links or plan.base_links, Entry('line', style.LINK, f'link{thinned}')),
-        (fragile, Entry('dashes', style.FRAGILE, 'fragile link')),
+        *((True, entry) for entry, _ in reversed(link_groups(plan))),
+        (len(picture.dead_zones), Entry('keepout', style.DEAD_ZONE, 'no access point reaches')),
         (plan.routes, Entry('line', style.of_loop(0), 'patrol route')),
         (has_routes, Entry('route', style.ROUTE, "a robot's route")),
         (picture.zones(hot=False), Entry('zone', style.ZONE, 'zone')),

@@ -7,6 +7,9 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.model.plan import Plan
 
+from . import style
+from .style import Entry
+
 Link = tuple[int, int]
 
 _TOO_MANY_TO_DRAW = 30  # links; more than this are thinned
@@ -34,9 +37,24 @@ def drawn_links(plan: Plan) -> tuple[list[Link], list[Link]]:
     return robust, [link for link in drawn if link in fragile]
 
 
-def link_lines(plan: Plan) -> tuple[Array, Array]:
-    """The drawn links as (n, 2, 2) segments: robust and to the base station, and fragile."""
+def link_groups(plan: Plan) -> list[tuple[Entry, Array]]:
+    """The links that are drawn alike, as (n, 2, 2) segments, if there are any."""
     nodes, base = plan.nodes[:, :2], plan.picture().base()
-    robust, fragile = (nodes[np.array(links, int).reshape(-1, 2)] for links in drawn_links(plan))
-    to_base = np.array([(base, nodes[node]) for node in plan.base_links]).reshape(-1, 2, 2)
-    return np.concatenate([robust, to_base]), fragile
+    robust, fragile = drawn_links(plan)
+    walls = dict(zip(plan.links, plan.link_walls, strict=True))
+    lines = [(nodes[a], nodes[b], walls[a, b]) for a, b in robust]
+    lines += zip(
+        [base] * len(nodes), nodes[list(plan.base_links)], plan.base_link_walls, strict=False
+    )
+    lines += [(plan.access_points[to][:2], nodes[node], n) for node, to, n in plan.access_links]
+    drawn = len(robust) + len(fragile)
+    thinned = f' ({drawn:,} of {len(plan.links):,} drawn)' if drawn < len(plan.links) else ''
+    in_sight = 'link in sight' if any(count for *_, count in lines) else 'link'
+    groups = {
+        Entry('dashes', style.FRAGILE, 'fragile link'): [nodes[list(link)] for link in fragile],
+        Entry('dashes', style.THROUGH_WALLS, 'link through walls'): [
+            (a, b) for a, b, n in lines if n
+        ],
+        Entry('line', style.LINK, in_sight + thinned): [(a, b) for a, b, n in lines if not n],
+    }
+    return [(entry, np.array(some, float)) for entry, some in groups.items() if some]

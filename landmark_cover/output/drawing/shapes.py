@@ -9,17 +9,19 @@ import numpy as np
 import shapely
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.geometry.polygons import rings_of
+from landmark_cover.geometry.polygons import lengths_of, rings_of
 from landmark_cover.geometry.raster import ring_segments, winding
 from landmark_cover.geometry.sight import TURN, outline
 from landmark_cover.maps.frame import Origin
 from landmark_cover.maps.grid import Grid
 from landmark_cover.model.driving import poses_along, sensors_along
+from landmark_cover.model.mounted_cameras import seen_between
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Optics
 from landmark_cover.model.problem import KIND
 from landmark_cover.model.scene import Scene
 from landmark_cover.visibility.coverage.exact import verify
+from landmark_cover.visibility.network.dead_zones import dead_zones
 from landmark_cover.visibility.on_patrol import Cells
 
 from .framing import Box
@@ -73,16 +75,26 @@ class Drawing:
 
     @cached_property
     def _sights(self) -> list[VisibleRegion]:
-        mesh, span = self.scene.region.sight_mesh, self.scene.region.span
         standing = len(self.scene.problem.fixed) if self.routes else None
-        return [
-            VisibleRegion(
-                pose[:2],
-                outline(mesh, pose, min(optics.sensing_radius, span), math.radians(optics.fov_deg)),
-                optics.min_range,
-            )
-            for pose, optics in zip(self.sensors[:standing, :KIND], self.optics, strict=False)
-        ]
+        return list(map(self._sight_of, self.sensors[:standing], self.optics))
+
+    def _sight_of(self, sensor: Array, optics: Optics) -> VisibleRegion:
+        region, (*eye, yaw) = self.scene.region, sensor[:KIND]
+        reach, fov = min(optics.sensing_radius, region.span), math.radians(optics.fov_deg)
+        rim = outline(region.sight_mesh, sensor[:KIND], reach, fov)
+        if (mount := self.scene.kinds.mounts[int(sensor[KIND])]).height is None or not len(rim):
+            return VisibleRegion(sensor[:2], rim, optics.min_range)
+        rays = rim - eye
+        turns = np.arctan2(rays[:, 1], rays[:, 0]) - yaw
+        near, far = seen_between(optics, mount, self.scene.settings.target_height, turns)
+        shares = (far / np.maximum(lengths_of(rays), 1e-9)).clip(0, 1) * (near < far)
+        return VisibleRegion(sensor[:2], eye + rays * shares[:, None], min(near.min(), reach))
+
+    @cached_property
+    def dead_zones(self) -> Array:
+        """Where no access point reaches, as triangles, if robots need one to."""
+        world = self.scene.problem.world
+        return np.empty((0, 3, 2)) if world.radio.multi_hop else self._placed(dead_zones(world))
 
     def sights(self) -> list[VisibleRegion]:
         """What each sensor sees, without detail that no picture shows."""

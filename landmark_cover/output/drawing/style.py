@@ -1,6 +1,20 @@
-"""The colours that the plot and RViz share."""
+"""The colours and symbols that the plot and RViz share."""
+
+from typing import Literal, NamedTuple
 
 Colour = tuple[float, float, float]
+Symbol = Literal[
+    'area', 'blank', 'keepout', 'zone',
+    'line', 'dashes', 'route',
+    'disc', 'dot', 'square', 'ring', 'base', 'diamond', 'badge', 'cone',
+]  # fmt: skip
+
+
+class Entry(NamedTuple):
+    symbol: Symbol
+    colour: Colour
+    label: str
+
 
 WHITE: Colour = (1.0, 1.0, 1.0)
 INK: Colour = (0.08, 0.08, 0.1)
@@ -20,6 +34,10 @@ CONE: Colour = (0.33, 0.47, 0.74)
 FIXED: Colour = (0.25, 0.25, 0.28)
 RELAY: Colour = (0.93, 0.50, 0.0)
 LINK: Colour = (0.0, 0.45, 0.30)
+THROUGH_WALLS: Colour = (0.45, 0.15, 0.70)
+ACCESS_POINT: Colour = (0.30, 0.05, 0.50)
+ADVISED: Colour = (0.95, 0.45, 0.0)
+DEAD_ZONE: Colour = (0.40, 0.40, 0.46)
 FRAGILE: Colour = (0.30, 0.42, 0.40)
 BLOCKING: Colour = (0.55, 0.0, 0.0)
 CRITICAL: Colour = (0.80, 0.0, 0.50)

@@ -15,7 +15,7 @@ from landmark_cover.model.plan import Plan
 from landmark_cover.output.drawing import style
 from landmark_cover.output.drawing.framing import Box
 from landmark_cover.output.drawing.legend import MOST_NAMED, Entry, sensor_groups, sensor_names
-from landmark_cover.output.drawing.links import link_lines
+from landmark_cover.output.drawing.links import link_groups
 from landmark_cover.output.drawing.shapes import Drawing
 from landmark_cover.output.drawing.visible_regions import fan
 from landmark_cover.output.rviz import text_metrics
@@ -50,9 +50,8 @@ def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> M
     picture = plan.picture()
     builder = MarkerBuilder(plan.frame, picture.box.pixel)
     _draw_ground(builder, picture, with_floor)
-    robust, fragile = link_lines(plan)
-    builder.lines('links', robust, style.LINK, 2.0)
-    builder.dashes('links', fragile, style.FRAGILE, 1.4)
+    for (symbol, colour, _), segments in link_groups(plan):
+        (builder.lines if symbol == 'line' else builder.dashes)('links', segments, colour, 1.8)
     for number, (loop, arrows) in enumerate(zip(plan.routes, picture.arrows(), strict=True)):
         colour = style.of_loop(number)
         builder.lines('patrol', ring_segments(np.array(loop.path))[:-1], colour, 2.5)
@@ -103,9 +102,15 @@ def _draw_nodes(builder: MarkerBuilder, plan: Plan) -> None:
     for node in plan.field.blocking if plan.field else ():
         corner = nodes[node] + widths[node] / 2 * builder.pixel
         builder.badge('blocking', corner, style.BLOCKING, max(widths[node], LEGIBLE) / 2)
-    if (base := plan.picture().base()) is not None:
-        builder.disc('base_station', base, style.INK, LEGIBLE, layers.NODES, Marker.CUBE)
-        builder.text('base_station', base, 'B', style.WHITE, _NAME_HEIGHT)
+    stations = [
+        ('base_station', plan.picture().base(), 'B', style.INK),
+        ('access_points', plan.next_access_point, '+', style.ADVISED),
+        *(('access_points', point[:2], 'A', style.ACCESS_POINT) for point in plan.access_points),
+    ]
+    for name, place, letter, colour in stations:
+        if place is not None:
+            builder.disc(name, place, colour, LEGIBLE, layers.NODES, Marker.CUBE)
+            builder.text(name, np.array(place), letter, style.WHITE, _NAME_HEIGHT)
 
 
 def _draw_ground(builder: MarkerBuilder, picture: Drawing, with_floor: bool) -> None:
@@ -125,6 +130,7 @@ def _draw_ground(builder: MarkerBuilder, picture: Drawing, with_floor: bool) -> 
         cones = np.concatenate([fan(cone) for cone in picture.cones()])
         builder.area('cones', cones, style.CONE, layers.AREAS, 0.85)
     builder.area('keepout', picture.barred(), style.BARRED, layers.AREAS, 0.7)
+    builder.area('dead_zones', picture.dead_zones, style.DEAD_ZONE, layers.AREAS, 0.4)
     landmarks = picture.landmarks(1500)
     builder.shape('landmarks', Marker.POINTS, landmarks, style.INK, 1.5, layers.AREAS, 0.35)
 
