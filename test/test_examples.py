@@ -58,7 +58,8 @@ def test_low_shelves_save_robots(plans_of):
 
 
 def test_survive_loss_leaves_no_critical_node(plans_of):
-    plain, surviving = plans_of('network.md')
+    plain, one_point, two_points, surviving = plans_of('network.md')
+    assert one_point.next_access_point and one_point.coverage < two_points.coverage
     assert plain.base_links and plain.critical
     assert surviving.base_links and not surviving.critical
 
