@@ -244,7 +244,7 @@ class PlannerNode(Node):
     def _waiting_for(self) -> str:
         if self._cloud.is_awaited and (self._source.map is not None or self._options.current.map):
             return f'waiting for a point cloud on {self.resolve_topic_name(self._cloud.topic)}'
-        topics = map(self.resolve_topic_name, self._source.topics)
+        topics = (self.resolve_topic_name(one.topic) for one in self._source.inputs.values())
         return f'waiting for a map on {" or ".join(topics)}'
 
 

@@ -22,7 +22,7 @@ from landmark_cover.maps.frame import Origin
 from landmark_cover.maps.grid import Grid
 from landmark_cover.output.drawing.framing import NO_MAP, Box, View, box_of, view_of
 from landmark_cover.output.drawing.shapes import GAP_VALUE
-from landmark_cover.ros.common.map_source import Input
+from landmark_cover.ros.common.inputs import Input
 from landmark_cover.ros.common.messages import LATCHED, grid_from, grid_message
 from landmark_cover.ros.common.process import spin
 from landmark_cover.ros.rviz.card import card_markers
@@ -96,7 +96,7 @@ class ViewNode(Node):
         saved = config_path(self.get_namespace())
         return Window(program, arguments, config, saved, self.get_logger().warning)
 
-    def _take_grid(self, _: str, message: OccupancyGrid) -> None:
+    def _take_grid(self, message: OccupancyGrid) -> None:
         with contextlib.suppress(InputError):  # the planner reports it
             grid = grid_from(message)
             message.header.frame_id = grid.frame

@@ -1,7 +1,6 @@
 """The topics, and the file, from which a node gets its map."""
 
 import dataclasses
-import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -15,46 +14,14 @@ from landmark_cover.maps.formats.shapes import parse_shapes
 from landmark_cover.maps.load import Map, grid_of, load_map
 from landmark_cover.settings import Settings
 
-from .mailbox import Mailbox
+from .inputs import Input
 from .messages import LATCHED, fingerprint, grid_from, grid_message, shapes_from
-from .qos_events import unwatched_subscription
 
-
-class Input:
-    """A subscription to latched and volatile publishers, whose topic can be changed.
-
-    A latched message may arrive twice. With a `mailbox`, messages wait in that.
-    """
-
-    def __init__(
-        self,
-        node: Node,
-        kind: Any,
-        topic: str,
-        callback: Callable[[str, Any], None],
-        mailbox: Mailbox | None = None,
-    ) -> None:
-        self.topic = ''
-        self._node, self._kind, self._callback, self._mailbox = node, kind, callback, mailbox
-        self._subscriptions: list[Any] = []
-        self.move_to(topic)
-
-    def move_to(self, topic: str) -> None:
-        if topic == self.topic:
-            return
-        self.close()
-        self.topic, take = topic, functools.partial(self._callback, topic)
-        subscribe = self._mailbox.subscribe if self._mailbox else self._node.create_subscription
-        self._subscriptions = [  # a mismatch is expected of the first
-            subscribe(self._kind, topic, take, LATCHED, event_callbacks=unwatched_subscription()),
-            subscribe(self._kind, topic, take, 1),
-        ]
-
-    def close(self) -> None:
-        if self._mailbox:
-            self._mailbox.close()
-        while self._subscriptions and not self._mailbox:
-            self._node.destroy_subscription(self._subscriptions.pop())
+_READERS: dict[Any, Callable[[Any], Map]] = {
+    OccupancyGrid: grid_from,
+    PolygonStamped: shapes_from,
+    String: lambda message: parse_shapes(message.data),
+}
 
 
 class MapSource:
@@ -74,22 +41,11 @@ class MapSource:
         self._publisher: Any = None
         self._published: set[bytes] = set()  # fingerprints of the file's grid, which we hear too
         self._hides_grey = False
-        readers: list[tuple[str, Any, Callable[[Any], Map]]] = [
-            (grid_topic, OccupancyGrid, grid_from),
-            ('map_polygon', PolygonStamped, shapes_from),
-            ('map_geometry', String, lambda message: parse_shapes(message.data)),
-        ]
-        self._inputs = [
-            Input(node, kind, topic, functools.partial(self._take, read))
-            for topic, kind, read in readers
-        ]
-
-    @property
-    def topics(self) -> list[str]:
-        return [entry.topic for entry in self._inputs]
+        topics = {OccupancyGrid: grid_topic, PolygonStamped: 'map_polygon', String: 'map_geometry'}
+        self.inputs = {kind: Input(node, kind, topic, self._take) for kind, topic in topics.items()}
 
     def read_grids_from(self, topic: str) -> None:
-        self._inputs[0].move_to(topic)
+        self.inputs[OccupancyGrid].move_to(topic)
 
     def load(self, path: str, settings: Settings) -> None:
         """Use a map file and, if it is a grid, publish it as a map server would."""
@@ -118,14 +74,14 @@ class MapSource:
             )
             self._publisher.publish(message)
 
-    def _take(self, read: Callable[[Any], Map], topic: str, message: Any) -> None:
+    def _take(self, message: Any) -> None:
         if (mark := fingerprint(message)) in (self._print, self._refused, *self._published):
             return
         try:
-            self.map, self._print, self._refused = read(message), mark, b''
+            self.map, self._print, self._refused = _READERS[type(message)](message), mark, b''
         except InputError as error:
             self._refused = mark
-            self._on_error(f'{topic}: {error}')
+            self._on_error(f'{self.inputs[type(message)].topic}: {error}')
         else:
             self.file_error, self._published = '', set()
             self._on_change()

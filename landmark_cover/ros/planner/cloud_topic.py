@@ -9,7 +9,8 @@ from sensor_msgs.msg import PointCloud2, PointField
 
 from landmark_cover.errors import InputError
 from landmark_cover.maps.formats.point_cloud import Cloud, check_count
-from landmark_cover.ros.common.map_source import Input, MapSource
+from landmark_cover.ros.common.inputs import Input
+from landmark_cover.ros.common.map_source import MapSource
 from landmark_cover.ros.common.messages import check_frame, frame_of
 
 _FLOATS = {PointField.FLOAT32: 'f4', PointField.FLOAT64: 'f8'}
@@ -46,7 +47,7 @@ class CloudTopic:
         self._input = Input(self._node, PointCloud2, topic, self._take) if topic else None
         self._on_change()
 
-    def _take(self, topic: str, message: PointCloud2) -> None:
+    def _take(self, message: PointCloud2) -> None:
         layout = (message.header.frame_id, message.width, message.height, message.point_step)
         mark = hashlib.blake2b(message.data).digest() + repr((layout, message.fields)).encode()
         if mark == self._print:
@@ -57,7 +58,7 @@ class CloudTopic:
                 check_frame(message.header, self._source.map.frame)
             self.cloud = cloud_from(message)
         except InputError as error:
-            self._on_error(f'{topic}: {error}')
+            self._on_error(f'{self.topic}: {error}')
         else:
             self._on_change()
 

@@ -13,7 +13,8 @@ from landmark_cover.maps.frame import Origin
 from landmark_cover.maps.grid import Grid
 from landmark_cover.model.inputs import Inputs
 from landmark_cover.model.plan_parts import Pose
-from landmark_cover.ros.common.map_source import Input, MapSource
+from landmark_cover.ros.common.inputs import Input
+from landmark_cover.ros.common.map_source import MapSource
 from landmark_cover.ros.common.messages import fingerprint, grid_from
 from landmark_cover.settings import NodeSettings
 
@@ -52,14 +53,14 @@ class Masks:
         if self._place_masks():
             self._on_change()
 
-    def _take(self, name: str, topic: str, message: OccupancyGrid) -> None:
+    def _take(self, name: str, message: OccupancyGrid) -> None:
         if self._prints.get(name) == (mark := fingerprint(message)):
             return
         self._prints[name], self._refusals[name] = mark, ''
         try:
             self._unplaced[name] = grid_from(message, default_frame='')
         except InputError as error:
-            self._on_error(f'{topic}: {error}')
+            self._on_error(f'{self._inputs[name].topic}: {error}')
             return
         if self._source.map is None:  # so that no plan is made without it
             self._masks[name] = self._unplaced[name]

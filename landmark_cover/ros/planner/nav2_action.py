@@ -11,7 +11,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from landmark_cover.fleet.dispatch.nav2_goals import STOPPED_ACTIONS, GoalState, Nav2Goals
 from landmark_cover.ros.common.clock import seconds
-from landmark_cover.ros.common.mailbox import Mailbox
+from landmark_cover.ros.common.inputs import Mailbox
 from landmark_cover.settings.node import topic_of
 
 STATUS_TOPIC = 'navigate_to_pose/_action/status'
@@ -34,30 +34,26 @@ class ActionLink:
         self, node: Node, robot: str, navigation: Nav2Goals, now: Callable[[], float]
     ) -> None:
         self._node, self._navigation, self._now = node, navigation, now
-        self._robot, self.mailbox = robot, Mailbox(node)
-        self._status = self.mailbox.subscribe(
-            GoalStatusArray, topic_of(robot, STATUS_TOPIC), self._hear, _STATUS_QOS
-        )
-        self._others = {
-            action: self.mailbox.subscribe(
-                GoalStatusArray,
-                topic_of(robot, f'{action}/_action/status'),
-                functools.partial(self._hear_other, action),
-                _STATUS_QOS,
-            )
-            for action in _OTHER_ACTIONS + STOPPED_ACTIONS
-        }
+        self._robot, self._others = robot, {}
+        topic = topic_of(robot, STATUS_TOPIC)
+        self._status = Mailbox(node, GoalStatusArray, topic, self._hear, _STATUS_QOS)
+        for action in _OTHER_ACTIONS + STOPPED_ACTIONS:
+            topic = topic_of(robot, f'{action}/_action/status')
+            hear = functools.partial(self._hear_other, action)
+            self._others[action] = Mailbox(node, GoalStatusArray, topic, hear, _STATUS_QOS)
         self._client = node.create_client(CancelGoal, topic_of(robot, CANCEL_SERVICE))
         self._other_clients: dict[str, Any] = {}
         self._calls: dict[bytes, Any] = {}  # unanswered, by goal
 
     def servers(self) -> int:
-        return self._node.count_publishers(self._status.topic_name)
+        return self._status.publishers()
 
-    def forget_dead_servers(self) -> None:
+    def read(self) -> None:
         """The last status of another action no longer holds once its server is gone."""
+        for mailbox in (self._status, *self._others.values()):
+            mailbox.deliver()
         for action in list(self._navigation.other_actions):
-            if not self._node.count_publishers(self._others[action].topic_name):
+            if not self._others[action].publishers():
                 self._navigation.other_actions.discard(action)
 
     def cancel(self, goal: bytes) -> None:
@@ -77,7 +73,8 @@ class ActionLink:
             client.remove_pending_request(client.call_async(CancelGoal.Request()))
 
     def destroy(self) -> None:
-        self.mailbox.close()
+        for mailbox in (self._status, *self._others.values()):
+            mailbox.close()
         for client in (self._client, *self._other_clients.values()):
             self._node.destroy_client(client)
 

@@ -17,9 +17,9 @@ from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.site.scans import Scan
 from landmark_cover.maps.frame import Origin
 from landmark_cover.model.plan_parts import Pose
-from landmark_cover.ros.common.mailbox import Mailbox
+from landmark_cover.ros.common.inputs import Mailbox
 from landmark_cover.ros.common.messages import pose_message
-from landmark_cover.ros.common.qos_events import unwatched_publisher
+from landmark_cover.ros.common.qos_events import UNWATCHED_PUBLISHER
 from landmark_cover.settings import NodeSettings
 from landmark_cover.settings.node import topic_of
 
@@ -45,12 +45,15 @@ class RobotLink:
         self.action = ActionLink(node, name, self._robot.driver.nav2, lambda: deployment.now)
         self.is_listening = False
         self._goals = node.create_publisher(
-            PoseStamped, topic_of(name, 'goal_pose'), 1, event_callbacks=unwatched_publisher()
+            PoseStamped, topic_of(name, 'goal_pose'), 1, event_callbacks=UNWATCHED_PUBLISHER
         )
         self._pose = PoseSource(node, name, deployment, frames, on_error)
-        self._batteries, self._scans, self._heartbeats = (Mailbox(node) for _ in range(3))
+        self._batteries = Mailbox(
+            node, BatteryState, '', self._take_battery, qos_profile_sensor_data
+        )
+        self._scans = Mailbox(node, LaserScan, '', self._keep, _NEWEST)
+        self._heartbeats: Mailbox | None = None  # until their type is known
         self._topics: tuple[str, ...] = ()
-        self._has_heartbeat = False
         self._scan: LaserScan | None = None
         self._said: set[str] = set()
 
@@ -59,9 +62,10 @@ class RobotLink:
         self._subscribe(self._deployment.settings)
         self._robot.driver.count_servers(self.action.servers(), self._deployment.now)
         self.is_listening = self._goals.get_subscription_count() > 0
-        for mailbox in (self.action.mailbox, self._batteries, self._heartbeats):
-            mailbox.deliver()
-        self.action.forget_dead_servers()
+        self.action.read()
+        self._batteries.deliver()
+        if self._heartbeats:
+            self._heartbeats.deliver(raw=True)
         self._pose.update(frame, self._deployment.now)
 
     def scan(self, frame: str) -> Scan | None:
@@ -90,7 +94,7 @@ class RobotLink:
     def destroy(self) -> None:
         self._pose.destroy()
         self.action.destroy()
-        for mailbox in (self._batteries, self._scans, self._heartbeats):
+        for mailbox in filter(None, [self._batteries, self._scans, self._heartbeats]):
             mailbox.close()
         self._node.destroy_publisher(self._goals)
 
@@ -111,22 +115,16 @@ class RobotLink:
             self._node.get_logger().warning(text)
 
     def _subscribe(self, settings: NodeSettings) -> None:
-        battery, scan, heartbeat = (
-            settings.battery_topic,
-            settings.scan_topic,
-            settings.heartbeat_topic,
-        )
-        if (topics := (battery, scan, heartbeat, settings.heartbeat_type)) != self._topics:
-            self._topics, self._has_heartbeat, self._robot.presence.scan_heard = topics, False, None
-            for mailbox in (self._batteries, self._scans, self._heartbeats):
-                mailbox.close()
-            if battery:
-                topic, qos = topic_of(self._name, battery), qos_profile_sensor_data
-                self._batteries.subscribe(BatteryState, topic, self._take_battery, qos)
-            if scan:
-                self._scans.subscribe(LaserScan, topic_of(self._name, scan), self._keep, _NEWEST)
-        if heartbeat and not self._has_heartbeat:
-            self._listen_for_heartbeat(topic_of(self._name, heartbeat), settings.heartbeat_type)
+        names = settings.battery_topic, settings.scan_topic, settings.heartbeat_topic
+        battery, scan, heartbeat = (name and topic_of(self._name, name) for name in names)
+        if (topics := (*names, settings.heartbeat_type)) != self._topics:
+            if self._heartbeats:
+                self._heartbeats.close()
+            self._topics, self._heartbeats, self._robot.presence.scan_heard = topics, None, None
+            self._batteries.move_to(battery)
+            self._scans.move_to(scan)
+        if heartbeat and not self._heartbeats:
+            self._listen_for_heartbeat(heartbeat, settings.heartbeat_type)
 
     def _keep(self, message: LaserScan) -> None:
         self._scan = message
@@ -143,21 +141,18 @@ class RobotLink:
         """Without the name of its type, subscribe once a publisher shows that."""
         node = self._node
         if not type_name:
-            if not (
-                publishers := node.get_publishers_info_by_topic(node.resolve_topic_name(topic))
-            ):
+            publishers = node.get_publishers_info_by_topic(node.resolve_topic_name(topic))
+            if not publishers:
                 return
             type_name = publishers[0].topic_type
-        self._has_heartbeat = True
         package, kind = type_name.split('/')[0], type_name.split('/')[-1]
-        if kind != 'LaserScan' and topic == topic_of(
-            self._name, self._deployment.settings.scan_topic
-        ):
+        if kind != 'LaserScan' and topic == self._scans.topic:
             self._scans.close()  # a node cannot hear one topic as two types
         try:
             message_type = getattr(importlib.import_module(f'{package}.msg'), kind)
-            self._heartbeats.subscribe(message_type, topic, self._beat, _NEWEST, raw=True)
+            self._heartbeats = Mailbox(node, message_type, topic, self._beat, _NEWEST)
         except (ImportError, AttributeError, ValueError, TypeError, RuntimeError):
+            self._heartbeats = Mailbox(node, None, '', self._beat)  # so it is not tried again
             self._on_error(
                 f'{topic}: its type {type_name} is not installed here, or is not that of the '
                 'topic; install it, or change heartbeat_topic or heartbeat_type'

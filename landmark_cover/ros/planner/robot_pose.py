@@ -11,8 +11,7 @@ from landmark_cover.errors import InputError
 from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.poses import distance, yaw_difference
 from landmark_cover.model.plan_parts import Pose
-from landmark_cover.ros.common.mailbox import Mailbox
-from landmark_cover.ros.common.map_source import Input
+from landmark_cover.ros.common.inputs import Mailbox
 from landmark_cover.ros.common.messages import frame_of, pose_from
 from landmark_cover.settings.node import topic_of
 
@@ -32,14 +31,11 @@ class PoseSource:
         frames: Frames,
         on_error: Callable[[str], None],
     ) -> None:
-        self._node, self._name, self._deployment = node, name, deployment
+        self._name, self._deployment = name, deployment
         self._robot, self._frames, self._on_error = deployment.followed[name], frames, on_error
-        self._mail, self._initial_poses = Mailbox(node), Mailbox(node)
-        kind = PoseWithCovarianceStamped
-        self._poses = Input(node, kind, self._topic, self._keep, self._mail)
-        self._initial_poses.subscribe(
-            kind, topic_of(name, 'initialpose'), self._take_initial_pose, 1
-        )
+        kind, initial = PoseWithCovarianceStamped, topic_of(name, 'initialpose')
+        self._poses = Mailbox(node, kind, self._topic, self._keep)
+        self._initial_poses = Mailbox(node, kind, initial, self._take_initial_pose, 1)
         self._frame: str | None = None  # the map's
         self._message: PoseWithCovarianceStamped | None = None  # the newest, until it is used
         self._is_new = False
@@ -52,14 +48,13 @@ class PoseSource:
         return topic_of(self._name, self._deployment.settings.pose_topic)
 
     def update(self, frame: str | None, now: float) -> None:
-        robot, node, self._frame = self._robot, self._node, frame
+        robot, self._frame = self._robot, frame
         self._poses.move_to(self._topic)
         self._frames.read(self._name)
         self._initial_poses.deliver()
-        self._mail.deliver()
+        self._poses.deliver()
         if not (robot.driver.nav2.present or robot.driver.is_listening):  # else it is plainly there
-            publishers = node.count_publishers(node.resolve_topic_name(self._topic))
-            robot.presence.has_pose_publisher = publishers > 0
+            robot.presence.has_pose_publisher = self._poses.publishers() > 0
         if self._is_new:
             self._is_new = False
             robot.localization.count_update()
@@ -79,7 +74,7 @@ class PoseSource:
         has_stopped = bool(self._from_tf and any(found.stamp) and found.stamp == self._from_tf[1])
         if last and max(distance(pose, last), yaw_difference(pose, last)) < _STILL:
             self._still_transforms += 1
-        elif not self._node.count_publishers(self._node.resolve_topic_name(self._topic)):
+        elif not self._poses.publishers():
             self._robot.localization.count_update()  # TF is all that we have
         if self._still_transforms >= _STEADY and not has_stopped:
             self._robot.presence.tf_heard = now
@@ -104,7 +99,7 @@ class PoseSource:
         transform = self._frames.into(frame, frame_of(message.header, frame), self._name)
         return transform.pose(pose_from(message.pose.pose))
 
-    def _keep(self, _: str, message: PoseWithCovarianceStamped) -> None:
+    def _keep(self, message: PoseWithCovarianceStamped) -> None:
         self._message, self._is_new = message, True
         self._robot.localization.uncertainty = _standard_deviation(message)
 

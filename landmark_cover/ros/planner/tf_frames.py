@@ -13,7 +13,7 @@ from transforms3d.quaternions import quat2mat
 from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
 from landmark_cover.model.plan_parts import Pose
-from landmark_cover.ros.common.mailbox import Mailbox
+from landmark_cover.ros.common.inputs import Mailbox
 from landmark_cover.settings.node import ROOT_ROBOT
 
 try:
@@ -56,13 +56,13 @@ class _Tree:
     def __init__(self, node: Node, namespace: str) -> None:
         self.buffer = Buffer()
         self._parents: dict[str, str] = {}
-        self.mailbox = Mailbox(node)
+        self.mailboxes: list[Mailbox] = []
         for topic, store, qos in (
             ('tf', self.buffer.set_transform, _MOVING if namespace else _ALL_MOVING),
             ('tf_static', self.buffer.set_transform_static, _STATIC),
         ):
             feed = functools.partial(self._feed, store)
-            self.mailbox.subscribe(TFMessage, f'{namespace}/{topic}', feed, qos)
+            self.mailboxes.append(Mailbox(node, TFMessage, f'{namespace}/{topic}', feed, qos))
 
     def newest(self, target: str, source: str) -> Transform | None:
         try:
@@ -106,7 +106,8 @@ class Frames:
         """Listen to the trees of these robots, and of no others."""
         wanted = {_SHARED, *robots} - {ROOT_ROBOT} if HAS_TF else set()
         for name in self._trees.keys() - wanted:
-            self._trees.pop(name).mailbox.close()
+            for mailbox in self._trees.pop(name).mailboxes:
+                mailbox.close()
         for name in wanted - self._trees.keys():
             self._trees[name] = _Tree(self._node, name)
         if now < self._then:  # a simulation was restarted, and a buffer refuses older transforms
@@ -117,8 +118,8 @@ class Frames:
 
     def read(self, robot: str) -> None:
         """Take what has come for its tree."""
-        if robot in self._trees:
-            self._trees[robot].mailbox.deliver()
+        for mailbox in self._trees[robot].mailboxes if robot in self._trees else ():
+            mailbox.deliver()
 
     def locate(self, robot: str, base_frame: str, frame: str) -> Transform | None:
         """On the shared tree, only a frame with the robot's name in front can be its own."""
