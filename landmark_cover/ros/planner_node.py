@@ -19,10 +19,9 @@ from landmark_cover.ros.common.parameters import Parameters
 from landmark_cover.ros.common.process import spin
 from landmark_cover.ros.edit.clicks import Clicks
 from landmark_cover.ros.edit.editing import Editing
-from landmark_cover.ros.planner.cloud_topic import CloudTopic
 from landmark_cover.ros.planner.diagnostics import Status
 from landmark_cover.ros.planner.fleet_link import Fleet
-from landmark_cover.ros.planner.masks import Masks
+from landmark_cover.ros.planner.overlays import Overlays
 from landmark_cover.ros.planner.patrol_outputs import PatrolOutputs
 from landmark_cover.ros.planner.publishers import Outputs, plan_messages
 from landmark_cover.ros.planner.services import ReliefServices, serve
@@ -42,8 +41,7 @@ class PlannerNode(Node):
         self._status, self._outputs = Status(self), Outputs(self)
         options, frames, error = self._options.current, Frames(self), self._status.error
         self._source = MapSource(self, self._plan, error, options.map_topic)
-        self._masks = Masks(self, self._source, frames, options, self._plan, error)
-        self._cloud = CloudTopic(self, self._source, self._plan, error)
+        self._overlays = Overlays(self, self._source, frames, self._plan, error)
         self._fleet = Fleet(self, options, frames, error)
         self._worker = Worker(
             plan_messages,
@@ -70,7 +68,7 @@ class PlannerNode(Node):
         serve(self, '~/clear_hotspots', self._clicks.clear)
         serve(self, '~/clear_obstacles', self._clear_obstacles)
         self.create_timer(_TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
-        self._cloud.listen_on(options.cloud_topic)
+        self._overlays.update(options)
         if not options.map or options.cloud_topic:
             self.get_logger().info(self._waiting_for())
 
@@ -99,20 +97,13 @@ class PlannerNode(Node):
         return f'{home}/landmark_cover/domain{domain}{name}{ending}'
 
     def _request(self) -> Request | None:
-        if self._source.map is None or self._cloud.is_awaited:
+        if self._source.map is None or self._overlays.awaited_cloud:
             return None
         options = self._options.current
         self._kind_of_plan = options.plan_file, options.patrol
-        inputs = dataclasses.replace(
-            self._masks.inputs(), cloud=self._cloud.cloud, hot_spots=self._clicks.waiting()
-        )
-        return Request(
-            self._source.map,
-            self._settings.current,
-            inputs,
-            options.plan_file,
-            patrol=options.patrol,
-        )
+        inputs = dataclasses.replace(self._overlays.inputs(), hot_spots=self._clicks.waiting())
+        source, settings = self._source.map, self._settings.current
+        return Request(source, settings, inputs, options.plan_file, patrol=options.patrol)
 
     def _current_request(self) -> Request | None:
         self._follow_parameters()
@@ -207,10 +198,9 @@ class PlannerNode(Node):
         options = self._options.current
         self._fleet.configure(options)
         self._reliefs.offer_for(options.robots)
-        self._cloud.listen_on(options.cloud_topic)
+        self._overlays.update(options)
         self._source.read_grids_from(options.map_topic)
         self._load_map_file()
-        self._masks.update(options)
         if (options.plan_file, options.patrol) != self._kind_of_plan:
             self._plan()
 
@@ -230,7 +220,7 @@ class PlannerNode(Node):
             state, message = 'planning', worker.stage or 'planning'
         elif mission:
             state, message = mission.plan.status, one_line(mission.plan)
-        elif self._source.map is None or self._cloud.is_awaited:
+        elif self._source.map is None or self._overlays.awaited_cloud:
             state, message = 'waiting', self._waiting_for()
         else:
             state, message = 'idle', 'there is no plan; call replan'
@@ -242,8 +232,9 @@ class PlannerNode(Node):
         )
 
     def _waiting_for(self) -> str:
-        if self._cloud.is_awaited and (self._source.map is not None or self._options.current.map):
-            return f'waiting for a point cloud on {self.resolve_topic_name(self._cloud.topic)}'
+        cloud = self._overlays.awaited_cloud
+        if cloud and (self._source.map is not None or self._options.current.map):
+            return f'waiting for a point cloud on {self.resolve_topic_name(cloud)}'
         topics = (self.resolve_topic_name(one.topic) for one in self._source.inputs.values())
         return f'waiting for a map on {" or ".join(topics)}'
 

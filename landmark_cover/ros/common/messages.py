@@ -9,10 +9,12 @@ from geometry_msgs.msg import PolygonStamped
 from geometry_msgs.msg import Pose as PoseMessage
 from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Header, String
 from transforms3d.euler import euler2quat, quat2euler
 
 from landmark_cover.errors import InputError
+from landmark_cover.maps.formats.point_cloud import Cloud, check_count
 from landmark_cover.maps.formats.shapes import Shapes, from_geojson
 from landmark_cover.maps.frame import Origin
 from landmark_cover.maps.grid import Grid, check_size
@@ -21,6 +23,8 @@ from landmark_cover.model.plan_parts import Pose
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # All who wait for a plan are answered at once, and the usual depth of 10 would drop answers.
 CALLS = QoSProfile(depth=1000)
+
+_FLOAT_SIZES = {PointField.FLOAT32: 4, PointField.FLOAT64: 8}  # bytes
 
 
 def frame_of(header: Header, default: str = 'map') -> str:
@@ -83,17 +87,38 @@ def shapes_from(message: PolygonStamped) -> Shapes:
     return from_geojson({'type': 'Polygon', 'coordinates': [ring]}, frame_of(message.header))
 
 
-def fingerprint(message: OccupancyGrid | PolygonStamped | String) -> bytes:
+def cloud_from(message: PointCloud2) -> Cloud:
+    rows, columns, step = message.height, message.width, message.point_step
+    check_count(rows * columns)
+    if not rows * columns:
+        raise InputError('the cloud has no points; send a whole map')
+    row_step = max(message.row_step, columns * step)
+    if len(message.data) < (rows - 1) * row_step + columns * step:
+        raise InputError(
+            f'its data is cut short: {len(message.data):,} bytes do not hold {rows * columns:,} '
+            f'points of {step} bytes; send the whole cloud'
+        )
+    fields, order, axes = {one.name: one for one in message.fields}, '<>'[message.is_bigendian], []
+    for field in map(fields.get, 'xyz'):
+        size = _FLOAT_SIZES.get(field.datatype) if field else None
+        if field is None or size is None or field.offset + size > step:
+            raise InputError('it needs fields x, y and z, each a float that is within point_step')
+        kind = f'{order}f{size}'
+        axes.append(np.ndarray((rows, columns), kind, message.data, field.offset, (row_step, step)))
+    return Cloud(np.stack(axes, -1).reshape(-1, 3), frame_of(message.header, ''))
+
+
+def fingerprint(message: OccupancyGrid | PointCloud2 | PolygonStamped | String) -> bytes:
     """The same for two messages that differ only in their time stamps."""
     if isinstance(message, String):
         return hashlib.sha256(message.data.encode()).digest()
-    digest = hashlib.sha256(frame_of(message.header).encode())
+    layout: object = None
     if isinstance(message, PolygonStamped):
-        digest.update(np.array([(point.x, point.y) for point in message.polygon.points]).tobytes())
+        data = np.array([(point.x, point.y) for point in message.polygon.points]).tobytes()
+    elif isinstance(message, PointCloud2):
+        data, size = message.data, (message.width, message.height, message.point_step)
+        layout = message.header.frame_id, size, message.fields
     else:
-        info = message.info
-        digest.update(
-            repr((info.width, info.height, np.float32(info.resolution), info.origin)).encode()
-        )
-        digest.update(message.data)
-    return digest.digest()
+        data, info = message.data, message.info
+        layout = info.width, info.height, np.float32(info.resolution), info.origin
+    return hashlib.sha256(data).digest() + repr((frame_of(message.header), layout)).encode()

@@ -11,8 +11,7 @@ from test_node import error_with, latched, namespaces_obeying_rviz, plan_where
 from visualization_msgs.msg import MarkerArray
 
 from landmark_cover import InputError
-from landmark_cover.ros.common.messages import LATCHED, grid_message
-from landmark_cover.ros.planner.cloud_topic import cloud_from
+from landmark_cover.ros.common.messages import LATCHED, cloud_from, grid_message
 
 
 def message_of(points, frame='map', kind='<f4', rows=1):

@@ -1,4 +1,4 @@
-"""What is laid over the map by topic: the weight map and the keep-out mask."""
+"""What is laid over the map by topic: the weight map, the keep-out mask and the point cloud."""
 
 import dataclasses
 import functools
@@ -7,6 +7,7 @@ from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
+from sensor_msgs.msg import PointCloud2
 
 from landmark_cover.errors import InputError
 from landmark_cover.maps.frame import Origin
@@ -15,63 +16,83 @@ from landmark_cover.model.inputs import Inputs
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.ros.common.inputs import Input
 from landmark_cover.ros.common.map_source import MapSource
-from landmark_cover.ros.common.messages import fingerprint, grid_from
+from landmark_cover.ros.common.messages import check_frame, cloud_from, fingerprint, grid_from
 from landmark_cover.settings import NodeSettings
 
 from .tf_frames import Frames
 
 
-class Masks:
+class Overlays:
+    """Holds the newest of each that could be decoded, and tells when one has changed."""
+
     def __init__(
         self,
         node: Node,
         source: MapSource,
         frames: Frames,
-        options: NodeSettings,
         on_change: Callable[[], None],
         on_error: Callable[[str], None],
     ) -> None:
-        self._source, self._frames, self._options = source, frames, options
+        self._source, self._frames = source, frames
         self._on_change, self._on_error = on_change, on_error
-        self._masks: dict[str, Grid] = {}  # by their names in Inputs
-        self._unplaced: dict[str, Grid] = {}  # until there is a map, and TF joins their frames
+        self._held: dict[str, Any] = {}  # by their names in Inputs
+        self._unplaced: dict[
+            str, Grid
+        ] = {}  # masks, until there is a map and TF joins their frames
         self._refusals: dict[str, str] = {}
         self._prints: dict[str, bytes] = {}
         self._inputs = {
-            name: Input(node, OccupancyGrid, topic, functools.partial(self._take, name))
-            for name, topic in (('weight_map', 'weight_map'), ('keepout', options.keepout_topic))
+            name: Input(node, kind, topic, functools.partial(self._take, name))
+            for name, kind, topic in (
+                ('weight_map', OccupancyGrid, 'weight_map'),
+                ('keepout', OccupancyGrid, ''),
+                ('cloud', PointCloud2, ''),
+            )
         }
+
+    @property
+    def awaited_cloud(self) -> str:
+        """Its topic, if any. A plan without the cloud would promise what it does not see."""
+        return '' if 'cloud' in self._held else self._inputs['cloud'].topic
 
     def inputs(self) -> Inputs:
         self._place_masks()
-        masks: dict[str, Any] = self._masks
-        return Inputs(**masks)
+        return Inputs(**self._held)
 
     def update(self, options: NodeSettings) -> None:
-        self._options = options
         self._inputs['keepout'].move_to(options.keepout_topic)
-        if self._place_masks():
+        if is_other_cloud := self._inputs['cloud'].topic != (options.cloud_topic or ''):
+            self._inputs['cloud'].move_to(options.cloud_topic or '')
+            self._held.pop('cloud', None)
+            self._prints.pop('cloud', None)
+        if self._place_masks() or is_other_cloud:
             self._on_change()
 
-    def _take(self, name: str, message: OccupancyGrid) -> None:
+    def _take(self, name: str, message: OccupancyGrid | PointCloud2) -> None:
         if self._prints.get(name) == (mark := fingerprint(message)):
             return
-        self._prints[name], self._refusals[name] = mark, ''
+        self._prints[name], self._refusals[name], source = mark, '', self._source.map
         try:
-            self._unplaced[name] = grid_from(message, default_frame='')
+            if name == 'cloud':
+                if source is not None:
+                    check_frame(message.header, source.frame)
+                self._held[name] = cloud_from(message)
+            else:
+                self._unplaced[name] = grid_from(message, default_frame='')
+                if source is None:  # so that no plan is made without it
+                    self._held[name] = self._unplaced[name]
         except InputError as error:
             self._on_error(f'{self._inputs[name].topic}: {error}')
             return
-        if self._source.map is None:  # so that no plan is made without it
-            self._masks[name] = self._unplaced[name]
-        self.update(self._options)
+        if self._place_masks() or name == 'cloud':
+            self._on_change()
 
     def _place_masks(self) -> bool:
         """Bring those that wait into the map's frame. Returns whether any could be."""
         waiting = len(self._unplaced)
         for name, grid in list(self._unplaced.items()) if self._source.map is not None else ():
             try:
-                self._masks[name] = self._in_map_frame(grid)
+                self._held[name] = self._in_map_frame(grid)
                 del self._unplaced[name]
             except InputError as error:
                 if self._refusals[name] != str(error):
