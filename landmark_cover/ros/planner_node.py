@@ -21,6 +21,7 @@ from landmark_cover.ros.edit.clicks import Clicks
 from landmark_cover.ros.edit.editing import Editing
 from landmark_cover.ros.planner.diagnostics import Status
 from landmark_cover.ros.planner.fleet_link import Fleet
+from landmark_cover.ros.planner.log import Log
 from landmark_cover.ros.planner.overlays import Overlays
 from landmark_cover.ros.planner.patrol_outputs import PatrolOutputs
 from landmark_cover.ros.planner.publishers import Outputs, plan_messages
@@ -38,18 +39,16 @@ class PlannerNode(Node):
     def __init__(self) -> None:
         super().__init__('landmark_cover')
         self._settings, self._options = Parameters(self, Settings), Parameters(self, NodeSettings)
-        self._status, self._outputs = Status(self), Outputs(self)
-        options, frames, error = self._options.current, Frames(self), self._status.error
-        self._source = MapSource(self, self._plan, error, options.map_topic)
-        self._overlays = Overlays(self, self._source, frames, self._plan, error)
-        self._fleet = Fleet(self, options, frames, error)
-        self._worker = Worker(
-            plan_messages,
-            self.create_guard_condition(self._collect).trigger,
-            self.get_logger().info,
-        )
+        self._log, self._outputs = Log(self), Outputs(self)
+        options, frames, log = self._options.current, Frames(self), self._log
+        self._source = MapSource(self, self._plan, log.error, options.map_topic)
+        self._overlays = Overlays(self, self._source, frames, self._plan, log)
+        self._fleet = Fleet(self, options, frames, log)
+        wake = self.create_guard_condition(self._collect).trigger
+        self._worker = Worker(plan_messages, wake, log.info)
         self._coordinator = Coordinator(self._worker, self._fleet.deployment, self._state_file())
-        self._patrol = PatrolOutputs(self, self._coordinator, error)
+        self._status = Status(self, log, self._coordinator)
+        self._patrol = PatrolOutputs(self, self._coordinator, log)
         self._reliefs = ReliefServices(self, self._coordinator)
         self._map_file: str | None = None
         self._kind_of_plan = options.plan_file, options.patrol
@@ -63,14 +62,14 @@ class PlannerNode(Node):
         }
         redraw = self._outputs.publish_displays_again
         self._editing = Editing(self, self._coordinator, self._current_request, commands, redraw)
-        self._clicks = Clicks(self, self._editing.editor, self._source, frames, self._plan, error)
+        self._clicks = Clicks(self, self._editing.editor, self._source, frames, self._plan, log)
         serve(self, '~/cancel', self._coordinator.cancel)
         serve(self, '~/clear_hotspots', self._clicks.clear)
         serve(self, '~/clear_obstacles', self._clear_obstacles)
         self.create_timer(_TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._overlays.update(options)
         if not options.map or options.cloud_topic:
-            self.get_logger().info(self._waiting_for())
+            self._log.info(self._waiting_for())
 
     def wind_down(self) -> bool:
         """Halt the robots before the node ends. Returns whether they have all stopped."""
@@ -83,13 +82,13 @@ class PlannerNode(Node):
         if hasattr(self, '_worker'):  # rclpy also destroys a node whose parameters were refused
             self._worker.cancel()
             if driving := self._fleet.deployment.driving():
-                self.get_logger().warning(f'these may still be driving: {", ".join(driving)}')
+                self._log.warning(f'these may still be driving: {", ".join(driving)}')
         super().destroy_node()
 
     def _state_file(self) -> StateFile:
         if named := self._options.current.state_file:
-            return StateFile(named, True, self._status.error)
-        return StateFile(self._own_file('.json'), False, self.get_logger().warning)
+            return StateFile(named, True, self._log.error)
+        return StateFile(self._own_file('.json'), False, self._log.warning)
 
     def _own_file(self, ending: str) -> str:
         home, domain = os.environ.get('ROS_HOME') or '~/.ros', os.environ.get('ROS_DOMAIN_ID') or 0
@@ -134,7 +133,7 @@ class PlannerNode(Node):
             reply(False, self._source.file_error)
             return None
         if (request := self._request()) is None:
-            reply(False, '; '.join(filter(None, [self._status.last_error, self._waiting_for()])))
+            reply(False, '; '.join(filter(None, [self._log.last_error, self._waiting_for()])))
         return request
 
     def _deploy(self, reply: Reply) -> None:
@@ -142,10 +141,10 @@ class PlannerNode(Node):
         if self._is_closing:
             reply(False, 'the node is shutting down')
         else:
-            self._coordinator.deploy(reply, self._status.last_error or self._waiting_for())
+            self._coordinator.deploy(reply, self._log.last_error or self._waiting_for())
 
     def _stop(self, reply: Reply) -> None:
-        self.get_logger().info('stopping the robots; nothing moves until deploy')
+        self._log.info('stopping the robots; nothing moves until deploy')
         self._coordinator.stop(reply, time.monotonic())
         self._fleet.command(self._frame())
 
@@ -163,9 +162,9 @@ class PlannerNode(Node):
     def _collect(self) -> None:
         for outcome in self._worker.outcomes():
             if outcome.error:
-                self._status.error(outcome.error)
+                self._log.error(outcome.error)
             elif outcome.job.task in (Task.PLAN, Task.FOLLOW_MAP):
-                self._status.failing = False
+                self._log.failing = False
             if self._coordinator.take(outcome, self._fleet.clock.now()) and outcome.mission:
                 self._source.publish_as_read(outcome.mission.scene.settings)
                 self._outputs.publish(outcome.messages)
@@ -185,7 +184,7 @@ class PlannerNode(Node):
         if mission := coordinator.mission:
             self._outputs.show_robots(mission.plan, coordinator.deployment.robots)
         self._patrol.tick(self._options.current.patrol_log or self._own_file('.rounds.csv'))
-        changed = self._status.log_changes(coordinator.deployment)
+        changed = self._status.log_changes()
         if changed or now - self._reported_at > _REPORT_EVERY:
             self._report()
 
@@ -211,11 +210,8 @@ class PlannerNode(Node):
                 self._source.load(path, self._settings.current)
 
     def _report(self) -> None:
-        worker, mission, self._reported_at = (
-            self._worker,
-            self._coordinator.mission,
-            time.monotonic(),
-        )
+        self._reported_at = time.monotonic()
+        worker, mission = self._worker, self._coordinator.mission
         if worker.busy:
             state, message = 'planning', worker.stage or 'planning'
         elif mission:
@@ -224,12 +220,7 @@ class PlannerNode(Node):
             state, message = 'waiting', self._waiting_for()
         else:
             state, message = 'idle', 'there is no plan; call replan'
-        self._status.publish(
-            state,
-            message,
-            worker.done if worker.busy else float(bool(mission)),
-            self._coordinator,
-        )
+        self._status.publish(state, message, worker.done if worker.busy else float(bool(mission)))
 
     def _waiting_for(self) -> str:
         cloud = self._overlays.awaited_cloud

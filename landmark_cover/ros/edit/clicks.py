@@ -15,6 +15,7 @@ from landmark_cover.fleet.replies import Reply
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.ros.common.map_source import MapSource
 from landmark_cover.ros.common.messages import frame_of
+from landmark_cover.ros.planner.log import Log
 from landmark_cover.ros.planner.tf_frames import Frames
 from landmark_cover.settings import Point
 
@@ -29,11 +30,11 @@ class Clicks:
         source: MapSource,
         frames: Frames,
         on_change: Callable[[], None],
-        on_error: Callable[[str], None],
+        log: Log,
     ) -> None:
         """`on_change` is called when the clicks that wait have changed."""
         self._node, self._editor, self._source, self._frames = node, editor, source, frames
-        self._on_change, self._on_error = on_change, on_error
+        self._on_change, self._log = on_change, log
         self._waiting: list[Point] = []
         node.create_subscription(PointStamped, 'clicked_point', self._take, 10)
 
@@ -63,7 +64,7 @@ class Clicks:
                 self._waiting.append((x, y))
                 self._on_change()
         except InputError as error:
-            self._on_error(f'clicked_point: {error}')
+            self._log.error(f'clicked_point: {error}')
 
     def _point_of(self, message: PointStamped) -> Point:
         at, source, plan = message.point, self._source.map, self._editor.plan

@@ -10,7 +10,7 @@ from std_msgs.msg import String
 from landmark_cover.fleet.editing.editor import Editor
 from landmark_cover.output.rviz.caption import Notice
 from landmark_cover.ros.common.messages import LATCHED
-from landmark_cover.ros.planner.diagnostics import printable
+from landmark_cover.ros.planner.log import printable
 
 _SHOWN_FOR = 20.0  # seconds; "sending 16 robots" must not stay up all day
 

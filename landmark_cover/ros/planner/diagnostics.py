@@ -14,61 +14,38 @@ from landmark_cover.fleet.diagnostics import (
     of_swarm,
     site_warnings,
 )
-from landmark_cover.fleet.dispatch.deployment import Deployment
 from landmark_cover.fleet.dispatch.duties import GoHome
 from landmark_cover.fleet.dispatch.robot import Robot
 from landmark_cover.fleet.dispatch.states import RESTING, TAKEN_OVER, UNDER_WAY, State
 from landmark_cover.model.plan import Plan
 from landmark_cover.output.summary import one_line
 
-_LEVELS = {
-    Level.OK: DiagnosticStatus.OK,
-    Level.WARN: DiagnosticStatus.WARN,
-    Level.ERROR: DiagnosticStatus.ERROR,
-}
+from .log import Log, printable
+
 _LEFT_OUT = (State.STUCK, State.LOST, State.MISLOCALIZED, State.OFF_FLOOR, *TAKEN_OVER)
 
 
 class Status:
-    def __init__(self, node: Node) -> None:
-        self.last_error, self.failing = '', False
-        self._node = node
+    def __init__(self, node: Node, log: Log, coordinator: Coordinator) -> None:
+        self._node, self._log, self._coordinator = node, log, coordinator
         self._publisher = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
         self._messages = Memo()  # they are slow to make
-        self._logged: set[str] = set()
         self._states: dict[str, State] = {}
-        self._swarm_state = ''
-        self._warned: set[str] = set()
-        self._unrelieved: set[str] = set()
-
-    def error(self, message: str) -> None:
-        """Log an error, once however often it repeats, and show it until the next plan."""
-        message = printable(message)
-        if not self.failing or message != self.last_error:
-            self._node.get_logger().error(message)
-        self.last_error, self.failing = message, True
 
     def log_plan(self, plan: Plan, is_draft: bool) -> None:
         """Log what is new about a plan: SLAM would otherwise repeat every warning."""
-        log, lines = self._node.get_logger(), {one_line(plan), *plan.warnings}
-        if one_line(plan) not in self._logged:
-            log.info(
-                printable(
-                    f'{"first " if is_draft else ""}plan in {plan.seconds:.2f} s, {one_line(plan)}'
-                )
-            )
-        for warning in plan.warnings:
-            if warning not in self._logged:
-                log.warning(printable(warning))
-        self._logged = lines
+        for line in self._log.news('plan', one_line(plan)):
+            self._log.info(f'{"first " if is_draft else ""}plan in {plan.seconds:.2f} s, {line}')
+        self._log.warn_of_news('warnings of the plan', *plan.warnings)
 
-    def log_changes(self, deployment: Deployment) -> bool:
+    def log_changes(self) -> bool:
         """Log the robots whose state has changed, and return whether there were any."""
+        deployment = self._coordinator.deployment
         states = {name: robot.state for name, robot in deployment.robots.items()}
         if states == self._states:
             return False
         news = {name: now for name, now in states.items() if self._states.get(name) is not now}
-        log, goals = self._node.get_logger(), deployment.goals()
+        log, goals = self._log, deployment.goals()
         for name, state in news.items():
             robot = deployment.robots[name]
             cause = of_robot(robot).values['cause']
@@ -88,11 +65,12 @@ class Status:
         self._states = states
         return True
 
-    def publish(self, state: str, message: str, done: float, coordinator: Coordinator) -> None:
+    def publish(self, state: str, message: str, done: float) -> None:
+        coordinator, log = self._coordinator, self._log
         values: dict[str, object] = {
             'state': state,
             'progress': f'{done:.2f}',
-            'last_error': self.last_error,
+            'last_error': log.last_error,
         }
         if mission := coordinator.mission:
             plan = mission.plan
@@ -103,35 +81,28 @@ class Status:
                 proposed=coordinator.is_proposal,
             )
         level = Level.WARN if state in ('waiting', 'partial') else Level.OK
-        if self.failing:
-            level, message = Level.ERROR, self.last_error
+        if log.failing:
+            level, message = Level.ERROR, log.last_error
         statuses = [self._status('planner', Diagnostic(level, message, values))]
         if robots := coordinator.deployment.robots:
             statuses.append(self._status('swarm', swarm := of_swarm(coordinator)))
             statuses += [self._status(name, of_robot(robot)) for name, robot in robots.items()]
-            self._log_shortfall(swarm, site_warnings(coordinator))
-            self._log_missing_relief(coordinator.deployment)
+            self._log_trouble(swarm)
         array = DiagnosticArray(status=statuses)
         array.header.stamp = self._node.get_clock().now().to_msg()
         self._publisher.publish(array)
 
-    def _log_shortfall(self, swarm: Diagnostic, warnings: list[str]) -> None:
-        for warning in sorted(set(warnings) - self._warned):
-            self._node.get_logger().warning(printable(warning))
-        self._warned = set(warnings)
-        state = str(swarm.values['state'])
-        if state != self._swarm_state and state in (CORRECTING, SHORT):
-            self._node.get_logger().warning(swarm.message)
-        self._swarm_state = state
-
-    def _log_missing_relief(self, deployment: Deployment) -> None:
-        waiting = set() if deployment.spares() else set(deployment.awaiting_relief())
-        for name in sorted(waiting - self._unrelieved):
-            self._node.get_logger().warning(
+    def _log_trouble(self, swarm: Diagnostic) -> None:
+        log, deployment = self._log, self._coordinator.deployment
+        log.warn_of_news('site', *sorted(site_warnings(self._coordinator)))
+        if {CORRECTING, SHORT} & set(log.news('swarm', str(swarm.values['state']))):
+            log.warning(swarm.message)
+        unrelieved = [] if deployment.spares() else sorted(deployment.awaiting_relief())
+        for name in log.news('unrelieved', *unrelieved):
+            log.warning(
                 f'{name} should be relieved, but there is no spare; it stays until there is one, '
                 f'or its battery is below {deployment.settings.battery_critical:.0%}'
             )
-        self._unrelieved = waiting
 
     def _status(self, part: str, condition: Diagnostic) -> DiagnosticStatus:
         return self._messages.get(part, repr(condition), lambda: self._message(part, condition))
@@ -139,7 +110,7 @@ class Status:
     def _message(self, part: str, condition: Diagnostic) -> DiagnosticStatus:
         name = self._node.get_fully_qualified_name()
         return DiagnosticStatus(
-            level=_LEVELS[condition.level],
+            level=bytes([condition.level]),
             name=f'{name.lstrip("/")}: {part}',
             message=printable(condition.message),
             hardware_id=name,
@@ -152,8 +123,3 @@ def _destination(robot: Robot) -> str:
     if order is None or duty is None or isinstance(duty, GoHome):
         return 'home'
     return ', '.join(filter(None, [f'to ({order.goal.x:.2f}, {order.goal.y:.2f})', duty.text]))
-
-
-def printable(text: str) -> str:
-    """Text that a ROS string can hold, whatever bytes a file name or a bad message brought."""
-    return text.encode('utf-8', 'replace').decode().replace('\0', '?')

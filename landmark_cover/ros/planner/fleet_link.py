@@ -1,7 +1,6 @@
 """Wires the deployment state machine to the robots."""
 
 import math
-from collections.abc import Callable
 
 from rclpy.node import Node
 
@@ -10,6 +9,7 @@ from landmark_cover.fleet.site.scans import Scan
 from landmark_cover.ros.common.clock import RobotClock, seconds
 from landmark_cover.settings import NodeSettings
 
+from .log import Log
 from .robot_link import RobotLink
 from .tf_frames import Frames
 
@@ -19,10 +19,8 @@ _SCAN_EVERY = 20  # ticks
 
 
 class Fleet:
-    def __init__(
-        self, node: Node, settings: NodeSettings, frames: Frames, on_error: Callable[[str], None]
-    ) -> None:
-        self._node, self._frames, self._on_error = node, frames, on_error
+    def __init__(self, node: Node, settings: NodeSettings, frames: Frames, log: Log) -> None:
+        self._node, self._frames, self._log = node, frames, log
         self.clock = RobotClock(node)
         self.deployment = Deployment(settings, self.clock.now())
         self._links: dict[str, RobotLink] = {}
@@ -74,5 +72,5 @@ class Fleet:
             self._links.pop(name).destroy()
         for name in followed.keys() - self._links.keys():
             self._links[name] = RobotLink(
-                self._node, name, self.deployment, self._frames, self._on_error
+                self._node, name, self.deployment, self._frames, self._log
             )

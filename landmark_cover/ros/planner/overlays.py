@@ -19,6 +19,7 @@ from landmark_cover.ros.common.map_source import MapSource
 from landmark_cover.ros.common.messages import check_frame, cloud_from, fingerprint, grid_from
 from landmark_cover.settings import NodeSettings
 
+from .log import Log
 from .tf_frames import Frames
 
 
@@ -26,20 +27,13 @@ class Overlays:
     """Holds the newest of each that could be decoded, and tells when one has changed."""
 
     def __init__(
-        self,
-        node: Node,
-        source: MapSource,
-        frames: Frames,
-        on_change: Callable[[], None],
-        on_error: Callable[[str], None],
+        self, node: Node, source: MapSource, frames: Frames, on_change: Callable[[], None], log: Log
     ) -> None:
-        self._source, self._frames = source, frames
-        self._on_change, self._on_error = on_change, on_error
+        self._source, self._frames, self._on_change, self._log = source, frames, on_change, log
         self._held: dict[str, Any] = {}  # by their names in Inputs
         self._unplaced: dict[
             str, Grid
         ] = {}  # masks, until there is a map and TF joins their frames
-        self._refusals: dict[str, str] = {}
         self._prints: dict[str, bytes] = {}
         self._inputs = {
             name: Input(node, kind, topic, functools.partial(self._take, name))
@@ -71,7 +65,8 @@ class Overlays:
     def _take(self, name: str, message: OccupancyGrid | PointCloud2) -> None:
         if self._prints.get(name) == (mark := fingerprint(message)):
             return
-        self._prints[name], self._refusals[name], source = mark, '', self._source.map
+        self._prints[name], source = mark, self._source.map
+        self._log.forget(name)
         try:
             if name == 'cloud':
                 if source is not None:
@@ -82,7 +77,7 @@ class Overlays:
                 if source is None:  # so that no plan is made without it
                     self._held[name] = self._unplaced[name]
         except InputError as error:
-            self._on_error(f'{self._inputs[name].topic}: {error}')
+            self._log.error(f'{self._inputs[name].topic}: {error}')
             return
         if self._place_masks() or name == 'cloud':
             self._on_change()
@@ -95,9 +90,8 @@ class Overlays:
                 self._held[name] = self._in_map_frame(grid)
                 del self._unplaced[name]
             except InputError as error:
-                if self._refusals[name] != str(error):
-                    self._refusals[name] = str(error)
-                    self._on_error(f'{self._inputs[name].topic}: {error}')
+                if self._log.news(name, str(error)):
+                    self._log.error(f'{self._inputs[name].topic}: {error}')
         return len(self._unplaced) < waiting
 
     def _in_map_frame(self, grid: Grid) -> Grid:

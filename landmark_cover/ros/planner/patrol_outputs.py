@@ -4,7 +4,6 @@ import dataclasses
 import datetime
 import math
 import time
-from collections.abc import Callable
 
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
@@ -17,14 +16,14 @@ from landmark_cover.fleet.round_log import log_round
 from landmark_cover.maps.grid import Grid
 from landmark_cover.ros.common.messages import LATCHED, grid_message
 
+from .log import Log
+
 _PUBLISH_EVERY = 1.0  # seconds
 
 
 class PatrolOutputs:
-    def __init__(
-        self, node: Node, coordinator: Coordinator, on_error: Callable[[str], None]
-    ) -> None:
-        self._node, self._coordinator, self._on_error = node, coordinator, on_error
+    def __init__(self, node: Node, coordinator: Coordinator, log: Log) -> None:
+        self._coordinator, self._log = coordinator, log
         self._publisher = node.create_publisher(OccupancyGrid, '~/last_seen', LATCHED)
         self._shown: Grid | None = None
         self._shown_at = -math.inf
@@ -40,7 +39,7 @@ class PatrolOutputs:
             self._shown = None
         while watch and watch.rounds:
             done, left_out = watch.rounds.pop(0), coordinator.deployment.left_out()
-            self._node.get_logger().info(
+            self._log.info(
                 f'round {done.number} saw {percent(done.seen, 1)} in {duration(done.seconds)}; '
                 f'see {log_file}'
             )
@@ -48,4 +47,4 @@ class PatrolOutputs:
             try:
                 log_round(log_file, done, datetime.datetime.now().astimezone(), '; '.join(remarks))
             except InputError as error:
-                self._on_error(str(error))
+                self._log.error(str(error))

@@ -2,7 +2,6 @@
 
 import importlib
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -23,6 +22,7 @@ from landmark_cover.ros.common.qos_events import UNWATCHED_PUBLISHER
 from landmark_cover.settings import NodeSettings
 from landmark_cover.settings.node import topic_of
 
+from .log import Log
 from .nav2_action import ActionLink
 from .robot_pose import PoseSource
 from .tf_frames import Frames
@@ -33,21 +33,16 @@ _MOST_BEAMS = 360
 
 class RobotLink:
     def __init__(
-        self,
-        node: Node,
-        name: str,
-        deployment: Deployment,
-        frames: Frames,
-        on_error: Callable[[str], None],
+        self, node: Node, name: str, deployment: Deployment, frames: Frames, log: Log
     ) -> None:
         self._node, self._name, self._deployment = node, name, deployment
-        self._robot, self._frames, self._on_error = deployment.followed[name], frames, on_error
+        self._robot, self._frames, self._log = deployment.followed[name], frames, log
         self.action = ActionLink(node, name, self._robot.driver.nav2, lambda: deployment.now)
         self.is_listening = False
         self._goals = node.create_publisher(
             PoseStamped, topic_of(name, 'goal_pose'), 1, event_callbacks=UNWATCHED_PUBLISHER
         )
-        self._pose = PoseSource(node, name, deployment, frames, on_error)
+        self._pose = PoseSource(node, name, deployment, frames, log)
         self._batteries = Mailbox(
             node, BatteryState, '', self._take_battery, qos_profile_sensor_data
         )
@@ -55,7 +50,6 @@ class RobotLink:
         self._heartbeats: Mailbox | None = None  # until their type is known
         self._topics: tuple[str, ...] = ()
         self._scan: LaserScan | None = None
-        self._said: set[str] = set()
 
     def update(self, frame: str | None) -> None:
         """Follow the settings, and pass on what is new. `frame` is the map's, once there is one."""
@@ -106,13 +100,9 @@ class RobotLink:
         if pose and laser.rpartition('/')[2] == base.lstrip('/'):
             return Origin(*pose).to_map(points)
         if pose:
-            self._say_once(f'TF does not place the laser of {self._name}, so its scans are unused')
+            text = f'TF does not place the laser of {self._name}, so its scans are unused'
+            self._log.warn_of_news(f'the laser of {self._name}', text)
         return None
-
-    def _say_once(self, text: str) -> None:
-        if text not in self._said:
-            self._said.add(text)
-            self._node.get_logger().warning(text)
 
     def _subscribe(self, settings: NodeSettings) -> None:
         names = settings.battery_topic, settings.scan_topic, settings.heartbeat_topic
@@ -135,7 +125,8 @@ class RobotLink:
         reading = math.nan if is_blank else message.percentage
         self._deployment.report_battery(self._name, reading, is_charging)
         if self._robot.battery.is_per_cent:
-            self._say_once(f'{self._name} gives its battery as over 1; taking that for per cent')
+            text = f'{self._name} gives its battery as over 1; taking that for per cent'
+            self._log.warn_of_news(f'the battery of {self._name}', text)
 
     def _listen_for_heartbeat(self, topic: str, type_name: str) -> None:
         """Without the name of its type, subscribe once a publisher shows that."""
@@ -153,7 +144,7 @@ class RobotLink:
             self._heartbeats = Mailbox(node, message_type, topic, self._beat, _NEWEST)
         except (ImportError, AttributeError, ValueError, TypeError, RuntimeError):
             self._heartbeats = Mailbox(node, None, '', self._beat)  # so it is not tried again
-            self._on_error(
+            self._log.error(
                 f'{topic}: its type {type_name} is not installed here, or is not that of the '
                 'topic; install it, or change heartbeat_topic or heartbeat_type'
             )

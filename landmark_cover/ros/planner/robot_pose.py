@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-from collections.abc import Callable
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
@@ -15,6 +14,7 @@ from landmark_cover.ros.common.inputs import Mailbox
 from landmark_cover.ros.common.messages import frame_of, pose_from
 from landmark_cover.settings.node import topic_of
 
+from .log import Log
 from .tf_frames import Frames
 
 _TF_LASTS = 2.0  # seconds for which a pose from TF is preferred to those on the pose topic
@@ -24,22 +24,16 @@ _STEADY = 3  # transforms at rest, after which TF is relied on to keep coming
 
 class PoseSource:
     def __init__(
-        self,
-        node: Node,
-        name: str,
-        deployment: Deployment,
-        frames: Frames,
-        on_error: Callable[[str], None],
+        self, node: Node, name: str, deployment: Deployment, frames: Frames, log: Log
     ) -> None:
         self._name, self._deployment = name, deployment
-        self._robot, self._frames, self._on_error = deployment.followed[name], frames, on_error
+        self._robot, self._frames, self._log = deployment.followed[name], frames, log
         kind, initial = PoseWithCovarianceStamped, topic_of(name, 'initialpose')
         self._poses = Mailbox(node, kind, self._topic, self._keep)
         self._initial_poses = Mailbox(node, kind, initial, self._take_initial_pose, 1)
         self._frame: str | None = None  # the map's
         self._message: PoseWithCovarianceStamped | None = None  # the newest, until it is used
         self._is_new = False
-        self._refusal = ''  # why it has not been used
         self._from_tf: tuple[Pose, tuple[int, int]] | None = None
         self._tf_at, self._still_transforms = -math.inf, 0
 
@@ -85,14 +79,15 @@ class PoseSource:
         """A pose in a frame that TF does not know yet is tried again."""
         if (message := self._message) is None or now - self._tf_at < _TF_LASTS:
             return None
+        subject = f'the pose of {self._name}'
         try:
             pose = self._in_frame(message, frame)
         except InputError as error:
-            if str(error) != self._refusal:
-                self._refusal = str(error)
-                self._on_error(f'the pose of {self._name}: {error}')
+            if self._log.news(subject, str(error)):
+                self._log.error(f'{subject}: {error}')
             return None
-        self._message, self._refusal = None, ''
+        self._log.forget(subject)
+        self._message = None
         return pose
 
     def _in_frame(self, message: PoseWithCovarianceStamped, frame: str) -> Pose:

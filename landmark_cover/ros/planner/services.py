@@ -13,7 +13,7 @@ from landmark_cover.fleet.coordinator import Coordinator
 from landmark_cover.fleet.replies import Reply
 from landmark_cover.ros.common.messages import CALLS
 
-from .diagnostics import printable
+from .log import printable
 
 
 def serve(node: Node, name: str, handle: Callable[[Reply], None]) -> None:
