@@ -18,9 +18,10 @@ from rclpy.task import Future
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from landmark_cover.fleet.diagnostics import IN_PLACE, Level
+from landmark_cover.fleet.diagnostics import IN_PLACE
+from landmark_cover.fleet.plan_nodes import robots_of
 from landmark_cover.model.plan import Plan
-from landmark_cover.ros.common.messages import CALLS, LATCHED
+from landmark_cover.ros.common.messages import CALLS, LATCHED, statuses_from
 
 Value = TypeVar('Value')
 
@@ -59,14 +60,8 @@ class Client(Node):
         self.create_subscription(DiagnosticArray, '/diagnostics', self._read, 10)
 
     def start(self, executable: str, **parameters: object) -> subprocess.Popen[bytes]:
-        command = [
-            sys.executable,
-            '-m',
-            f'landmark_cover.ros.{executable}',
-            '--ros-args',
-            '-r',
-            f'__ns:={self.get_namespace()}',
-        ]
+        command = [sys.executable, '-m', f'landmark_cover.ros.{executable}']
+        command += ['--ros-args', '-r', f'__ns:={self.get_namespace()}']
         for name, value in parameters.items():
             text = yaml.safe_dump([value], default_flow_style=True, width=10**6).strip()[1:-1]
             command += ['-p', f'{name}:={text}']
@@ -124,18 +119,9 @@ class Client(Node):
     def swarm_is_in_place(self) -> bool:
         """Whether each goal of the newest plan has its robot, and they achieve its target."""
         plan = self.plans[-1]
-        wanted = str(len(plan.nodes) - plan.fixed)
+        wanted = str(robots_of(plan))
         return self.value('swarm') == IN_PLACE and self.value('swarm', 'arrived') == wanted
 
     def _read(self, message: DiagnosticArray) -> None:
-        if message.status and message.status[0].hardware_id == self.resolve_topic_name(
-            'landmark_cover'
-        ):
-            self.status = {
-                status.name.rpartition(' ')[2]: {
-                    'message': status.message,
-                    'level': Level(ord(status.level)).name,
-                    **{value.key: value.value for value in status.values},
-                }
-                for status in message.status
-            }
+        if statuses := statuses_from(message, self.resolve_topic_name('landmark_cover')):
+            self.status = statuses

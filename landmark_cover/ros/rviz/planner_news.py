@@ -5,12 +5,12 @@ import json
 import math
 import time
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 from std_msgs.msg import String
 
 from landmark_cover.output.rviz.caption import Caption, Notice
-from landmark_cover.ros.common.messages import LATCHED
+from landmark_cover.ros.common.messages import LATCHED, statuses_from
 
 from .card import PlannerStatus
 
@@ -52,30 +52,25 @@ class PlannerNews:
             self.notice = Notice(str(text), bool(is_refusal))
 
     def _take_diagnostics(self, message: DiagnosticArray) -> None:
-        ours = [status for status in message.status if status.hardware_id == self._planner]
-        parts = {status.name.rpartition(': ')[2]: status for status in ours}
+        parts = statuses_from(message, self._planner)
         if (planner := parts.get('planner')) is None:
             return
-        swarm, values = parts.get('swarm', DiagnosticStatus()), _values(planner)
+        swarm = parts.get('swarm', {})
         self._heard_at = now = time.monotonic()
-        is_still_planning = values['state'] == self._status.state == 'planning'
+        is_still_planning = planner['state'] == self._status.state == 'planning'
         if not is_still_planning:
             self._planning_since = now
         seconds = int(now - self._planning_since)
         if is_still_planning and self.caption and seconds == self._status.seconds:
             return  # RViz is slow to draw the card beside a large plan
         self._status = PlannerStatus(
-            values['state'],
-            planner.message,
-            float(values['progress']),
-            is_error=planner.level == DiagnosticStatus.ERROR,
-            swarm=swarm.message,
+            planner['state'],
+            planner['message'],
+            float(planner['progress']),
+            is_error=planner['level'] == 'ERROR',
+            swarm=swarm.get('message', ''),
             seconds=seconds,
-            is_proposal=values.get('proposed') == 'True',
-            swarm_warns=swarm.level != DiagnosticStatus.OK,
-            falls_short=_values(swarm).get('state') in _SHORT,
+            is_proposal=planner.get('proposed') == 'True',
+            swarm_warns=swarm.get('level', 'OK') != 'OK',
+            falls_short=swarm.get('state') in _SHORT,
         )
-
-
-def _values(status: DiagnosticStatus) -> dict[str, str]:
-    return {pair.key: pair.value for pair in status.values}
