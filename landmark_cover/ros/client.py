@@ -69,10 +69,15 @@ class Client(Node):
         return self.processes[-1]
 
     def stop(self) -> list[int]:
-        """Press Ctrl-C on every process, and return their exit statuses."""
+        """Press Ctrl-C on each process, and return their exit statuses.
+
+        The planner goes first, so that its robots are still there to be halted.
+        """
         processes, self.processes = self.processes, []
-        for process in processes:
+        for process in sorted(processes, key=lambda one: 'planner_node' not in str(one.args)):
             process.send_signal(signal.SIGINT)
+            while rclpy.ok() and process.poll() is None:
+                rclpy.spin_once(self, timeout_sec=0.02)
         return [process.wait() for process in processes]
 
     def wait(self, what: str, check: Callable[[], Value]) -> Value:

@@ -180,6 +180,8 @@ class PlannerNode(Node):
         for name, scan in self._fleet.tick(self._frame()):
             coordinator.take_scan(name, scan)
         coordinator.tick(now)
+        if self._is_closing:  # the same Ctrl-C may have ended the robots, which is no news
+            return
         self._editing.link.tick()
         if mission := coordinator.mission:
             self._outputs.show_robots(mission.plan, coordinator.deployment.robots)
