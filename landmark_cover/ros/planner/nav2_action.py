@@ -1,7 +1,6 @@
 """The parts of a `navigate_to_pose` action that need no nav2_msgs: its status, and cancelling."""
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 from action_msgs.msg import GoalStatus, GoalStatusArray
@@ -9,7 +8,8 @@ from action_msgs.srv import CancelGoal
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from landmark_cover.fleet.dispatch.nav2_goals import STOPPED_ACTIONS, GoalState, Nav2Goals
+from landmark_cover.fleet.dispatch.deployment import Deployment
+from landmark_cover.fleet.dispatch.nav2_goals import STOPPED_ACTIONS, GoalState
 from landmark_cover.ros.common.clock import seconds
 from landmark_cover.ros.common.inputs import Mailbox
 from landmark_cover.settings.node import topic_of
@@ -30,11 +30,9 @@ _ENDS = {
 class ActionLink:
     """Keeps a robot's `Nav2Goals` up to date, and cancels goals for it."""
 
-    def __init__(
-        self, node: Node, robot: str, navigation: Nav2Goals, now: Callable[[], float]
-    ) -> None:
-        self._node, self._navigation, self._now = node, navigation, now
-        self._robot, self._others = robot, {}
+    def __init__(self, node: Node, robot: str, deployment: Deployment) -> None:
+        self._node, self._robot, self._deployment = node, robot, deployment
+        self._driver, self._others = deployment.followed[robot].driver, {}
         topic = topic_of(robot, STATUS_TOPIC)
         self._status = Mailbox(node, GoalStatusArray, topic, self._hear, _STATUS_QOS)
         for action in _OTHER_ACTIONS + STOPPED_ACTIONS:
@@ -45,16 +43,14 @@ class ActionLink:
         self._other_clients: dict[str, Any] = {}
         self._calls: dict[bytes, Any] = {}  # unanswered, by goal
 
-    def servers(self) -> int:
-        return self._status.publishers()
-
     def read(self) -> None:
         """The last status of another action no longer holds once its server is gone."""
+        self._driver.count_servers(self._status.publishers(), self._deployment.now)
         for mailbox in (self._status, *self._others.values()):
             mailbox.deliver()
-        for action in list(self._navigation.other_actions):
+        for action in list(self._driver.nav2.other_actions):
             if not self._others[action].publishers():
-                self._navigation.other_actions.discard(action)
+                self._driver.nav2.other_actions.discard(action)
 
     def cancel(self, goal: bytes) -> None:
         """By its id and with no stamp, which leaves every other goal alone."""
@@ -80,28 +76,28 @@ class ActionLink:
 
     def _hear(self, message: GoalStatusArray) -> None:
         entries = sorted(message.status_list, key=_stamp)
-        self._navigation.hear(
+        self._driver.nav2.hear(
             {
                 bytes(entry.goal_info.goal_id.uuid): _ENDS.get(entry.status, GoalState.ACTIVE)
                 for entry in entries
             },
-            self._now(),
+            self._deployment.now,
             seconds(self._node) - max(map(_stamp, entries), default=0.0),
         )
 
     def _hear_other(self, action: str, message: GoalStatusArray) -> None:
         if any(entry.status not in _ENDS for entry in message.status_list):
-            self._navigation.other_actions.add(action)
+            self._driver.nav2.other_actions.add(action)
             if action in STOPPED_ACTIONS and action not in self._other_clients:
                 service = topic_of(self._robot, f'{action}/_action/cancel_goal')
                 self._other_clients[action] = self._node.create_client(CancelGoal, service)
         else:
-            self._navigation.other_actions.discard(action)
+            self._driver.nav2.other_actions.discard(action)
 
     def _answered(self, goal: bytes, response: CancelGoal.Response) -> None:
         self._calls.pop(goal, None)
         if response.return_code in (response.ERROR_UNKNOWN_GOAL_ID, response.ERROR_GOAL_TERMINATED):
-            self._navigation.ended(goal)
+            self._driver.nav2.ended(goal)
 
 
 def _stamp(entry: GoalStatus) -> float:

@@ -37,7 +37,7 @@ class RobotLink:
     ) -> None:
         self._node, self._name, self._deployment = node, name, deployment
         self._robot, self._frames, self._log = deployment.followed[name], frames, log
-        self.action = ActionLink(node, name, self._robot.driver.nav2, lambda: deployment.now)
+        self.action = ActionLink(node, name, deployment)
         self.is_listening = False
         self._goals = node.create_publisher(
             PoseStamped, topic_of(name, 'goal_pose'), 1, event_callbacks=UNWATCHED_PUBLISHER
@@ -54,7 +54,6 @@ class RobotLink:
     def update(self, frame: str | None) -> None:
         """Follow the settings, and pass on what is new. `frame` is the map's, once there is one."""
         self._subscribe(self._deployment.settings)
-        self._robot.driver.count_servers(self.action.servers(), self._deployment.now)
         self.is_listening = self._goals.get_subscription_count() > 0
         self.action.read()
         self._batteries.deliver()
@@ -63,7 +62,7 @@ class RobotLink:
         self._pose.update(frame, self._deployment.now)
 
     def scan(self, frame: str) -> Scan | None:
-        """The newest, if one has come since the last call and the robot is at rest."""
+        """The newest, if one has come since the last call."""
         self._scans.deliver()
         message, self._scan, now = self._scan, None, self._deployment.now
         if message is None:
