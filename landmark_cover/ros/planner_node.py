@@ -14,9 +14,9 @@ from landmark_cover.fleet.request import Request
 from landmark_cover.fleet.state_file import StateFile
 from landmark_cover.fleet.worker import Worker
 from landmark_cover.output.summary import one_line
+from landmark_cover.ros.common import process
 from landmark_cover.ros.common.map_source import MapSource
 from landmark_cover.ros.common.parameters import Parameters
-from landmark_cover.ros.common.process import spin
 from landmark_cover.ros.edit.clicks import Clicks
 from landmark_cover.ros.edit.editing import Editing
 from landmark_cover.ros.planner.diagnostics import Status
@@ -180,7 +180,7 @@ class PlannerNode(Node):
         for name, scan in self._fleet.tick(self._frame()):
             coordinator.take_scan(name, scan)
         coordinator.tick(now)
-        if self._is_closing:  # the same Ctrl-C may have ended the robots, which is no news
+        if process.signals:  # the same Ctrl-C may have ended the robots, which is no news
             return
         self._editing.link.tick()
         if mission := coordinator.mission:
@@ -233,7 +233,7 @@ class PlannerNode(Node):
 
 
 def main() -> None:
-    spin(PlannerNode, PlannerNode.wind_down)
+    process.spin(PlannerNode, PlannerNode.wind_down)
 
 
 if __name__ == '__main__':
