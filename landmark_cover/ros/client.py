@@ -12,6 +12,7 @@ import rclpy
 import yaml
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.srv import SetParameters
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.task import Future
@@ -51,6 +52,8 @@ class Client(Node):
         self.status: dict[str, dict[str, str]] = {}  # by planner, swarm, or a robot's name
         self._log, self._patience = log, patience
         self._by_name: dict[str, Any] = {}
+        self._spinner = SingleThreadedExecutor()  # rclpy.spin_once would never sleep
+        self._spinner.add_node(self)
         self.create_subscription(
             String,
             'landmark_cover/plan',
@@ -77,7 +80,7 @@ class Client(Node):
         for process in sorted(processes, key=lambda one: 'planner_node' not in str(one.args)):
             process.send_signal(signal.SIGINT)
             while rclpy.ok() and process.poll() is None:
-                rclpy.spin_once(self, timeout_sec=0.02)
+                self._spinner.spin_once(timeout_sec=0.02)
         return [process.wait() for process in processes]
 
     def wait(self, what: str, check: Callable[[], Value]) -> Value:
@@ -87,7 +90,7 @@ class Client(Node):
                 raise RuntimeError(f'a node ended while we waited for {what}; see its log')
             if time.monotonic() > deadline:
                 raise TimeoutError(f'gave up waiting for {what}; last status: {self.status}')
-            rclpy.spin_once(self, timeout_sec=0.02)
+            self._spinner.spin_once(timeout_sec=0.02)
         return found
 
     def ask(self, service: str, request: Any = None, kind: Any = Trigger) -> Future:
