@@ -1,5 +1,6 @@
 """How the swarm and each robot are doing, for diagnostics."""
 
+import re
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -44,7 +45,7 @@ _LEVELS = {
 }
 
 
-def of_robot(robot: Robot) -> Diagnostic:
+def of_robot(robot: Robot, now: float = 0.0) -> Diagnostic:
     level, causes, order = _LEVELS.get(robot.state, Level.OK), [robot.cause], robot.order
     if robot.state is State.ARRIVED and robot.driver.trip.offset > 1 and robot.pose and order:
         miss, level = distance(robot.pose, order.goal), Level.WARN
@@ -70,6 +71,10 @@ def of_robot(robot: Robot) -> Diagnostic:
         'goal': f'{order.goal.x:.2f} {order.goal.y:.2f}' if order else '',
         'node': order.node if order and order.node is not None else '',
         'battery': '' if battery.level is None else f'{battery.level:.2f}',
+        'duty': re.sub(r'\B(?=[A-Z])', ' ', type(robot.duty).__name__).lower()
+        if robot.duty
+        else '',
+        'silent_seconds': int(now - robot.heard_at) if robot.localization.reported else '',
     }
     return Diagnostic(level, ': '.join(filter(None, [robot.state.value, cause])), values)
 
@@ -94,11 +99,14 @@ def of_swarm(coordinator: Coordinator) -> Diagnostic:
         notes.append('the map is still changing, and is followed once it settles')
     if coordinator.is_proposal:
         notes.append('the plan on show is not deployed')
-    if deployment.mode.halts and (deployment.mode is not Mode.IDLE or deployment.at_work()):
+    if halted := deployment.mode.halts and (
+        deployment.mode is not Mode.IDLE or deployment.at_work()
+    ):
         notes.append('nothing moves until deploy')
     deployed = coordinator.deployed if deployment.at_work() else None
     values: dict[str, object] = {
         'state': state,
+        'halted': bool(halted),
         'arrived': len(deployment.arrived()),
         'goals': len(deployment.goals()),
         'spares': len(deployment.spares()),

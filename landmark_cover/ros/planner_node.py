@@ -53,7 +53,7 @@ class PlannerNode(Node):
         self._map_file: str | None = None
         self._kind_of_plan = options.plan_file, options.patrol
         self._reported_at, self._is_closing = 0.0, False
-        commands = {  # each is a service, and a button in RViz
+        commands = {  # each is a service, and a button in the panel
             'replan': self._replan,
             'adjust': self._adjust,
             'deploy': self._deploy,
@@ -222,7 +222,8 @@ class PlannerNode(Node):
             state, message = 'waiting', self._waiting_for()
         else:
             state, message = 'idle', 'there is no plan; call replan'
-        self._status.publish(state, message, worker.done if worker.busy else float(bool(mission)))
+        done = worker.done if worker.busy else float(bool(mission))
+        self._status.publish(state, message, done, can_undo=self._editing.editor.can_undo)
 
     def _waiting_for(self) -> str:
         cloud = self._overlays.awaited_cloud

@@ -124,6 +124,12 @@ class Robot:
         return self.driver.order
 
     @property
+    def heard_at(self) -> float:
+        """When anything last came from it."""
+        signs = self.presence.heard, self.presence.tf_heard, self.presence.scan_heard
+        return max(self.localization.reported_at, *(at or 0 for at in (*signs, self.battery.heard)))
+
+    @property
     def needs_relief(self) -> bool:
         return self.battery.is_low or self.is_off_duty
 

@@ -65,13 +65,9 @@ class Status:
         self._states = states
         return True
 
-    def publish(self, state: str, message: str, done: float) -> None:
+    def publish(self, state: str, message: str, done: float, **values: object) -> None:
         coordinator, log = self._coordinator, self._log
-        values: dict[str, object] = {
-            'state': state,
-            'progress': f'{done:.2f}',
-            'last_error': log.last_error,
-        }
+        values = {'state': state, 'progress': f'{done:.2f}', 'last_error': log.last_error, **values}
         if mission := coordinator.mission:
             plan = mission.plan
             values.update(
@@ -86,7 +82,8 @@ class Status:
         statuses = [self._status('planner', Diagnostic(level, message, values))]
         if robots := coordinator.deployment.robots:
             statuses.append(self._status('swarm', swarm := of_swarm(coordinator)))
-            statuses += [self._status(name, of_robot(robot)) for name, robot in robots.items()]
+            now = coordinator.deployment.now
+            statuses += [self._status(name, of_robot(robot, now)) for name, robot in robots.items()]
             self._log_trouble(swarm)
         array = DiagnosticArray(status=statuses)
         array.header.stamp = self._node.get_clock().now().to_msg()
