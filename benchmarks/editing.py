@@ -55,7 +55,7 @@ def time_drops(client: Client, path: str, drops: int) -> dict[str, list[float]]:
         mouse.send(name, Feedback.MOUSE_UP, drop)
         wait_for_a_plan('drop to plan', began)
         began = time.perf_counter()
-        mouse.click('undo')
+        client.ask('undo')
         wait_for_a_plan('undo to plan', began)
     return seconds
 

@@ -40,14 +40,6 @@ class Mouse:
     def pose_of(self, name: str) -> Pose:
         return pose_from(self.find(name).pose)
 
-    def label_of(self, name: str) -> str:
-        shapes = [shape for control in self.find(name).controls for shape in control.markers]
-        return ' '.join(shape.text for shape in shapes if shape.text)
-
-    def click(self, name: str) -> None:
-        for event in (Feedback.MOUSE_DOWN, Feedback.BUTTON_CLICK, Feedback.MOUSE_UP):
-            self.send(name, event, self.pose_of(name))
-
     def hold(self, name: str, to: Pose, at: Pose | None = None) -> None:
         """Press on a marker, at a point if given, and move it to a pose without letting go."""
         self.send(name, Feedback.MOUSE_DOWN, self.pose_of(name), at)

@@ -1,10 +1,11 @@
-"""Start the planner, and RViz. A setting given here wins over the parameters file."""
+"""Start the planner, RViz and the panel. A setting given here wins over the parameters file."""
 
 import atexit
 import functools
+import importlib.util
 import os
 import tempfile
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import yaml
 from ament_index_python.packages import get_package_prefix, get_package_share_directory
@@ -18,6 +19,8 @@ from landmark_cover.settings import NodeSettings, Settings, Spec, specs
 CONFIG = os.path.join(get_package_share_directory('landmark_cover'), 'config')
 OUR_RVIZ_CONFIG = os.path.join(CONFIG, 'plan.rviz')
 SIM_TIME = Spec('flag', False, 'Use the clock on /clock.')
+FLAG = Spec('flag', True, '')
+SCREENS = 'DISPLAY', 'WAYLAND_DISPLAY', 'QT_QPA_PLATFORM'
 SPECS = {**specs(NodeSettings), **specs(Settings), 'use_sim_time': SIM_TIME}
 
 
@@ -68,20 +71,36 @@ def start(context: LaunchContext) -> list:
         output='screen',
         on_exit=Shutdown(),
     )
-    if not Spec('flag', True, '').read('rviz', given['rviz']):
-        return [planner]
+    return [planner, *windows(given, overrides.get('use_sim_time', False))]
+
+
+def windows(given: Mapping[str, str], use_sim_time: object) -> list:
+    """RViz and the panel, as far as they are wanted and can be had."""
+    has_rviz = FLAG.read('rviz', given['rviz'])
+    has_panel = FLAG.read('panel', given['panel'] or given['rviz'])
+    shared = {'namespace': given['namespace'], 'output': 'screen'}
+    ours = functools.partial(Node, package='landmark_cover', **shared)
+    clock = {'use_sim_time': use_sim_time}
+    view = functools.partial(ours, executable='view_node')
+    if (has_rviz or has_panel) and not any(map(os.environ.get, SCREENS)):
+        notice = LogInfo(msg='there is no display, so the planner runs without RViz and the panel')
+        return [notice, view(parameters=[clock])] if has_rviz else [notice]
+    actions = []
+    if has_panel and importlib.util.find_spec('python_qt_binding'):
+        actions.append(ours(executable='panel_node'))
+    elif has_panel:
+        actions.append(LogInfo(msg='python_qt_binding is not installed, so there is no panel'))
+    if not has_rviz:
+        return actions
     try:
         rviz = os.path.join(get_package_prefix('rviz2'), 'lib', 'rviz2', 'rviz2')
     except LookupError:
-        return [planner, LogInfo(msg='rviz2 is not installed, so the planner runs without it')]
-    shared = {'namespace': given['namespace'], 'output': 'screen'}
-    clock = {'use_sim_time': overrides.get('use_sim_time', False)}
-    view = functools.partial(Node, package='landmark_cover', executable='view_node', **shared)
+        return [*actions, LogInfo(msg='rviz2 is not installed, so the planner runs without it')]
     if given['rviz_config'] == OUR_RVIZ_CONFIG:  # the view node opens a copy that fits the map
-        return [planner, view(parameters=[clock, {'rviz': rviz, 'rviz_config': OUR_RVIZ_CONFIG}])]
+        return [*actions, view(parameters=[clock, {'rviz': rviz, 'rviz_config': OUR_RVIZ_CONFIG}])]
     arguments = ['-d', given['rviz_config']]
     return [
-        planner,
+        *actions,
         view(parameters=[clock]),
         Node(
             package='rviz2', executable='rviz2', arguments=arguments, parameters=[clock], **shared
@@ -101,6 +120,9 @@ def generate_launch_description() -> LaunchDescription:
                 'namespace', default_value='', description='Namespace of the nodes.'
             ),
             DeclareLaunchArgument('rviz', default_value='true', description='Start RViz 2.'),
+            DeclareLaunchArgument(
+                'panel', default_value='', description='Open the panel. Default: as rviz.'
+            ),
             DeclareLaunchArgument(
                 'rviz_config',
                 default_value=OUR_RVIZ_CONFIG,

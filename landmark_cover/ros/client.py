@@ -22,7 +22,8 @@ from std_srvs.srv import Trigger
 from landmark_cover.fleet.diagnostics import IN_PLACE
 from landmark_cover.fleet.plan_nodes import robots_of
 from landmark_cover.model.plan import Plan
-from landmark_cover.ros.common.messages import CALLS, LATCHED, statuses_from
+from landmark_cover.ros.common.messages import CALLS, LATCHED
+from landmark_cover.ros.common.planner_link import statuses_from
 
 Value = TypeVar('Value')
 

@@ -1,34 +1,33 @@
-"""The view node: opens RViz on the whole map, and draws a card that says what it shows."""
+"""The view node: opens RViz on the whole map, and gives it what the planner does not."""
 
 import array
 import contextlib
 import json
+import math
 import shutil
-import time
 from pathlib import Path
 
 import numpy as np
 from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import OccupancyGrid
-from rcl_interfaces.srv import GetParameters
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from rclpy.task import Future
 from std_msgs.msg import String
-from visualization_msgs.msg import InteractiveMarkerFeedback, MarkerArray
+from std_srvs.srv import Trigger
+from visualization_msgs.msg import MarkerArray
 
 from landmark_cover.errors import InputError
 from landmark_cover.maps.frame import Origin
 from landmark_cover.maps.grid import Grid
-from landmark_cover.output.drawing.framing import NO_MAP, Box, View, box_of, view_of
+from landmark_cover.output.drawing import style
+from landmark_cover.output.drawing.framing import MARGIN, Box, View, box_of, view_of
 from landmark_cover.output.drawing.shapes import GAP_VALUE
 from landmark_cover.ros.common.inputs import Input
 from landmark_cover.ros.common.messages import LATCHED, grid_from, grid_message
+from landmark_cover.ros.common.planner_link import PLANNER, PlannerLink
 from landmark_cover.ros.common.process import spin
-from landmark_cover.ros.rviz.card import card_markers
-from landmark_cover.ros.rviz.fit_button import FIT_VIEW, fit_button
+from landmark_cover.ros.rviz.marker_builder import MarkerBuilder
 from landmark_cover.ros.rviz.marker_server import MarkerServer
-from landmark_cover.ros.rviz.planner_news import PlannerNews
 from landmark_cover.ros.rviz.window import Window, config_path, fitted
 
 try:
@@ -36,10 +35,8 @@ try:
 except ImportError:  # it comes with RViz, so there is nobody to hear it either
     TFMessage = None
 
-_PLANNER = 'landmark_cover'
 _TICK = 0.1  # seconds
-_ASK_EVERY = 2.0  # seconds between looks at the planner's parameters
-_WAIT_FOR_A_MAP, _WAIT_FOR_THE_PLANNER = 8.0, 30.0  # seconds before RViz opens without either
+_UNSUITED = "the map no longer suits RViz's window; press Fit view"
 # In RViz's costmap scheme: clear for no sensor, cyan for one, blue for two, purple for more.
 _DEPTH_COLOURS, _RED = np.array([0, 99, 1, 50], np.int8), 98
 
@@ -48,28 +45,25 @@ class ViewNode(Node):
     """It only listens to the planner, so it can be started late, or on another machine."""
 
     def __init__(self) -> None:
-        super().__init__(f'{_PLANNER}_view')
+        super().__init__(f'{PLANNER}_view')
         self._view_frame = self.get_fully_qualified_name().lstrip('/')
-        self._planner = PlannerNews(self, _PLANNER)
-        self._depth_grid: OccupancyGrid | None = None
+        self._planner = PlannerLink(self)
         self._grid: tuple[OccupancyGrid, str, Box] | None = None
         self._view: View | None = None
-        self._wants_refit = False
         self._drawn: object = None
         self._backdrop: object = None
-        self._began = time.monotonic()
 
         self._card = self.create_publisher(MarkerArray, '~/card', LATCHED)
         self._map = self.create_publisher(OccupancyGrid, '~/map', LATCHED)
         self._depths = self.create_publisher(OccupancyGrid, '~/coverage', LATCHED)
         self._views = self.create_publisher(String, '~/view', LATCHED)
-        self._buttons = MarkerServer(self, '~/window', self._take_click, self._publish_again)
+        self._hints = self.create_publisher(String, '~/hint', LATCHED)
+        # It has no markers. That RViz asks for them is the only sign that Reset was pressed.
+        self._resets = MarkerServer(self, '~/window', lambda _: None, self._publish_again)
         self._tf = TFMessage and self.create_publisher(TFMessage, '/tf_static', LATCHED)
         self._grids = Input(self, OccupancyGrid, '', self._take_grid)
-        self.create_subscription(OccupancyGrid, f'{_PLANNER}/coverage', self._recolour, LATCHED)
-        self._asker = self.create_client(GetParameters, f'{_PLANNER}/get_parameters')
-        self._asked: Future | None = None
-        self._asked_at = 0.0
+        self.create_subscription(OccupancyGrid, f'{PLANNER}/coverage', self._recolour, LATCHED)
+        self.create_service(Trigger, '~/fit', self._fit)
         self._window = self._make_window()
         self.create_timer(_TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
@@ -107,74 +101,44 @@ class ViewNode(Node):
         counts = np.frombuffer(message.data, np.int8)
         colours = np.where(counts == GAP_VALUE, _RED, _DEPTH_COLOURS.take(counts, mode='clip'))
         message.data = array.array('b', colours.astype(np.int8).tobytes())
-        self._depth_grid = message
         self._depths.publish(message)
 
-    def _ask_for_the_map_topic(self) -> None:
-        if time.monotonic() - self._asked_at > _ASK_EVERY and self._asker.service_is_ready():
-            if self._asked and not self._asked.done():
-                self._asker.remove_pending_request(self._asked)
-            request = GetParameters.Request(names=['map', 'map_topic'])
-            self._asked, self._asked_at = self._asker.call_async(request), time.monotonic()
-            self._asked.add_done_callback(self._follow_the_map_topic)
-
-    def _follow_the_map_topic(self, answer: Future) -> None:
-        if values := answer.result().values:  # none while the planner is starting
-            file, topic = (value.string_value for value in values)
-            self._grids.move_to('map' if file else topic)  # it publishes a file's grid on `map`
-
     def _tick(self) -> None:
-        self._ask_for_the_map_topic()
-        self._buttons.tick()
-        self._draw()
+        self._resets.tick()
+        caption, given = self._planner.caption, self._planner.parameters
+        if 'map_topic' in given:  # the planner publishes a file's grid on `map`
+            self._grids.move_to('map' if given['map'] else given['map_topic'])
+        grid = self._grid if caption.get('on_grid', True) else None
+        if caption:
+            box = Box(*caption['box'])
+            self._show(grid[0] if grid else None, caption['frame'], box, caption['headline'])
+        elif grid:
+            self._show(*grid, '')
 
-    def _draw(self) -> None:
-        caption = self._planner.caption
-        grid = self._grid if caption is None or caption.on_grid else None
-        extent = (caption.frame, caption.box) if caption else grid[1:] if grid else None
-        if (view := self._choose_view(extent)) is None:
-            return
-        self._publish_map(grid[0] if grid and grid[1] == view.frame else None, view)
-        if (drawn := (view, self._planner.status, caption, self._planner.notice)) != self._drawn:
+    def _show(self, grid: OccupancyGrid | None, frame: str, box: Box, headline: str) -> None:
+        """RViz cannot be told to zoom or to change its frame, so an open window keeps its view."""
+        old, is_open = self._view, self._window and self._window.is_open
+        stays = is_open or (old and old.suits(frame, box))
+        self._view = view = old if old and stays else view_of(frame, box)
+        self._publish_map(grid if grid and grid.header.frame_id == view.frame else None, view)
+        if (drawn := (view, frame, box, headline)) != self._drawn:
             self._drawn = drawn
-            self._card.publish(card_markers(*drawn))
-            is_unsuited = extent is not None and not view.suits(*extent)
-            self._buttons.show([fit_button(view, *extent)] if extent and is_unsuited else [])
-        must_open = self._view is None or self._wants_refit
-        if view != self._view:
             self._publish_view(view)
-        self._view, self._wants_refit = view, False
-        if self._window and must_open:
+            self._card.publish(_scale_bar(frame, box, headline))
+            self._hints.publish(String(data='' if view.suits(frame, box) else _UNSUITED))
+        if self._window and old is None:
             topics = {'Map': self._map.topic_name, 'Coverage grid': self._depths.topic_name}
             self._window.open(lambda config: fitted(config, view, self._view_frame, topics))
 
-    def _choose_view(self, extent: tuple[str, Box] | None) -> View | None:
-        """None while it is too early. An open window keeps its frame and its scale."""
-        if extent is None:
-            patience = _WAIT_FOR_A_MAP if self._planner.is_heard else _WAIT_FOR_THE_PLANNER
-            is_late = time.monotonic() - self._began > patience
-            status = self._planner.status
-            is_due = status.is_error or (is_late and status.state in ('waiting', 'idle'))
-            return self._view or (NO_MAP if is_due else None)
-        if self._view is None or self._wants_refit:
-            return view_of(*extent)
-        if self._window and self._window.is_open:
-            return self._view.following(*extent)
-        return self._view if self._view.suits(*extent) else view_of(*extent)
-
-    def _take_click(self, feedback: InteractiveMarkerFeedback) -> None:
-        is_click = feedback.event_type == InteractiveMarkerFeedback.BUTTON_CLICK
-        if is_click and feedback.marker_name == FIT_VIEW and self._window and self._window.is_open:
-            self.get_logger().info('opening RViz again, fitted to the map')
-            self._wants_refit = True
+    def _fit(self, _: Trigger.Request, __: Trigger.Response) -> Trigger.Response:
+        if not (self._window and self._view):
+            return Trigger.Response(message='there is no map yet, or this node did not start RViz')
+        self._view = None
+        return Trigger.Response(success=True, message='opening RViz again, fitted to the map')
 
     def _publish_again(self) -> None:
-        """RViz forgets latched messages when Reset is pressed."""
+        """RViz forgets latched messages when Reset is pressed. The planner follows suit."""
         self._drawn = self._backdrop = None
-        if self._view:
-            self._publish_view(self._view)
-        if self._depth_grid:
-            self._depths.publish(self._depth_grid)
 
     def _publish_map(self, grid: OccupancyGrid | None, view: View) -> None:
         """Latched, whatever its source. RViz warns of no map, so polygons get an unknown cell."""
@@ -193,6 +157,17 @@ class ViewNode(Node):
             leaf.transform.translation.x, leaf.transform.translation.y = view.x, view.y
             self._tf.publish(TFMessage(transforms=[leaf]))
         self._views.publish(String(data=json.dumps(view)))
+
+
+def _scale_bar(frame: str, box: Box, headline: str) -> MarkerArray:
+    """Under the map, and beside it the plan's headline, for a window that has no panel."""
+    builder, metres = MarkerBuilder(frame, box.pixel), 10 ** round(math.log10(40 * box.pixel))
+    left = np.array([box.left, box.bottom - MARGIN / 2 * box.pixel])
+    builder.lines('scale', left + np.array([(0, 0), (metres, 0)]), style.INK, 4.0)
+    middle = np.add(left, (metres + 24 * box.pixel, 0))
+    builder.text('scale', middle, f'{metres:g} m', style.INK, 15.0)
+    builder.text('headline', np.array([box.centre[0], left[1]]), headline, style.INK, 15.0)
+    return builder.message()
 
 
 def main() -> None:

@@ -33,9 +33,7 @@ class NodeSettings(Checked):
         'path', None, 'A saved plan to publish and deploy unchanged, in place of planning.'
     )
     save_file: str = setting(
-        'path',
-        'landmark_cover_plan.json',
-        'Where the save service and the Save button in RViz write the plan.',
+        'path', 'landmark_cover_plan.json', 'Where the save service and the Save button write.'
     )
     state_file: str | None = setting(
         'path', None, 'Keeps homes, posts and mode over a restart; by default a file in ROS_HOME.'

@@ -32,6 +32,23 @@ def ros2():
         pytest.skip('needs the ros2 command and a sourced colcon build of this package')
 
 
+def run_until_planned(client, *arguments):
+    """Returns what the launch printed."""
+    launch = subprocess.Popen(
+        ['ros2', 'launch', 'landmark_cover', *arguments, f'namespace:={client.get_namespace()}'],
+        start_new_session=True,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+    try:
+        client.wait('a plan', lambda: client.plans)
+    finally:
+        os.kill(launch.pid, signal.SIGINT)
+    output, _ = launch.communicate(timeout=60)
+    assert launch.returncode == 0
+    return output
+
+
 @pytest.mark.parametrize(
     ('text', 'epsilon'),
     [
@@ -41,28 +58,19 @@ def ros2():
 )
 def test_launch_arguments_win_over_the_parameters_file(ros2, client, tmp_path, text, epsilon):
     (tmp_path / 'p.yaml').write_text(text)
-    launch = subprocess.Popen(
-        [
-            'ros2',
-            'launch',
-            'landmark_cover',
-            'plan.launch.py',
-            'map:=demo',
-            'rviz:=false',
-            'sensing_radius:=inf',
-            'start:=8, 3',
-            f'params_file:={tmp_path}/p.yaml',
-            f'namespace:={client.get_namespace()}',
-        ],
-        start_new_session=True,
-    )
-    try:
-        given = client.wait('a plan', lambda: client.plans)[0].settings
-    finally:
-        os.killpg(launch.pid, signal.SIGINT)
-    assert launch.wait(60) == 0
+    arguments = 'map:=demo', 'rviz:=false', 'sensing_radius:=inf', 'start:=8, 3'
+    run_until_planned(client, 'plan.launch.py', *arguments, f'params_file:={tmp_path}/p.yaml')
+    given = client.plans[0].settings
     assert (given['sensing_radius'], given['epsilon'], given['start']) == (
         float('inf'),
         epsilon,
         (8, 3),
     )
+
+
+def test_with_no_display_the_launch_goes_on_and_says_so_once(ros2, client, monkeypatch):
+    for name in ('DISPLAY', 'WAYLAND_DISPLAY', 'QT_QPA_PLATFORM'):
+        monkeypatch.delenv(name, raising=False)
+    output = run_until_planned(client, 'plan.launch.py', 'map:=demo')
+    assert output.count('there is no display') == 1
+    assert 'ERROR' not in output

@@ -1,6 +1,5 @@
 """The view node beside the real planner. For RViz it starts a script that keeps its config."""
 
-import json
 import os
 import signal
 from pathlib import Path
@@ -34,7 +33,7 @@ def _own_config_folder(tmp_path, monkeypatch):
 class Viewer:
     def __init__(self, client, folder):
         self.client, self.folder, self.cards = client, folder, []
-        self.maps, self.depths, self.views = [], [], []
+        self.maps, self.depths, self.hints = [], [], []
         program = folder / 'rviz2'
         program.write_text(
             f'#!/bin/sh\ncd "{folder}"\ncp "$2" new\necho $$ "$@" > started\nmv new opened\n'
@@ -45,7 +44,7 @@ class Viewer:
             (MarkerArray, 'card', self.cards),
             (OccupancyGrid, 'map', self.maps),
             (OccupancyGrid, 'coverage', self.depths),
-            (String, 'view', self.views),
+            (String, 'hint', self.hints),
         ):
             client.create_subscription(kind, f'landmark_cover_view/{name}', heard.append, LATCHED)
         client.start('view_node', rviz=str(program), rviz_config=str(CONFIG))
@@ -54,7 +53,7 @@ class Viewer:
         def text():
             return ' '.join(m.text for card in self.cards[-1:] for m in card.markers if m.text)
 
-        self.client.wait(f'"{words}" on the card', lambda: words in text())
+        self.client.wait(f'"{words}" under the map', lambda: words in text())
 
     def opens_in(self, frame):
         """The left, bottom, right and top of the view, from the map's middle, and the process."""
@@ -77,34 +76,29 @@ def is_running(process):
 
 
 def test_the_window_is_fitted_to_each_map_but_only_when_its_user_asks(client, tmp_path):
-    client.start('planner_node', map='/no/such.yaml', map_topic='robot1/map')
+    client.start('planner_node', map_topic='robot1/map')
     viewer, mouse = Viewer(client, tmp_path), Mouse(client, 'landmark_cover_view/window')
-    viewer.says('Error')
-    viewer.says('/no/such.yaml')
-    _, first = viewer.opens_in('map')
-
-    assert client.set('map', '').successful
+    assert not client.call('landmark_cover_view/fit').success
     grid = Grid(office().values, 0.1, Origin(300, -40), 'world')
     publisher = client.create_publisher(OccupancyGrid, 'robot1/map', 1)  # volatile, as SLAM may be
     client.wait('both nodes', lambda: publisher.get_subscription_count() >= 2)
     publisher.publish(grid_message(grid))
-    viewer.says('Target met')
-    assert 'frame "world"' in mouse.label_of('fit_view')
-    assert is_running(first)
-
-    mouse.click('fit_view')
-    view, second = viewer.opens_in('world')
+    view, first = viewer.opens_in('world')
     assert view.contains(shapely.box(-8, -5, 8, 5))
     assert view.area < 3 * 16 * 10
-    client.wait('the grid', lambda: grid_from(viewer.maps[-1]).values.shape == grid.values.shape)
-    client.wait('the card', lambda: viewer.cards[-1].markers[-1].header.frame_id == 'world')
-    assert not is_running(first)
+    client.wait('the grid', lambda: viewer.maps and viewer.hints)
+    assert (grid_from(viewer.maps[-1]).values.shape, viewer.hints[-1].data) == (
+        grid.values.shape,
+        '',
+    )
+    viewer.says('sensors cover')
+    bar, metres, _ = (marker for marker in viewer.cards[-1].markers if marker.ns == 'scale')
+    assert bar.points[1].x - bar.points[0].x == pytest.approx(float(metres.text))
 
     publisher.publish(grid_message(Grid(np.zeros((300, 400), int), 0.1, Origin(290, -50), 'world')))
     viewer.says('of 1,200 m2')
-    assert 'does not fit' in mouse.label_of('fit_view')
-    client.wait('a pan', lambda: json.loads(viewer.views[-1].data)[1] < 300)
-    assert is_running(second)
+    client.wait('a hint', lambda: 'press Fit view' in viewer.hints[-1].data)
+    assert is_running(first)
 
     cards, maps = len(viewer.cards), len(viewer.maps)
     mouse.reset()
@@ -112,12 +106,12 @@ def test_the_window_is_fitted_to_each_map_but_only_when_its_user_asks(client, tm
 
     client.create_publisher(String, 'map_geometry', LATCHED).publish(String(data=UTM_HALL.wkt))
     viewer.says(f'of {HALL.area:.0f} m2')
-    mouse.click('fit_view')
-    view, third = viewer.opens_in(f'{client.get_namespace()[1:]}/landmark_cover_view')
+    assert client.call('landmark_cover_view/fit').success
+    view, second = viewer.opens_in(f'{client.get_namespace()[1:]}/landmark_cover_view')
     assert view.contains(shapely.box(-10, -6, 10, 6))
     client.wait('no grid', lambda: list(viewer.maps[-1].data) == [-1])
     assert client.stop() == [0, 0]
-    assert not is_running(third)
+    assert not (is_running(first) or is_running(second))
 
 
 def test_a_window_that_was_closed_stays_closed(client, tmp_path):
@@ -127,7 +121,7 @@ def test_a_window_that_was_closed_stays_closed(client, tmp_path):
     colours = set(client.wait('the coverage', lambda: viewer.depths)[0].data)
     assert colours == {0, 99, 1, 50, 98}  # clear, cyan, blue, purple and red
     os.kill(process, signal.SIGTERM)
-    viewer.says('Target met')
+    viewer.says('sensors')
     client.create_publisher(String, 'map_geometry', LATCHED).publish(String(data=UTM_HALL.wkt))
     viewer.says(f'of {HALL.area:.0f} m2')
     assert client.stop() == [0, 0]

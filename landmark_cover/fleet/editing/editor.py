@@ -1,7 +1,6 @@
 """Hands edits to the planner one after another, and remembers how to take them back."""
 
 import collections
-import functools
 import operator
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -12,7 +11,6 @@ from landmark_cover.fleet.jobs import Outcome
 from landmark_cover.fleet.replies import Reply
 from landmark_cover.fleet.request import Request
 from landmark_cover.model.plan import Plan
-from landmark_cover.output.rviz.caption import Notice
 
 from .edit import Change
 
@@ -39,11 +37,11 @@ class Editor:
         coordinator: Coordinator,
         request: Callable[[], Request | None],
         change_settings: ChangeSettings,
+        tell: Reply,
     ) -> None:
-        """`request` gives the map, settings and masks as they are now."""
-        self.notice = Notice()
+        """`request` gives the map, settings and masks as they are now. `tell` answers the mouse."""
         self._coordinator, self._request = coordinator, request
-        self._change_settings = change_settings
+        self._change_settings, self.tell = change_settings, tell
         self._steps: collections.deque[_Step] = collections.deque(maxlen=_MOST_STEPS)
         self._pending: Plan | None = None  # the newest edit, until it has been adjusted
         self._waiting: list[Callable[[], None]] = []  # for that
@@ -58,46 +56,38 @@ class Editor:
     def can_undo(self) -> bool:
         return bool(self._steps)
 
-    def tell(self, success: bool, text: str) -> None:
-        """Put an answer on the card."""
-        self.notice = Notice(text[:1].upper() + text[1:], not success)
-
-    def telling(self, command: Callable[[Reply], None], reply: Reply | None = None) -> None:
-        """Run a command, and put its answer on the card too."""
-        command(functools.partial(self._answer, reply))
-
     def apply(self, change: Change, reply: Reply | None = None) -> None:
+        answer = reply or self.tell
         try:
             plan = self._editable_plan()
             edit = change(plan)
         except InputError as refusal:
-            self._answer(reply, False, f'refused: {refusal}')
+            answer(False, f'refused: {refusal}')
             return
         step = self._remember(edit.text, plan, self._change_settings(edit.settings))
 
         def finish(is_shown: bool, text: str) -> None:
             if not is_shown:
                 self._forget(step)
-                self._answer(reply, False, f'refused: {text}')
+                answer(False, f'refused: {text}')
             else:
-                self._answer(reply, True, '; '.join(filter(None, [edit.text, edit.remark])))
+                answer(True, '; '.join(filter(None, [edit.text, edit.remark])))
 
         coordinator = self._coordinator
         keeps_goals = coordinator.deployment.settings.keep_goals and not edit.afresh
         propose = coordinator.adjust if keeps_goals else coordinator.replan
         propose(self._current_request(), self._begin(edit.plan, finish), edit.plan)
 
-    def undo(self, reply: Reply | None = None) -> None:
+    def undo(self, reply: Reply) -> None:
         """Show the very plan that was there. If the map has changed since, adjust that plan."""
         if not self._steps or self._current_request().plan_file:
-            self._answer(reply, False, 'there is nothing to undo')
+            reply(False, 'there is nothing to undo')
             return
         step = self._steps.pop()
         self._change_settings(step.settings)
 
         def finish(is_shown: bool, text: str) -> None:
-            text = f'undone: {step.text}' if is_shown else f'cannot undo that: {text}'
-            self._answer(reply, is_shown, text)
+            reply(is_shown, f'undone: {step.text}' if is_shown else f'cannot undo that: {text}')
 
         request, done = self._current_request(), self._begin(step.plan, finish)
         if step.outcome and all(map(operator.is_, step.outcome.request.site, request.site)):
@@ -105,19 +95,14 @@ class Editor:
         else:
             self._coordinator.adjust(request, done, step.plan)
 
-    def undoable(
-        self, text: str, command: Callable[[Reply], None], reply: Reply | None = None
-    ) -> None:
+    def undoable(self, text: str, command: Callable[[Reply], None], reply: Reply) -> None:
         """Run a command that replaces the plan on show, such as replan, as a step to undo."""
         step = self._remember(text, self.plan, {}) if self.plan else None
 
         def finish(success: bool, answer: str) -> None:
-            has_failed = self.plan is (step.plan if step else None)
-            if step and has_failed:
+            if step and self.plan is step.plan:
                 self._forget(step)
-            self.tell(not has_failed, answer if has_failed else f'{text}: done')
-            if reply:
-                reply(success, answer)
+            reply(success, answer)
 
         command(finish)
 
@@ -162,8 +147,3 @@ class Editor:
                 self._waiting.pop(0)()
 
         return done
-
-    def _answer(self, reply: Reply | None, success: bool, text: str) -> None:
-        self.tell(success, text)
-        if reply:
-            reply(success, text)

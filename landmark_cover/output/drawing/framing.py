@@ -1,4 +1,4 @@
-"""What RViz's window shows: buttons and a card of text, and to their right the map."""
+"""The part of the plane that RViz's window shows."""
 
 from __future__ import annotations
 
@@ -9,15 +9,13 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.maps.grid import Grid
 
-# In pixels. The first two are what RViz leaves for the picture in a window of 1366 x 700.
-WIDTH, HEIGHT = 1330, 604
-CARD_WIDTH, MARGIN = 330, 10
-TOOLBAR_HEIGHT = 104  # the buttons, at the top of the card
-_MAP_ROOM = np.array([WIDTH - CARD_WIDTH - 6 * MARGIN, HEIGHT - 5 * MARGIN])
+WIDTH, HEIGHT = 930, 604  # pixels that RViz leaves for the picture, beside the panel in 1366 x 700
+MARGIN = 32  # pixels round the map, for the things to add and the scale bar
+_MAP_ROOM = np.array([WIDTH - MARGIN, HEIGHT - 2 * MARGIN])
 
 FAR = 10_000  # metres, at which RViz's single precision still has millimetres
 _FREE_BELOW = 50  # occupancy; it only has to tell the floor from the walls and what is behind them
-_LEAST_SIZE = 0.7  # of the room beside the card; a smaller map has labels that are hard to read
+_LEAST_SIZE = 0.7  # of the room for it; a smaller map has labels that are hard to read
 
 
 class Box(NamedTuple):
@@ -41,7 +39,7 @@ class Box(NamedTuple):
 
     @property
     def pixel(self) -> float:
-        """The metres to a pixel at which it fills the room beside the card."""
+        """The metres to a pixel at which it fills the window."""
         return float((self.extent / _MAP_ROOM).max())
 
 
@@ -66,50 +64,14 @@ class View(NamedTuple):
     def is_far(self) -> bool:
         return max(abs(self.x), abs(self.y)) > FAR
 
-    @property
-    def camera(self) -> tuple[float, float]:
-        """The middle of the window."""
-        return self.x - (CARD_WIDTH + MARGIN) / 2 * self.pixel, self.y
-
-    @property
-    def card_corner(self) -> Array:
-        """The top left one."""
-        return self.camera + self.pixel * np.array([MARGIN - WIDTH / 2, HEIGHT / 2 - MARGIN])
-
-    @property
-    def far_corner(self) -> Array:
-        """The bottom right one of the picture."""
-        return 2 * np.array(self.camera) - self.card_corner
-
-    def holds(self, box: Box) -> bool:
-        reach = np.abs(box.centre - (self.x, self.y)) + box.extent / 2
-        return bool((reach / self.pixel <= _MAP_ROOM / 2 + MARGIN).all())
-
     def suits(self, frame: str, box: Box) -> bool:
         """Whether it shows the whole of this map, and large enough to read the labels."""
-        return frame == self.frame and self.holds(box) and box.pixel >= _LEAST_SIZE * self.pixel
-
-    def following(self, frame: str, box: Box) -> View:
-        """The view at the same scale, shifted if need be to keep the map clear of the card.
-
-        An open RViz window can be made to pan, through TF, but not to zoom or to change frames.
-        """
-        if frame != self.frame or self.is_far or self.holds(box):
-            return self
-        width, height = (_MAP_ROOM * self.pixel).tolist()
-        gap = (box.left - (self.x - width / 2)) / self.pixel
-        is_beside_the_card = abs(gap) <= MARGIN and box.bottom < self.y < box.top
-        if is_beside_the_card and (box.extent > (width, height)).any():
-            return self
-        x, y = box.centre.tolist()
-        shifted = self._replace(x=min(x, box.left + width / 2), y=y)
-        return self if shifted.is_far else shifted
+        reach = np.abs(box.centre - (self.x, self.y)) + box.extent / 2
+        is_whole = bool((reach / self.pixel <= (WIDTH / 2, HEIGHT / 2)).all())
+        return frame == self.frame and is_whole and box.pixel >= _LEAST_SIZE * self.pixel
 
 
 def view_of(frame: str, box: Box) -> View:
     """The view that a map fills."""
     x, y = box.centre.tolist()
     return View(frame, x, y, box.pixel)
-
-
-NO_MAP = view_of('map', Box(-12.0, -7.0, 12.0, 7.0))  # a guess, for a window that opens without one

@@ -5,7 +5,6 @@ import hashlib
 import math
 
 import numpy as np
-from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PolygonStamped
 from geometry_msgs.msg import Pose as PoseMessage
 from nav_msgs.msg import OccupancyGrid
@@ -25,7 +24,6 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # All who wait for a plan are answered at once, and the usual depth of 10 would drop answers.
 CALLS = QoSProfile(depth=1000)
 
-_LEVELS = ('OK', 'WARN', 'ERROR', 'STALE')
 _FLOAT_SIZES = {PointField.FLOAT32: 4, PointField.FLOAT64: 8}  # bytes
 
 
@@ -108,19 +106,6 @@ def cloud_from(message: PointCloud2) -> Cloud:
         kind = f'{order}f{size}'
         axes.append(np.ndarray((rows, columns), kind, message.data, field.offset, (row_step, step)))
     return Cloud(np.stack(axes, -1).reshape(-1, 3), frame_of(message.header, ''))
-
-
-def statuses_from(message: DiagnosticArray, node: str) -> dict[str, dict[str, str]]:
-    """That node's, by planner, swarm or a robot's name: the message, level and values of each."""
-    return {
-        status.name.rpartition(': ')[2]: {
-            'message': status.message,
-            'level': _LEVELS[ord(status.level)],
-            **{pair.key: pair.value for pair in status.values},
-        }
-        for status in message.status
-        if status.hardware_id == node
-    }
 
 
 def fingerprint(message: OccupancyGrid | PointCloud2 | PolygonStamped | String) -> bytes:

@@ -1,11 +1,13 @@
-"""Wires the editor into the planner node: a service and a button for each command."""
+"""Wires the editor into the planner node: a service for each command, and the handles in RViz."""
 
 import functools
+import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from rclpy.node import Node
 from rclpy.parameter import Parameter
+from std_msgs.msg import String
 
 from landmark_cover.errors import InputError
 from landmark_cover.fleet.coordinator import Coordinator
@@ -14,13 +16,13 @@ from landmark_cover.fleet.editing.editor import Editor
 from landmark_cover.fleet.editing.saving import Saver
 from landmark_cover.fleet.replies import Reply
 from landmark_cover.fleet.request import Request
+from landmark_cover.ros.common.messages import LATCHED
+from landmark_cover.ros.planner.log import printable
 from landmark_cover.ros.planner.services import serve
 
-from .edit_link import Action, EditLink
+from .edit_link import EditLink
 
 Command = Callable[[Reply], None]
-
-_REPLACE_THE_PLAN = ('adjust', 'replan')
 
 
 class Editing:
@@ -32,29 +34,27 @@ class Editing:
         commands: Mapping[str, Command],
         on_reset: Callable[[], None],
     ) -> None:
-        """Serves the `commands` and its own, each as ~/NAME, and gives each its button.
-
-        `on_reset` must send RViz the plan again.
-        """
+        """Serves the `commands` and its own as ~/NAME. `on_reset` must send RViz the plan again."""
         self._node, self._saver = node, Saver()
         self._launched_with: dict[str, Any] = {}  # of the parameters that edits have changed
-        self.editor = editor = Editor(coordinator, request, self._change_settings)
+        self._notices = node.create_publisher(String, '~/edit/notice', LATCHED)
+        self.editor = editor = Editor(coordinator, request, self._change_settings, self._tell)
         commands = {
             **commands,
+            'adjust': functools.partial(editor.undoable, 'adjust', commands['adjust']),
+            'replan': functools.partial(editor.undoable, 'replan', commands['replan']),
             'save': lambda reply: editor.when_settled(lambda: self._save(reply)),
+            'undo': editor.undo,
+            'apply_advice': functools.partial(editor.apply, nodes.apply_advice),
         }
-        actions: dict[str, Action] = {
-            name: functools.partial(editor.undoable, name, command)
-            if name in _REPLACE_THE_PLAN
-            else functools.partial(editor.telling, command)
-            for name, command in commands.items()
-        }
-        actions.update(
-            undo=editor.undo, apply_advice=functools.partial(editor.apply, nodes.apply_advice)
-        )
-        for name, action in actions.items():
-            serve(node, f'~/{name}', action)
-        self.link = EditLink(node, editor, coordinator, actions, on_reset)
+        for name, command in commands.items():
+            serve(node, f'~/{name}', command)
+        self.link = EditLink(node, editor, coordinator, commands['stop'], on_reset)
+
+    def _tell(self, success: bool, text: str) -> None:
+        self._notices.publish(String(data=json.dumps([text[:1].upper() + text[1:], not success])))
+        if not success:
+            self._node.get_logger().warning(printable(text))
 
     def _save(self, reply: Reply) -> None:
         try:

@@ -12,11 +12,18 @@ from landmark_cover.fleet.editing.edit import Change, Edit
 from landmark_cover.fleet.plan_nodes import Node, nodes_of
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Pose
+from landmark_cover.output.drawing.framing import MARGIN
 from landmark_cover.output.rviz.node_sizes import plain_width
 
-from .looks import Look, Shape
+from .looks import NEW_WIDTH, Look, Shape
 
 Drop = Callable[[Pose, Plan], Edit]
+
+_ADDITIONS: dict[str, tuple[str, Drop]] = {
+    'add_sensor': ('+ Sensor', nodes.add_sensor),
+    'add_hot_spot': ('+ Hot spot', areas.add_hot_spot),
+    'add_keep_out': ('+ Keep-out', areas.add_keep_out),
+}
 
 
 class Item(IntEnum):
@@ -42,6 +49,17 @@ class Handle(NamedTuple):
     look: Look
     on_drop: Drop | None = None
     menu: Mapping[Item, MenuItem] = {}
+
+
+def new_handles(plan: Plan) -> list[Handle]:
+    """The things that can be dragged onto the map, in a row above it."""
+    box = plan.picture().box
+    step, y = NEW_WIDTH * box.pixel, box.top + MARGIN / 2 * box.pixel
+    left = float(box.centre[0]) - step * len(_ADDITIONS) / 2
+    return [
+        Handle(name, Pose(left + number * step, y), Look(Shape.NEW, title=title), add)
+        for number, (name, (title, add)) in enumerate(_ADDITIONS.items())
+    ]
 
 
 def node_handles(plan: Plan, robots: Mapping[str, Robot]) -> list[Handle]:

@@ -11,13 +11,11 @@ from visualization_msgs.msg import InteractiveMarkerControl as Control
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.output.drawing import style
 from landmark_cover.ros.rviz import marker_builder as layers
-from landmark_cover.ros.rviz.controls import control, interactive_marker
 
-from .canvas import Canvas
-
-Menu = tuple[tuple[int, str], ...]
+from .canvas import Canvas, Menu, control
 
 # In pixels.
+NEW_WIDTH = 125.0
 _GRIP, _KNOB_GAP = 11.0, 13.0
 _ROUND_A_NODE, _ROUND_A_ROBOT = 4.0, 12.0
 _MIDDLE = (0.0, 0.0)
@@ -29,6 +27,7 @@ class Shape(Enum):
     ROBOT = auto()  # unseen too, and only for its menu
     MOVE = auto()
     RESIZE = auto()
+    NEW = auto()  # like MOVE, with its title beside it
 
 
 class Look(NamedTuple):
@@ -46,19 +45,23 @@ def handle_marker(
     if look.shape is Shape.ROBOT:
         width, mode = look.width + _ROUND_A_ROBOT, Control.MENU
         builder.disc('robot', _MIDDLE, style.WHITE, width, layers.VIEWS, Marker.CUBE, alpha=0.0)
-    elif look.shape is Shape.MOVE:
+    elif look.shape in (Shape.MOVE, Shape.NEW):
         builder.disc('move', _MIDDLE, style.ZONE, _GRIP + 2, layers.AREAS)
     elif look.shape is Shape.RESIZE:
         builder.disc('resize', _MIDDLE, style.ZONE, _GRIP, layers.LINES, Marker.CUBE)
     else:
         width = look.width + _ROUND_A_NODE
         builder.disc('node', _MIDDLE, style.WHITE, width, layers.NODES, Marker.CUBE, alpha=0.0)
+    if look.shape is Shape.NEW:
+        middle = np.array([0.37 * NEW_WIDTH * canvas.pixel, 0])
+        builder.plate('plate', middle, (0.94 * NEW_WIDTH, 22), style.WHITE, layers.VIEWS)
+        builder.text('title', 1.15 * middle, look.title, style.INK, 15.0)
     controls = [control('menu' if mode == Control.MENU else 'move', mode, builder, look.title)]
     if look.shape is Shape.CAMERA:
         builder, ahead = canvas.builder(), (look.width / 2 + _KNOB_GAP) * canvas.pixel
         builder.disc('knob', (ahead, 0.0), style.INK, _GRIP, layers.RINGS)
         controls.append(control('turn', Control.ROTATE_AXIS, builder, look.title))
-    return interactive_marker(name, canvas.frame, canvas.from_map(pose), controls, dict(menu))
+    return canvas.marker(name, pose, controls, menu)
 
 
 @functools.lru_cache(maxsize=1)
@@ -70,4 +73,4 @@ def crowd_marker(
     width += _ROUND_A_NODE
     builder.shape('nodes', Marker.POINTS, points, style.WHITE, width, layers.ROBOTS, alpha=0.0)
     controls = [control('move', Control.MOVE_PLANE, builder)]
-    return interactive_marker(name, canvas.frame, Pose(0.0, 0.0), controls, dict(menu))
+    return canvas.marker(name, Pose(canvas.x, canvas.y), controls, menu)

@@ -11,16 +11,16 @@ from landmark_cover.fleet.dispatch.states import State
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Pose
 
-from .canvas import Canvas
-from .handles import Handle, Item, area_handles, node_handles, robot_handles
-from .looks import Menu, crowd_marker, handle_marker
+from .canvas import Canvas, Menu
+from .handles import Handle, Item, area_handles, new_handles, node_handles, robot_handles
+from .looks import crowd_marker, handle_marker
 
 CROWD = 'nodes'
 _MOST_HANDLES = 60  # of nodes, and of robots; without a GPU, more make RViz slow
 _MOST_SELECTED = 8
 _CROWD_MENU: Menu = ((Item.PIN, 'Pin'), (Item.UNPIN, 'Unpin'), (Item.REMOVE, 'Remove'))
 _RELIEVE: Menu = ((Item.RELIEVE, 'Relieve its robot'),)
-_STOP: Menu = ((Item.STOP, 'Stop all robots'),)  # for when the button is panned out of view
+_STOP: Menu = ((Item.STOP, 'Stop all robots'),)  # for a window that has no panel
 
 
 class MapHandles:
@@ -37,6 +37,7 @@ class MapHandles:
         self._nodes, self._others, self._stop = [], [], _STOP if robots else ()
         if plan:
             self._nodes, self._others = node_handles(plan, robots), area_handles(plan)
+            self._others += new_handles(plan)
             # Those that stand on a node are last, as the node's menu serves for them too.
             loose_first = sorted(robots, key=lambda name: robots[name].state is State.ARRIVED)
             drawn = {name: robots[name] for name in loose_first[:_MOST_HANDLES]}

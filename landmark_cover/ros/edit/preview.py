@@ -19,9 +19,8 @@ from landmark_cover.output.drawing.style import Colour
 from landmark_cover.output.drawing.visible_regions import VisibleRegion
 from landmark_cover.output.rviz.node_sizes import LEGIBLE
 from landmark_cover.ros.rviz import marker_builder as layers
-from landmark_cover.ros.rviz.controls import control, interactive_marker
 
-from .canvas import Canvas
+from .canvas import Canvas, control
 
 PREVIEW = 'preview'
 _SEEN: Colour = (1.0, 0.85, 0.1)
@@ -46,8 +45,7 @@ def preview_marker(canvas: Canvas, mouse: Pose, edit: Edit | None) -> Interactiv
         for ring in rings_of(edit.area):
             edges = ring_segments(shapely.get_coordinates(ring)[:-1] - at)
             builder.lines('area', edges, style.INK, 2.5, layers.GAPS)
-    pose = canvas.from_map(mouse._replace(yaw=0.0))
-    return interactive_marker(PREVIEW, canvas.frame, pose, [control('show', Control.NONE, builder)])
+    return canvas.marker(PREVIEW, mouse._replace(yaw=0.0), [control('show', Control.NONE, builder)])
 
 
 def _seen_by(scene: Scene, node: Node, detail: float) -> VisibleRegion:

@@ -1,5 +1,6 @@
 """The latched topics on which a plan is published."""
 
+import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -13,7 +14,6 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.fleet.dispatch.robot import Robot
 from landmark_cover.maps.load import Map, grid_of
 from landmark_cover.model.plan import Plan
-from landmark_cover.output.drawing.shapes import GAP_VALUE
 from landmark_cover.output.rviz.caption import caption_of
 from landmark_cover.ros.common.messages import LATCHED, grid_message, pose_message
 from landmark_cover.ros.rviz.plan_markers import plan_markers, robot_markers
@@ -33,8 +33,6 @@ _DISPLAYED = ('goals', 'relays', 'markers', 'coverage')
 def plan_messages(plan: Plan, source: Map, routes: Mapping[str, Array]) -> dict[str, Any]:
     """A message for each topic. This is slow on large plans, so the worker calls it."""
     grid = grid_of(source, plan.picture().scene.settings)
-    depths = plan.picture().depth_grid(grid)
-    deepest = int(depths.values.max(initial=0, where=depths.values != GAP_VALUE))
     goals, relays = (
         PoseArray(header=Header(frame_id=plan.frame), poses=list(map(pose_message, poses)))
         for poses in (plan.sensors, plan.relays)
@@ -43,8 +41,8 @@ def plan_messages(plan: Plan, source: Map, routes: Mapping[str, Array]) -> dict[
         'goals': goals,
         'relays': relays,
         'markers': plan_markers(plan, routes, grid is None),
-        'coverage': grid_message(depths),
-        'caption': String(data=caption_of(plan, grid, bool(routes), deepest).to_json()),
+        'coverage': grid_message(plan.picture().depth_grid(grid)),
+        'caption': String(data=json.dumps(caption_of(plan, grid, bool(routes)))),
         'plan': String(data=plan.to_json()),
     }
 

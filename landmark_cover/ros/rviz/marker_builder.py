@@ -25,21 +25,12 @@ _TRIANGLE = np.array([(-1, -0.58), (1, -0.58), (0, 1.15)])
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 
-def handle_height(*pixels: float) -> float:
-    """In metres: above all the layers of a plan at any of these scales, which would take clicks."""
-    return (TEXT + 1) * min(_LAYER_HEIGHT * max(pixels), _CAMERA_ROOM)
-
-
-def card_height(*pixels: float) -> float:
-    """Above the handles, so that a map that runs under the card hides no word and no button."""
-    return 2 * handle_height(*pixels)
-
-
 class MarkerBuilder:
     """Collects markers. Places are in metres, widths in pixels, and layers stack upwards."""
 
-    def __init__(self, frame: str, pixel: float, raised_by: float = 0.0) -> None:
-        self.frame, self.pixel, self._raised_by = frame, pixel, raised_by
+    def __init__(self, frame: str, pixel: float, is_handle: bool = False) -> None:
+        """A handle lies above all the layers of a plan, which would otherwise take its clicks."""
+        self.frame, self.pixel, self._lowest = frame, pixel, TEXT + 1 if is_handle else 0
         self._layer_height = min(_LAYER_HEIGHT * pixel, _CAMERA_ROOM)
         self._markers = [Marker(action=Marker.DELETEALL)]
         self._markers[0].header.frame_id = frame
@@ -74,7 +65,7 @@ class MarkerBuilder:
         marker.header.frame_id = self.frame
         marker.scale.x, marker.scale.y, marker.scale.z = map(float, scale)
         marker.pose.position.x, marker.pose.position.y = map(float, at)
-        marker.pose.position.z = self._raised_by + layer * self._layer_height
+        marker.pose.position.z = (self._lowest + layer) * self._layer_height
         marker.pose.orientation.w = 1.0
         self._markers.append(marker)
         return marker
@@ -141,14 +132,11 @@ class MarkerBuilder:
         corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * size * self.pixel / 2
         self.area(name, fan(middle + corners), colour, layer)
 
-    def text(
-        self, name: str, at: Array, text: str, colour: Colour, height: float, centred: bool = True
-    ) -> None:
+    def text(self, name: str, at: Array, text: str, colour: Colour, height: float) -> None:
         """A marker for each word, because releases of RViz differ in how wide they draw a space."""
         size = height * self.pixel
-        left = -text_metrics.width(text) / 2 if centred else 0.0
         for word, middle in text_metrics.word_centres(text):
-            place = np.add(at, ((left + middle) * size, -text_metrics.RISE * size))
+            place = np.add(at, (middle * size, -text_metrics.RISE * size))
             self.add(name, Marker.TEXT_VIEW_FACING, colour, (size,) * 3, place, TEXT).text = word
 
     def keep_clear(self, middle: Array, size: Iterable[float]) -> None:

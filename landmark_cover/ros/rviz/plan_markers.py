@@ -14,7 +14,7 @@ from landmark_cover.geometry.raster import ring_segments
 from landmark_cover.model.plan import Plan
 from landmark_cover.output.drawing import style
 from landmark_cover.output.drawing.framing import Box
-from landmark_cover.output.drawing.legend import MOST_NAMED, Entry, sensor_groups, sensor_names
+from landmark_cover.output.drawing.legend import MOST_NAMED, sensor_groups, sensor_names
 from landmark_cover.output.drawing.links import link_groups
 from landmark_cover.output.drawing.shapes import Drawing
 from landmark_cover.output.drawing.visible_regions import fan
@@ -24,12 +24,6 @@ from landmark_cover.output.rviz.node_sizes import LEGIBLE, disc_widths, plain_wi
 from . import marker_builder as layers
 from .marker_builder import MOST_POINTS, MarkerBuilder
 
-ROBOT_LEGEND = [
-    Entry('ring', style.GOOD, 'robot in place'),
-    Entry('disc', style.UNDER_WAY, 'robot on its way'),
-    Entry('disc', style.SPARE, 'robot standing by'),
-    Entry('disc', style.TROUBLE, 'robot in trouble'),
-]
 _STATES = {
     State.ARRIVED: style.GOOD,
     **dict.fromkeys(UNDER_WAY, style.UNDER_WAY),
@@ -160,7 +154,7 @@ def _draw_zones(builder: MarkerBuilder, picture: Drawing) -> None:
 
 
 def robot_markers(plan: Plan, robots: Mapping[str, Robot]) -> MarkerArray:
-    """Each robot where it is, in the colours of ROBOT_LEGEND. One in trouble says which."""
+    """Each robot where it is, in the colours of the panel's legend. One in trouble says which."""
     builder = MarkerBuilder(plan.frame, plan.picture().box.pixel)
     node = plain_width(plan)
     # A robot at a goal lies under the node's disc and its ring, and shows round them.

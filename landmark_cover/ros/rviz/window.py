@@ -33,11 +33,10 @@ def fitted(config: str, view: View, view_frame: str, topics: Mapping[str, str]) 
     they name.
     """
     document: dict[str, Any] = yaml.safe_load(config)
-    manager, (x, y) = document['Visualization Manager'], view.camera
+    manager = document['Visualization Manager']
     manager['Global Options']['Fixed Frame'] = view_frame if view.is_far else view.frame
-    manager['Views']['Current'].update(
-        {'Target Frame': view_frame, 'Scale': 1 / view.pixel, 'X': x - view.x, 'Y': y - view.y}
-    )
+    camera = {'Target Frame': view_frame, 'Scale': 1 / view.pixel, 'X': 0, 'Y': 0}
+    manager['Views']['Current'].update(camera)
     for display in manager['Displays']:
         if display['Name'] in topics:
             display['Topic']['Value'] = topics[display['Name']]

@@ -22,7 +22,9 @@ class Desk:
     def __init__(self, source=None, options=None, **settings):
         self.request, self.job = Request(source or office(), Settings(**settings), Inputs()), None
         self.coordinator = Coordinator(self, Deployment(options or NodeSettings(), 0.0))
-        self.editor = Editor(self.coordinator, lambda: self.request, self.change_settings)
+        self.editor = Editor(
+            self.coordinator, lambda: self.request, self.change_settings, self.hear
+        )
         self.coordinator.map_changed(self.request)
         self.first = self.finish()
 
@@ -35,6 +37,9 @@ class Desk:
 
     def cancel(self):
         self.job = None
+
+    def hear(self, success, text):
+        self.answer = success, text
 
     def change_settings(self, values):
         old = self.request.settings
@@ -52,7 +57,7 @@ class Desk:
         return self.finish()
 
     def undo(self):
-        self.editor.undo()
+        self.editor.undo(self.hear)
         return self.finish()
 
 
@@ -61,12 +66,12 @@ def test_undo_goes_back_through_the_very_plans_that_were_on_show():
     moved = desk.edit(nodes.move_node, 0, Pose(1, 1))
     assert 0 in moved.changes.moved
     spotted = desk.edit(areas.add_hot_spot, Pose(14, 2))
-    desk.editor.undoable('replan', partial(desk.coordinator.replan, desk.request))
+    desk.editor.undoable('replan', partial(desk.coordinator.replan, desk.request), desk.hear)
     assert desk.finish() is not spotted
     assert [desk.undo() for _ in range(3)] == [spotted, moved, desk.first]
-    assert desk.editor.notice.text == 'Undone: moved and pinned sensor 0'
+    assert desk.answer == (True, 'undone: moved and pinned sensor 0')
     assert desk.undo() == desk.first
-    assert desk.editor.notice == ('There is nothing to undo', True)
+    assert desk.answer == (False, 'there is nothing to undo')
 
 
 def test_quick_edits_add_up_and_saving_waits_for_them():
@@ -85,7 +90,7 @@ def test_an_edit_that_leaves_no_plan_is_rolled_back():
     desk.edit(areas.add_keep_out, Pose(1, 1))
     before = desk.edit(areas.resize_keep_out, 0, 0, Pose(-1, -1))
     assert desk.edit(areas.resize_keep_out, 0, 1, Pose(20, 20)) is before is desk.editor.plan
-    assert desk.editor.notice.is_refusal
+    assert desk.answer[1].startswith('refused')
     desk.undo()
     assert desk.undo() == desk.first
 
@@ -128,4 +133,4 @@ def test_without_keep_goals_only_the_pins_stay_and_a_saved_plan_is_not_edited():
     assert result.pinned == (0,)
     desk.request = desk.request._replace(plan_file='plan.json')
     assert desk.edit(nodes.remove_node, 0) is result
-    assert 'give it as previous' in desk.editor.notice.text
+    assert 'give it as previous' in desk.answer[1]

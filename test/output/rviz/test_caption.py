@@ -3,26 +3,25 @@ import pytest
 from samples import HALL
 
 from landmark_cover import Settings, plan
-from landmark_cover.output.rviz.caption import Caption, caption_of
+from landmark_cover.output.rviz.caption import caption_of
 from landmark_cover.output.rviz.node_sizes import LEGIBLE, disc_widths
 
 
 def labels(caption):
-    return {entry.label for entry in caption.legend}
+    return {entry.label for entry in caption['legend']}
 
 
 def test_a_caption_explains_what_is_there_and_nothing_else():
     plain = caption_of(plan(HALL), None, has_routes=False)
-    assert Caption.from_json(plain.to_json()) == plain
-    assert plain.box == pytest.approx(HALL.bounds)
+    assert plain['box'] == pytest.approx(HALL.bounds)
     assert labels(plain) >= {'sensor', 'seen by 1', 'not seen'}
     assert not labels(plain) & {'base station', 'zone', 'keep out', "a robot's route"}
 
     result = plan(HALL, Settings(redundancy=2, max_sensors=3, base_station=(1, 1)))
     short = caption_of(result, None, has_routes=True)
     assert labels(short) >= {'base station', 'seen by 2', 'seen by too few', "a robot's route"}
-    assert not short.met
-    assert short.shortfalls == (result.reason,)
+    assert not short['met']
+    assert short['shortfalls'] == (result.reason,)
 
 
 def test_in_a_crowd_the_legible_discs_hide_no_other():

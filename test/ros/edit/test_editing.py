@@ -12,7 +12,7 @@ pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
 
 from geometry_msgs.msg import Point, PointStamped
 from nav_msgs.msg import OccupancyGrid
-from puppets import Puppet, driving, in_state, pause, publish_map, start
+from puppets import Puppet, driving, publish_map, start
 from std_msgs.msg import String
 from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
 from visualization_msgs.msg import MarkerArray
@@ -20,13 +20,11 @@ from visualization_msgs.srv import GetInteractiveMarkers
 
 from benchmarks.mouse import Mouse
 from landmark_cover import Pose, load_plan
-from landmark_cover.output.rviz.text_metrics import drawable
-from landmark_cover.output.summary import headline
 from landmark_cover.ros.common.messages import LATCHED
 
 
 class Operator(Mouse):
-    """Also reads the card."""
+    """Also reads the answers."""
 
     def __init__(self, client):
         super().__init__(client)
@@ -44,24 +42,6 @@ class Operator(Mouse):
     def sees(self, check):
         plans = self.client.plans
         return self.client.wait('the edited plan', lambda: check(plans[-1]) and plans[-1])
-
-
-class Card:
-    """As the real view node draws it."""
-
-    def __init__(self, client):
-        self._client, self._cards = client, []
-        client.create_subscription(
-            MarkerArray, 'landmark_cover_view/card', self._cards.append, LATCHED
-        )
-        client.start('view_node')
-
-    @property
-    def text(self):
-        return ' '.join(m.text for card in self._cards[-1:] for m in card.markers if m.text)
-
-    def says(self, *phrases):
-        self._client.wait(f'{phrases} on the card', lambda: all(p in self.text for p in phrases))
 
 
 def begin(client, shape=HALL, **parameters):
@@ -107,8 +87,7 @@ def test_each_edit_is_made_undone_saved_and_brought_back(client, tmp_path):
     mouse.drag('hot_spot_1/size', Pose(18, 8.5))
     mouse.drag('keep_out_1/corner_2', Pose(11, 11))
     mouse.reads('Resized keep-out 1')
-    mouse.click('save')
-    mouse.reads(f'Saved {saved}')
+    assert client.call('save').message == f'saved {saved}'
     work = mouse.sees(lambda plan: plan == load_plan(saved))
     assert (work.hot_spots, work.hot_spot_radii, work.pinned) == (((18, 10),), (1.5,), (0,))
     assert shapely.from_wkt(work.drawn_zones[0].wkt).bounds[2:] == (11, 11)
@@ -139,13 +118,12 @@ def test_bad_feedback_is_refused_and_reset_brings_everything_again(client):
         for event in (Feedback.MOUSE_DOWN, Feedback.POSE_UPDATE, Feedback.MOUSE_UP):
             mouse.send(name, event, pose, frame=frame)
         mouse.reads(words)
-    mouse.send('replan', Feedback.BUTTON_CLICK, Pose(1, 1), frame='base_link')
-    mouse.reads('it is in frame "base_link"')
     mouse.send('sensor_0', Feedback.MENU_SELECT, Pose(1, 1), menu_entry_id=99)
     mouse.reads('does not apply to sensor 0')
-    mouse.click('sensor_0')
-    mouse.click('undo')
-    mouse.reads('nothing to undo')
+    mouse.drag('sensor_0', mouse.pose_of('sensor_0'))
+    mouse.drag('add_sensor', mouse.pose_of('add_sensor'))
+    mouse.reads('drag it onto the map')
+    assert 'nothing to undo' in client.call('undo').message
 
     drawn = []
     client.create_subscription(MarkerArray, 'landmark_cover/markers', drawn.append, LATCHED)
@@ -158,7 +136,7 @@ def test_bad_feedback_is_refused_and_reset_brings_everything_again(client):
 def test_reset_brings_the_plan_again_when_the_handles_are_unticked(client):
     client.create_publisher(String, 'map_geometry', LATCHED).publish(String(data=HALL.wkt))
     client.start('planner_node')
-    Card(client).says('Target met')
+    client.start('view_node')
     drawn = []
     client.create_subscription(MarkerArray, 'landmark_cover/markers', drawn.append, LATCHED)
     client.wait('the markers', lambda: drawn)
@@ -183,43 +161,6 @@ def test_a_large_plan_far_from_the_origin_has_few_handles_in_a_near_frame(client
     mouse.sees(lambda plan: math.dist(pose_of(plan, node_id)[:2], shift + 1) < 1e-6)
 
 
-def test_an_edit_moves_no_robot_until_deploy_and_stop_is_one_click(client):
-    robot = Puppet(client, 'robot', Pose(1, 1))
-    publish_map(client)
-    start(client, ['robot'], sensing_radius=30)
-    mouse, card = Operator(client), Card(client)
-    mouse.click('deploy')
-    driving(client, 'robot', robot)
-    mouse.click('stop')
-    mouse.reads('Stopped 1 robot')
-    assert robot.was_cancelled
-
-    mouse.click('deploy')
-    driving(client, 'robot', robot)
-    robot.move(*robot.heard[-1])
-    robot.end('succeed')
-    in_state(client, 'swarm', 'in place')
-    card.says('Target met', 'Swarm: 1 of 1')
-    goals = len(robot.heard)
-    mouse.drag('sensor_0', Pose(2, 1.5))
-    card.says('Proposed, not deployed', 'Deployed plan, not shown: 1 of 1', 'pinned sensor 0')
-    pause(client, 1)
-    assert len(robot.heard) == goals
-    mouse.click('undo')
-    card.says('Target met', 'Swarm: 1 of 1')
-
-    mouse.drag('sensor_0', Pose(2, 1.5))
-    mouse.click('deploy')
-    client.wait('the new goal', lambda: robot.heard[-1][:2] == pytest.approx((2, 1.5)))
-    driving(client, 'robot', robot)
-    mouse.choose('sensor_0', 'Stop all robots')
-    client.wait('the stop', lambda: robot.was_cancelled)
-    mouse.choose('robot/robot', 'Relieve robot')
-    mouse.reads('no spare to relieve robot')
-    mouse.click('recall')
-    client.wait('the recall', lambda: client.value('swarm').startswith('recall'))
-
-
 def test_with_auto_deploy_a_drop_sends_the_robot(client):
     robot = Puppet(client, 'robot', Pose(1, 1))
     publish_map(client)
@@ -229,8 +170,10 @@ def test_with_auto_deploy_a_drop_sends_the_robot(client):
     mouse.drag('sensor_0', Pose(2, 1.5))
     client.wait('the new goal', lambda: robot.heard[-1][:2] == pytest.approx((2, 1.5)))
     driving(client, 'robot', robot)
-    mouse.send('stop', Feedback.BUTTON_CLICK, Pose(math.nan, 0), frame='odom')
+    mouse.send('gone', Feedback.MENU_SELECT, Pose(math.nan, 0), None, 'odom', menu_entry_id=6)
     client.wait('a stop, which is never refused', lambda: robot.was_cancelled)
+    mouse.choose('robot/robot', 'Relieve robot')
+    mouse.reads('no spare to relieve robot')
 
 
 def test_a_robot_is_relieved_and_returned_to_duty_from_its_menu(client):
@@ -238,7 +181,7 @@ def test_a_robot_is_relieved_and_returned_to_duty_from_its_menu(client):
     publish_map(client)
     start(client, ['robot', 'spare'], sensing_radius=30)
     mouse = Operator(client)
-    mouse.click('deploy')
+    client.call('deploy')
     driving(client, 'robot', robot)
     robot.move(*robot.heard[-1])
     robot.end('succeed')
@@ -251,27 +194,26 @@ def test_a_robot_is_relieved_and_returned_to_duty_from_its_menu(client):
 @pytest.mark.slow
 def test_a_relay_is_dragged_and_a_camera_is_turned_where_it_stands(client):
     first, mouse = begin(client, fov_deg=200, comm_range=2.5)
-    card, relay = Card(client), first.ids[-1]
+    relay = first.ids[-1]
     assert first.relays
     mouse.drag(f'relay_{relay}', Pose(2, 2))
     moved = mouse.sees(lambda plan: plan.pinned == (relay,))
     assert moved.nodes[moved.ids.index(relay), :2].tolist() == [2, 2]
-    card.says(f'Moved and pinned relay {relay}', drawable(headline(moved)), moved.changes.text)
+    mouse.reads(f'Moved and pinned relay {relay}')
 
     camera = moved.ids[0]
     turned = pose_of(moved, camera)._replace(yaw=math.remainder(moved.sensors[0].yaw + 1, math.tau))
     mouse.drag(f'sensor_{camera}', turned)
-    card.says(f'Turned and pinned sensor {camera}')
-    for button in ('adjust', 'replan'):
-        mouse.click(button)
-        card.says(f'{button.capitalize()}: done')
+    mouse.reads(f'Turned and pinned sensor {camera}')
+    assert client.call('adjust').success
+    assert client.call('replan').success
     last = mouse.sees(lambda plan: set(plan.pinned) == {relay, camera})
     assert pose_of(last, camera) == pytest.approx(turned)
 
 
-def test_a_refused_click_is_explained_on_the_card(client):
-    begin(client)
-    card, clicks = Card(client), client.create_publisher(PointStamped, 'clicked_point', 10)
+def test_a_refused_click_is_explained(client):
+    _, mouse = begin(client)
+    clicks = client.create_publisher(PointStamped, 'clicked_point', 10)
     client.wait('the planner', clicks.get_subscription_count)
     for x, words in (
         (18.0, 'Added hot spot 1'),
@@ -279,7 +221,7 @@ def test_a_refused_click_is_explained_on_the_card(client):
         (50.0, 'Refused: a hot spot there holds no free space'),
     ):
         clicks.publish(PointStamped(point=Point(x=x, y=10.0)))
-        card.says(words, 'Target met')
+        mouse.reads(words)
     assert client.plans[-1].hot_spots == ((18, 10),)
 
 
@@ -302,7 +244,7 @@ def test_areas_are_moved_and_removed_by_their_handles(client):
 
 
 @pytest.mark.slow
-def test_one_click_applies_the_advice_and_the_map_is_drawn_as_it_is_then_read(client, tmp_path):
+def test_the_advice_is_applied_and_the_map_is_drawn_as_it_is_then_read(client, tmp_path):
     (tmp_path / 'map.pgm').write_bytes(b'P5 40 20 255 ' + (b'\xfe' * 20 + b'\xcd' * 20) * 20)
     (tmp_path / 'map.yaml').write_text(
         'image: map.pgm\nresolution: 0.2\norigin: [0, 0, 0]\nnegate: 0\n'
@@ -312,14 +254,13 @@ def test_one_click_applies_the_advice_and_the_map_is_drawn_as_it_is_then_read(cl
     client.create_subscription(OccupancyGrid, 'map', grids.append, LATCHED)
     client.start('planner_node', map=str(tmp_path / 'map.yaml'), save_file=str(tmp_path / 'a.json'))
     first, mouse = client.wait('a plan', lambda: client.plans)[0], Operator(client)
-    Card(client).says('Target met, 1 warning', 'Apply advice sets grey_is_unknown to true')
-    mouse.click('apply_advice')
+    assert client.call('apply_advice').success
     assert mouse.sees(lambda plan: plan.settings['grey_is_unknown']).area == pytest.approx(
         first.area / 2
     )
     client.wait('unknown cells', lambda: -1 in grids[-1].data)
     assert client.call('save').message.endswith('also give grey_is_unknown:=true')
-    mouse.click('undo')
+    assert client.call('undo').success
     mouse.sees(lambda plan: plan == first)
     assert client.call('save').message.endswith('a.json')
     assert client.call('adjust').success

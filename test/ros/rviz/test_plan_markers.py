@@ -14,11 +14,8 @@ from landmark_cover.fleet.dispatch.states import State
 from landmark_cover.maps.zones import Zone
 from landmark_cover.output.drawing import style
 from landmark_cover.output.rviz import text_metrics
-from landmark_cover.ros.rviz.plan_markers import (
-    ROBOT_LEGEND,
-    plan_markers,
-    robot_markers,
-)
+from landmark_cover.ros.panel.report import ROBOT_LEGEND
+from landmark_cover.ros.rviz.plan_markers import plan_markers, robot_markers
 from landmark_cover.settings import NodeSettings
 
 
@@ -70,7 +67,7 @@ def test_each_state_of_a_robot_has_a_colour_in_the_legend():
     for state in State:
         colour = robot_markers(result, {'a': robot_in(state, Pose(1, 1))}).markers[1].color
         colours[state] = colour.r, colour.g, colour.b
-    assert set(colours.values()) == {entry.colour for entry in ROBOT_LEGEND}
+    assert set(colours.values()) == {colour for _, colour, _ in ROBOT_LEGEND}
     assert colours[State.SENT] == colours[State.RETRYING] == style.UNDER_WAY
     assert colours[State.STOPPED] == colours[State.BUSY] == style.SPARE
 
