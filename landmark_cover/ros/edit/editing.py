@@ -2,6 +2,7 @@
 
 import functools
 import json
+import shlex
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -65,10 +66,10 @@ class Editing:
             reply(True, text + self._settings_to_repeat())
 
     def _settings_to_repeat(self) -> str:
-        """`previous` brings back no settings, so those that advice has changed are named."""
+        """`previous` brings back no settings, so those that edits have changed are named."""
         now = {name: self._node.get_parameter(name).value for name in self._launched_with}
         arguments = [
-            f'{name}:={str(value).lower()}'
+            f'{name}:={shlex.quote(str(value).lower())}'
             for name, value in now.items()
             if value not in ('', self._launched_with[name])
         ]

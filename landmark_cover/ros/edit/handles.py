@@ -8,12 +8,13 @@ from typing import NamedTuple
 from landmark_cover.fleet.dispatch.poses import distance
 from landmark_cover.fleet.dispatch.robot import Robot
 from landmark_cover.fleet.editing import areas, nodes
+from landmark_cover.fleet.editing.access_points import change_access_point
 from landmark_cover.fleet.editing.edit import Change, Edit
 from landmark_cover.fleet.plan_nodes import Node, nodes_of
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Pose
 from landmark_cover.output.drawing.framing import MARGIN
-from landmark_cover.output.rviz.node_sizes import plain_width
+from landmark_cover.output.rviz.node_sizes import LEGIBLE, plain_width
 
 from .looks import NEW_WIDTH, Look, Shape
 
@@ -23,6 +24,7 @@ _ADDITIONS: dict[str, tuple[str, Drop]] = {
     'add_sensor': ('+ Sensor', nodes.add_sensor),
     'add_hot_spot': ('+ Hot spot', areas.add_hot_spot),
     'add_keep_out': ('+ Keep-out', areas.add_keep_out),
+    'add_access_point': ('+ Access point', partial(change_access_point, None)),
 }
 
 
@@ -102,6 +104,15 @@ def _robot_menu(name: str, robot: Robot) -> dict[Item, MenuItem]:
     if robot.is_off_duty:  # from the request on, so that a relief can be called off
         return {Item.RETURN_TO_DUTY: MenuItem(f'Return {name} to duty', robot=name)}
     return {Item.RELIEVE: MenuItem(f'Relieve {name}', robot=name)}
+
+
+def access_point_handles(plan: Plan) -> list[Handle]:
+    handles, look = [], Look(Shape.NODE, LEGIBLE, 'access point')
+    for number, point in enumerate(plan.access_points, 1):
+        move = partial(change_access_point, point)
+        menu = {Item.REMOVE: MenuItem('Remove', partial(move, None))}
+        handles.append(Handle(f'access_point_{number}', Pose(*point[:2]), look, move, menu))
+    return handles
 
 
 def area_handles(plan: Plan) -> list[Handle]:

@@ -15,7 +15,7 @@ from landmark_cover.ros.rviz import marker_builder as layers
 from .canvas import Canvas, Menu, control
 
 # In pixels.
-NEW_WIDTH = 125.0
+NEW_WIDTH = 140.0
 _GRIP, _KNOB_GAP = 11.0, 13.0
 _ROUND_A_NODE, _ROUND_A_ROBOT = 4.0, 12.0
 _MIDDLE = (0.0, 0.0)

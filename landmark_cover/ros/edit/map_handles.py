@@ -11,8 +11,9 @@ from landmark_cover.fleet.dispatch.states import State
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Pose
 
+from . import handles
 from .canvas import Canvas, Menu
-from .handles import Handle, Item, area_handles, new_handles, node_handles, robot_handles
+from .handles import Handle, Item
 from .looks import crowd_marker, handle_marker
 
 CROWD = 'nodes'
@@ -36,12 +37,15 @@ class MapHandles:
     def update(self, plan: Plan | None, robots: Mapping[str, Robot]) -> None:
         self._nodes, self._others, self._stop = [], [], _STOP if robots else ()
         if plan:
-            self._nodes, self._others = node_handles(plan, robots), area_handles(plan)
-            self._others += new_handles(plan)
+            self._nodes, self._others = (
+                handles.node_handles(plan, robots),
+                handles.area_handles(plan),
+            )
+            self._others += handles.access_point_handles(plan) + handles.new_handles(plan)
             # Those that stand on a node are last, as the node's menu serves for them too.
             loose_first = sorted(robots, key=lambda name: robots[name].state is State.ARRIVED)
             drawn = {name: robots[name] for name in loose_first[:_MOST_HANDLES]}
-            self._others += robot_handles(plan, drawn)
+            self._others += handles.robot_handles(plan, drawn)
         self.by_name = {handle.name: handle for handle in self._nodes + self._others}
 
     def select_node_at(self, point: Pose) -> Handle | None:

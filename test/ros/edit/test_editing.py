@@ -243,6 +243,31 @@ def test_areas_are_moved_and_removed_by_their_handles(client):
     client.wait('no handles', lambda: not {'hot_spot_1', 'keep_out_1'} & mouse.markers.keys())
 
 
+def test_access_points_are_added_moved_and_removed_and_outlast_a_replan(client, tmp_path):
+    (listed := tmp_path / 'fixed.csv').write_text('x,y,role\n1,1,access_point\n')
+    _, mouse = begin(client, fixed=str(listed), comm_range=9, pose_error=0)
+
+    def has(*points):
+        return mouse.sees(lambda plan: [one[:2] for one in plan.access_points] == [(1, 1), *points])
+
+    mouse.drag('access_point_1', Pose(3, 3))
+    mouse.reads('a row of the fixed list')
+    mouse.drag('add_access_point', Pose(40, 3))
+    mouse.reads('off the floor')
+    mouse.drag('add_access_point', Pose(18, 10))
+    has((18, 10))
+    mouse.drag('access_point_2', Pose(17, 2.5))
+    moved = has((17, 2.5))
+    assert client.call('replan').success
+    mouse.sees(lambda plan: plan is not moved and plan.access_points == moved.access_points)
+    mouse.choose('access_point_2', 'Remove')
+    has()
+    assert client.call('undo').success
+    restored = has((17, 2.5))
+    assert client.call('replan').success
+    mouse.sees(lambda plan: plan is not restored and plan.access_points == moved.access_points)
+
+
 @pytest.mark.slow
 def test_the_advice_is_applied_and_the_map_is_drawn_as_it_is_then_read(client, tmp_path):
     (tmp_path / 'map.pgm').write_bytes(b'P5 40 20 255 ' + (b'\xfe' * 20 + b'\xcd' * 20) * 20)
