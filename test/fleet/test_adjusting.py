@@ -4,6 +4,7 @@ import dataclasses
 
 import pytest
 from samples import HALL, office
+from swarms import made_once
 
 from benchmarks.closed_loop import World
 from landmark_cover import Grid, Inputs, Pose, Settings, plan
@@ -31,6 +32,7 @@ def with_crate_on(goal):
 
 
 @pytest.fixture
+@made_once
 def deployed():
     world = World.with_spares(OFFICE, SETTINGS, 3)
     world.deploy()

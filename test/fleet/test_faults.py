@@ -2,6 +2,7 @@
 
 import pytest
 from samples import office
+from swarms import made_once
 
 from benchmarks.closed_loop import World
 from landmark_cover import Pose, Settings
@@ -12,6 +13,7 @@ from landmark_cover.fleet.dispatch.states import State
 OFFICE, SETTINGS = office(), Settings(sensing_radius=5)
 
 
+@made_once
 def deployed(spares=2, **options):
     world = World.with_spares(OFFICE, SETTINGS, spares, **options)
     world.deploy()

@@ -7,6 +7,7 @@ import math
 
 import pytest
 import shapely
+from swarms import made_once
 
 from benchmarks.closed_loop import World
 from landmark_cover import InputError, Settings, patrol
@@ -24,6 +25,7 @@ HALLS -= shapely.union_all([shapely.box(5, 4, 7, 6), shapely.box(19.5, 4, 21.5, 
 SETTINGS = Settings(sensing_radius=3.5, robot_speed=0.9, coordinates='metres')
 
 
+@made_once
 def on_patrol(robots, **options):
     world = World(from_geometry(HALLS), SETTINGS, robots, patrol=True, **options)
     world.simulation.speed, world.step = 1.0, 0.25

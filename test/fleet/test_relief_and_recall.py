@@ -4,6 +4,7 @@ import math
 import pytest
 import shapely
 from samples import office
+from swarms import made_once
 
 from benchmarks.closed_loop import World
 from landmark_cover import InputError, Inputs, Pose, Settings, plan
@@ -17,6 +18,7 @@ from landmark_cover.settings import NodeSettings
 OFFICE, SETTINGS = office(), Settings(sensing_radius=5)
 
 
+@made_once
 def deployed(spares, **options):
     """The world, where its robots started, and the robot that has gone furthest."""
     world = World.with_spares(OFFICE, SETTINGS, spares, **options)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from samples import office
+from swarms import made_once
 
 from benchmarks.closed_loop import World
 from landmark_cover import Inputs, Settings
@@ -20,6 +21,7 @@ def named(tmp_path):
     return str(tmp_path / 'state.json')
 
 
+@made_once
 def sent_out(seconds=None, **options):
     world = World.with_spares(OFFICE, SETTINGS, 2, **options)
     homes = dict(world.simulation.poses)

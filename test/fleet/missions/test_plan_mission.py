@@ -1,3 +1,5 @@
+import functools
+
 import naive
 import numpy as np
 import pytest
@@ -23,13 +25,15 @@ def parked(count):
     return simulation
 
 
+@functools.cache
+def first_mission(settings):
+    return plan_mission(drivable(GRID, settings, Swarm(parked(40).poses)))
+
+
 def in_place(seed=0, spares=3, **more):
     """The settings, and a swarm that has carried out its mission."""
     settings, poses = Settings(sensing_radius=3, comm_range=5, seed=seed, **more), parked(40).poses
-    goals = {
-        name: order.goal
-        for name, order in plan_mission(drivable(GRID, settings, Swarm(poses))).orders.items()
-    }
+    goals = first_mission(settings).placement
     idle = [name for name in poses if name not in goals][:spares]
     return settings, {**goals, **{name: poses[name] for name in idle}}, goals
 
