@@ -1,18 +1,24 @@
 # Each target sets up what it needs in .venv, from pip alone. A system ROS is kept out of it.
 PYTHON ?= python3
 VENV ?= .venv
-RUN = env -u PYTHONPATH -u AMENT_PREFIX_PATH -u LD_LIBRARY_PATH -u ROS_DISTRO -u RMW_IMPLEMENTATION $(VENV)/bin/python
+# Tests start some seventy processes, and without bytecode each would compile the package again.
+RUN = env -u PYTHONPATH -u AMENT_PREFIX_PATH -u LD_LIBRARY_PATH -u ROS_DISTRO -u RMW_IMPLEMENTATION \
+	-u PYTHONDONTWRITEBYTECODE $(VENV)/bin/python
 
-.PHONY: demo test test-all lint signatures clean
+.PHONY: demo test test-all kernels lint signatures clean
 
 demo: $(VENV)/ready
 	$(RUN) -m landmark_cover.ros.demo demo.png
 
-test: $(VENV)/ready
+test: kernels
 	OPENBLAS_NUM_THREADS=1 $(RUN) -m pytest --numprocesses 3 --dist worksteal -m 'not slow'
 
-test-all: $(VENV)/ready
+test-all: kernels
 	OPENBLAS_NUM_THREADS=1 $(RUN) -m pytest --numprocesses 3 --dist worksteal
+
+# Once, or each of pytest's workers would compile the functions that kernels share.
+kernels: $(VENV)/ready
+	$(RUN) -m landmark_cover compile
 
 lint: $(VENV)/ready
 	$(RUN) -m ruff check .
