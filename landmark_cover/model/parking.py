@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import inner, kernel
-from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
+from landmark_cover.common.compiler.threads import Scratch, own_tasks, run_kernel
 from landmark_cover.geometry.chokepoints import DEAD_END, Chokepoints, Touch, blockage, touch
 
 from .problem import World
@@ -27,10 +26,7 @@ def blocking(world: World, chokepoints: Chokepoints, robots: Array, points: Arra
     if len(chokepoints.ring):
         taken = spatial_hash(np.ascontiguousarray(robots), len(robots), world.spacing)
         xy = np.ascontiguousarray(points[:, :2])
-        on_all_cores(
-            lambda tickets: _blocking(world, chokepoints, taken, xy, scratch(), found, tickets),
-            len(xy) // _BATCH + 1,
-        )
+        run_kernel(_blocking, world, chokepoints, taken, xy, found, tasks=len(xy) // _BATCH + 1)
     return found
 
 
@@ -123,13 +119,9 @@ def _blocking(
     chokepoints: Chokepoints,
     taken: SpatialHash,
     points: Array,
-    work: Scratch,
     found: Array,
+    work: Scratch,
     tickets: Array,
 ) -> None:
-    while True:
-        batch = take_ticket(tickets) * _BATCH
-        if batch >= len(points):
-            return
-        for i in range(batch, min(batch + _BATCH, len(points))):
-            found[i] = blocks(world, chokepoints, taken, -1, points[i, 0], points[i, 1], work)
+    for i in own_tasks(tickets, len(points), _BATCH):
+        found[i] = blocks(world, chokepoints, taken, -1, points[i, 0], points[i, 1], work)

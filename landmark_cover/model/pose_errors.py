@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import inner, kernel
-from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
+from landmark_cover.common.compiler.threads import Scratch, own_tasks, run_kernel
 from landmark_cover.geometry.floor import Floor, is_site
 from landmark_cover.geometry.mesh import locate
 from landmark_cover.geometry.sight import TURN, travel
@@ -23,7 +22,7 @@ def with_pose_errors(world: World, poses: Array, trials: int, rng: np.random.Gen
     found = np.tile(poses, (trials, 1, 1))
     # Node by node, so that adding a node leaves the others' errors as they were.
     draws = np.ascontiguousarray(rng.random((len(poses), trials, 3)).transpose(1, 0, 2))
-    on_all_cores(lambda tickets: _miss_all_goals(world, found, draws, scratch(), tickets), trials)
+    run_kernel(_miss_all_goals, world, found, draws, tasks=trials)
     return found
 
 
@@ -46,19 +45,15 @@ def _fits(floor: Floor, x: float, y: float, dx: float, dy: float, work: Scratch)
         return False
     if dx * dx + dy * dy < 4 * floor.radius**2:  # no wall fits between two sites this near
         return True
-    return (
-        travel(floor.mesh, x + dx, y + dy, locate(floor.mesh, x + dx, y + dy), -dx, -dy, 1.0) >= 1
-    )
+    stop = locate(floor.mesh, x + dx, y + dy)
+    return travel(floor.mesh, x + dx, y + dy, stop, -dx, -dy, 1.0) >= 1
 
 
 @kernel
 def _miss_all_goals(
     world: World, poses: Array, draws: Array, work: Scratch, tickets: Array
 ) -> None:
-    while True:
-        trial = take_ticket(tickets)
-        if trial >= len(poses):
-            return
+    for trial in own_tasks(tickets, len(poses), 1):
         for i in range(poses.shape[1]):
             pose, draw = poses[trial, i], draws[trial, i]
             if not is_among(world.mounted, pose[0], pose[1]):

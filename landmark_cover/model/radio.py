@@ -9,9 +9,8 @@ import math
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import inner, kernel
-from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
+from landmark_cover.common.compiler.threads import Scratch, own_tasks, run_kernel
 from landmark_cover.geometry.floor import are_sites, is_site
 from landmark_cover.geometry.mesh import locate
 from landmark_cover.geometry.sight import travel
@@ -157,28 +156,15 @@ def _share_through_walls(
 
 def _measure(world: World, these: Array, those: Array, least: float, most: float) -> Array:
     ends, found = np.hstack([these[:, :2], those[:, :2]]), np.empty(len(these))
-    on_all_cores(
-        lambda tickets: _fill_margins(world, ends, least, most, found, scratch(), tickets),
-        len(ends) // (_BATCH if most and world.pose_error else 64 * _BATCH) + 1,
-    )
+    tasks = len(ends) // (_BATCH if most and world.pose_error else 64 * _BATCH) + 1
+    run_kernel(_fill_margins, world, ends, least, most, found, tasks=tasks)
     return found
 
 
 @kernel
 def _fill_margins(
-    world: World,
-    ends: Array,
-    least: float,
-    most: float,
-    found: Array,
-    work: Scratch,
-    tickets: Array,
+    world: World, ends: Array, least: float, most: float, out: Array, work: Scratch, tickets: Array
 ) -> None:
-    while True:
-        batch = take_ticket(tickets) * _BATCH
-        if batch >= len(ends):
-            return
-        for i in range(batch, min(batch + _BATCH, len(ends))):
-            found[i] = link_margin(
-                world, ends[i, 0], ends[i, 1], ends[i, 2], ends[i, 3], least, most, work
-            )
+    for i in own_tasks(tickets, len(ends), _BATCH):
+        x, y, other_x, other_y = ends[i, 0], ends[i, 1], ends[i, 2], ends[i, 3]
+        out[i] = link_margin(world, x, y, other_x, other_y, least, most, work)

@@ -7,9 +7,9 @@ whose fallback threading layer aborts when two Python threads plan at once.
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numba
 import numpy as np
@@ -17,11 +17,15 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.progress import PULSE, pulse
 
+from .intrinsics import take_ticket
+from .jit import inner
+
 Result = TypeVar('Result')
 
 MAX_WEDGES = 2**21
 
 _LARGEST_GROUP = 64
+_MOST_WORDS = 2**24  # of landmarks; more would not fit in memory
 _MANY_TASKS = 256
 _NO_MORE = 2**40
 
@@ -35,6 +39,7 @@ class Scratch(NamedTuple):
     overflows: Array  # (1,): how many casts did not fit
     visited: Array  # a flag for each triangle, by its low bits; clear between uses
     group: Array  # robots that stand too close together to pass between
+    blank: Array  # a zero for each word of landmarks, and left so after each use
 
 
 _local = threading.local()
@@ -51,12 +56,28 @@ def scratch() -> Scratch:
             np.zeros(1, np.int64),
             np.zeros(2 * MAX_WEDGES, bool),
             np.empty(_LARGEST_GROUP, np.int64),
+            np.zeros(_MOST_WORDS, np.uint32),
         )
     return _local.scratch
 
 
 def cores() -> int:
     return int(numba.config.NUMBA_NUM_THREADS)
+
+
+@inner
+def own_tasks(tickets: Array, count: int, batch: int) -> Iterator[int]:
+    """Those of `count` tasks that fall to this thread, which takes a `batch` with each ticket."""
+    first = batch * take_ticket(tickets)
+    while first < count:
+        for task in range(first, min(first + batch, count)):  # noqa: UP028 (numba lacks yield from)
+            yield task
+        first = batch * take_ticket(tickets)
+
+
+def run_kernel(kernel: Callable[..., Result], *arguments: Any, tasks: int) -> list[Result]:
+    """As `on_all_cores`, for a kernel whose last two parameters are a Scratch and the tickets."""
+    return on_all_cores(lambda tickets: kernel(*arguments, scratch(), tickets), tasks)
 
 
 def on_all_cores(work: Callable[[Array], Result], tasks: int) -> list[Result]:

@@ -119,7 +119,6 @@ class RelayPlacer:
                 queue,
                 np.full(len(view), 2**WORD - 1, np.uint32),
                 view,
-                np.zeros(len(view), np.uint32),
                 scratch(),
             )
             if last < 0:
@@ -204,7 +203,6 @@ def _search(
     queue: Array,
     unvisited: Array,
     view: Array,
-    blank: Array,
     work: Scratch,
 ) -> tuple[int, int]:
     """Breadth first over sites from one piece, to a site and another piece's node; else -1.
@@ -219,9 +217,7 @@ def _search(
         x, y = nodes[members[min(head, -1)], 0], nodes[members[min(head, -1)], 1]
         if head >= 0:
             x, y = sites[origin, 0], sites[origin, 1]
-        size = (
-            look(world, marks, x, y, 0.0, 0, EXACT, view, blank, work) if needs_sight else len(view)
-        )
+        size = look(world, marks, x, y, 0.0, 0, EXACT, view, work) if needs_sight else len(view)
         for i in range(size):
             word, bits = wide(view[i, 0]), wide(view[i, 1] & unvisited[view[i, 0]])
             while bits:

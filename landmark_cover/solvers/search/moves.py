@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import double, inner, kernel
-from landmark_cover.common.compiler.threads import Scratch
+from landmark_cover.common.compiler.threads import Scratch, own_tasks
 from landmark_cover.geometry.mesh import locate
 from landmark_cover.geometry.sight import TURN, cast
 from landmark_cover.model.problem import COLUMNS, KIND, World
@@ -124,7 +123,6 @@ def _finish(
     yaw: float,
     kind: int,
     gain: float,
-    blank: Array,
     work: Scratch,
 ) -> None:
     ends = walks.ends
@@ -137,7 +135,6 @@ def _finish(
         kind,
         ends.phases[walk],
         ends.views.entries[walk],
-        blank,
         work,
     )
     ends.poses[walk, 0], ends.poses[walk, 1], ends.poses[walk, 2] = x, y, yaw
@@ -154,20 +151,15 @@ def propose(
     walks: Walks,
     steps: int,
     temperature: float,
-    own: Array,
     work: Scratch,
     tickets: Array,
 ) -> None:
     """Metropolis walks of `steps` steps; a loss of `temperature` is accepted one time in e.
 
     With no steps, the walks are those of new sensors, which start in sight of a gap and climb.
-    `own` is a zero for each word, and is left so.
     """
-    views, is_new = sensors.views, steps == 0
-    while True:
-        walk = take_ticket(tickets)
-        if walk >= len(walks.subjects):
-            return
+    views, own, is_new = sensors.views, work.blank, steps == 0
+    for walk in own_tasks(tickets, len(walks.subjects), 1):
         work.random[0] = walks.seeds[walk]
         sensor, size, held, value = -1, 0, 0.0, -np.inf
         x, y, yaw, stride = np.nan, np.nan, 0.0, walks.size / 6
@@ -231,7 +223,7 @@ def propose(
             own[views.entries[sensor, i, 0]] = 0
         walks.ends.strides[walk] = max(stride, walks.size * 1e-3)
         if moved:
-            _finish(world, counts, walks, walk, x, y, yaw, kind, value - held, own, work)
+            _finish(world, counts, walks, walk, x, y, yaw, kind, value - held, work)
 
 
 @inner

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.compiler.threads import on_all_cores, scratch
+from landmark_cover.common.compiler.threads import run_kernel, scratch
 from landmark_cover.model.problem import COLUMNS, KIND, Problem
 from landmark_cover.model.spacing import spatial_hash
 from landmark_cover.visibility.landmarks.counts import JUST_ENOUGH, mass_in
@@ -238,21 +238,9 @@ class Search(Layout):
             np.full(n, np.nan),
             np.zeros(n, np.int64),
         )
-        on_all_cores(
-            lambda tickets: moves.propose(
-                self.world,
-                self.counts,
-                self.sensors,
-                rules,
-                walks,
-                steps,
-                temperature,
-                np.zeros(len(self.counts.planes), np.uint32),
-                scratch(),
-                tickets,
-            ),
-            min(n, int(n * self._effort_each // _WORTH_A_THREAD)) + 1,
-        )
+        tasks = min(n, int(n * self._effort_each // _WORTH_A_THREAD)) + 1
+        state = self.world, self.counts, self.sensors, rules
+        run_kernel(moves.propose, *state, walks, steps, temperature, tasks=tasks)
         if steps and n:
             self._effort_each = float(walks.effort.mean())
         self.effort += int(walks.effort.sum())

@@ -6,9 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import kernel
-from landmark_cover.common.compiler.threads import Scratch, cores, on_all_cores, scratch
+from landmark_cover.common.compiler.threads import Scratch, cores, on_all_cores, own_tasks, scratch
 from landmark_cover.common.progress import Progress
 from landmark_cover.geometry.mesh import locate_all
 from landmark_cover.model.problem import KIND, Problem, World, with_kinds
@@ -67,14 +66,13 @@ class CoverageTrials:
 
         def work(tickets: Array) -> None:
             counts = empty._replace(planes=np.empty_like(empty.planes))
-            view, blank = np.empty((words, 2), np.uint32), np.zeros(words, np.uint32)
+            view = np.empty((words, 2), np.uint32)
             _fill_gaps(
                 world,
                 empty.planes,
                 counts,
                 poses,
                 view,
-                blank,
                 np.empty(words),
                 gaps,
                 scratch(),
@@ -91,17 +89,13 @@ def _fill_gaps(
     counts: Counts,
     poses: Array,
     view: Array,
-    blank: Array,
     running: Array,
     gaps: Array,
     work: Scratch,
     tickets: Array,
 ) -> None:
     """The gap in each trial of `poses`. `counts` is set back to the `empty` planes for each."""
-    while True:
-        trial = take_ticket(tickets)
-        if trial >= len(poses):
-            return
+    for trial in own_tasks(tickets, len(poses), 1):
         for word in range(len(empty)):
             for plane in range(empty.shape[1]):
                 counts.planes[word, plane] = empty[word, plane]
@@ -111,7 +105,7 @@ def _fill_gaps(
             count(
                 counts,
                 view,
-                look(world, counts.marks, x, y, yaw, kind, EXACT, view, blank, work),
+                look(world, counts.marks, x, y, yaw, kind, EXACT, view, work),
                 1,
             )
         fill_running_gap(counts, running)

@@ -13,9 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import inner, kernel, wide
-from landmark_cover.common.compiler.threads import on_all_cores
+from landmark_cover.common.compiler.threads import on_all_cores, own_tasks
 from landmark_cover.geometry.inset import THIN, clip
 from landmark_cover.geometry.mesh import locate_all
 from landmark_cover.geometry.sight import squared_distance
@@ -195,20 +194,16 @@ def _cutting_line(
 def _cut_cells(
     demand: Demand, wedges: Wedges, thorough: bool, findings: _Findings, tickets: Array
 ) -> None:
-    while True:
-        batch = take_ticket(tickets) * _BATCH
-        if batch >= len(demand.cells):
-            return
-        for cell in range(batch, min(batch + _BATCH, len(demand.cells))):
-            first = wedges.starts[demand.triangle[cell]]
-            count = wedges.starts[demand.triangle[cell] + 1] - first
-            for i in range(count):
-                findings.lists[i] = first + i
-            for i in range(3):
-                findings.pieces[1, i, 0] = demand.cells[cell, i, 0]
-                findings.pieces[1, i, 1] = demand.cells[cell, i, 1]
-            findings.frames[1, 0], findings.frames[1, 1], findings.frames[1, 2] = 3, 0, count
-            _cut_cell(demand, cell, wedges, thorough, findings)
+    for cell in own_tasks(tickets, len(demand.cells), _BATCH):
+        first = wedges.starts[demand.triangle[cell]]
+        count = wedges.starts[demand.triangle[cell] + 1] - first
+        for i in range(count):
+            findings.lists[i] = first + i
+        for i in range(3):
+            findings.pieces[1, i, 0] = demand.cells[cell, i, 0]
+            findings.pieces[1, i, 1] = demand.cells[cell, i, 1]
+        findings.frames[1, 0], findings.frames[1, 1], findings.frames[1, 2] = 3, 0, count
+        _cut_cell(demand, cell, wedges, thorough, findings)
 
 
 @inner

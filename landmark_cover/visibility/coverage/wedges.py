@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import kernel
-from landmark_cover.common.compiler.threads import MAX_WEDGES, Scratch, on_all_cores, scratch
+from landmark_cover.common.compiler.threads import MAX_WEDGES, Scratch, own_tasks, run_kernel
 from landmark_cover.errors import InputError
 from landmark_cover.geometry.mesh import locate, owner
 from landmark_cover.geometry.sight import cast
@@ -61,11 +60,7 @@ def wedges_by_triangle(world: World, sectors: Array, epsilon: float) -> Wedges:
         wedges = Wedges(
             starts, np.empty((starts[-1], 4)), np.empty(starts[-1], np.int32), poses, circles
         )
-        if any(
-            on_all_cores(
-                lambda tickets: _file(world, wedges, slots, scratch(), tickets), len(slots)
-            )
-        ):
+        if any(run_kernel(_file, world, wedges, slots, tasks=len(slots))):
             raise InputError(
                 f'one sensor sees more than {MAX_WEDGES:,} pieces of the map; '
                 'lower sensing_radius, or set despeckle'
@@ -82,10 +77,7 @@ def wedges_by_triangle(world: World, sectors: Array, epsilon: float) -> Wedges:
 def _file(world: World, wedges: Wedges, slots: Array, work: Scratch, tickets: Array) -> int:
     """Count while there is no room to store. Returns how many casts did not fit."""
     work.overflows[0], sensors = 0, len(wedges.poses)
-    while True:
-        run = take_ticket(tickets)
-        if run >= len(slots):
-            return work.overflows[0]
+    for run in own_tasks(tickets, len(slots), 1):
         for sensor in range(run * sensors // len(slots), (run + 1) * sensors // len(slots)):
             x, y, yaw = wedges.poses[sensor, 0], wedges.poses[sensor, 1], wedges.poses[sensor, 2]
             reach, fov = wedges.circles[sensor, REACH], wedges.poses[sensor, 3]
@@ -100,3 +92,4 @@ def _file(world: World, wedges: Wedges, slots: Array, work: Scratch, tickets: Ar
                     dx, dy = work.rays[i, j], work.rays[i, j + 1]
                     scale = 1 / math.sqrt(dx * dx + dy * dy + 1e-300)
                     wedges.rays[slot, j], wedges.rays[slot, j + 1] = dx * scale, dy * scale
+    return work.overflows[0]

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import inner, kernel
-from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
+from landmark_cover.common.compiler.threads import Scratch, on_all_cores, own_tasks, scratch
 from landmark_cover.errors import InputError
 from landmark_cover.geometry.mesh import centroids, scatter
 from landmark_cover.maps.zones import Zone
@@ -31,13 +30,28 @@ class OutOfReach(NamedTuple):
     short_zones: tuple[str, ...] = ()
 
 
+class _Asked(NamedTuple):
+    points: Array
+    need: Array  # (point,): how many more sensors must see it
+    seeds: Array  # (point,)
+    blind: float  # no sensor sees nearer than this
+
+
 def reach_of(problem: Problem, points: Array, need: Array, rng: np.random.Generator) -> Array:
     """For each point, whether it is COVERABLE, HIDDEN or CRAMPED."""
     world, found = problem.world, np.full(len(points), COVERABLE)
     missing = need - depth_at(world, problem.fixed, points)
-    found[missing > 0] = _search(
-        world, problem.blind, points[missing > 0], missing[missing > 0], rng
-    )
+    is_left = missing > 0
+    seeds = rng.integers(1, MODULUS, np.count_nonzero(is_left))
+    asked = _Asked(np.ascontiguousarray(points[is_left]), missing[is_left], seeds, problem.blind)
+    answers = np.empty(len(seeds), np.int64)
+
+    def work(tickets: Array) -> None:
+        chosen = np.empty((missing.max(initial=1), 2))
+        _search(world, asked, chosen, answers, scratch(), tickets)
+
+    on_all_cores(work, len(seeds) // _BATCH + 1)
+    found[is_left] = answers
     return found
 
 
@@ -97,54 +111,19 @@ def _cause(found: Array, need: int) -> str:
     )
 
 
-def _search(
-    world: World, blind: float, points: Array, need: Array, rng: np.random.Generator
-) -> Array:
-    """For each point, whether a random search finds enough sites, well apart, that see it."""
-    points, need = np.ascontiguousarray(points), need.astype(np.int64)
-    seeds, found = rng.integers(1, MODULUS, len(points)), np.empty(len(points), np.int64)
-    on_all_cores(
-        lambda tickets: _search_all(
-            world,
-            blind,
-            points,
-            need,
-            seeds,
-            found,
-            np.empty((need.max(initial=1), 2)),
-            scratch(),
-            tickets,
-        ),
-        len(points) // _BATCH + 1,
-    )
-    return found
-
-
 @kernel
-def _search_all(
-    world: World,
-    blind: float,
-    points: Array,
-    need: Array,
-    seeds: Array,
-    found: Array,
-    chosen: Array,
-    work: Scratch,
-    tickets: Array,
+def _search(
+    world: World, asked: _Asked, chosen: Array, found: Array, work: Scratch, tickets: Array
 ) -> None:
-    while True:
-        batch = _BATCH * take_ticket(tickets)
-        if batch >= len(points):
-            return
-        for i in range(batch, min(batch + _BATCH, len(points))):
-            work.random[0] = seeds[i]
-            found[i] = _find_sites(world, blind, points[i, 0], points[i, 1], need[i], chosen, work)
+    for i in own_tasks(tickets, len(found), _BATCH):
+        found[i] = _find_sites(world, asked, i, chosen, work)
 
 
 @inner
-def _find_sites(
-    world: World, blind: float, x: float, y: float, need: int, chosen: Array, work: Scratch
-) -> int:
+def _find_sites(world: World, asked: _Asked, i: int, chosen: Array, work: Scratch) -> int:
+    """Whether a random search finds enough sites, well apart, that see a point."""
+    x, y, need, blind = asked.points[i, 0], asked.points[i, 1], asked.need[i], asked.blind
+    work.random[0] = asked.seeds[i]
     on_floor = blind == 0 and may_stand(world, x, y, work)
     if on_floor and need == 1:
         return COVERABLE

@@ -72,6 +72,5 @@ def site_that_sees(
 def beyond(work: Scratch, wedges: int) -> Scratch:
     """Working memory that leaves the first `wedges` wedges alone."""
     keep = min(wedges, len(work.entries) // 2)
-    return Scratch(
-        work.rays[keep:], work.entries[keep:], work.random, work.overflows, work.visited, work.group
-    )
+    rays, entries = work.rays[keep:], work.entries[keep:]
+    return Scratch(rays, entries, work.random, work.overflows, work.visited, work.group, work.blank)

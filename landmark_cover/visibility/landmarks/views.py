@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.compiler.intrinsics import WORD, take_ticket, wedge_bits
+from landmark_cover.common.compiler.intrinsics import WORD, wedge_bits
 from landmark_cover.common.compiler.jit import at, inner, kernel, wide
-from landmark_cover.common.compiler.threads import Scratch, on_all_cores, scratch
+from landmark_cover.common.compiler.threads import Scratch, own_tasks, run_kernel
 from landmark_cover.geometry.mesh import locate, locate_all, owner
 from landmark_cover.geometry.sight import TURN, cast
 from landmark_cover.model.pose_errors import miss_goal
@@ -25,6 +25,12 @@ _GOLDEN_ANGLE = 2.39996
 class Views(NamedTuple):
     entries: Array  # (sensor, room, 2) uint32: word and bits
     sizes: Array  # (sensor,)
+
+
+class _Lookers(NamedTuple):
+    poses: Array
+    phases: Array
+    order: Array  # in which they look
 
 
 def new_views(count: int, room: int) -> Views:
@@ -46,22 +52,10 @@ def views_from(
         order = np.argsort(locate_all(world.mesh, poses))  # neighbours in turn suit the cache
     if len(poses) > 200 and room <= _UNKNOWN_ROOM:  # a sample shows it, and saves a second pass
         room = views_from(world, marks, poses[::16], room, phases[::16].copy()).entries.shape[1]
+    tasks = len(poses) // 4 + 1 if len(poses) > 16 else 1
     while True:
         views = new_views(len(poses), room)
-        on_all_cores(
-            lambda tickets, views=views: _look_all(  # type: ignore[misc]
-                world,
-                marks,
-                poses,
-                phases,
-                order,
-                views,
-                np.zeros(len(marks.points), np.uint32),
-                scratch(),
-                tickets,
-            ),
-            len(poses) // 4 + 1 if len(poses) > 16 else 1,
-        )
+        run_kernel(_look_all, world, marks, _Lookers(poses, phases, order), views, tasks=tasks)
         if views.sizes.max(initial=0) <= room:
             return views
         room = min(2 * int(views.sizes.max()), len(marks.points))
@@ -161,13 +155,10 @@ def look(
     kind: int,
     phase: float,
     view: Array,
-    blank: Array,
     work: Scratch,
 ) -> int:
-    """Write a sensor's view. The size returned may be more than there was room for.
-
-    `blank` is a zero for each word, and is left so.
-    """
+    """Write a sensor's view. The size returned may be more than there was room for."""
+    blank = work.blank
     size, turn, (reach, fov, blind) = 0, 0.0, optics_of(world, kind)
     sectors, (first, parts) = world.sectors, _sectors_of(world, kind)
     for step in range(marks.trials * max(parts, 1) if reach > 0 else 0):
@@ -198,30 +189,10 @@ def look(
 
 @kernel
 def _look_all(
-    world: World,
-    marks: Landmarks,
-    poses: Array,
-    phases: Array,
-    order: Array,
-    views: Views,
-    blank: Array,
-    work: Scratch,
-    tickets: Array,
+    world: World, marks: Landmarks, lookers: _Lookers, views: Views, work: Scratch, tickets: Array
 ) -> None:
-    while True:
-        ticket = take_ticket(tickets)
-        if ticket >= len(poses):
-            return
+    poses, phases, order = lookers
+    for ticket in own_tasks(tickets, len(order), 1):
         i = order[ticket]
-        views.sizes[i] = look(
-            world,
-            marks,
-            poses[i, 0],
-            poses[i, 1],
-            poses[i, 2],
-            int(poses[i, KIND]),
-            phases[i],
-            views.entries[i],
-            blank,
-            work,
-        )
+        x, y, yaw, kind = poses[i, 0], poses[i, 1], poses[i, 2], int(poses[i, KIND])
+        views.sizes[i] = look(world, marks, x, y, yaw, kind, phases[i], views.entries[i], work)
