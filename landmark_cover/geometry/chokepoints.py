@@ -16,8 +16,8 @@ from landmark_cover.common.compiler.jit import inner, kernel, wide
 from landmark_cover.common.compiler.threads import Scratch
 
 from .floor import Floor, passable
-from .mesh import Mesh, after, locate, owner
-from .sight import TURN, cast, edge_from
+from .mesh import Mesh, after, owner
+from .sight import all_round, cast, edge_from
 
 _SMALL = 16  # radii of boundary, round an island or a nook
 _LARGE = 400  # radii, round what is as bad to close off as anything
@@ -98,8 +98,7 @@ def touch(
     """Widen the stretch by the walls that are within `reach` of this point."""
     mesh = chokepoints.mesh
     ring, first, low, high = so_far
-    triangle = locate(mesh, x, y)
-    for i in range(cast(mesh, x, y, triangle, reach, 0.0, TURN, work) if triangle >= 0 else 0):
+    for i in range(cast(mesh, all_round(x, y, reach), work)):
         for edge in range(3 * owner(work.entries[i]), 3 * owner(work.entries[i]) + 3):
             if chokepoints.ring[edge] < 0:
                 continue
@@ -113,10 +112,8 @@ def touch(
                 ring, first = wide(chokepoints.ring[edge]), chokepoints.along[edge, 0] + foot
             offset, lap = chokepoints.along[edge, 0] + foot - first, chokepoints.along[edge, 1]
             offset = offset - lap * math.floor(offset / lap + 0.5)
-            low, high = (
-                min(low, offset),
-                max(high, offset if chokepoints.ring[edge] == ring else np.inf),
-            )
+            low = min(low, offset)
+            high = max(high, offset if chokepoints.ring[edge] == ring else np.inf)
     return Touch(ring, first, low, high)
 
 

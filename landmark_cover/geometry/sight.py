@@ -1,6 +1,7 @@
 """What a point sees, by triangular expansion, and how far a single ray gets."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,22 @@ from landmark_cover.common.compiler.threads import Scratch, scratch
 from .mesh import Mesh, after, locate, owner
 
 TURN = 2 * math.pi
+
+
+class Eye(NamedTuple):
+    """Where a cast is made from, and what it takes in."""
+
+    x: float
+    y: float
+    yaw: float
+    reach: float
+    fov: float
+    blind: float  # nothing nearer is seen; that is for the reader of the wedges to heed
+
+
+@inner
+def all_round(x: float, y: float, reach: float) -> Eye:
+    return Eye(x, y, 0.0, reach, TURN, 0.0)
 
 
 @inner
@@ -28,21 +45,19 @@ def edge_from(xy: Array, edge: int, x: float, y: float) -> tuple[float, float, f
     return xy[a, 0] - x, xy[a, 1] - y, xy[b, 0] - x, xy[b, 1] - y
 
 
+@inner
+def cast(mesh: Mesh, eye: Eye, work: Scratch) -> int:
+    """As `cast_from`. An eye outside free space sees nothing."""
+    triangle = locate(mesh, eye.x, eye.y)
+    return cast_from(mesh, eye, triangle, work) if triangle >= 0 else 0
+
+
 @kernel
-def cast(
-    mesh: Mesh,
-    x: float,
-    y: float,
-    triangle: int,
-    reach: float,
-    yaw: float,
-    fov: float,
-    work: Scratch,
-) -> int:
+def cast_from(mesh: Mesh, eye: Eye, triangle: int, work: Scratch) -> int:
     """List in `work` the wedges that an eye in `triangle` sees, and return their number.
 
     A wedge is the part of one triangle between two rays from the eye. Wedges do not overlap and,
-    cut off at `reach`, they are exactly the visible region. A list that does not fit is cut
+    cut off at its reach, they are exactly the visible region. A list that does not fit is cut
     short, which `work.overflows` records.
 
     The list is its own breadth-first queue. Each wedge writes both of its children to fixed
@@ -50,11 +65,11 @@ def cast(
     an address waits for the arithmetic. A queued child is one integer: see `_child`.
     """
     xy, door, rays, entries = mesh.xy, mesh.door, work.rays, work.entries
-    first, reach2 = 3 * triangle, reach * reach
+    x, y, first, reach2 = eye.x, eye.y, 3 * triangle, eye.reach * eye.reach
     # A hair towards the centroid, so that the eye is on no edge or corner.
     x += ((xy[first, 0] + xy[first + 1, 0] + xy[first + 2, 0]) / 3 - x) * 1e-10
     y += ((xy[first, 1] + xy[first + 1, 1] + xy[first + 2, 1]) / 3 - y) * 1e-10
-    count = head = _first_wedges(xy, x, y, first, yaw, fov, work)
+    count = head = _first_wedges(xy, x, y, first, eye.yaw, eye.fov, work)
     for i in range(head):
         ax, ay, bx, by = edge_from(xy, entries[i], x, y)
         entries[count] = _child(door[entries[i]], i, 0)
@@ -178,7 +193,7 @@ def clearance(mesh: Mesh, x: float, y: float, triangle: int, limit: float, work:
         roomy &= (ax * by - ay * bx) ** 2 >= least * ((bx - ax) ** 2 + (by - ay) ** 2)
     if roomy:
         return limit
-    for i in range(cast(mesh, x, y, triangle, limit, 0.0, TURN, work)):
+    for i in range(cast_from(mesh, all_round(x, y, limit), triangle, work)):
         first = 3 * owner(work.entries[i])
         for edge in range(first, first + 3):
             if mesh.door[edge] < 0:
@@ -208,7 +223,8 @@ def outline(mesh: Mesh, pose: Array, reach: float, fov: float) -> Array:
     work, triangle = scratch(), locate(mesh, x, y)
     if triangle < 0:
         return np.empty((0, 2))
-    rays = work.rays[: cast(mesh, x, y, triangle, reach, yaw, fov, work)].reshape(-1, 2)
+    eye = Eye(x, y, yaw, float(reach), float(fov), 0.0)
+    rays = work.rays[: cast_from(mesh, eye, triangle, work)].reshape(-1, 2)
     opening = yaw - fov / 2
     grazing = np.unique((np.arctan2(rays[:, 1], rays[:, 0]) - opening) % TURN)
     arc = np.linspace(0, fov, math.ceil(fov / TURN * 96) + 1)

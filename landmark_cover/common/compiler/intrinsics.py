@@ -32,24 +32,11 @@ def take_ticket(counter: Array) -> int:
         return int(counter[0]) - 1
 
 
-def wedge_bits(
-    points: Array,
-    word: int,
-    eye_x: float,
-    eye_y: float,
-    right_x: float,
-    right_y: float,
-    left_x: float,
-    left_y: float,
-    reach2: float,
-) -> int:
+def wedge_bits(points: Array, word: int, wedge: tuple[float, ...]) -> int:
     """A bit for each of `points[word]` (x row, y row) that is in the wedge and within reach."""
-    x, y = points[word, 0] - np.float32(eye_x), points[word, 1] - np.float32(eye_y)
-    inside = (
-        (np.float32(right_x) * y >= np.float32(right_y) * x)
-        & (np.float32(left_x) * y < np.float32(left_y) * x)
-        & (x * x + y * y <= np.float32(reach2))
-    )
+    eye_x, eye_y, right_x, right_y, left_x, left_y, reach2 = np.array(wedge, np.float32)
+    x, y = points[word, 0] - eye_x, points[word, 1] - eye_y
+    inside = (right_x * y >= right_y * x) & (left_x * y < left_y * x) & (x * x + y * y <= reach2)
     return sum(1 << int(i) for i in np.flatnonzero(inside))
 
 
@@ -133,9 +120,4 @@ _compile_as(take_ticket, lambda counter: _take_ticket(counter))
 _compile_as(
     add_where, lambda target, to, source, start, bits: _add_where(target, source, (to, start, bits))
 )
-_compile_as(
-    wedge_bits,
-    lambda points, word, x, y, rx, ry, lx, ly, reach2: _wedge_bits(
-        points, word, (x, y, rx, ry, lx, ly, reach2)
-    ),
-)
+_compile_as(wedge_bits, lambda points, word, wedge: _wedge_bits(points, word, wedge))

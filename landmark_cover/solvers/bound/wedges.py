@@ -13,8 +13,8 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, scratch
 from landmark_cover.common.progress import pulse
-from landmark_cover.geometry.mesh import Mesh, locate, owner
-from landmark_cover.geometry.sight import TURN, cast
+from landmark_cover.geometry.mesh import Mesh, owner
+from landmark_cover.geometry.sight import all_round, cast
 
 MAX_HELD = 2**23  # wedges in memory at once
 _CAST_AT_ONCE = 2**21  # wedges between two reports of progress
@@ -103,8 +103,7 @@ def _in_chunks(run_chunk: Callable[[int, Scratch], int], count: int) -> None:
 
 @inner
 def _cast_from_landmark(eyes: Eyes, i: int, work: Scratch) -> int:
-    x, y = eyes.points[i, 0], eyes.points[i, 1]
-    return cast(eyes.mesh, x, y, locate(eyes.mesh, x, y), eyes.reach, 0.0, TURN, work)
+    return cast(eyes.mesh, all_round(eyes.points[i, 0], eyes.points[i, 1], eyes.reach), work)
 
 
 @kernel

@@ -157,9 +157,9 @@ def _add_view(
     for entry in range(sites.view_starts[site], sites.view_starts[site + 1]):
         word, bits = wide(views[at(entry), 0]), wide(views[at(entry), 1])
         if fov <= math.pi:
-            bits &= wedge_bits(points, word, x, y, rx, ry, lx, ly, np.inf)
+            bits &= wedge_bits(points, word, (x, y, rx, ry, lx, ly, np.inf))
         elif fov < TURN:
-            bits &= ~wedge_bits(points, word, x, y, lx, ly, rx, ry, np.inf)
+            bits &= ~wedge_bits(points, word, (x, y, lx, ly, rx, ry, np.inf))
         listed[at(size), 0] = word
         size += wide(blank[at(word)] == 0) & wide(bits != 0)
         blank[at(word)] |= bits

@@ -217,7 +217,8 @@ def _search(
         x, y = nodes[members[min(head, -1)], 0], nodes[members[min(head, -1)], 1]
         if head >= 0:
             x, y = sites[origin, 0], sites[origin, 1]
-        size = look(world, marks, x, y, 0.0, 0, EXACT, view, work) if needs_sight else len(view)
+        relay = x, y, 0.0, wide(0)
+        size = look(world, marks, relay, EXACT, view, work) if needs_sight else len(view)
         for i in range(size):
             word, bits = wide(view[i, 0]), wide(view[i, 1] & unvisited[view[i, 0]])
             while bits:

@@ -12,8 +12,7 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import double, inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, own_tasks
-from landmark_cover.geometry.mesh import locate
-from landmark_cover.geometry.sight import TURN, cast
+from landmark_cover.geometry.sight import TURN, Eye, cast
 from landmark_cover.model.problem import COLUMNS, KIND, World
 from landmark_cover.model.radio import may_stand
 from landmark_cover.model.spacing import enter
@@ -26,13 +25,15 @@ from landmark_cover.visibility.landmarks.counts import (
     marginal_gain,
     mass_in,
 )
-from landmark_cover.visibility.landmarks.random_sites import (
-    beyond,
-    look_around,
-    site_that_sees,
-    uniform,
+from landmark_cover.visibility.landmarks.random_sites import site_that_sees, uniform
+from landmark_cover.visibility.landmarks.views import (
+    Placed,
+    Views,
+    eye_in,
+    eye_of,
+    look,
+    placed_at,
 )
-from landmark_cover.visibility.landmarks.views import Views, eye_in, look, optics_of
 
 from .move_rules import MoveRules, blockage_allowed, violation_at
 
@@ -63,27 +64,15 @@ class Walks(NamedTuple):
 
 @inner
 def _gain_at(
-    world: World,
-    counts: Counts,
-    x: float,
-    y: float,
-    yaw: float,
-    kind: int,
-    phase: float,
-    own: Array,
-    goal: int,
-    work: Scratch,
+    world: World, counts: Counts, sensor: Placed, phase: float, goal: int, work: Scratch
 ) -> tuple[float, int]:
-    gain, effort, trials = 0.0, 0, counts.marks.trials
-    reach, fov, blind = optics_of(world, kind)
-    for trial in range(trials if reach > 0 else 0):
-        ex, ey, heading = eye_in(world, trial, trials, x, y, yaw, phase, work)
-        eye = locate(world.mesh, ex, ey)
-        if eye < 0:
+    gain, effort, trials, on_goal = 0.0, 0, counts.marks.trials, eye_of(world, sensor)
+    for trial in range(trials if on_goal.reach > 0 else 0):
+        eye = eye_in(world, on_goal, trial, trials, phase, work)
+        wedges = cast(world.mesh, eye, work)
+        if not wedges:
             return -np.inf, 0
-        wedges = cast(world.mesh, ex, ey, eye, reach, heading, fov, work)
-        first = trial * world.mesh.free
-        gain += marginal_gain(counts, first, ex, ey, reach, blind, wedges, work, own, goal)
+        gain += marginal_gain(counts, trial * world.mesh.free, eye, wedges, goal, work)
         effort += wedges
     return gain, effort
 
@@ -104,42 +93,11 @@ def _facing_gap(
             break
         bit = (bit + 13) & 31
     x, y = double(counts.marks.points[word, 0, bit]), double(counts.marks.points[word, 1, bit])
-    reach, fov, blind = optics_of(world, kind)
-    wedges = look_around(world, x, y, reach, work)
-    sx, sy = site_that_sees(
-        world, x, y, reach, blind, wedges, min(2 * wedges, 24), work, beyond(work, wedges)
-    )
+    reach, fov, blind = world.optics[kind, 0], world.optics[kind, 1], world.optics[kind, 2]
+    gap = Eye(x, y, 0.0, reach, TURN, blind)
+    wedges = cast(world.mesh, gap, work)
+    sx, sy = site_that_sees(world, gap, wedges, min(2 * wedges, 24), work)
     return sx, sy, math.atan2(y - sy, x - sx) + (uniform(work) - 0.5) * 0.9 * fov
-
-
-@inner
-def _finish(
-    world: World,
-    counts: Counts,
-    walks: Walks,
-    walk: int,
-    x: float,
-    y: float,
-    yaw: float,
-    kind: int,
-    gain: float,
-    work: Scratch,
-) -> None:
-    ends = walks.ends
-    size = look(
-        world,
-        counts.marks,
-        x,
-        y,
-        yaw,
-        kind,
-        ends.phases[walk],
-        ends.views.entries[walk],
-        work,
-    )
-    ends.poses[walk, 0], ends.poses[walk, 1], ends.poses[walk, 2] = x, y, yaw
-    ends.poses[walk, KIND], ends.views.sizes[walk] = kind, size
-    walks.gains[walk] = gain if size <= ends.views.entries.shape[1] else np.nan
 
 
 @kernel
@@ -158,16 +116,18 @@ def propose(
 
     With no steps, the walks are those of new sensors, which start in sight of a gap and climb.
     """
-    views, own, is_new = sensors.views, work.blank, steps == 0
+    views, ends, own, is_new = sensors.views, walks.ends, work.blank, steps == 0
+    goal = SHORT if is_new else ONE_SHORT
     for walk in own_tasks(tickets, len(walks.subjects), 1):
         work.random[0] = walks.seeds[walk]
-        sensor, size, held, value = -1, 0, 0.0, -np.inf
+        sensor, size, held, value, phase = -1, 0, 0.0, -np.inf, ends.phases[walk]
         x, y, yaw, stride = np.nan, np.nan, 0.0, walks.size / 6
-        kind = _any_kind(rules, work) if is_new else int(sensors.poses[walks.subjects[walk], KIND])
-        if not is_new:
+        if is_new:
+            kind = _any_kind(rules, work)
+        else:
             sensor = walks.subjects[walk]
             size, stride = views.sizes[sensor], sensors.strides[sensor]
-            x, y, yaw = sensors.poses[sensor, 0], sensors.poses[sensor, 1], sensors.poses[sensor, 2]
+            x, y, yaw, kind = placed_at(sensors.poses, sensor)
             held = value = mass_in(counts, views.entries[sensor], size, JUST_ENOUGH)
         may_block = 0.0 if is_new else blockage_allowed(world, rules, sensor, work)
         violation = 0.0
@@ -197,18 +157,7 @@ def propose(
             if may_stand(world, nx, ny, work):
                 new_violation = violation_at(world, rules, sensor, nx, ny, may_block, work)
             if new_violation < np.inf:
-                new, wedges = _gain_at(
-                    world,
-                    counts,
-                    nx,
-                    ny,
-                    nyaw,
-                    new_kind,
-                    walks.ends.phases[walk],
-                    own,
-                    SHORT if is_new else ONE_SHORT,
-                    work,
-                )
+                new, wedges = _gain_at(world, counts, (nx, ny, nyaw, new_kind), phase, goal, work)
             walks.effort[walk] += wedges + 16
             bar = value + rules.penalty * (min(new_violation, _MOST_VIOLATION) - violation)
             bar += rules.prices[new_kind] - rules.prices[kind]
@@ -221,9 +170,13 @@ def propose(
                 stride *= 0.9
         for i in range(size):
             own[views.entries[sensor, i, 0]] = 0
-        walks.ends.strides[walk] = max(stride, walks.size * 1e-3)
+        ends.strides[walk] = max(stride, walks.size * 1e-3)
         if moved:
-            _finish(world, counts, walks, walk, x, y, yaw, kind, value - held, work)
+            view = ends.views.entries[walk]
+            size = look(world, counts.marks, (x, y, yaw, kind), phase, view, work)
+            ends.poses[walk, 0], ends.poses[walk, 1], ends.poses[walk, 2] = x, y, yaw
+            ends.poses[walk, KIND], ends.views.sizes[walk] = kind, size
+            walks.gains[walk] = value - held if size <= len(view) else np.nan
 
 
 @inner

@@ -10,7 +10,7 @@ from landmark_cover.common.compiler.jit import kernel
 from landmark_cover.common.compiler.threads import Scratch, cores, on_all_cores, own_tasks, scratch
 from landmark_cover.common.progress import Progress
 from landmark_cover.geometry.mesh import locate_all
-from landmark_cover.model.problem import KIND, Problem, World, with_kinds
+from landmark_cover.model.problem import Problem, World, with_kinds
 from landmark_cover.visibility.landmarks.counts import Counts, count, fill_running_gap, new_counts
 from landmark_cover.visibility.landmarks.lattice import (
     from_points,
@@ -18,7 +18,7 @@ from landmark_cover.visibility.landmarks.lattice import (
     new_lattice,
     sample_of,
 )
-from landmark_cover.visibility.landmarks.views import EXACT, look, pairs_in, views_from
+from landmark_cover.visibility.landmarks.views import EXACT, look, pairs_in, placed_at, views_from
 
 from .exact import may_see_places
 
@@ -100,14 +100,8 @@ def _fill_gaps(
             for plane in range(empty.shape[1]):
                 counts.planes[word, plane] = empty[word, plane]
         for i in range(poses.shape[1]):
-            x, y, yaw = poses[trial, i, 0], poses[trial, i, 1], poses[trial, i, 2]
-            kind = int(poses[trial, i, KIND])
-            count(
-                counts,
-                view,
-                look(world, counts.marks, x, y, yaw, kind, EXACT, view, work),
-                1,
-            )
+            size = look(world, counts.marks, placed_at(poses[trial], i), EXACT, view, work)
+            count(counts, view, size, 1)
         fill_running_gap(counts, running)
         gaps[trial] = running[-1]
 

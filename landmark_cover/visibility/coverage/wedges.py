@@ -9,8 +9,8 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import kernel
 from landmark_cover.common.compiler.threads import MAX_WEDGES, Scratch, own_tasks, run_kernel
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.mesh import locate, owner
-from landmark_cover.geometry.sight import cast
+from landmark_cover.geometry.mesh import owner
+from landmark_cover.geometry.sight import Eye, cast
 from landmark_cover.model.problem import KIND, World
 
 ARC_ERROR = 0.002
@@ -81,8 +81,8 @@ def _file(world: World, wedges: Wedges, slots: Array, work: Scratch, tickets: Ar
         for sensor in range(run * sensors // len(slots), (run + 1) * sensors // len(slots)):
             x, y, yaw = wedges.poses[sensor, 0], wedges.poses[sensor, 1], wedges.poses[sensor, 2]
             reach, fov = wedges.circles[sensor, REACH], wedges.poses[sensor, 3]
-            eye = locate(world.mesh, x, y) if reach > 0 else -1
-            for i in range(cast(world.mesh, x, y, eye, reach, yaw, fov, work) if eye >= 0 else 0):
+            eye = Eye(x, y, yaw, reach, fov, 0.0)
+            for i in range(cast(world.mesh, eye, work) if reach > 0 else 0):
                 slot = slots[run, owner(work.entries[i])]
                 slots[run, owner(work.entries[i])] = slot + 1
                 if not len(wedges.sensor):

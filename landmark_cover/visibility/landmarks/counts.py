@@ -14,6 +14,7 @@ from landmark_cover.common.compiler.intrinsics import popcount
 from landmark_cover.common.compiler.jit import at, inner, kernel, wide
 from landmark_cover.common.compiler.threads import Scratch
 from landmark_cover.geometry.mesh import owner
+from landmark_cover.geometry.sight import Eye
 
 from .lattice import Landmarks
 from .views import FULL, Views, range_bits, seen_bits
@@ -44,18 +45,9 @@ def new_counts(marks: Landmarks) -> Counts:
 
 @inner
 def marginal_gain(
-    counts: Counts,
-    first_cell: int,
-    x: float,
-    y: float,
-    reach: float,
-    blind: float,
-    wedges: int,
-    work: Scratch,
-    own: Array,
-    goal: int,
+    counts: Counts, first_cell: int, eye: Eye, wedges: int, goal: int, work: Scratch
 ) -> float:
-    """The mass that the last cast would add to the counts, if the bits `own` were first taken out.
+    """The mass that the last cast would add, if the bits in `work.blank` were first taken out.
 
     `first_cell` is where the landmarks of the trial begin in `marks.starts`.
     `goal` is ONE_SHORT to count only what it would cover, SHORT to count every step towards that.
@@ -75,13 +67,13 @@ def marginal_gain(
         triangle, n = work.entries[at(i)] >> 32, work.entries[at(i)] & 0xFFFFFFFF
         begin, end = wide(marks.starts[at(triangle)]), wide(marks.starts[at(triangle + 1)])
         for word in range(begin >> 5, (end + 31) >> 5):
-            mine = wide(own[at(word)])
+            mine = wide(work.blank[at(word)])
             bits = range_bits(word, begin, end) & (
                 wide(planes[at(word), at(goal)]) & ~mine
                 | wide(planes[at(word), JUST_ENOUGH]) & mine
             )
             if bits:
-                bits &= seen_bits(marks.points, word, x, y, rays, n, reach, blind)
+                bits &= seen_bits(marks.points, word, eye, rays, n)
                 total += popcount(bits)
                 heavy += popcount(bits & wide(planes[at(word), _HEAVY]))
     return (total - heavy) * marks.light_mass + heavy * marks.heavy_mass

@@ -11,13 +11,14 @@ from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, on_all_cores, own_tasks, scratch
 from landmark_cover.errors import InputError
 from landmark_cover.geometry.mesh import centroids, scatter
+from landmark_cover.geometry.sight import TURN, Eye, cast
 from landmark_cover.maps.zones import Zone
 from landmark_cover.model.places import Places
 from landmark_cover.model.problem import Problem, World
 from landmark_cover.model.radio import may_stand
 
 from .lattice import lay_landmarks, new_lattice, sample_of
-from .random_sites import MODULUS, beyond, look_around, site_that_sees
+from .random_sites import MODULUS, site_that_sees
 from .views import depth_at
 
 _BATCH, _PER_PLACE = 8, 400
@@ -127,20 +128,11 @@ def _find_sites(world: World, asked: _Asked, i: int, chosen: Array, work: Scratc
     on_floor = blind == 0 and may_stand(world, x, y, work)
     if on_floor and need == 1:
         return COVERABLE
-    wedges = look_around(world, x, y, world.reach, work)
+    point = Eye(x, y, 0.0, world.reach, TURN, blind)
+    wedges = cast(world.mesh, point, work)
     count = misfits = 0
     for attempt in range(200 * need):
-        sx, sy = site_that_sees(
-            world,
-            x,
-            y,
-            world.reach,
-            blind,
-            wedges,
-            min(6 * wedges, 600) + 30,
-            work,
-            beyond(work, wedges),
-        )
+        sx, sy = site_that_sees(world, point, wedges, min(6 * wedges, 600) + 30, work)
         if math.isnan(sx):
             return CRAMPED if attempt or on_floor else HIDDEN
         fits = True

@@ -5,8 +5,8 @@ import math
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner
 from landmark_cover.common.compiler.threads import Scratch
-from landmark_cover.geometry.mesh import locate, owner
-from landmark_cover.geometry.sight import TURN, cast, edge_from
+from landmark_cover.geometry.mesh import owner
+from landmark_cover.geometry.sight import Eye, edge_from
 from landmark_cover.model.problem import World
 from landmark_cover.model.radio import may_stand
 
@@ -21,20 +21,11 @@ def uniform(work: Scratch) -> float:
 
 
 @inner
-def look_around(world: World, x: float, y: float, reach: float, work: Scratch) -> int:
-    """Cast in all directions. Sight is mutual, so the wedges hold all that can see the point."""
-    triangle = locate(world.mesh, x, y)
-    return cast(world.mesh, x, y, triangle, reach, 0.0, TURN, work) if triangle >= 0 else 0
-
-
-@inner
-def _point_in_wedge(
-    xy: Array, x: float, y: float, reach: float, blind: float, wedge: int, work: Scratch
-) -> tuple[float, float]:
-    ray, share = work.rays[wedge], uniform(work)
+def _point_in_wedge(xy: Array, eye: Eye, wedge: int, work: Scratch) -> tuple[float, float]:
+    x, y, ray, share = eye.x, eye.y, work.rays[wedge], uniform(work)
     dx, dy = ray[0] + share * (ray[2] - ray[0]), ray[1] + share * (ray[3] - ray[1])
     length = math.sqrt(dx * dx + dy * dy)
-    near, far, first = blind / length, reach / length, 3 * owner(work.entries[wedge])
+    near, far, first = eye.blind / length, eye.reach / length, 3 * owner(work.entries[wedge])
     for edge in range(first, first + 3):
         ax, ay, bx, by = edge_from(xy, edge, x, y)
         outward = dx * (by - ay) - dy * (bx - ax)
@@ -48,28 +39,21 @@ def _point_in_wedge(
 
 @inner
 def site_that_sees(
-    world: World,
-    x: float,
-    y: float,
-    reach: float,
-    blind: float,
-    wedges: int,
-    tries: int,
-    around: Scratch,
-    work: Scratch,
+    world: World, point: Eye, wedges: int, tries: int, work: Scratch
 ) -> tuple[float, float]:
-    """A random site within the wedges that `look_around` left in `around`, or NaN."""
+    """A random site within the wedges that were just cast all round the point, or NaN.
+
+    Sight is mutual, so those hold all that can see it.
+    """
     for _ in range(tries if wedges else 0):
-        sx, sy = _point_in_wedge(
-            world.mesh.xy, x, y, reach, blind, int(uniform(work) * wedges), around
-        )
-        if may_stand(world, sx, sy, work):
-            return sx, sy
+        x, y = _point_in_wedge(world.mesh.xy, point, int(uniform(work) * wedges), work)
+        if may_stand(world, x, y, _beyond(work, wedges)):
+            return x, y
     return math.nan, math.nan
 
 
 @inner
-def beyond(work: Scratch, wedges: int) -> Scratch:
+def _beyond(work: Scratch, wedges: int) -> Scratch:
     """Working memory that leaves the first `wedges` wedges alone."""
     keep = min(wedges, len(work.entries) // 2)
     rays, entries = work.rays[keep:], work.entries[keep:]

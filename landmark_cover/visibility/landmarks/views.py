@@ -8,8 +8,8 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.intrinsics import WORD, wedge_bits
 from landmark_cover.common.compiler.jit import at, inner, kernel, wide
 from landmark_cover.common.compiler.threads import Scratch, own_tasks, run_kernel
-from landmark_cover.geometry.mesh import locate, locate_all, owner
-from landmark_cover.geometry.sight import TURN, cast
+from landmark_cover.geometry.mesh import locate_all, owner
+from landmark_cover.geometry.sight import TURN, Eye, cast
 from landmark_cover.model.pose_errors import miss_goal
 from landmark_cover.model.problem import KIND, World, with_kinds
 
@@ -17,6 +17,8 @@ from .lattice import Landmarks, from_points
 
 FULL = 2**WORD - 1
 EXACT = -1.0  # the phase of a sensor that is on its goal in every trial
+
+Placed = tuple[float, float, float, int]  # a sensor: x, y, yaw and kind
 
 _UNKNOWN_ROOM = 64
 _GOLDEN_ANGLE = 2.39996
@@ -90,8 +92,14 @@ def range_bits(word: int, begin: int, end: int) -> int:
 
 
 @inner
-def optics_of(world: World, kind: int) -> tuple[float, float, float]:
-    return world.optics[kind, 0], world.optics[kind, 1], world.optics[kind, 2]
+def placed_at(poses: Array, row: int) -> Placed:
+    return poses[row, 0], poses[row, 1], poses[row, 2], int(poses[row, KIND])
+
+
+@inner
+def eye_of(world: World, sensor: Placed) -> Eye:
+    x, y, yaw, kind = sensor
+    return Eye(x, y, yaw, world.optics[kind, 0], world.optics[kind, 1], world.optics[kind, 2])
 
 
 @inner
@@ -105,75 +113,49 @@ def _sectors_of(world: World, kind: int) -> tuple[int, int]:
 
 
 @inner
-def seen_bits(
-    points: Array,
-    word: int,
-    x: float,
-    y: float,
-    rays: Array,
-    wedge: int,
-    reach: float,
-    blind: float,
-) -> int:
-    """A bit for each landmark of the word in the wedge, from `blind` to `reach` away."""
-    n = at(wedge)
+def seen_bits(points: Array, word: int, eye: Eye, rays: Array, wedge: int) -> int:
+    """A bit for each landmark of the word that is in the wedge, and within the eye's range."""
+    n, x, y = at(wedge), eye.x, eye.y
     rx, ry, lx, ly = rays[n, 0], rays[n, 1], rays[n, 2], rays[n, 3]
-    bits = wedge_bits(points, word, x, y, rx, ry, lx, ly, reach * reach)
-    if blind > 0:
-        bits &= ~wedge_bits(points, word, x, y, rx, ry, lx, ly, blind * blind)
+    bits = wedge_bits(points, word, (x, y, rx, ry, lx, ly, eye.reach * eye.reach))
+    if eye.blind > 0:
+        bits &= ~wedge_bits(points, word, (x, y, rx, ry, lx, ly, eye.blind * eye.blind))
     return bits
 
 
 @inner
-def eye_in(
-    world: World,
-    trial: int,
-    trials: int,
-    x: float,
-    y: float,
-    yaw: float,
-    phase: float,
-    work: Scratch,
-) -> tuple[float, float, float]:
-    """A sensor's pose in one trial. Its errors are spread evenly, from a `phase` of 0 to 1."""
+def eye_in(world: World, goal: Eye, trial: int, trials: int, phase: float, work: Scratch) -> Eye:
+    """Where an eye is in one trial. Its errors are spread evenly, from a `phase` of 0 to 1."""
     if trials == 1 or phase == EXACT:
-        return x, y, yaw
+        return goal
     # Neighbours must not err in step, so the phase also decides their order.
     sense = 1 if int(phase * 1024) & 1 else -1
-    x, y = miss_goal(world, x, y, TURN * (phase + sense * trial / trials), _GOLDEN_ANGLE, work)
+    angle = TURN * (phase + sense * trial / trials)
+    x, y = miss_goal(world, goal.x, goal.y, angle, _GOLDEN_ANGLE, work)
     rank = (sense * trial + int(phase * 65536)) % trials
-    return x, y, yaw + world.yaw_error * ((2 * rank + 1) / trials - 1)
+    yaw = goal.yaw + world.yaw_error * ((2 * rank + 1) / trials - 1)
+    return Eye(x, y, yaw, goal.reach, goal.fov, goal.blind)
 
 
 @inner
 def look(
-    world: World,
-    marks: Landmarks,
-    x: float,
-    y: float,
-    yaw: float,
-    kind: int,
-    phase: float,
-    view: Array,
-    work: Scratch,
+    world: World, marks: Landmarks, sensor: Placed, phase: float, view: Array, work: Scratch
 ) -> int:
     """Write a sensor's view. The size returned may be more than there was room for."""
-    blank = work.blank
-    size, turn, (reach, fov, blind) = 0, 0.0, optics_of(world, kind)
+    size, blank, goal = 0, work.blank, eye_of(world, sensor)
+    x, y, yaw, kind = sensor
     sectors, (first, parts) = world.sectors, _sectors_of(world, kind)
-    for step in range(marks.trials * max(parts, 1) if reach > 0 else 0):
+    for step in range(marks.trials * max(parts, 1) if goal.reach > 0 else 0):
         trial, n = step % marks.trials, first + step // marks.trials
         if parts:
-            turn, reach, fov, blind = sectors[n, 1], sectors[n, 2], sectors[n, 3], sectors[n, 4]
-        ex, ey, heading = eye_in(world, trial, marks.trials, x, y, yaw + turn, phase, work)
-        eye = locate(world.mesh, ex, ey)
-        for i in range(cast(world.mesh, ex, ey, eye, reach, heading, fov, work) if eye >= 0 else 0):
+            goal = Eye(x, y, yaw + sectors[n, 1], sectors[n, 2], sectors[n, 3], sectors[n, 4])
+        eye = eye_in(world, goal, trial, marks.trials, phase, work)
+        for i in range(cast(world.mesh, eye, work)):
             cell = trial * world.mesh.free + owner(work.entries[i])
             begin, end = wide(marks.starts[at(cell)]), wide(marks.starts[at(cell + 1)])
             for word in range(begin >> 5, (end + 31) >> 5 if end > begin else 0):
-                bits = range_bits(word, begin, end) & seen_bits(
-                    marks.points, word, ex, ey, work.rays, i, reach, blind
-                )
+                bits = seen_bits(marks.points, word, eye, work.rays, i)
+                bits &= range_bits(word, begin, end)
                 if bits and size < len(view):
                     view[at(size), 0] = word
                     size += wide(blank[at(word)] == 0)
@@ -194,5 +176,4 @@ def _look_all(
     poses, phases, order = lookers
     for ticket in own_tasks(tickets, len(order), 1):
         i = order[ticket]
-        x, y, yaw, kind = poses[i, 0], poses[i, 1], poses[i, 2], int(poses[i, KIND])
-        views.sizes[i] = look(world, marks, x, y, yaw, kind, phases[i], views.entries[i], work)
+        views.sizes[i] = look(world, marks, placed_at(poses, i), phases[i], views.entries[i], work)
