@@ -30,6 +30,7 @@ class Chokepoints(NamedTuple):
     mesh: Mesh  # of where robots drive, with a door only where one fits through
     ring: Array  # (half-edge,): the first half-edge of its ring; -1 off the boundary
     along: Array  # (half-edge, 2): how far round its ring it starts, and the ring's length
+    radius: float  # of a robot
     passing_room: float  # that a passing robot needs on each side, beyond its radius
     pose_error: float  # by which a parked robot may miss its goal
 
@@ -45,7 +46,7 @@ class Touch(NamedTuple):
 
 _NO_EDGES, _NO_POINTS = np.empty(0, np.int32), np.empty((0, 2))
 _NO_MESH = Mesh(_NO_POINTS, _NO_EDGES, _NO_EDGES, 0, np.empty((0, 0), np.int32), 0.0, 0.0, 1.0)
-NO_CHOKEPOINTS = Chokepoints(_NO_MESH, _NO_EDGES, _NO_POINTS, 0.0, 0.0)
+NO_CHOKEPOINTS = Chokepoints(_NO_MESH, _NO_EDGES, _NO_POINTS, 0.0, 0.0, 0.0)
 
 
 def find_chokepoints(floor: Floor, passing_room: float, pose_error: float) -> Chokepoints:
@@ -56,6 +57,7 @@ def find_chokepoints(floor: Floor, passing_room: float, pose_error: float) -> Ch
         mesh._replace(door=door),
         np.full(edges, -1, np.int32),
         np.zeros((edges, 2)),
+        float(floor.radius),
         float(passing_room),
         float(pose_error),
     )
@@ -88,12 +90,7 @@ def _trace(xy: Array, boundary: Array, chokepoints: Chokepoints) -> None:
 
 @inner
 def touch(
-    chokepoints: Chokepoints,
-    x: float,
-    y: float,
-    reach: float,
-    so_far: Touch,
-    work: Scratch,
+    chokepoints: Chokepoints, x: float, y: float, reach: float, so_far: Touch, work: Scratch
 ) -> Touch:
     """Widen the stretch by the walls that are within `reach` of this point."""
     mesh = chokepoints.mesh
@@ -118,7 +115,7 @@ def touch(
 
 
 @inner
-def blockage(floor: Floor, touched: Touch) -> float:
+def blockage(chokepoints: Chokepoints, touched: Touch) -> float:
     """0 if the way stays open; else up to 1, by how much lies behind."""
-    stretch = (touched.high - touched.low) / floor.radius
+    stretch = (touched.high - touched.low) / chokepoints.radius
     return min(stretch / _LARGE, 1.0) if stretch > _SMALL else 0.0

@@ -1,6 +1,7 @@
 """Keeps parked robots out of the doorways and other chokepoints that they would close."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,76 +21,61 @@ _BATCH = 128
 _MOST_SQUARES_ACROSS = 9  # of the spatial hash that are searched; only tiny robots get this far
 
 
+class Parked(NamedTuple):
+    """Robots, and the ways that they must leave open."""
+
+    taken: SpatialHash
+    mounted: Array  # the points among them that are in nobody's way
+    chokepoints: Chokepoints
+
+
 def blocking(world: World, chokepoints: Chokepoints, robots: Array, points: Array) -> Array:
     """The `blockage` that a robot at each point would make, alone or with `robots` beside it."""
     found = np.zeros(len(points))
     if len(chokepoints.ring):
         taken = spatial_hash(np.ascontiguousarray(robots), len(robots), world.spacing)
-        xy = np.ascontiguousarray(points[:, :2])
-        run_kernel(_blocking, world, chokepoints, taken, xy, found, tasks=len(xy) // _BATCH + 1)
+        parked, xy = Parked(taken, world.mounted, chokepoints), np.ascontiguousarray(points[:, :2])
+        run_kernel(_blocking, parked, xy, found, tasks=len(xy) // _BATCH + 1)
     return found
 
 
 @inner
-def blocks(
-    world: World,
-    chokepoints: Chokepoints,
-    taken: SpatialHash,
-    robot: int,
-    x: float,
-    y: float,
-    work: Scratch,
-) -> float:
+def blocks(parked: Parked, robot: int, x: float, y: float, work: Scratch) -> float:
     """The `blockage` with robots on their goals; a small share of it if only errors cause it.
 
     A short dead end that only errors can close does not count.
     """
-    if not len(chokepoints.ring):
+    if not len(parked.chokepoints.ring):
         return 0.0
-    at_worst = _blocks(world, chokepoints, taken, robot, x, y, chokepoints.pose_error, work)
+    at_worst = _blocks(parked, robot, x, y, parked.chokepoints.pose_error, work)
     if at_worst == 0:
         return 0.0
-    on_goal = _blocks(world, chokepoints, taken, robot, x, y, 0.0, work)
+    on_goal = _blocks(parked, robot, x, y, 0.0, work)
     return on_goal if on_goal > 0 or at_worst <= DEAD_END else ONLY_WITH_ERRORS * at_worst
 
 
 @inner
-def _blocks(
-    world: World,
-    chokepoints: Chokepoints,
-    taken: SpatialHash,
-    robot: int,
-    x: float,
-    y: float,
-    error: float,
-    work: Scratch,
-) -> float:
+def _blocks(parked: Parked, robot: int, x: float, y: float, error: float, work: Scratch) -> float:
     """Robots with no room to pass between them count as one, as many as `work.group` holds."""
-    reach = 3 * world.floor.radius + 2 * chokepoints.passing_room + error
+    taken, _, chokepoints = parked
+    reach = 3 * chokepoints.radius + 2 * chokepoints.passing_room + error
     touched, done, size = Touch(-1, 0.0, 0.0, 0.0), 0, 0
     while True:
         touched = touch(chokepoints, x, y, reach, touched, work)
-        apart = reach - error + world.floor.radius
-        size = _enlist_neighbours(world, taken, robot, x, y, apart, work.group, size)
+        apart = reach - error + chokepoints.radius
+        size = _enlist_neighbours(parked, robot, x, y, apart, work.group, size)
         if done == size or touched.high == np.inf:
-            return blockage(world.floor, touched)
+            return blockage(chokepoints, touched)
         x, y = taken.poses[work.group[done], 0], taken.poses[work.group[done], 1]
         done += 1
 
 
 @inner
 def _enlist_neighbours(
-    world: World,
-    taken: SpatialHash,
-    robot: int,
-    x: float,
-    y: float,
-    apart: float,
-    group: Array,
-    size: int,
+    parked: Parked, robot: int, x: float, y: float, apart: float, group: Array, size: int
 ) -> int:
     """Add the robots within `apart`, and give the new size. Mounted sensors are in nobody's way."""
-    side = 2 * world.spacing  # of a square of the hash
+    taken, side = parked.taken, 2 * parked.taken.spacing  # of a square of the hash
     across = min(math.ceil(2 * apart / side) + 1, _MOST_SQUARES_ACROSS)
     column, row = math.floor(x / side - (across - 1) / 2), math.floor(y / side - (across - 1) / 2)
     for square in range(across * across):
@@ -100,7 +86,7 @@ def _enlist_neighbours(
             is_new = other != robot and (ox - x) ** 2 + (oy - y) ** 2 < apart * apart
             for i in range(size if is_new else 0):
                 is_new &= group[i] != other
-            if is_new and not is_among(world.mounted, ox, oy):
+            if is_new and not is_among(parked.mounted, ox, oy):
                 group[size], size = other, size + 1
     return size
 
@@ -114,14 +100,6 @@ def is_among(points: Array, x: float, y: float) -> bool:
 
 
 @kernel
-def _blocking(
-    world: World,
-    chokepoints: Chokepoints,
-    taken: SpatialHash,
-    points: Array,
-    found: Array,
-    work: Scratch,
-    tickets: Array,
-) -> None:
+def _blocking(parked: Parked, points: Array, found: Array, work: Scratch, tickets: Array) -> None:
     for i in own_tasks(tickets, len(points), _BATCH):
-        found[i] = blocks(world, chokepoints, taken, -1, points[i, 0], points[i, 1], work)
+        found[i] = blocks(parked, -1, points[i, 0], points[i, 1], work)

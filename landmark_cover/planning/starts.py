@@ -113,19 +113,19 @@ def _on_sites(problem: Problem, poses: Array, holds: Array) -> Start:
     """A pose where no robot may stand is freed and put on a site near it, or else dropped."""
     world, fixed = problem.world, len(problem.fixed)
     placed = np.vstack([problem.fixed, np.zeros((len(poses), COLUMNS))])
-    taken, count = spatial_hash(placed, fixed, world.spacing), fixed
+    taken, count = spatial_hash(placed, fixed, world.spacing * (1 - 1e-9)), fixed
     is_site, poses, holds = are_sites(world.floor, poses), poses.copy(), holds.copy()
     if not world.radio.multi_hop:
         is_site &= (holds == PINNED) | are_reached(world, poses, world.radio.access_points)
-    kept, spacing = np.zeros(len(poses), bool), world.spacing * (1 - 1e-9)
+    kept = np.zeros(len(poses), bool)
 
     def place(node: int, sites: Array) -> bool:
         nonlocal count
         for x, y in sites:
-            if has_room(taken, -1, x, y, spacing):
+            if has_room(taken, -1, x, y):
                 poses[node, :2], kept[node] = (x, y), True
                 placed[count], count = poses[node], count + 1
-                enter(taken, count - 1, world.spacing)
+                enter(taken, count - 1)
                 return True
         return False
 

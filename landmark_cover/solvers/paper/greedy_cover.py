@@ -72,7 +72,7 @@ class GreedyCover:
             if pose is None:
                 break
             poses[self._count] = pose
-            enter(self._taken, self._count, self.world.spacing)
+            enter(self._taken, self._count)
             self._count += 1
             covered = self._cover_from(pose)
             if monte_carlo:
@@ -103,7 +103,7 @@ class GreedyCover:
             if self._depth[pixel, yaw] < least:
                 break
             x, y = self.pixels.sites[pixel]
-            if has_room(self._taken, -1, x, y, self.world.spacing):
+            if has_room(self._taken, -1, x, y):
                 return np.array([x, y, self.pixels.yaws[yaw], 0])
             self._depth[pixel] -= 2**30  # too near another robot, so never pick it again
         return None

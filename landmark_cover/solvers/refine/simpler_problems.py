@@ -48,8 +48,8 @@ def stacked(problem: Problem, poses: Array, layers: int, rng: np.random.Generato
         near = rng.permuted(np.arange(32 * len(radii)).reshape(-1, 32), axis=1).ravel()
         near, wanted = rings(pose, radii)[near], count + layers - 1
         for x, y in near[may_stand_at(world, near)]:
-            if count < wanted and has_room(taken, -1, x, y, world.spacing):
+            if count < wanted and has_room(taken, -1, x, y):
                 robots[count] = x, y, *pose[2:]
-                enter(taken, count, world.spacing)
+                enter(taken, count)
                 count += 1
     return robots[:count]

@@ -178,14 +178,14 @@ class RelayPlacer:
 
     def _has_room(self, site: int) -> bool:
         x, y = self.sites[site]
-        return has_room(self._taken, -1, x, y, self.world.spacing)
+        return has_room(self._taken, -1, x, y)
 
     def _add(self, sites: list[int], neighbours: Array) -> None:
         """Add relays that link to one another and, as a group, to these nodes."""
         new = np.arange(self.count, self.count + len(sites))
         self._all[new, :2], self.count = self.sites[sites], self.count + len(sites)
         for node in new.tolist():
-            enter(self._taken, node, self.world.spacing)
+            enter(self._taken, node)
         self.piece = np.concatenate([self.piece, np.full(len(new), new[0])])
         unite(self.piece, np.column_stack([neighbours, np.full(len(neighbours), new[0])]))
 
@@ -225,9 +225,7 @@ def _search(
                 bit, bits = bits & -bits, bits & (bits - 1)
                 site = word * WORD + popcount(bit - 1)
                 sx, sy = sites[site, 0], sites[site, 1]
-                fits = has_room(taken, -1, sx, sy, world.spacing) and is_link(
-                    world, x, y, sx, sy, work
-                )
+                fits = has_room(taken, -1, sx, sy) and is_link(world, x, y, sx, sy, work)
                 earlier = origin
                 for _ in range(4):
                     if earlier >= 0:

@@ -199,7 +199,7 @@ def _slide_to_link(network: Network, search: Search, placer: RelayPlacer, price:
             settled[mover]
             or not len(gained)
             or not set(needed) <= set(near)
-            or not has_room(taken, mover, ends[trial, 0], ends[trial, 1], world.spacing)
+            or not has_room(taken, mover, ends[trial, 0], ends[trial, 1])
             or lengths(poses[settled], ends[trial]).min(initial=np.inf) < world.spacing
         ):
             continue

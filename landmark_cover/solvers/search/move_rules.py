@@ -8,11 +8,11 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner
 from landmark_cover.common.compiler.threads import Scratch
-from landmark_cover.geometry.chokepoints import DEAD_END, Chokepoints
-from landmark_cover.model.parking import blocks
+from landmark_cover.geometry.chokepoints import DEAD_END
+from landmark_cover.model.parking import Parked, blocks
 from landmark_cover.model.problem import World
 from landmark_cover.model.radio import link_margin
-from landmark_cover.model.spacing import SpatialHash, has_room
+from landmark_cover.model.spacing import has_room
 
 
 class KeptLinks(NamedTuple):
@@ -25,9 +25,8 @@ class KeptLinks(NamedTuple):
 
 
 class MoveRules(NamedTuple):
-    taken: SpatialHash
+    parked: Parked
     kept_links: KeptLinks
-    chokepoints: Chokepoints
     prices: Array  # (kind,): the mass that one must cover to pay its way
     stock: Array  # (kind,): how many are left
     offered: Array  # the kinds of which some were left
@@ -59,32 +58,28 @@ def violation_at(
 
     It is inf where the sensor may not stand. A new sensor is -1.
     """
-    kept_links, violation = rules.kept_links, 0.0
-    if not has_room(rules.taken, sensor, x, y, world.spacing):
+    parked, kept_links, violation = rules.parked, rules.kept_links, 0.0
+    if not has_room(parked.taken, sensor, x, y):
         return np.inf
-    for i in (
-        range(kept_links.starts[sensor], kept_links.starts[sensor + 1]) if sensor >= 0 else range(0)
-    ):
+    for i in range(kept_links.starts[max(sensor, 0)], kept_links.starts[sensor + 1]):
         end = kept_links.others[i]
-        other = rules.taken.poses[end] if end >= 0 else kept_links.anchors[-1 - end]
+        other = parked.taken.poses[end] if end >= 0 else kept_links.anchors[-1 - end]
         least = kept_links.margins[i]
         margin = link_margin(world, x, y, other[0], other[1], least, least, work)
         if margin < least:
             return np.inf
         violation += 1 - margin
-    if not len(rules.chokepoints.ring):
+    if not len(parked.chokepoints.ring):
         return violation
-    closed = blocks(world, rules.chokepoints, rules.taken, sensor, x, y, work)
+    closed = blocks(parked, sensor, x, y, work)
     return violation + math.sqrt(closed) if closed <= may_block else np.inf  # even a little counts
 
 
 @inner
-def blockage_allowed(world: World, rules: MoveRules, sensor: int, work: Scratch) -> float:
+def blockage_allowed(rules: MoveRules, sensor: int, work: Scratch) -> float:
     """A sensor may go on closing what it closes, and close a dead end to mend a fragile link."""
-    poses, kept_links = rules.taken.poses, rules.kept_links
-    excused = blocks(
-        world, rules.chokepoints, rules.taken, sensor, poses[sensor, 0], poses[sensor, 1], work
-    )
+    poses, kept_links = rules.parked.taken.poses, rules.kept_links
+    excused = blocks(rules.parked, sensor, poses[sensor, 0], poses[sensor, 1], work)
     for i in range(kept_links.starts[sensor], kept_links.starts[sensor + 1]):
         if 0 < kept_links.margins[i] < 1:
             excused = max(excused, DEAD_END)

@@ -129,7 +129,7 @@ def propose(
             size, stride = views.sizes[sensor], sensors.strides[sensor]
             x, y, yaw, kind = placed_at(sensors.poses, sensor)
             held = value = mass_in(counts, views.entries[sensor], size, JUST_ENOUGH)
-        may_block = 0.0 if is_new else blockage_allowed(world, rules, sensor, work)
+        may_block = 0.0 if is_new else blockage_allowed(rules, sensor, work)
         violation = 0.0
         if rules.penalty and not is_new:
             violation = min(
@@ -201,7 +201,7 @@ def commit(
     work: Scratch,
 ) -> None:
     """Move each sensor whose walk still pays."""
-    ends, taken = walks.ends, rules.taken
+    ends, taken = walks.ends, rules.parked.taken
     for walk in range(len(walks.subjects)):
         sensor, x, y = walks.subjects[walk], ends.poses[walk, 0], ends.poses[walk, 1]
         sensors.strides[sensor] = ends.strides[walk]
@@ -209,7 +209,7 @@ def commit(
         if math.isnan(walks.gains[walk]) or (new != old and rules.stock[new] <= 0):
             continue
         if violation_at(world, rules, sensor, x, y, 0.0, work) == np.inf:
-            may_block = blockage_allowed(world, rules, sensor, work)
+            may_block = blockage_allowed(rules, sensor, work)
             if (
                 may_block == 0
                 or violation_at(world, rules, sensor, x, y, may_block, work) == np.inf
@@ -226,7 +226,7 @@ def commit(
         )
         if gain >= least:
             _adopt(sensors, sensor, ends, walk)
-            enter(taken, sensor, world.spacing)
+            enter(taken, sensor)
             rules.stock[old] += 1
             rules.stock[new] -= 1
         count(counts, sensors.views.entries[sensor], sensors.views.sizes[sensor], 1)
@@ -267,7 +267,7 @@ def admit(
                 excess -= mass_in(counts, view, size, ONE_SHORT)
                 count(counts, view, size, 1)
                 _adopt(sensors, present, ends, walk)
-                enter(rules.taken, present, world.spacing)
+                enter(rules.parked.taken, present)
                 rules.stock[kind] -= 1
                 walks.gains[walk], present = np.nan, present + 1
     return present

@@ -8,6 +8,7 @@ import numpy as np
 
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.threads import run_kernel, scratch
+from landmark_cover.model.parking import Parked
 from landmark_cover.model.problem import COLUMNS, KIND, Problem
 from landmark_cover.model.spacing import spatial_hash
 from landmark_cover.visibility.landmarks.counts import JUST_ENOUGH, mass_in
@@ -216,16 +217,10 @@ class Search(Layout):
 
     def _rules(self, kept_links: KeptLinks, present: int) -> MoveRules:
         stock = self.stock_left(present)
-        offered = np.flatnonzero(stock > 0)
-        return MoveRules(
-            spatial_hash(self.poses, present, self.world.spacing),
-            kept_links,
-            self.chokepoints,
-            (self.type_price or 0.0) * self.catalogue.costs,
-            stock,
-            offered,
-            self.penalty,
-        )
+        taken = spatial_hash(self.poses, present, self.world.spacing)
+        parked = Parked(taken, self.world.mounted, self.chokepoints)
+        prices = (self.type_price or 0.0) * self.catalogue.costs
+        return MoveRules(parked, kept_links, prices, stock, np.flatnonzero(stock > 0), self.penalty)
 
     def _walk(self, subjects: Array, steps: int, temperature: float, rules: MoveRules) -> Walks:
         n = len(subjects)

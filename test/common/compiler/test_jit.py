@@ -39,7 +39,7 @@ import numba, numpy as np
 from landmark_cover.common.compiler.precompile import precompile
 from landmark_cover.model.spacing import has_room, spatial_hash
 precompile('plan', 'paper')
-fits = numba.njit(lambda taken, x: has_room(taken, -1, x, 0.0, 1.0))
+fits = numba.njit(lambda taken, x: has_room(taken, -1, x, 0.0))
 taken = spatial_hash(np.zeros((1, 4)), 1, 1.0)
 print(sum(has_room.stats.cache_hits.values()), fits(taken, 0.5), fits(taken, 1.5))
 """
