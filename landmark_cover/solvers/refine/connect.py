@@ -11,7 +11,6 @@ from landmark_cover.model.radio import confirmed, may_stand_at
 from landmark_cover.solvers.relays.backup_links import reinforcements
 from landmark_cover.solvers.search.add_relays import facing_anywhere, join
 from landmark_cover.solvers.search.layout import FREE, PINNED
-from landmark_cover.visibility.landmarks.counts import SHORT
 from landmark_cover.visibility.network.links import apart_from, likely_links
 from landmark_cover.visibility.network.network import Network
 from landmark_cover.visibility.requirements import Shortfall
@@ -104,5 +103,5 @@ def _move_free_robots_to_link(run: Run) -> None:
         sites = sites[joins == joins.max()]
         best = np.column_stack([sites, np.tile(poses[node, 2:], (len(sites), 1))])
         search.reset(others, np.delete(holds, node))
-        poses[node] = best[search.masses(search.views_of(best), SHORT).argmax()]
+        poses[node] = best[search.merits(best).argmax()]
         search.reset(poses, holds)

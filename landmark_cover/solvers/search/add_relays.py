@@ -16,7 +16,6 @@ from landmark_cover.solvers.relays.backup_links import reinforcements
 from landmark_cover.solvers.relays.candidate_sites import relay_sites, sites_along_the_floor
 from landmark_cover.solvers.relays.loops import add_detours, add_loop_closers
 from landmark_cover.solvers.relays.placement import RelayPlacer
-from landmark_cover.visibility.landmarks.counts import SHORT
 from landmark_cover.visibility.network.graph import spanning_forest, unite
 from landmark_cover.visibility.network.links import apart_from, lengths, working_range
 from landmark_cover.visibility.network.network import Network
@@ -134,7 +133,7 @@ def _add_relays(
     if problem.base_to_link is not None:
         placer.reach_base(problem.base_to_link, 2 if problem.margins.survive_loss else 1)
     bridges = placer.bridges()
-    placer.add_bridges(bridges, _merits(search, placer.sites[list(bridges)]))
+    placer.add_bridges(bridges, search.merits(facing_anywhere(search, placer.sites[list(bridges)])))
     placer.add_chains(progress)
     search.add(facing_anywhere(search, placer.nodes[len(network) :]))
 
@@ -156,13 +155,8 @@ def _close_loops(problem: Problem, search: Search, sites: Array, progress: Progr
     if problem.base_to_link is not None:
         _add_relays(problem, search, sites, reach, -1.0, progress)
     placer = _placer(network := Network(problem, search.poses), sites, reach)
-    add_loop_closers(placer, _merits(search, placer.sites), progress)
+    add_loop_closers(placer, search.merits(facing_anywhere(search, placer.sites)), progress)
     search.add(facing_anywhere(search, add_detours(placer, progress)[len(network) :]))
-
-
-def _merits(search: Search, sites: Array) -> Array:
-    """The mass that a relay at each site would see, of what is short of sensors."""
-    return search.masses(search.views_of(facing_anywhere(search, sites)), SHORT)
 
 
 def link_newcomers(problem: Problem, search: Search, progress: Progress, first: int) -> None:

@@ -9,11 +9,12 @@ from landmark_cover.model.problem import COLUMNS, KIND, NO_SENSOR, Problem, with
 from landmark_cover.visibility.landmarks.counts import (
     JUST_ENOUGH,
     ONE_SHORT,
+    SHORT,
     count,
     count_all,
-    fill_masses,
     fill_running_gap,
     mass_in,
+    masses_in,
     new_counts,
 )
 from landmark_cover.visibility.landmarks.lattice import Landmarks
@@ -100,14 +101,13 @@ class Layout:
     def views_of(self, poses: Array, phases: Array | None = None) -> Views:
         return views_from(self.world, self.counts.marks, poses, self._room, phases)
 
-    def masses(self, views: Views, plane: int) -> Array:
-        found = np.empty(len(views.sizes))
-        fill_masses(self.counts, views, plane, found)
-        return found
+    def merits(self, poses: Array) -> Array:
+        """The mass that a sensor at each pose would see, of what is short of sensors."""
+        return masses_in(self.counts, self.views_of(poses), SHORT)
 
     def losses(self) -> Array:
         """The mass that would be uncovered without each sensor."""
-        return self.masses(self.sensors.views, JUST_ENOUGH)
+        return masses_in(self.counts, self.sensors.views, JUST_ENOUGH)
 
     def add(self, poses: Array, hold: int | Array = FREE) -> None:
         present = len(self)
@@ -123,10 +123,9 @@ class Layout:
         """Move a sensor to a pose whose view is at hand, if that uncovers `at_most` or less."""
         own, size = self.sensors.views, views.sizes[row]
         self._count(sensor, -1)
-        moves = size <= self._room and at_most >= (
-            mass_in(self.counts, own.entries[sensor], own.sizes[sensor], ONE_SHORT)
-            - mass_in(self.counts, views.entries[row], size, ONE_SHORT)
-        )
+        loss = mass_in(self.counts, own, sensor, ONE_SHORT)
+        loss -= mass_in(self.counts, views, row, ONE_SHORT)
+        moves = size <= self._room and loss <= at_most
         if moves:
             self.poses[sensor], own.sizes[sensor] = pose, size
             own.entries[sensor, :size] = views.entries[row, :size]
@@ -169,9 +168,7 @@ class Layout:
         self.holds = self.holds[rows]
 
     def _count(self, sensor: int, step: int) -> None:
-        count(
-            self.counts, self.sensors.views.entries[sensor], self.sensors.views.sizes[sensor], step
-        )
+        count(self.counts, self.sensors.views, sensor, step)
 
     def _running_gap(self) -> Array:
         running = np.empty(len(self.counts.planes))

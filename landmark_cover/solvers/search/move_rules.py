@@ -27,7 +27,8 @@ class KeptLinks(NamedTuple):
 class MoveRules(NamedTuple):
     parked: Parked
     kept_links: KeptLinks
-    prices: Array  # (kind,): the mass that one must cover to pay its way
+    costs: Array  # (kind,)
+    type_price: float  # the mass that a unit of cost must cover to pay its way
     stock: Array  # (kind,): how many are left
     offered: Array  # the kinds of which some were left
     penalty: float  # the mass that it is worth to make a link robust, or to leave a chokepoint open

@@ -39,6 +39,7 @@ from .move_rules import MoveRules, blockage_allowed, violation_at
 
 _NEW_SENSOR_STEPS = 5  # the first two draw a site, and the rest improve on the better one
 _RETYPE_SHARE = 0.25  # of the steps, where there are several types
+_ROUND = 0.4  # a round of additions ends when gains have fallen to this share of its best
 _MOST_VIOLATION = 1e3  # keeps the arithmetic finite
 
 
@@ -51,11 +52,22 @@ class Sensors(NamedTuple):
     views: Views
 
 
+class State(NamedTuple):
+    """What moves are judged against, and what they change."""
+
+    world: World
+    counts: Counts
+    sensors: Sensors
+    rules: MoveRules
+
+
 class Walks(NamedTuple):
     """A batch of walks, and what each would gain."""
 
     subjects: Array  # (walk,): the sensor that walks or, for a new one, the word to look at
     seeds: Array
+    steps: int  # none for the walks of new sensors, which start in sight of a gap and climb
+    temperature: float  # a loss of this is accepted one time in e
     size: float  # the longest stride
     ends: Sensors
     gains: Array  # (walk,): NaN where the walk went nowhere
@@ -101,22 +113,10 @@ def _facing_gap(
 
 
 @kernel
-def propose(
-    world: World,
-    counts: Counts,
-    sensors: Sensors,
-    rules: MoveRules,
-    walks: Walks,
-    steps: int,
-    temperature: float,
-    work: Scratch,
-    tickets: Array,
-) -> None:
-    """Metropolis walks of `steps` steps; a loss of `temperature` is accepted one time in e.
-
-    With no steps, the walks are those of new sensors, which start in sight of a gap and climb.
-    """
-    views, ends, own, is_new = sensors.views, walks.ends, work.blank, steps == 0
+def propose(state: State, walks: Walks, work: Scratch, tickets: Array) -> None:
+    """Take the walks, by the rule of Metropolis."""
+    world, counts, sensors, rules = state
+    views, ends, own, is_new = sensors.views, walks.ends, work.blank, walks.steps == 0
     goal = SHORT if is_new else ONE_SHORT
     for walk in own_tasks(tickets, len(walks.subjects), 1):
         work.random[0] = walks.seeds[walk]
@@ -128,7 +128,7 @@ def propose(
             sensor = walks.subjects[walk]
             size, stride = views.sizes[sensor], sensors.strides[sensor]
             x, y, yaw, kind = placed_at(sensors.poses, sensor)
-            held = value = mass_in(counts, views.entries[sensor], size, JUST_ENOUGH)
+            held = value = mass_in(counts, views, sensor, JUST_ENOUGH)
         may_block = 0.0 if is_new else blockage_allowed(rules, sensor, work)
         violation = 0.0
         if rules.penalty and not is_new:
@@ -139,7 +139,7 @@ def propose(
             own[views.entries[sensor, i, 0]] = views.entries[sensor, i, 1]
         dx = dy = turn = 0.0
         moved = again = False
-        for step in range(_NEW_SENSOR_STEPS if is_new else steps):
+        for step in range(_NEW_SENSOR_STEPS if is_new else walks.steps):
             draws = is_new and (step < 2 or not moved)
             if not again:  # a step that paid is tried once more
                 length, angle = stride * 4 ** (2 * uniform(work) - 1), TURN * uniform(work)
@@ -160,9 +160,9 @@ def propose(
                 new, wedges = _gain_at(world, counts, (nx, ny, nyaw, new_kind), phase, goal, work)
             walks.effort[walk] += wedges + 16
             bar = value + rules.penalty * (min(new_violation, _MOST_VIOLATION) - violation)
-            bar += rules.prices[new_kind] - rules.prices[kind]
+            bar += rules.type_price * (rules.costs[new_kind] - rules.costs[kind])
             again = new > bar and not (draws or retypes)
-            if new > bar + temperature * math.log(uniform(work)) - 1e-15:
+            if new > bar + walks.temperature * math.log(uniform(work)) - 1e-15:
                 x, y, yaw, kind = nx, ny, nyaw, new_kind
                 value, violation, moved = new, new_violation, True
                 stride = min(stride * 1.25, walks.size)
@@ -191,17 +191,9 @@ def _adopt(sensors: Sensors, sensor: int, ends: Sensors, walk: int) -> None:
 
 
 @kernel
-def commit(
-    world: World,
-    counts: Counts,
-    sensors: Sensors,
-    rules: MoveRules,
-    walks: Walks,
-    temperature: float,
-    work: Scratch,
-) -> None:
+def commit(state: State, walks: Walks, work: Scratch) -> None:
     """Move each sensor whose walk still pays."""
-    ends, taken = walks.ends, rules.parked.taken
+    (world, counts, sensors, rules), ends = state, walks.ends
     for walk in range(len(walks.subjects)):
         sensor, x, y = walks.subjects[walk], ends.poses[walk, 0], ends.poses[walk, 1]
         sensors.strides[sensor] = ends.strides[walk]
@@ -216,43 +208,31 @@ def commit(
             ):
                 continue
         work.random[0] = walks.seeds[-1 - walk]
-        count(counts, sensors.views.entries[sensor], sensors.views.sizes[sensor], -1)
-        gain = mass_in(
-            counts, ends.views.entries[walk], ends.views.sizes[walk], ONE_SHORT
-        ) - mass_in(counts, sensors.views.entries[sensor], sensors.views.sizes[sensor], ONE_SHORT)
-        dearer = rules.prices[new] - rules.prices[old]
-        least = (
-            min(walks.gains[walk], max(dearer, 0.0)) + temperature * math.log(uniform(work)) - 1e-15
-        )
-        if gain >= least:
+        count(counts, sensors.views, sensor, -1)
+        gain = mass_in(counts, ends.views, walk, ONE_SHORT)
+        gain -= mass_in(counts, sensors.views, sensor, ONE_SHORT)
+        dearer = rules.type_price * (rules.costs[new] - rules.costs[old])
+        least = min(walks.gains[walk], max(dearer, 0.0))
+        if gain >= least + walks.temperature * math.log(uniform(work)) - 1e-15:
             _adopt(sensors, sensor, ends, walk)
-            enter(taken, sensor)
+            enter(rules.parked.taken, sensor)
             rules.stock[old] += 1
             rules.stock[new] -= 1
-        count(counts, sensors.views.entries[sensor], sensors.views.sizes[sensor], 1)
+        count(counts, sensors.views, sensor, 1)
 
 
 @kernel
 def admit(
-    world: World,
-    counts: Counts,
-    sensors: Sensors,
-    present: int,
-    rules: MoveRules,
-    costs: Array,
-    walks: Walks,
-    order: Array,
-    excess: float,
-    down_to: float,
-    work: Scratch,
+    state: State, present: int, walks: Walks, order: Array, excess: float, work: Scratch
 ) -> int:
-    """Add new sensors greedily, until `excess` mass is covered or gains fall to `down_to`.
+    """Add new sensors greedily, until `excess` mass is covered or the round ends.
 
     Gains are for a unit of cost here. `sensors` has spare rows after the first `present`. Returns
     how many are present afterwards.
     """
-    ends, bar = walks.ends, walks.gains[order[0]]
-    while bar > down_to:
+    (world, counts, sensors, rules), ends = state, walks.ends
+    bar = best = walks.gains[order[0]]
+    while bar > _ROUND * best:
         bar *= 0.9
         for walk in order:
             if excess <= 0 or present == len(sensors.poses):
@@ -260,12 +240,11 @@ def admit(
             kind = int(ends.poses[walk, KIND])
             if not walks.gains[walk] >= bar or rules.stock[kind] <= 0:
                 continue
-            view, size = ends.views.entries[walk], ends.views.sizes[walk]
-            walks.gains[walk] = mass_in(counts, view, size, SHORT) / costs[kind]
+            walks.gains[walk] = mass_in(counts, ends.views, walk, SHORT) / rules.costs[kind]
             x, y = ends.poses[walk, 0], ends.poses[walk, 1]
             if walks.gains[walk] >= bar and violation_at(world, rules, -1, x, y, 0.0, work) == 0:
-                excess -= mass_in(counts, view, size, ONE_SHORT)
-                count(counts, view, size, 1)
+                excess -= mass_in(counts, ends.views, walk, ONE_SHORT)
+                count(counts, ends.views, walk, 1)
                 _adopt(sensors, present, ends, walk)
                 enter(rules.parked.taken, present)
                 rules.stock[kind] -= 1

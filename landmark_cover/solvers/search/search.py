@@ -19,13 +19,12 @@ from landmark_cover.visibility.landmarks.views import new_views
 from . import moves
 from .layout import FREE, HELD, PINNED, Layout
 from .move_rules import KeptLinks, MoveRules, no_kept_links
-from .moves import Sensors, Walks
+from .moves import Sensors, State, Walks
 
 _STEPS = 8  # in one walk; longer walks act on staler news of their neighbours
 _DEAR_STEPS, _DEAR_TRIALS = 6, 3  # when each takes a cast for so many trials or more
 _WORTH_A_THREAD = 10_000  # wedges; fewer are cast in the time that it takes to wake one
 _ROUNDING = 1e-9
-_ROUND = 0.4  # a round of additions ends when gains have fallen to this share of its best
 
 
 class Constraint:
@@ -103,7 +102,7 @@ class Search(Layout):
             if losses[sensor] > allowance and saved >= at_least:
                 continue
             # A loss that has grown means that a neighbour has just gone.
-            now = mass_in(self.counts, views.entries[sensor], views.sizes[sensor], JUST_ENOUGH)
+            now = mass_in(self.counts, views, sensor, JUST_ENOUGH)
             if now <= latest[sensor] * 1.05:
                 self._count(sensor, -1)
                 allowance, saved = allowance - losses[sensor], saved + costs[sensor]
@@ -118,28 +117,14 @@ class Search(Layout):
             return 0
         shares = (np.arange(tries) + self.rng.random(tries)) / tries
         words = np.searchsorted(running[:-1], shares * running[-1], 'right')
-        walks = self._walk(words, 0, 0.0, self._rules(no_kept_links(present), present))
+        walks = self._walk(words, 0, 0.0, self._state(present))
         walks.gains[:] /= self.catalogue.costs[walks.ends.poses[:, KIND].astype(int)]
         order = self.constraint.may_add(self, walks.ends.poses, np.flatnonzero(walks.gains > 0))
         if len(order):
             order = order[np.argsort(-walks.gains[order], kind='stable')]
             self._resize(min(most, present + len(order)), self._room)
-            self._resize(
-                moves.admit(
-                    self.world,
-                    self.counts,
-                    self.sensors,
-                    present,
-                    self._rules(no_kept_links(present), present),
-                    self.catalogue.costs,
-                    walks,
-                    order,
-                    running[-1] - allowed,
-                    _ROUND * walks.gains[order[0]],
-                    scratch(),
-                ),
-                self._room,
-            )
+            state, excess = self._state(present), running[-1] - allowed
+            self._resize(moves.admit(state, present, walks, order, excess, scratch()), self._room)
         self._make_room(walks)
         return len(self) - present
 
@@ -174,35 +159,31 @@ class Search(Layout):
 
     def slide(self, temperature: float, among: Array | bool = True) -> None:
         """Let the free sensors take a short walk each, accepting losses of about `temperature`."""
-        self._commit(*self._propose((self.holds == FREE) & among, temperature), temperature)
+        self._commit(*self._propose((self.holds == FREE) & among, temperature))
 
     def release_best(self, among: Array | bool, least_gain: float, toll: float = 0.0) -> bool:
         """Free the held sensor that gains most by a short walk, if that is enough, and move it.
 
         Each metre takes `toll` off its gain.
         """
-        rules, walks = self._propose((self.holds == HELD) & among, 0.0)
+        state, walks = self._propose((self.holds == HELD) & among, 0.0)
         way = np.hypot(*(walks.ends.poses - self.poses[walks.subjects])[:, :2].T)
         gains = np.nan_to_num(walks.gains - toll * way, nan=-np.inf)
         if gains.max(initial=-np.inf) <= least_gain:
             return False
         self.holds[walks.subjects[gains.argmax()]] = FREE
         walks.gains[np.arange(len(gains)) != gains.argmax()] = np.nan
-        self._commit(rules, walks, 0.0)
+        self._commit(state, walks)
         return True
 
-    def _propose(self, walkers: Array, temperature: float) -> tuple[MoveRules, Walks]:
-        rules = self._rules(self.constraint.kept_links(self), len(self))
-        if self.type_price is None:
-            rules = rules._replace(offered=rules.offered[:0])
+    def _propose(self, walkers: Array, temperature: float) -> tuple[State, Walks]:
+        state = self._state(len(self), self.constraint.kept_links(self))
         steps = _STEPS if self.counts.marks.trials < _DEAR_TRIALS else _DEAR_STEPS
         subjects = self.rng.permutation(np.flatnonzero(walkers))
-        return rules, self._walk(subjects, steps, float(temperature), rules)
+        return state, self._walk(subjects, steps, float(temperature), state)
 
-    def _commit(self, rules: MoveRules, walks: Walks, temperature: float) -> None:
-        moves.commit(
-            self.world, self.counts, self.sensors, rules, walks, float(temperature), scratch()
-        )
+    def _commit(self, state: State, walks: Walks) -> None:
+        moves.commit(state, walks, scratch())
         self._make_room(walks)
 
     @property
@@ -215,27 +196,31 @@ class Search(Layout):
         ):
             pass
 
-    def _rules(self, kept_links: KeptLinks, present: int) -> MoveRules:
-        stock = self.stock_left(present)
-        taken = spatial_hash(self.poses, present, self.world.spacing)
-        parked = Parked(taken, self.world.mounted, self.chokepoints)
-        prices = (self.type_price or 0.0) * self.catalogue.costs
-        return MoveRules(parked, kept_links, prices, stock, np.flatnonzero(stock > 0), self.penalty)
+    def _state(self, present: int, kept_links: KeptLinks | None = None) -> State:
+        """For sliding, with the links that it must keep, or else for adding sensors."""
+        world, stock = self.world, self.stock_left(present)
+        picks_types = kept_links is None or self.type_price is not None
+        taken = spatial_hash(self.poses, present, world.spacing)
+        rules = MoveRules(
+            Parked(taken, world.mounted, self.chokepoints),
+            kept_links or no_kept_links(present),
+            self.catalogue.costs,
+            float(self.type_price or 0),
+            stock,
+            np.flatnonzero((stock > 0) & picks_types),
+            self.penalty,
+        )
+        return State(world, self.counts, self.sensors, rules)
 
-    def _walk(self, subjects: Array, steps: int, temperature: float, rules: MoveRules) -> Walks:
+    def _walk(self, subjects: Array, steps: int, temperature: float, state: State) -> Walks:
         n = len(subjects)
         phases = self.sensors.phases[subjects] if steps else self._new_phases(len(self), n)
-        walks = Walks(
-            subjects,
-            self.rng.integers(1, MODULUS, n),
-            self.size,
-            Sensors(np.zeros((n, COLUMNS)), np.empty(n), phases, new_views(n, self._room)),
-            np.full(n, np.nan),
-            np.zeros(n, np.int64),
-        )
+        ends = Sensors(np.zeros((n, COLUMNS)), np.empty(n), phases, new_views(n, self._room))
+        seeds = self.rng.integers(1, MODULUS, n)
+        gains, effort = np.full(n, np.nan), np.zeros(n, np.int64)
+        walks = Walks(subjects, seeds, steps, temperature, self.size, ends, gains, effort)
         tasks = min(n, int(n * self._effort_each // _WORTH_A_THREAD)) + 1
-        state = self.world, self.counts, self.sensors, rules
-        run_kernel(moves.propose, *state, walks, steps, temperature, tasks=tasks)
+        run_kernel(moves.propose, state, walks, tasks=tasks)
         if steps and n:
             self._effort_each = float(walks.effort.mean())
         self.effort += int(walks.effort.sum())

@@ -18,7 +18,15 @@ from landmark_cover.visibility.landmarks.lattice import (
     new_lattice,
     sample_of,
 )
-from landmark_cover.visibility.landmarks.views import EXACT, look, pairs_in, placed_at, views_from
+from landmark_cover.visibility.landmarks.views import (
+    EXACT,
+    Views,
+    look,
+    new_views,
+    pairs_in,
+    placed_at,
+    views_from,
+)
 
 from .exact import may_see_places
 
@@ -66,7 +74,7 @@ class CoverageTrials:
 
         def work(tickets: Array) -> None:
             counts = empty._replace(planes=np.empty_like(empty.planes))
-            view = np.empty((words, 2), np.uint32)
+            view = new_views(1, words)
             _fill_gaps(
                 world,
                 empty.planes,
@@ -88,7 +96,7 @@ def _fill_gaps(
     empty: Array,
     counts: Counts,
     poses: Array,
-    view: Array,
+    view: Views,
     running: Array,
     gaps: Array,
     work: Scratch,
@@ -100,8 +108,9 @@ def _fill_gaps(
             for plane in range(empty.shape[1]):
                 counts.planes[word, plane] = empty[word, plane]
         for i in range(poses.shape[1]):
-            size = look(world, counts.marks, placed_at(poses[trial], i), EXACT, view, work)
-            count(counts, view, size, 1)
+            sensor = placed_at(poses[trial], i)
+            view.sizes[0] = look(world, counts.marks, sensor, EXACT, view.entries[0], work)
+            count(counts, view, 0, 1)
         fill_running_gap(counts, running)
         gaps[trial] = running[-1]
 

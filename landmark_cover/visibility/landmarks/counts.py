@@ -80,10 +80,10 @@ def marginal_gain(
 
 
 @kernel
-def mass_in(counts: Counts, view: Array, size: int, plane: int) -> float:
-    """The mass of the landmarks of a view that are in a plane."""
-    total = heavy = 0
-    for i in range(size):
+def mass_in(counts: Counts, views: Views, sensor: int, plane: int) -> float:
+    """The mass of the landmarks of a sensor's view that are in a plane."""
+    view, total, heavy = views.entries[sensor], 0, 0
+    for i in range(views.sizes[sensor]):
         bits = wide(view[i, 1] & counts.planes[view[i, 0], at(plane)])
         total += popcount(bits)
         heavy += popcount(bits & wide(counts.planes[view[i, 0], _HEAVY]))
@@ -91,10 +91,10 @@ def mass_in(counts: Counts, view: Array, size: int, plane: int) -> float:
 
 
 @kernel
-def count(counts: Counts, view: Array, size: int, step: int) -> None:
-    """Add a view to the counts (`step` 1) or take it out (-1)."""
-    planes, borrow = counts.planes, FULL if step < 0 else 0
-    for i in range(size):
+def count(counts: Counts, views: Views, sensor: int, step: int) -> None:
+    """Add a sensor's view to the counts (`step` 1) or take it out (-1)."""
+    planes, view, borrow = counts.planes, views.entries[sensor], FULL if step < 0 else 0
+    for i in range(views.sizes[sensor]):
         word, carry, ones, any_one = view[i, 0], wide(view[i, 1]), FULL, 0
         for plane in range(_PLANES):
             old = wide(planes[word, plane])
@@ -106,13 +106,20 @@ def count(counts: Counts, view: Array, size: int, step: int) -> None:
 @kernel
 def count_all(counts: Counts, views: Views) -> None:
     for sensor in range(len(views.sizes)):
-        count(counts, views.entries[sensor], views.sizes[sensor], 1)
+        count(counts, views, sensor, 1)
+
+
+def masses_in(counts: Counts, views: Views, plane: int) -> Array:
+    """`mass_in`, for each sensor."""
+    found = np.empty(len(views.sizes))
+    _fill_masses(counts, views, plane, found)
+    return found
 
 
 @kernel
-def fill_masses(counts: Counts, views: Views, plane: int, found: Array) -> None:
+def _fill_masses(counts: Counts, views: Views, plane: int, found: Array) -> None:
     for sensor in range(len(views.sizes)):
-        found[sensor] = mass_in(counts, views.entries[sensor], views.sizes[sensor], plane)
+        found[sensor] = mass_in(counts, views, sensor, plane)
 
 
 @kernel
