@@ -9,7 +9,10 @@ from landmark_cover.model.problem import Problem
 from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.settings.advice import Advice
 from landmark_cover.solvers.solution import Solution
-from landmark_cover.visibility.landmarks.lattice import Landmarks, lay_landmarks, new_lattice
+from landmark_cover.visibility.landmarks.lattice import (
+    Landmarks,
+    even_landmarks,
+)
 from landmark_cover.visibility.landmarks.sensor_ranking import best_first
 from landmark_cover.visibility.landmarks.views import pairs_in, views_from
 
@@ -68,13 +71,12 @@ def _share_needed_for_a_target(scene: Scene, sensors: Array) -> float:
     if scene.settings.target_radius or not _FEWEST_SENSORS <= len(sensors) <= _MOST_SENSORS:
         return 1.0
     for count in (_FIRST_LOOK, _LANDMARKS_EACH * len(sensors)):
-        marks = lay_landmarks(new_lattice(count, rng), problem.demand, problem.world.mesh.free)
+        marks = even_landmarks(problem, count, rng)
         roomy = clearances(problem.world.mesh, marks.xy(), _TARGET_RADIUS) >= _TARGET_RADIUS
         if not 0 < np.mean(roomy) < 1 - _FRINGE:
             return 1.0
-    return _needed(problem, marks, roomy, sensors) / _needed(
-        problem, marks, np.ones_like(roomy), sensors
-    )
+    everywhere = _needed(problem, marks, np.ones_like(roomy), sensors)
+    return _needed(problem, marks, roomy, sensors) / everywhere
 
 
 def _needed(problem: Problem, marks: Landmarks, wanted: Array, sensors: Array) -> int:

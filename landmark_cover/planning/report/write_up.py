@@ -19,7 +19,7 @@ from landmark_cover.model.scene import Scene, random_stream
 from landmark_cover.solvers.solution import Solution
 from landmark_cover.visibility.assessment import Assessment, Trials
 from landmark_cover.visibility.coverage.exact import ExactCoverage, verify
-from landmark_cover.visibility.landmarks.lattice import lay_landmarks, new_lattice
+from landmark_cover.visibility.landmarks.lattice import even_landmarks
 from landmark_cover.visibility.landmarks.sensor_ranking import idle_among
 from landmark_cover.visibility.network.links import listing_range
 from landmark_cover.visibility.network.network import Network
@@ -189,9 +189,6 @@ def _idle(scene: Scene, solution: Solution) -> tuple[int, ...]:
     problem, sensors = scene.problem, solution.sensors
     if not len(problem.fixed):
         return ()
-    lattice = new_lattice(
-        min(max(_LANDMARKS_EACH * len(sensors), _FEWEST_LANDMARKS), _MOST_LANDMARKS),
-        random_stream(scene.settings, 'report'),
-    )
-    marks = lay_landmarks(lattice, problem.demand, problem.world.mesh.free)
+    count = min(max(_LANDMARKS_EACH * len(sensors), _FEWEST_LANDMARKS), _MOST_LANDMARKS)
+    marks = even_landmarks(problem, count, random_stream(scene.settings, 'report'))
     return tuple(idle_among(problem, marks, sensors, len(problem.fixed)))

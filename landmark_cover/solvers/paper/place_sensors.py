@@ -15,7 +15,7 @@ from landmark_cover.geometry.mesh import areas, locate_all, pieces
 from landmark_cover.model.problem import Problem
 from landmark_cover.settings import Settings
 from landmark_cover.visibility.coverage.exact import verify
-from landmark_cover.visibility.landmarks.lattice import lay_landmarks, new_lattice
+from landmark_cover.visibility.landmarks.lattice import even_landmarks
 
 from .greedy_cover import GreedyCover, Pixels, index_pixels
 from .pixels import pixel_sites
@@ -40,7 +40,7 @@ def place_sensors(
     pixels = _pixels(problem, size)
     spare_gap, tests = problem.allowed - problem.unseen, 0
     for count, most_sensors in _schedule(problem, settings):
-        points, need = in_background(partial(_random_landmarks, problem, count, rng))
+        points, need = in_background(partial(_drawn_landmarks, problem, count, rng))
         cover = in_background(partial(GreedyCover, problem, pixels, points, need, rng))
         poses = cover.run(settings.solver == 'monte_carlo', progress)
         tests += cover.tests
@@ -85,15 +85,9 @@ def _schedule(problem: Problem, settings: Settings) -> Iterator[tuple[int, float
         yield count, k
 
 
-def _random_landmarks(
-    problem: Problem,
-    count: int,
-    rng: np.random.Generator,
-) -> tuple[Array, Array]:
+def _drawn_landmarks(problem: Problem, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
     """Points drawn by weight from a much finer lattice, and how many sensors each needs."""
-    marks = lay_landmarks(
-        new_lattice(max(8 * count, 2**14), rng), problem.demand, problem.world.mesh.free
-    )
+    marks = even_landmarks(problem, max(8 * count, 2**14), rng)
     points = marks.xy()
     drawn = rng.choice(len(points), min(count, len(points)), replace=False)
     drawn = drawn[locate_all(problem.world.mesh, points[drawn]) >= 0]

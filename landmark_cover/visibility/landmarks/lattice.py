@@ -11,15 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.common.compiler.intrinsics import WORD, take_ticket
+from landmark_cover.common.compiler.intrinsics import WORD
 from landmark_cover.common.compiler.jit import at, double, inner, kernel, wide
-from landmark_cover.common.compiler.threads import on_all_cores
+from landmark_cover.common.compiler.threads import on_all_cores, own_tasks
 from landmark_cover.geometry.mesh import Mesh, locate_all, scatter
 from landmark_cover.model.demand import Demand
+from landmark_cover.model.problem import Problem
 from landmark_cover.model.weight_map import WeightMap, weight_at
 
 _COS, _SIN = math.cos(0.5536), math.sin(0.5536)  # the golden slope: no row follows a wall
-_RUN, _MOST_RUNS = 40_000, 16  # landmarks that are worth a thread's while
+_WORTH_A_THREAD, _BATCH = 40_000, 64  # landmarks; cells
 
 
 class Landmarks(NamedTuple):
@@ -44,58 +45,32 @@ class Lattice(NamedTuple):
     touched: Array  # a hash table of squares; a collision only splits a square needlessly
 
 
-class _Run(NamedTuple):
-    """The landmarks of some consecutive cells."""
-
-    x: Array
-    y: Array
-    need: Array
-    heavy: Array
+_Triangle = tuple[complex, complex, complex]  # in squares of the lattice
 
 
 def new_lattice(count: float, rng: np.random.Generator) -> Lattice:
-    return Lattice(
-        float(count),
-        rng.random(),
-        rng.random(),
-        np.zeros(2 ** math.ceil(math.log2(count * 4 + 64)), bool),
-    )
+    touched = np.zeros(2 ** math.ceil(math.log2(count * 4 + 64)), bool)
+    return Lattice(float(count), rng.random(), rng.random(), touched)
 
 
-def touch(lattice: Lattice, demand: Demand, holes: Array, cells: Array) -> None:
-    """Mark the squares that these triangles, each within the given cell, reach into."""
-    _touch(lattice, demand, holes, cells, np.empty((3, 2)))
+def even_landmarks(problem: Problem, count: float, rng: np.random.Generator) -> Landmarks:
+    """About so many, which all stand for the same mass."""
+    return lay_landmarks(new_lattice(count, rng), problem.demand, problem.world.mesh.free)
 
 
 def lay_landmarks(lattice: Lattice, demand: Demand, triangles: int, split: int = 1) -> Landmarks:
-    """Runs of cells are laid side by side, and then put in order."""
-    total = float(demand.mass.sum())
-    expected = total * lattice.squares + np.count_nonzero(lattice.touched) * split**2
-    count = min(int(expected // _RUN), _MOST_RUNS) + 1
-    bounds = np.searchsorted(np.cumsum(demand.mass), total * np.arange(count + 1) / count)
-    bounds[-1] = len(demand.mass)
-    sizes, runs = np.zeros(len(demand.mass), np.int64), [_new_run(0)] * count
+    """One pass counts those of each cell, so that in a second all cells can be laid at once."""
+    heavy_mass, sizes = 1 / lattice.squares, np.zeros(len(demand.mass), np.int64)
+    tasks = int(demand.mass.sum() * lattice.squares // _WORTH_A_THREAD) + 1
 
-    def work(tickets: Array) -> None:
-        uv = np.empty((3, 2))
-        while (i := take_ticket(tickets)) < count:
-            run, room = _new_run(0), int(2 * expected / count) + 256
-            while room > len(run.need):
-                run = _new_run(room)
-                room = _lay(lattice, demand, split, bounds[i], bounds[i + 1], run, sizes, uv)
-            runs[i] = _Run(*(column[:room] for column in run))
+    def lay(marks: Landmarks, slots: Array) -> Landmarks:
+        on_all_cores(lambda tickets: _lay(lattice, demand, split, marks, slots, tickets), tasks)
+        return marks
 
-    on_all_cores(work, count)
-    padding = _Run(*(np.zeros(WORD - sizes.sum() % WORD, column.dtype) for column in runs[0]))
-    x, y, need, heavy = map(np.concatenate, zip(*runs, padding, strict=True))
-    return Landmarks(
-        np.stack([x.reshape(-1, WORD), y.reshape(-1, WORD)], 1),
-        np.append(0, np.bincount(demand.triangle, sizes, triangles).cumsum()).astype(np.int32),
-        need,
-        heavy,
-        1 / lattice.squares / split**2,
-        1 / lattice.squares,
-    )
+    lay(_unplaced(0), sizes)
+    marks = lay(_unplaced(sizes.sum() // WORD + 1), sizes.cumsum() - sizes)
+    starts = np.append(0, np.bincount(demand.triangle, sizes, triangles).cumsum()).astype(np.int32)
+    return marks._replace(starts=starts, light_mass=heavy_mass / split**2, heavy_mass=heavy_mass)
 
 
 def sample_of(demand: Demand, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -105,8 +80,10 @@ def sample_of(demand: Demand, count: int, rng: np.random.Generator) -> tuple[Arr
     return scatter(demand.cells[cells], np.ones(count), count, rng), demand.need[cells]
 
 
-def _new_run(room: int) -> _Run:
-    return _Run(*(np.empty(room, kind) for kind in (np.float32, np.float32, np.uint8, bool)))
+def _unplaced(words: int) -> Landmarks:
+    points, size = np.zeros((words, 2, WORD), np.float32), words * WORD
+    need, heavy = np.zeros(size, np.uint8), np.zeros(size, bool)
+    return Landmarks(points, np.zeros(1, np.int32), need, heavy, 1.0, 1.0)
 
 
 def split_into_trials(marks: Landmarks, trials: int) -> Landmarks:
@@ -136,18 +113,11 @@ def split_into_trials(marks: Landmarks, trials: int) -> Landmarks:
 def from_points(points: Array, mesh: Mesh) -> tuple[Landmarks, Array]:
     """The points as landmarks, so that a cast can pick out those that it sees, and their order."""
     triangle = locate_all(mesh, points)
-    order, size = np.argsort(triangle, kind='stable'), (len(points) // WORD + 1) * WORD
-    xy = np.zeros((size, 2), np.float32)
-    xy[: len(order)] = points[order, :2]
+    order, marks = np.argsort(triangle, kind='stable'), _unplaced(len(points) // WORD + 1)
+    for axis in range(2):
+        marks.points[:, axis].flat[: len(order)] = points[order, axis]
     starts = np.searchsorted(triangle[order], np.arange(mesh.free + 1)).astype(np.int32)
-    return Landmarks(
-        np.ascontiguousarray(xy.reshape(-1, WORD, 2).transpose(0, 2, 1)),
-        starts,
-        np.zeros(size, np.uint8),
-        np.zeros(size, bool),
-        1.0,
-        1.0,
-    ), order
+    return marks._replace(starts=starts), order
 
 
 @inner
@@ -171,100 +141,91 @@ def _thinned(weight_map: WeightMap, x: float, y: float, column: int, row: int) -
 
 
 @inner
-def _place(lattice: Lattice, scale: float, x: float, y: float) -> tuple[float, float]:
-    return (
-        scale * (_COS * x + _SIN * y) + lattice.shift_u,
-        scale * (_COS * y - _SIN * x) + lattice.shift_v,
-    )
+def _place(lattice: Lattice, scale: float, corners: Array, i: int) -> complex:
+    x, y = double(corners[i, 0]), double(corners[i, 1])
+    u, v = scale * (_COS * x + _SIN * y), scale * (_COS * y - _SIN * x)
+    return complex(u + lattice.shift_u, v + lattice.shift_v)
 
 
 @inner
-def _span(uv: Array, v: float) -> tuple[float, float]:
-    """Where the triangle `uv` begins and ends at height v. Neighbours agree on a shared edge."""
-    low, high = np.inf, -np.inf
-    for i in range(3):
-        j = i + 1 if i < 2 else 0
-        a, b = (i, j) if uv[i, 1] < uv[j, 1] else (j, i)
-        if uv[a, 1] <= v < uv[b, 1]:
-            u = uv[a, 0] + (v - uv[a, 1]) / (uv[b, 1] - uv[a, 1]) * (uv[b, 0] - uv[a, 0])
+def _on_lattice(lattice: Lattice, scale: float, corners: Array) -> tuple[_Triangle, float, float]:
+    """A triangle, and the heights of its bottom and its top."""
+    a, b = _place(lattice, scale, corners, 0), _place(lattice, scale, corners, 1)
+    c = _place(lattice, scale, corners, 2)
+    return (a, b, c), min(a.imag, b.imag, c.imag), max(a.imag, b.imag, c.imag)
+
+
+@inner
+def _span(triangle: _Triangle, v: float) -> tuple[float, float]:
+    """Where a triangle begins and ends at height v. Neighbours agree on a shared edge."""
+    low, high, before = np.inf, -np.inf, triangle[2]
+    for corner in triangle:
+        a, b = (before, corner) if before.imag < corner.imag else (corner, before)
+        if a.imag <= v < b.imag:
+            u = a.real + (v - a.imag) / (b.imag - a.imag) * (b.real - a.real)
             low, high = min(low, u), max(high, u)
+        before = corner
     return low, high
 
 
 @kernel
-def _touch(lattice: Lattice, demand: Demand, holes: Array, cells: Array, uv: Array) -> None:
+def touch(lattice: Lattice, demand: Demand, holes: Array, cells: Array) -> None:
+    """Mark the squares that these triangles, each within the given cell, reach into."""
     for hole in range(len(holes)):
         scale = _scale(lattice, demand, wide(cells[hole]))
         if scale == 0:
             continue
-        for i in range(3):
-            uv[i, 0], uv[i, 1] = _place(
-                lattice, scale, double(holes[hole, i, 0]), double(holes[hole, i, 1])
-            )
+        triangle, bottom, top = _on_lattice(lattice, scale, holes[hole])
         below = np.inf, -np.inf
-        for row in range(
-            math.floor(min(uv[0, 1], uv[1, 1], uv[2, 1])),
-            math.floor(max(uv[0, 1], uv[1, 1], uv[2, 1])) + 1,
-        ):
-            above = _span(uv, row + 1.0)
+        for row in range(math.floor(bottom), math.floor(top) + 1):
+            above = _span(triangle, row + 1.0)
             low, high, below = min(below[0], above[0]), max(below[1], above[1]), above
-            for i in range(3):
-                if row <= uv[i, 1] <= row + 1:
-                    low, high = min(low, uv[i, 0]), max(high, uv[i, 0])
+            for corner in triangle:
+                if row <= corner.imag <= row + 1:
+                    low, high = min(low, corner.real), max(high, corner.real)
             for column in range(math.floor(low), math.floor(high) + 1):
                 lattice.touched[(column + _row_slot(row)) & (len(lattice.touched) - 1)] = True
 
 
 @kernel
 def _lay(
-    lattice: Lattice,
-    demand: Demand,
-    split: int,
-    begin: int,
-    end: int,
-    run: _Run,
-    sizes: Array,
-    uv: Array,
+    lattice: Lattice, demand: Demand, split: int, marks: Landmarks, slots: Array, tickets: Array
+) -> None:
+    """Move each cell's slot on by its landmarks, and write those for which there is room."""
+    for cell in own_tasks(tickets, len(slots), _BATCH):
+        slots[cell] = _lay_cell(lattice, demand, split, cell, marks, slots[cell])
+
+
+@inner
+def _lay_cell(
+    lattice: Lattice, demand: Demand, split: int, cell: int, marks: Landmarks, slot: int
 ) -> int:
-    """Scan each cell along the rows of the fine lattice. Returns how many landmarks there are."""
-    count, middle, step, touched = 0, split // 2, 1 / split, lattice.touched
-    for cell in range(begin, end):
-        before, scale = count, _scale(lattice, demand, cell)
-        mapped, need = demand.mapped[cell], demand.need[cell]
-        for i in range(3):
-            uv[i, 0], uv[i, 1] = _place(
-                lattice, scale, demand.cells[cell, i, 0], demand.cells[cell, i, 1]
-            )
-        cos, sin = _COS / max(scale, 1e-300), _SIN / max(scale, 1e-300)
-        for fine_row in range(
-            math.ceil(min(uv[0, 1], uv[1, 1], uv[2, 1]) * split - 0.5),
-            math.ceil(max(uv[0, 1], uv[1, 1], uv[2, 1]) * split - 0.5),
-        ):
-            low, high = _span(uv, (fine_row + 0.5) * step)
-            if low >= high:
+    """Scan a cell along the rows of the fine lattice. Returns the slot after its last landmark."""
+    middle, step, touched = split // 2, 1 / split, lattice.touched
+    scale, mapped, need = _scale(lattice, demand, cell), demand.mapped[cell], demand.need[cell]
+    triangle, bottom, top = _on_lattice(lattice, scale, demand.cells[cell])
+    cos, sin = _COS / max(scale, 1e-300), _SIN / max(scale, 1e-300)
+    for fine_row in range(math.ceil(bottom * split - 0.5), math.ceil(top * split - 0.5)):
+        low, high = _span(triangle, (fine_row + 0.5) * step)
+        if low >= high:
+            continue
+        row, v = math.floor((fine_row + 0.5) * step), (fine_row + 0.5) * step - lattice.shift_v
+        first, last = math.ceil(low * split - 0.5), math.ceil(high * split - 0.5)
+        centre_row, base = fine_row == row * split + middle, _row_slot(row)
+        for column in range(math.floor(low), math.floor(high) + 1):
+            heavy = not touched[at((column + base) & (len(touched) - 1))]
+            if heavy and not centre_row:
                 continue
-            row, v = math.floor((fine_row + 0.5) * step), (fine_row + 0.5) * step - lattice.shift_v
-            first, last = math.ceil(low * split - 0.5), math.ceil(high * split - 0.5)
-            centre_row, base = fine_row == row * split + middle, _row_slot(row)
-            for column in range(math.floor(low), math.floor(high) + 1):
-                heavy = not touched[at((column + base) & (len(touched) - 1))]
-                if heavy and not centre_row:
+            start = column * split + (middle if heavy else 0)
+            for fine in range(max(start, first), min(start + (1 if heavy else split), last)):
+                u = (fine + 0.5) * step - lattice.shift_u
+                x, y = cos * u - sin * v, sin * u + cos * v
+                across, up = (column, row) if heavy else (fine, fine_row)
+                if mapped and _thinned(demand.weight_map, x, y, across, up):
                     continue
-                start = column * split + (middle if heavy else 0)
-                for fine in range(max(start, first), min(start + (1 if heavy else split), last)):
-                    u = (fine + 0.5) * step - lattice.shift_u
-                    x, y = cos * u - sin * v, sin * u + cos * v
-                    if mapped and _thinned(
-                        demand.weight_map,
-                        x,
-                        y,
-                        column if heavy else fine,
-                        row if heavy else fine_row,
-                    ):
-                        continue
-                    if count < len(run.need):
-                        run.x[at(count)], run.y[at(count)] = x, y
-                        run.need[at(count)], run.heavy[at(count)] = need, heavy
-                    count += 1
-        sizes[cell] = count - before
-    return count
+                if slot < len(marks.need):
+                    word, bit = at(slot >> 5), at(slot & 31)
+                    marks.points[word, 0, bit], marks.points[word, 1, bit] = x, y
+                    marks.need[at(slot)], marks.heavy[at(slot)] = need, heavy
+                slot += 1
+    return slot

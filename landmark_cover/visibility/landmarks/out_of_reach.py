@@ -10,18 +10,18 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, on_all_cores, own_tasks, scratch
 from landmark_cover.errors import InputError
-from landmark_cover.geometry.mesh import centroids, scatter
+from landmark_cover.geometry.mesh import centroids
 from landmark_cover.geometry.sight import TURN, Eye, cast
 from landmark_cover.maps.zones import Zone
 from landmark_cover.model.places import Places
 from landmark_cover.model.problem import Problem, World
 from landmark_cover.model.radio import may_stand
 
-from .lattice import lay_landmarks, new_lattice, sample_of
+from .lattice import even_landmarks, sample_of
 from .random_sites import MODULUS, site_that_sees
 from .views import depth_at
 
-_BATCH, _PER_PLACE = 8, 400
+_BATCH, _PER_PLACE, _PER_ZONE = 8, 400, 200
 COVERABLE, HIDDEN, CRAMPED = range(3)  # HIDDEN from all sites; CRAMPED: too few robots fit there
 
 
@@ -69,26 +69,18 @@ def with_unseen_shares(problem: Problem, rng: np.random.Generator) -> Places:
 
 
 def out_of_reach(problem: Problem, zones: list[Zone], rng: np.random.Generator) -> OutOfReach:
-    world, demand, centres = problem.world, problem.demand, centroids(problem.demand.cells)
-    short = []
+    demand, centres, short = problem.demand, centroids(problem.demand.cells), []
     for zone in zones:
         cells = np.flatnonzero(zone.holds(centres) & (demand.mass > 0))
         if len(cells):
-            cells = rng.choice(cells, 200, p=demand.mass[cells] / demand.mass[cells].sum())
-            found = reach_of(
-                problem,
-                scatter(demand.cells[cells], np.ones(200), 200, rng),
-                demand.need[cells],
-                rng,
-            )
+            points, need = sample_of(demand.subset(cells), _PER_ZONE, rng)
+            found = reach_of(problem, points, need, rng)
             if (share := np.mean(found != COVERABLE)) > max(problem.epsilon, 0.1):
                 short.append(
                     f'about {share:.0%} of zone "{zone.name}" cannot be covered: '
-                    f'{_cause(found, demand.need[cells].max())}'
+                    f'{_cause(found, need.max())}'
                 )
-    marks = lay_landmarks(
-        new_lattice(min(max(100 / problem.epsilon, 4000), 2e5), rng), demand, world.mesh.free
-    )
+    marks = even_landmarks(problem, min(max(100 / problem.epsilon, 4000), 2e5), rng)
     points = marks.xy()
     found = reach_of(problem, points, marks.need[: len(points)].astype(int), rng)
     if np.all(found != COVERABLE):
