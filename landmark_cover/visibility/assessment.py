@@ -11,11 +11,16 @@ from landmark_cover.common.limits import MAX_SENSORS
 from landmark_cover.common.progress import Progress, quiet
 from landmark_cover.common.wording import rounded_down
 from landmark_cover.model.pose_errors import with_pose_errors
-from landmark_cover.model.problem import Problem
+from landmark_cover.model.problem import Problem, with_kinds
 
 from .coverage.blind_spots import BlindArea
-from .coverage.error_trials import CoverageTrials, Errors, PlaceTrials
-from .coverage.exact import ExactCoverage, verify, verify_places
+from .coverage.error_trials import (
+    Sample,
+    losses_in,
+    sample_of_places,
+    sample_of_the_map,
+)
+from .coverage.exact import ExactCoverage, may_see_places, verify, verify_places
 from .network.error_trials import chance_of_a_split
 from .network.network import Network
 
@@ -46,28 +51,35 @@ class Trials:
         rng: np.random.Generator,
         progress: Progress = quiet,
         counts: TrialCounts = _AS_REPORTED,
-        errors: Errors = with_pose_errors,
     ) -> None:
-        self.counts, self.progress, self._errors = counts, progress, errors
+        self.counts, self.progress = counts, progress
         self.latest: Array | None = None  # losses; a search's next placement loses about as much
         self._problem, self._rng = problem, rng
-        self._of_coverage: CoverageTrials | None = None
+        self._of_the_map: Sample | None = None
         self._split_chances: dict[bytes, float] = {}
 
     def new_rng(self) -> np.random.Generator:
         return copy.deepcopy(self._rng)
 
+    def stops(self, goals: Array, trials: int, rng: np.random.Generator) -> Array:
+        """The poses as they turn out in each trial."""
+        return with_pose_errors(self._problem.world, goals, trials, rng)
+
     def losses(self, sensors: Array, nodes: int, share: slice = slice(None)) -> Array:
         """The coverage that is lost in each trial, or in this `share` of them."""
-        if self._of_coverage is None:
-            self._of_coverage = CoverageTrials(
-                self._problem, min(nodes, self.counts.most_sensors), self.new_rng(), self._errors
-            )
-        return self._of_coverage.losses(sensors, self.counts.for_nodes(nodes), self.progress, share)
+        if self._of_the_map is None:
+            most = min(nodes, self.counts.most_sensors)
+            self._of_the_map = sample_of_the_map(self._problem, most, self.new_rng())
+        sample, goals = self._of_the_map, with_kinds(sensors)
+        stops = self.stops(goals, self.counts.for_nodes(nodes), np.random.default_rng(sample.seed))
+        return losses_in(self._problem.world, sample, goals, stops[share], self.progress)[:, 0]
 
     def place_losses(self, sensors: Array) -> Array:
         """(trial, place): the share of each place that is lost."""
-        return self._of_places.losses(sensors, self.counts.of_places, self.progress)
+        sample, goals = self._of_places, with_kinds(sensors)
+        stops = self.stops(goals, self.counts.of_places, np.random.default_rng(sample.seed))
+        near = may_see_places(self._problem, goals)
+        return losses_in(self._problem.world, sample, goals[near], stops[:, near], self.progress)
 
     def split_chance(self, radios: Array, across: Array) -> float:
         """That all of these links fail together."""
@@ -79,8 +91,8 @@ class Trials:
         return self._split_chances[key]
 
     @cached_property
-    def _of_places(self) -> PlaceTrials:
-        return PlaceTrials(self._problem, self.new_rng(), self._errors)
+    def _of_places(self) -> Sample:
+        return sample_of_places(self._problem, self.new_rng())
 
 
 class Assessment:

@@ -45,7 +45,7 @@ class _RouteTrials(Trials):
     def __init__(
         self, problem: Problem, paths: Sequence[Array], rng: np.random.Generator, progress: Progress
     ) -> None:
-        super().__init__(problem, rng, progress, _TRIALS, self._strayed)
+        super().__init__(problem, rng, progress, _TRIALS)
         self._paths, self._step = paths, _COARSER * step_along(problem, paths)
         self._poses = sensors_along(problem, paths, self._step)
 
@@ -55,8 +55,8 @@ class _RouteTrials(Trials):
     def place_losses(self, sensors: Array) -> Array:
         return super().place_losses(self._poses)
 
-    def _strayed(self, world: World, poses: Array, trials: int, rng: np.random.Generator) -> Array:
-        found = np.tile(poses, (trials, 1, 1))
+    def stops(self, goals: Array, trials: int, rng: np.random.Generator) -> Array:
+        world, found = self._problem.world, np.tile(goals, (trials, 1, 1))
         for moving in found[:, len(self._problem.fixed) :]:
             offsets = np.vstack([_offsets(path, self._step, rng) for path in self._paths])
             offsets *= world.pose_error
