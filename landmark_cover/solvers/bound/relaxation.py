@@ -15,11 +15,10 @@ from landmark_cover.common.compiler.jit import at, kernel, wide
 from landmark_cover.common.progress import pulse
 from landmark_cover.model.problem import World
 from landmark_cover.visibility.landmarks.lattice import from_points
-from landmark_cover.visibility.landmarks.views import views_from
+from landmark_cover.visibility.landmarks.views import packed_views
 
 from .sample import Sample
 
-_SITES_AT_ONCE = 512
 _BALANCE = 0.4  # sets the step size of the prices against that of the amounts
 # A landmark's worth rises from 0 to the cap as its shortfall of sensors grows to this share.
 # Prices that vary smoothly also hold for sites that have not been tried.
@@ -69,15 +68,8 @@ class Relaxation:
 
     def sites_at(self, poses: Array, least: float = -1.0) -> Sites:
         """The poses that score more than `least`, with their views."""
-        parts, room = [], 64
-        for some in np.array_split(poses, len(poses) // _SITES_AT_ONCE + 1):
-            pulse()
-            views = views_from(self.world, self.marks, some, room)
-            room = views.entries.shape[1]
-            used = (np.arange(room) < views.sizes[:, None]).ravel()
-            sites = Sites(some, views.sizes, np.compress(used, views.entries.reshape(-1, 2), 0))
-            parts.append(sites.only(sites.scores(self.prices) > least))
-        return _joined(parts)
+        parts = (Sites(*part) for part in packed_views(self.world, self.marks, poses))
+        return _joined([sites.only(sites.scores(self.prices) > least) for sites in parts])
 
     def add(self, sites: Sites, amounts: Array | float = 0.0) -> None:
         self.sites = _joined([self.sites, sites])

@@ -18,22 +18,19 @@ from .legs import (
     VIEW_BEGIN,
     VIEW_END,
     Legs,
-    Robot,
     has_view,
     leg_between,
     make_room,
     turn_seconds,
 )
 from .moves import NO_MOVE, Routes, below, copy_route, turn
-from .sites import Sites
 from .tally import Tally, count, is_enough, penalty
 
 # The moves, by the share of the tries that they and those before them get.
 _SHIFT, _BEND, _MERGE, _DROP, _VISIT, _REVERSE = 0.35, 0.47, 0.52, 0.60, 0.75, 0.87
 _ON_THE_WAY = 2.0  # about what a detour sees, against what its far end sees
-_HOPE = (
-    10.0  # pitches of driving; a new order of the same stops seldom sees more than that is worth
-)
+# In pitches of driving: a new order of the same stops seldom sees more than this is worth.
+_HOPE = 10.0
 
 
 class State(NamedTuple):
@@ -46,28 +43,19 @@ class State(NamedTuple):
     legs: Legs
     changed: Array  # the slots of the legs that a move changes, after a count of them
     tally: Tally
-    points: Array  # of the landmarks
 
 
 @kernel
-def anneal(
-    sites: Sites,
-    robot: Robot,
-    state: State,
-    tries: int,
-    temperature: float,
-    power: float,
-    work: Scratch,
-) -> None:
+def anneal(state: State, tries: int, temperature: float, power: float, work: Scratch) -> None:
     """With no tries, it starts the state off with the routes in `trial`."""
     routes, seconds = state.routes, state.seconds
     for route in range(0 if tries else len(seconds)):
-        _try(sites, robot, state, route, route, np.inf, np.inf, power)
+        _try(state, route, route, np.inf, np.inf, power)
     for _ in range(tries):
         route = below(len(seconds), work)
         limit = -temperature * math.log(uniform(work))
-        other, hope = _propose(sites, robot, state, route, limit, work)
-        if other == NO_MOVE or not _try(sites, robot, state, route, other, limit, hope, power):
+        other, hope = _propose(state, route, limit, work)
+        if other == NO_MOVE or not _try(state, route, other, limit, hope, power):
             continue
         longest = 0.0
         for time in seconds:
@@ -79,15 +67,13 @@ def anneal(
 
 
 @inner
-def _propose(
-    sites: Sites, robot: Robot, state: State, route: int, limit: float, work: Scratch
-) -> tuple[int, float]:
+def _propose(state: State, route: int, limit: float, work: Scratch) -> tuple[int, float]:
     """Make a move. Returns the other route that it changes, and the most that it may well gain."""
-    routes, trial, kind = state.routes, state.trial, uniform(work)
+    sites, routes, trial, kind = state.legs.sites, state.routes, state.trial, uniform(work)
     if routes.sizes[route] + 1 >= routes.stops.shape[1]:
         kind = _MERGE
     if _DROP <= kind < _VISIT:
-        return _visit(sites, robot, state, route, limit, work), np.inf
+        return _visit(state, route, limit, work), np.inf
     stops = routes.stops[route, : routes.sizes[route]]
     turn(routes, trial, route, below(len(stops), work))
     if kind < _SHIFT:
@@ -98,18 +84,17 @@ def _propose(
         return moves.merge(sites, stops, trial, route, work), np.inf
     if kind < _DROP:
         return moves.drop(stops, trial, route, work), np.inf
-    hope = _HOPE * sites.pitch / robot.speed
+    hope = _HOPE * sites.pitch / state.legs.robot.speed
     if kind < _REVERSE:
         return moves.reverse(sites, stops, trial, route, work), hope
     return moves.relocate(sites, routes, stops, trial, route, work), hope
 
 
 @inner
-def _visit(
-    sites: Sites, robot: Robot, state: State, route: int, limit: float, work: Scratch
-) -> int:
+def _visit(state: State, route: int, limit: float, work: Scratch) -> int:
     """Add a stop anywhere, if what it sees may be worth the detour."""
-    site, tally, routes = below(len(sites.is_open), work), state.tally, state.routes
+    sites, tally, routes = state.legs.sites, state.tally, state.routes
+    site = below(len(sites.is_open), work)
     view = sites.views[sites.view_starts[site] : sites.view_starts[site + 1]]
     is_new = False
     for entry in range(len(view)):
@@ -122,7 +107,7 @@ def _visit(
     count(tally, view, -1)
     stops = routes.stops[route, : routes.sizes[route]]
     gap, detour = moves.best_gap(sites, stops, site, site, work)
-    if detour / robot.speed > _ON_THE_WAY * gain + limit:
+    if detour / state.legs.robot.speed > _ON_THE_WAY * gain + limit:
         return NO_MOVE
     turn(routes, state.trial, route, gap)
     return moves.put_first(state.trial, route, site, stops)
@@ -140,34 +125,21 @@ def _cost(seconds: Array, power: float) -> float:
 
 
 @inner
-def _try(
-    sites: Sites,
-    robot: Robot,
-    state: State,
-    route: int,
-    other: int,
-    limit: float,
-    hope: float,
-    power: float,
-) -> bool:
+def _try(state: State, route: int, other: int, limit: float, hope: float, power: float) -> bool:
     """Take the trial routes, unless they cost more than `limit` more."""
-    legs, tally, seconds, trial_seconds = (
-        state.legs,
-        state.tally,
-        state.seconds,
-        state.trial_seconds,
-    )
+    legs, tally = state.legs, state.tally
+    seconds, trial_seconds = state.seconds, state.trial_seconds
     make_room(legs)
     state.changed[0] = 0
     for each in range(len(seconds)):
         trial_seconds[each] = seconds[each]
         if each in (route, other):
-            trial_seconds[each] += _compare(sites, robot, state, each)
+            trial_seconds[each] += _compare(state, each)
     more = _cost(trial_seconds, power) - _cost(seconds, power)
     changed, is_taken = state.changed[1 : 1 + state.changed[0]], more < limit + hope
     for slot in changed:
         if is_taken and legs.table[slot, CHANGE]:
-            is_taken = has_view(sites, robot, state.points, legs, slot)
+            is_taken = has_view(legs, slot)
     if is_taken:
         more -= penalty(tally)
         _count_legs(state, changed, 1, 1)
@@ -198,7 +170,7 @@ def _count_legs(state: State, changed: Array, which: int, sign: int) -> None:
 
 
 @inner
-def _compare(sites: Sites, robot: Robot, state: State, route: int) -> float:
+def _compare(state: State, route: int) -> float:
     """Note the legs in which the trial differs from a route. Returns how much longer it takes."""
     old = state.routes.stops[route, : state.routes.sizes[route]]
     new = state.trial.stops[route, : state.trial.sizes[route]]
@@ -208,25 +180,23 @@ def _compare(sites: Sites, robot: Robot, state: State, route: int) -> float:
     while head + tail < shared and old[-1 - tail] == new[-1 - tail]:
         tail += 1
     first, skipped = (head - 1, head + tail - 2) if head + tail >= 2 else (0, 0)
-    more = _drive(sites, robot, state, new, first, len(new) - skipped, 1)
-    return more - _drive(sites, robot, state, old, first, len(old) - skipped, -1)
+    more = _drive(state, new, first, len(new) - skipped, 1)
+    return more - _drive(state, old, first, len(old) - skipped, -1)
 
 
 @inner
-def _drive(
-    sites: Sites, robot: Robot, state: State, stops: Array, first: int, length: int, sign: int
-) -> float:
+def _drive(state: State, stops: Array, first: int, length: int, sign: int) -> float:
     """The seconds that so many legs take, each with the turn into it. It notes them as changed."""
     legs, changed, seconds, size = state.legs, state.changed, 0.0, len(stops)
     if not size:
         return 0.0
     here = stops[first]
-    heading = leg_between(sites, robot, legs, stops[(first - 1) % size], here)[2]
+    heading = leg_between(legs, stops[(first - 1) % size], here)[2]
     for i in range(first + 1, first + length + 1):
-        slot, leaving, arriving = leg_between(sites, robot, legs, here, stops[i % size])
+        slot, leaving, arriving = leg_between(legs, here, stops[i % size])
         if here != stops[i % size]:
             seconds += legs.drives[slot, SECONDS] + turn_seconds(heading, leaving)
-        elif size > 1 or robot.fov < TURN:  # only a robot that sees all round may stand still
+        elif size > 1 or legs.robot.fov < TURN:  # only one that sees all round may stand still
             seconds = np.inf
         legs.table[slot, CHANGE] += sign
         is_listed = False

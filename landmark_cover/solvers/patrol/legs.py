@@ -32,6 +32,9 @@ class Robot(NamedTuple):
 
 
 class Legs(NamedTuple):
+    sites: Sites
+    robot: Robot
+    points: Array  # of the landmarks
     table: Array  # (slot, 5); CHANGE is how many more times a move would drive the leg
     drives: Array  # (slot, 3)
     views: Array  # (entry, 2): word and bits
@@ -40,14 +43,17 @@ class Legs(NamedTuple):
     blank: Array  # a zero for each word
 
 
-def new_legs(sites: Sites, words: int) -> Legs:
+def new_legs(sites: Sites, robot: Robot, points: Array) -> Legs:
     return Legs(
+        sites,
+        robot,
+        points,
         np.full((_SLOTS, 5), _NONE, np.int32),
         np.empty((_SLOTS, 3)),
-        np.empty((max(_VIEW_ENTRIES, 256 * words), 2), np.uint32),
+        np.empty((max(_VIEW_ENTRIES, 256 * len(points)), 2), np.uint32),
         np.zeros(2, np.int64),
         np.empty(len(sites.hubs.apart) + 2, np.int64),
-        np.zeros(words, np.uint32),
+        np.zeros(len(points), np.uint32),
     )
 
 
@@ -68,14 +74,14 @@ def turn_seconds(before: float, after: float) -> float:
 
 
 @inner
-def leg_between(sites: Sites, robot: Robot, legs: Legs, a: int, b: int) -> tuple[int, float, float]:
+def leg_between(legs: Legs, a: int, b: int) -> tuple[int, float, float]:
     """Its slot, and its first and last heading. Only a camera tells a leg from the way back."""
-    is_back = a > b and robot.fov >= TURN
+    is_back = a > b and legs.robot.fov >= TURN
     start, end = (b, a) if is_back else (a, b)
     table, slot = legs.table, (start * 2654435761 + end * 40503) >> 4 & len(legs.table) - 1
     while table[slot, START] != start or table[slot, END] != end:
         if table[slot, START] == _NONE:
-            _add_leg(sites, robot, legs, slot, start, end)
+            _add_leg(legs, slot, start, end)
         else:
             slot = slot + 1 & len(table) - 1
     first, last = legs.drives[slot, FIRST_HEADING], legs.drives[slot, LAST_HEADING]
@@ -89,7 +95,8 @@ def _heading(sites: Sites, a: int, b: int) -> float:
 
 
 @inner
-def _add_leg(sites: Sites, robot: Robot, legs: Legs, slot: int, start: int, end: int) -> None:
+def _add_leg(legs: Legs, slot: int, start: int, end: int) -> None:
+    sites, robot = legs.sites, legs.robot
     row, drive, bends = legs.table[slot], legs.drives[slot], legs.bends
     row[START], row[END], row[VIEW_BEGIN], row[CHANGE] = start, end, _NONE, 0
     legs.used[LEGS] += 1
@@ -105,8 +112,9 @@ def _add_leg(sites: Sites, robot: Robot, legs: Legs, slot: int, start: int, end:
 
 
 @inner
-def has_view(sites: Sites, robot: Robot, points: Array, legs: Legs, slot: int) -> bool:
+def has_view(legs: Legs, slot: int) -> bool:
     """Work out a leg's view, if that is still to do. False if there is no room for it."""
+    sites, robot = legs.sites, legs.robot
     row, bends, hubs = legs.table[slot], legs.bends, sites.hubs
     if row[VIEW_BEGIN] != _NONE:
         return True
@@ -119,7 +127,7 @@ def has_view(sites: Sites, robot: Robot, points: Array, legs: Legs, slot: int) -
         for part in range(0 if i == 0 or robot.fov < TURN else 1, parts + 1):
             site = a if part == 0 else b if part == parts else _site_at(sites, a, b, part / parts)
             if site != _NONE:
-                size = _add_view(sites, robot, points, legs, site, heading, size)
+                size = _add_view(legs, site, heading, size)
     row[VIEW_BEGIN], row[VIEW_END], legs.used[ENTRIES] = legs.used[ENTRIES], size, size
     for entry in range(row[VIEW_BEGIN], size):
         word = legs.views[entry, 0]
@@ -144,11 +152,10 @@ def _site_at(sites: Sites, a: int, b: int, share: float) -> int:
 
 
 @inner
-def _add_view(
-    sites: Sites, robot: Robot, points: Array, legs: Legs, site: int, heading: float, size: int
-) -> int:
+def _add_view(legs: Legs, site: int, heading: float, size: int) -> int:
     """Add a site's view to that in `blank`, whose words are listed up to `size`."""
-    views, blank, listed, fov = sites.views, legs.blank, legs.views, robot.fov
+    sites, points = legs.sites, legs.points
+    views, blank, listed, fov = sites.views, legs.blank, legs.views, legs.robot.fov
     x, y = sites.hubs.xy[site, 0], sites.hubs.xy[site, 1]
     rx = ry = lx = ly = 0.0
     if fov < TURN:

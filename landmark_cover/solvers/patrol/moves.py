@@ -68,10 +68,8 @@ def put_first(trial: Routes, route: int, site: int, rest: Array) -> int:
 
 @inner
 def _site_around(sites: Sites, x: float, y: float, work: Scratch) -> int:
-    far, angle = (
-        sites.pitch * 0.5 * (2 * _FARTHEST_SHIFT) ** uniform(work) ** 2,
-        TURN * uniform(work),
-    )
+    far = sites.pitch * 0.5 * (2 * _FARTHEST_SHIFT) ** uniform(work) ** 2
+    angle = TURN * uniform(work)
     begin, end = sites_near(sites, x + far * math.cos(angle), y + far * math.sin(angle))
     return sites.by_cell[begin + below(end - begin, work)] if end > begin else NO_MOVE
 

@@ -50,7 +50,6 @@ class Search:
             Routes(np.empty((count, _MOST_STOPS), np.int64), np.zeros(count, np.int64))
             for _ in range(3)
         )
-        marks = task.targets.marks
         self._state = State(
             now,
             np.zeros(count),
@@ -58,10 +57,9 @@ class Search:
             np.zeros(count),
             best,
             np.full(1, np.inf),
-            new_legs(task.sites, len(marks.points)),
+            new_legs(task.sites, task.robot, task.targets.marks.points),
             np.zeros(4 * _MOST_STOPS + 1, np.int64),
             new_tally(task.targets),
-            marks.points,
         )
         self.tally = self._state.tally
         self.tally.prices[:] = task.usual_prices
@@ -71,7 +69,7 @@ class Search:
         for number, stops in enumerate(routes):
             self._state.trial.stops[number, : len(stops)] = stops
             self._state.trial.sizes[number] = len(stops)
-        anneal(self.task.sites, self.task.robot, self._state, 0, 0.0, 1.0, scratch())
+        anneal(self._state, 0, 0.0, 1.0, scratch())
 
     def aim_at(self, gaps: Array) -> None:
         """Let this share of each group be missed, and forget the best routes so far."""
@@ -88,9 +86,7 @@ class Search:
         tally.widths[:] = np.maximum(between(*_COOLING.widths) * tally.allowed, 1)
         work.random[0] = self._rng.integers(1, MODULUS)
         temperature = between(*_COOLING.temperatures) * task.view_seconds
-        anneal(
-            task.sites, task.robot, self._state, tries, temperature, between(*_COOLING.powers), work
-        )
+        anneal(self._state, tries, temperature, between(*_COOLING.powers), work)
         over = np.clip((tally.missed - tally.allowed + 0.5) / tally.widths, -1, 2)
         prices = tally.prices * np.exp(_COOLING.price_step * over)
         tally.prices[:] = prices.clip(*np.outer(_COOLING.prices, task.usual_prices))

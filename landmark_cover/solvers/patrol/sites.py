@@ -11,15 +11,11 @@ from landmark_cover.geometry.clear_floor import Hubs, outer_corners, with_hubs
 from landmark_cover.geometry.mesh import Mesh, areas, corners
 from landmark_cover.geometry.sight import clearances
 from landmark_cover.model.problem import Problem
-from landmark_cover.visibility.landmarks.lattice import (
-    Landmarks,
-)
 from landmark_cover.visibility.landmarks.targets import Targets
-from landmark_cover.visibility.landmarks.views import views_from
+from landmark_cover.visibility.landmarks.views import packed_views
 
 _SITES, _FINEST, _COARSEST = 20_000, 1 / 60, 1 / 4  # the last two are pitches, in sensing radii
 _MOST_CELLS = 20_000_000
-_AT_ONCE = 2048  # sites
 
 
 class Sites(NamedTuple):
@@ -52,6 +48,9 @@ def lay_sites(problem: Problem, floor: Mesh, targets: Targets) -> Sites:
     hubs = with_hubs(floor, np.vstack([middles, tips]))
     cells = cells_of(hubs.xy)
     by_cell = np.lexsort((np.abs(hubs.xy - middles[cells]).sum(1), cells))
+    all_round = problem.world.all_round(reach, problem.blind)
+    parts = packed_views(all_round, targets.marks, hubs.xy)
+    _, sizes, views = map(np.concatenate, zip(*parts, strict=True))
     return Sites(
         hubs,
         float(pitch),
@@ -59,18 +58,9 @@ def lay_sites(problem: Problem, floor: Mesh, targets: Targets) -> Sites:
         np.searchsorted(cells[by_cell], np.arange(rows * columns + 1)).astype(np.int32),
         by_cell,
         clearances(floor, hubs.xy, pitch * 1.5) >= pitch * 1.5,
-        *_views(problem, targets.marks, hubs.xy),
+        np.append(0, sizes.cumsum()),
+        views,
     )
-
-
-def _views(problem: Problem, marks: Landmarks, points: Array) -> tuple[Array, Array]:
-    world = problem.world.all_round(problem.world.reach, problem.blind)
-    sizes, entries = [np.zeros(1, np.int64)], []
-    for first in range(0, len(points), _AT_ONCE):
-        views = views_from(world, marks, points[first : first + _AT_ONCE])
-        sizes.append(views.sizes)
-        entries.append(views.entries[np.arange(views.entries.shape[1]) < views.sizes[:, None]])
-    return np.concatenate(sizes).cumsum(), np.concatenate(entries)
 
 
 def unseen_shares(sites: Sites, targets: Targets) -> Array:

@@ -11,6 +11,7 @@ from landmark_cover.common.progress import Progress
 from landmark_cover.geometry.floor import Floor
 from landmark_cover.geometry.mesh import Mesh
 from landmark_cover.geometry.polygons import lengths_of
+from landmark_cover.model.driving import length_of
 from landmark_cover.model.problem import Problem
 from landmark_cover.solvers.refine.start import Accepted, aims_of
 from landmark_cover.visibility.assessment import Assessment
@@ -31,12 +32,7 @@ class Effort:
     tries: int = 800  # in a step,
     tries_each: int = 40  # and so many more for each stop,
     most_stops: int = 100  # up to this many
-    measured_at: tuple[float, ...] = (
-        0.3,
-        0.5,
-        0.7,
-        0.85,
-    )  # of the cooling
+    measured_at: tuple[float, ...] = (0.3, 0.5, 0.7, 0.85)  # of the cooling
     parts_start_at: float = 0.25  # of the cooling, for parts that are cut from a loop
     judged_at: float = 0.45  # from here on, parts are given up if they take
     hopeless: float = 1.1  # this many times the round on the loop
@@ -85,11 +81,8 @@ class Solver:
         self._aims = replace(aims_of(problem, False, Accepted()), nodes=math.inf)
         self._room = np.append(problem.allowed, problem.places.allowed) - [hidden, *unseen]
         self._gaps = self._room + np.array([hidden, *unseen])
-        in_view = (
-            np.unpackbits(sites.views[::64, 1].copy().view(np.uint8)).sum()
-            * 64
-            / len(sites.is_open)
-        )
+        some_bits = np.unpackbits(sites.views[::64, 1].copy().view(np.uint8))
+        in_view = some_bits.sum() * 64 / len(sites.is_open)
         view = math.sqrt(max(in_view, 1) / targets.sizes.sum() * problem.area / math.pi)
         view = max(view, sites.pitch)
         seconds = np.full(len(self._gaps), view / speed)  # that is worth what may be missed
@@ -107,7 +100,7 @@ class Solver:
             self._cool(self._loop, 0.0, end)
             self._shared = self._finished(self._loop)
         paths, found = self._shared
-        most = int(lengths_of(np.diff(paths[0], axis=0)).sum() / (2 * self.problem.world.spacing))
+        most = int(length_of(paths[0]) / (2 * self.problem.world.spacing))
         options = [self._timed(paths, [min(robots, max(most, 1))], found)]
         if robots > 1 and options[0].revisit > 0:
             parts = Search(self._task, self._cut(self._loop.routes[0], robots), self._rng)

@@ -1,5 +1,6 @@
 """Which landmarks a sensor sees: its view, a list of (word, bits)."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ EXACT = -1.0  # the phase of a sensor that is on its goal in every trial
 
 Placed = tuple[float, float, float, int]  # a sensor: x, y, yaw and kind
 
-_UNKNOWN_ROOM = 64
+_UNKNOWN_ROOM, _AT_ONCE = 64, 1024
 _GOLDEN_ANGLE = 2.39996
 
 
@@ -63,15 +64,22 @@ def views_from(
         room = min(2 * int(views.sizes.max()), len(marks.points))
 
 
+def packed_views(world: World, marks: Landmarks, poses: Array) -> Iterator[tuple[Array, ...]]:
+    """Some of the poses at a time, with their views' sizes and all their entries in a row."""
+    room = _UNKNOWN_ROOM
+    for some in np.array_split(poses, len(poses) // _AT_ONCE + 1):
+        entries, sizes = views_from(world, marks, some, room)
+        room = entries.shape[1]
+        is_used = np.arange(room) < sizes[:, None]
+        yield some, sizes, np.compress(is_used.ravel(), entries.reshape(-1, 2), 0)
+
+
 def pairs_in(views: Views) -> tuple[Array, Array]:
     """Every (sensor, landmark) pair of the views, in the order of the sensors."""
     sensor, slot = np.nonzero(np.arange(views.entries.shape[1]) < views.sizes[:, None])
     words, bits = views.entries[sensor, slot].T
-    found = np.flatnonzero(
-        np.unpackbits(np.ascontiguousarray(bits, '<u4').view(np.uint8), bitorder='little').view(
-            bool
-        )
-    )
+    flags = np.unpackbits(np.ascontiguousarray(bits, '<u4').view(np.uint8), bitorder='little')
+    found = np.flatnonzero(flags.view(bool))
     return sensor[found >> 5], words[found >> 5].astype(np.int64) * WORD + (found & 31)
 
 
