@@ -144,6 +144,15 @@ def _first_wedges(
 
 
 @inner
+def write_unit_rays(rays: Array, out: Array) -> None:
+    """A wedge's right and left ray, each with a length of 1."""
+    for side in range(0, 4, 2):
+        dx, dy = rays[side], rays[side + 1]
+        scale = 1 / math.sqrt(dx * dx + dy * dy + 1e-300)
+        out[side], out[side + 1] = dx * scale, dy * scale
+
+
+@inner
 def travel(
     mesh: Mesh, x: float, y: float, triangle: int, dx: float, dy: float, limit: float
 ) -> float:

@@ -9,6 +9,7 @@ from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.intrinsics import take_ticket
 from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, cores, on_all_cores, scratch
+from landmark_cover.geometry.mesh import point_at
 from landmark_cover.geometry.sight import TURN
 
 from .pixels import (
@@ -28,7 +29,7 @@ _MAX_DEPTH = 100  # how often a triangle may be split on the way to a pixel
 _PIXEL_COST = 20  # the fixed cost of visiting a pixel, counted in wedge tests
 # So that the search always ends, its tolerance doubles after this many tests for each wedge of a
 # triangle, or sooner if all triangles together would otherwise take more than the total.
-_TESTS_TO_DOUBLE = 1000
+_TESTS_TO_DOUBLE = 1000.0
 _TOTAL_TESTS_TO_DOUBLE = 2**30
 _TESTS_AT_ONCE = 2**21  # between two reports of progress
 
@@ -40,6 +41,7 @@ class Aim(NamedTuple):
     fov: float
     level: float  # a pixel whose credit is at most this is not split
     tolerance: float  # nor is one whose credit exceeds the best score by less than this share
+    tests_to_double: float = _TESTS_TO_DOUBLE
 
 
 class Ceilings(NamedTuple):
@@ -56,6 +58,7 @@ class _Stack(NamedTuple):
     counts: Array  # (depth, 2): the parent's sure credit, and the end of its unsure wedges
     state: Array  # (3,): the height of the stack, the current triangle, and the tests spent on it
     stamps: Array  # see `credit_of`
+    tasks: Array  # the ticket counter for the triangles, which all searches share
 
 
 def ceilings(eyes: Eyes, aim: Aim) -> Ceilings:
@@ -63,36 +66,34 @@ def ceilings(eyes: Eyes, aim: Aim) -> Ceilings:
     seen = survey(eyes)
     found = Ceilings(seen.credit.copy(), np.zeros_like(seen.credit), np.zeros((eyes.mesh.free, 3)))
     wanted = np.flatnonzero(seen.credit > aim.level)
-    tests_to_double = min(
-        _TESTS_TO_DOUBLE, _TOTAL_TESTS_TO_DOUBLE / (1 + (seen.counts[wanted] + _PIXEL_COST).sum())
-    )
+    affordable = _TOTAL_TESTS_TO_DOUBLE / (1 + int((seen.counts[wanted] + _PIXEL_COST).sum()))
+    aim = aim._replace(tests_to_double=min(aim.tests_to_double, affordable))
     for wedges in batches(eyes, seen, wanted):
         found.most[wedges.triangles] = 0
-        _search_batch(eyes, aim, float(tests_to_double), wedges, found)
+        _search_batch(eyes, aim, wedges, found)
     return found
 
 
-def _search_batch(
-    eyes: Eyes, aim: Aim, tests_to_double: float, wedges: Wedges, found: Ceilings
-) -> None:
+def _search_batch(eyes: Eyes, aim: Aim, wedges: Wedges, found: Ceilings) -> None:
     tasks = np.zeros(1, np.int64)
-    stacks = [_new_stack(len(eyes.points)) for _ in range(cores())]
+    stacks = [_new_stack(len(eyes.points), tasks) for _ in range(cores())]
 
     def advance(tickets: Array) -> None:
         while (i := take_ticket(tickets)) < len(stacks):
-            _search(eyes, aim, tests_to_double, wedges, found, stacks[i], scratch(), tasks)
+            _search(eyes, aim, wedges, found, stacks[i], scratch())
 
     while tasks[0] < len(wedges.triangles) or any(stack.state[0] for stack in stacks):
         on_all_cores(advance, len(stacks))
 
 
-def _new_stack(landmarks: int) -> _Stack:
+def _new_stack(landmarks: int, tasks: Array) -> _Stack:
     return _Stack(
         np.empty((_MAX_DEPTH, 3), complex),
         np.empty((_MAX_DEPTH, 2)),
         np.empty((_MAX_DEPTH, 2), np.int64),
         np.zeros(3, np.int64),
         np.zeros(landmarks + 1, np.int64),
+        tasks,
     )
 
 
@@ -117,20 +118,13 @@ def _halves(pixel: Pixel, by_yaw: bool) -> tuple[Pixel, Pixel]:
 @inner
 def _whole_triangle(xy: Array, triangle: int, fov: float) -> Pixel:
     i = 3 * triangle
-    a, b = complex(xy[i, 0], xy[i, 1]), complex(xy[i + 1, 0], xy[i + 1, 1])
-    return Pixel(a, b, complex(xy[i + 2, 0], xy[i + 2, 1]), 0.0, math.pi if fov < TURN else 0.0)
+    a, b, c = point_at(xy, i), point_at(xy, i + 1), point_at(xy, i + 2)
+    return Pixel(a, b, c, 0.0, math.pi if fov < TURN else 0.0)
 
 
 @kernel
 def _search(
-    eyes: Eyes,
-    aim: Aim,
-    tests_to_double: float,
-    wedges: Wedges,
-    found: Ceilings,
-    stack: _Stack,
-    work: Scratch,
-    tasks: Array,
+    eyes: Eyes, aim: Aim, wedges: Wedges, found: Ceilings, stack: _Stack, work: Scratch
 ) -> None:
     """Continue the search for a limited number of tests.
 
@@ -140,7 +134,7 @@ def _search(
     top, task, tests, done = stack.state[0], stack.state[1], stack.state[2], 0
     while done < _TESTS_AT_ONCE:
         if not top:
-            task, tests = take_ticket(tasks), 0
+            task, tests = take_ticket(stack.tasks), 0
             if task >= len(wedges.triangles):
                 break
             pixel = _whole_triangle(eyes.mesh.xy, wedges.triangles[task], aim.fov)
@@ -164,7 +158,7 @@ def _search(
             found.best[triangle], pose = sure + credit.centre, found.poses[triangle]
             pose[0], pose[1], pose[2] = centre.real, centre.imag, pixel.yaw
         size = wedges.starts[task + 1] - begin + _PIXEL_COST
-        slack = aim.tolerance * 2.0 ** (tests / size / tests_to_double)
+        slack = aim.tolerance * 2.0 ** (tests / size / aim.tests_to_double)
         enough = max(
             found.best[triangle] * (1 + slack), aim.level * (1 + slack - 2 * aim.tolerance)
         )

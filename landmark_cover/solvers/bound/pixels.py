@@ -133,9 +133,7 @@ def credit_of(
         nearest = max(min(dot(a, middle), dot(b, middle), dot(c, middle)), 0.0)
         partly_seen = min(max(ra, rb, rc), max(la, lb, lc)) >= -tolerance
         partly_seen &= nearest * nearest <= beyond2 * squared(middle)
-        fully_seen = (
-            min(ra, rb, rc, la, lb, lc) > 2 * tolerance
-        )  # clear of any wedge beside this one
+        fully_seen = min(ra, rb, rc, la, lb, lc) > 2 * tolerance  # clear of any wedge beside it
         fully_seen &= max(squared(a), squared(b), squared(c)) <= reach2
         centre_seen = (min(ra + rb + rc, la + lb + lc) >= 0) & (squared(middle) <= reach2)
         by_yaw = False

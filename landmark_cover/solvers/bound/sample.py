@@ -9,7 +9,7 @@ from scipy.special import bdtrc
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.progress import pulse
-from landmark_cover.geometry.mesh import areas, locate_all
+from landmark_cover.geometry.mesh import areas, locate_all, point_at
 from landmark_cover.model.demand import Demand
 from landmark_cover.model.problem import Problem
 from landmark_cover.model.weight_map import weight_at
@@ -114,8 +114,7 @@ def _place(
     """
     for i in range(len(cells)):
         xy, rest = demand.cells[cells[i]], along[i]
-        a, b = complex(xy[0, 0], xy[0, 1]), complex(xy[1, 0], xy[1, 1])
-        c = complex(xy[2, 0], xy[2, 1])
+        a, b, c = point_at(xy, 0), point_at(xy, 1), point_at(xy, 2)
         for _ in range(_HALVINGS):
             a, b, c = longest_first(a, b, c)
             if rest < 0.5:

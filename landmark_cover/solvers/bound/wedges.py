@@ -3,7 +3,6 @@
 Sight is mutual, so a site sees a landmark exactly when it lies in one of that landmark's wedges.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -14,10 +13,10 @@ from landmark_cover.common.compiler.jit import inner, kernel
 from landmark_cover.common.compiler.threads import Scratch, scratch
 from landmark_cover.common.progress import pulse
 from landmark_cover.geometry.mesh import Mesh, owner
-from landmark_cover.geometry.sight import all_round, cast
+from landmark_cover.geometry.sight import all_round, cast, write_unit_rays
 
 MAX_HELD = 2**23  # wedges in memory at once
-_CAST_AT_ONCE = 2**21  # wedges between two reports of progress
+_CAST_AT_ONCE = 1024  # landmarks between two reports of progress
 _BLOCKS = 63  # the triangles are grouped into this many blocks, one for each bit of an integer
 
 
@@ -54,12 +53,11 @@ class ViewTooLargeError(Exception):
 
 def survey(eyes: Eyes) -> Survey:
     triangles = eyes.mesh.free
-    credit, counts, blocks = (
-        np.zeros(n, np.int64) for n in (triangles, triangles, len(eyes.points))
-    )
+    credit, counts = np.zeros((2, triangles), np.int64)
+    blocks = np.zeros(len(eyes.points), np.int64)
     found = Survey(credit, counts, blocks, (triangles // _BLOCKS).bit_length())
     last = np.full(triangles, -1)
-    _in_chunks(lambda first, work: _survey(eyes, first, last, found, work), len(eyes.points))
+    _in_chunks(_survey, eyes, np.arange(len(eyes.points)), last, found)
     return found
 
 
@@ -74,7 +72,7 @@ def batches(eyes: Eyes, seen: Survey, wanted: Array) -> Iterator[Wedges]:
 def highest_in_view(eyes: Eyes, values: Array) -> Array:
     """For each landmark, the greatest value of a triangle in which it has a wedge."""
     found = np.zeros(len(eyes.points), np.int64)
-    _in_chunks(lambda first, work: _worst(eyes, first, values, found, work), len(found))
+    _in_chunks(_worst, eyes, np.arange(len(found)), values, found)
     return found
 
 
@@ -86,17 +84,17 @@ def _gathered(eyes: Eyes, seen: Survey, triangles: Array) -> Wedges:
     slots = np.full(eyes.mesh.free, -1)
     slots[triangles] = starts[:-1]
     near = np.flatnonzero(seen.blocks & np.bitwise_or.reduce(1 << (triangles >> seen.shift)))
-    _in_chunks(lambda first, work: _gather(eyes, first, near, slots, found, work), len(near))
+    _in_chunks(_gather, eyes, near, slots, found)
     return found
 
 
-def _in_chunks(run_chunk: Callable[[int, Scratch], int], count: int) -> None:
-    """Call a kernel that starts at one landmark and returns the next, until all are done."""
-    work, first = scratch(), 0
+def _in_chunks(run: Callable[..., None], eyes: Eyes, landmarks: Array, *arguments: object) -> None:
+    """Call one of the kernels below for a few of the landmarks at a time."""
+    work = scratch()
     overflows = work.overflows[0]
-    while first < count:
+    for first in range(0, len(landmarks), _CAST_AT_ONCE):
         pulse()
-        first = run_chunk(first, work)
+        run(eyes, landmarks[first : first + _CAST_AT_ONCE], *arguments, work)
     if work.overflows[0] != overflows:
         raise ViewTooLargeError
 
@@ -107,45 +105,31 @@ def _cast_from_landmark(eyes: Eyes, i: int, work: Scratch) -> int:
 
 
 @kernel
-def _survey(eyes: Eyes, i: int, last: Array, found: Survey, work: Scratch) -> int:
-    done = 0
-    while i < len(eyes.points) and done < _CAST_AT_ONCE:
-        count, blocks = _cast_from_landmark(eyes, i, work), 0
-        for wedge in range(count):
+def _survey(eyes: Eyes, landmarks: Array, last: Array, found: Survey, work: Scratch) -> None:
+    for i in landmarks:
+        blocks = 0
+        for wedge in range(_cast_from_landmark(eyes, i, work)):
             triangle = owner(work.entries[wedge])
             found.counts[triangle] += 1
             found.credit[triangle] += eyes.prices[i] if last[triangle] != i else 0
             last[triangle] = i
             blocks |= 1 << (triangle >> found.shift)
         found.blocks[i] = blocks
-        i, done = i + 1, done + count
-    return i
 
 
 @kernel
-def _gather(eyes: Eyes, i: int, near: Array, slots: Array, found: Wedges, work: Scratch) -> int:
-    done = 0
-    while i < len(near) and done < _CAST_AT_ONCE:
-        count = _cast_from_landmark(eyes, near[i], work)
-        for wedge in range(count):
+def _gather(eyes: Eyes, landmarks: Array, slots: Array, found: Wedges, work: Scratch) -> None:
+    for i in landmarks:
+        for wedge in range(_cast_from_landmark(eyes, i, work)):
             triangle = owner(work.entries[wedge])
             slot = slots[triangle]
             if slot >= 0:
-                slots[triangle], found.landmark[slot] = slot + 1, near[i]
-                for side in range(0, 4, 2):
-                    x, y = work.rays[wedge, side], work.rays[wedge, side + 1]
-                    scale = 1 / math.sqrt(x * x + y * y + 1e-300)
-                    found.rays[slot, side], found.rays[slot, side + 1] = x * scale, y * scale
-        i, done = i + 1, done + count
-    return i
+                slots[triangle], found.landmark[slot] = slot + 1, i
+                write_unit_rays(work.rays[wedge], found.rays[slot])
 
 
 @kernel
-def _worst(eyes: Eyes, i: int, values: Array, found: Array, work: Scratch) -> int:
-    done = 0
-    while i < len(found) and done < _CAST_AT_ONCE:
-        count = _cast_from_landmark(eyes, i, work)
-        for wedge in range(count):
+def _worst(eyes: Eyes, landmarks: Array, values: Array, found: Array, work: Scratch) -> None:
+    for i in landmarks:
+        for wedge in range(_cast_from_landmark(eyes, i, work)):
             found[i] = max(found[i], values[owner(work.entries[wedge])])
-        i, done = i + 1, done + count
-    return i

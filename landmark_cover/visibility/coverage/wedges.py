@@ -10,7 +10,7 @@ from landmark_cover.common.compiler.jit import kernel
 from landmark_cover.common.compiler.threads import MAX_WEDGES, Scratch, own_tasks, run_kernel
 from landmark_cover.errors import InputError
 from landmark_cover.geometry.mesh import owner
-from landmark_cover.geometry.sight import Eye, cast
+from landmark_cover.geometry.sight import Eye, cast, write_unit_rays
 from landmark_cover.model.problem import KIND, World
 
 ARC_ERROR = 0.002
@@ -52,15 +52,13 @@ def wedges_by_triangle(world: World, sectors: Array, epsilon: float) -> Wedges:
     poses, reach, blind = np.ascontiguousarray(sectors[:, [0, 1, 2, 4]]), *sectors[:, [3, 5]].T
     error = ARC_ERROR * math.sqrt(epsilon)
     circles = np.column_stack([reach, reach * (1 - error), blind * (1 + 1e-6), blind * (1 + error)])
-    slots = np.zeros(
-        (min(len(poses) // _SENSORS_PER_RUN + 1, _MOST_RUNS), world.mesh.free), np.int64
-    )
+    runs = min(len(poses) // _SENSORS_PER_RUN + 1, _MOST_RUNS)
+    slots = np.zeros((runs, world.mesh.free), np.int64)
 
     def file(starts: Array) -> Wedges:
-        wedges = Wedges(
-            starts, np.empty((starts[-1], 4)), np.empty(starts[-1], np.int32), poses, circles
-        )
-        if any(run_kernel(_file, world, wedges, slots, tasks=len(slots))):
+        rays, sensor = np.empty((starts[-1], 4)), np.empty(starts[-1], np.int32)
+        wedges = Wedges(starts, rays, sensor, poses, circles)
+        if any(run_kernel(_file, world, wedges, slots, tasks=runs)):
             raise InputError(
                 f'one sensor sees more than {MAX_WEDGES:,} pieces of the map; '
                 'lower sensing_radius, or set despeckle'
@@ -85,11 +83,7 @@ def _file(world: World, wedges: Wedges, slots: Array, work: Scratch, tickets: Ar
             for i in range(cast(world.mesh, eye, work) if reach > 0 else 0):
                 slot = slots[run, owner(work.entries[i])]
                 slots[run, owner(work.entries[i])] = slot + 1
-                if not len(wedges.sensor):
-                    continue
-                wedges.sensor[slot] = sensor
-                for j in range(0, 4, 2):
-                    dx, dy = work.rays[i, j], work.rays[i, j + 1]
-                    scale = 1 / math.sqrt(dx * dx + dy * dy + 1e-300)
-                    wedges.rays[slot, j], wedges.rays[slot, j + 1] = dx * scale, dy * scale
+                if len(wedges.sensor):
+                    wedges.sensor[slot] = sensor
+                    write_unit_rays(work.rays[i], wedges.rays[slot])
     return work.overflows[0]
