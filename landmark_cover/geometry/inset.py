@@ -85,12 +85,12 @@ def _inset(triangles: Array, mesh: Mesh, distance: float, work: _Work) -> int:
     pieces, frames, piece, kept = work.pieces, work.frames, work.pieces[0], 0
     for number in range(len(triangles)):
         walls = _walls_near(mesh, triangles[number], number, distance, work)
-        frames[1, 0], frames[1, 1] = _copy(triangles[number], 3, pieces[1]), 0
+        frames[1, 0], frames[1, 1] = copy_piece(triangles[number], 3, pieces[1]), 0
         top = wide(walls >= 0)
         while top:
             if top + 1 >= len(pieces) or kept + _CORNERS > len(work.kept):
                 return -1
-            corners, wall = _copy(pieces[top], frames[top, 0], piece), frames[top, 1]
+            corners, wall = copy_piece(pieces[top], frames[top, 0], piece), frames[top, 1]
             top -= 1
             while wall < walls and _is_clear(piece, corners, mesh, work.walls[wall], distance):
                 wall += 1
@@ -115,7 +115,7 @@ def _inset(triangles: Array, mesh: Mesh, distance: float, work: _Work) -> int:
 
 
 @inner
-def _copy(piece: Array, corners: int, out: Array) -> int:
+def copy_piece(piece: Array, corners: int, out: Array) -> int:
     for i in range(corners):
         out[i, 0], out[i, 1] = piece[i, 0], piece[i, 1]
     return corners

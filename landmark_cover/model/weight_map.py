@@ -60,9 +60,9 @@ def weight_at(weight_map: WeightMap, x: float, y: float) -> float:
 
 
 @inner
-def excess_within(weight_map: WeightMap, polygon: Array, count: int) -> float:
+def excess_within(weight_map: WeightMap, polygon: Array) -> float:
     """The integral of weight - 1 over an anticlockwise polygon, by Green's theorem."""
-    sums, total = weight_map.sums, 0.0
+    sums, count, total = weight_map.sums, len(polygon), 0.0
     rows, columns = sums.shape[0], sums.shape[1] - 1
     for i in range(count):
         u0, v0 = _in_cells(weight_map, polygon[i, 0], polygon[i, 1])
@@ -72,10 +72,8 @@ def excess_within(weight_map: WeightMap, polygon: Array, count: int) -> float:
         low, high = max(min(v0, v1), 0.0), min(max(v0, v1), float(rows))
         for row in range(int(low), math.ceil(high)):
             bottom, top = max(low, float(row)), min(high, row + 1.0)
-            a, b = (
-                u0 + (bottom - v0) / (v1 - v0) * (u1 - u0),
-                u0 + (top - v0) / (v1 - v0) * (u1 - u0),
-            )
+            a = u0 + (bottom - v0) / (v1 - v0) * (u1 - u0)
+            b = u0 + (top - v0) / (v1 - v0) * (u1 - u0)
             left, right = min(a, b), max(a, b) + 1e-9
             along = max(right - max(left, float(columns)), 0.0) * sums[row, columns]
             for column in range(int(max(left, 0.0)), math.ceil(min(right, float(columns)))):
@@ -95,4 +93,4 @@ def _fill_weights(weight_map: WeightMap, points: Array, found: Array) -> None:
 @kernel
 def fill_excesses(weight_map: WeightMap, triangles: Array, found: Array) -> None:
     for i in range(len(triangles)):
-        found[i] = excess_within(weight_map, triangles[i], len(triangles[i]))
+        found[i] = excess_within(weight_map, triangles[i])

@@ -1,5 +1,7 @@
 """Joins the pieces of a network with as few relays as it can find."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from landmark_cover.common.arrays import Array
@@ -17,6 +19,18 @@ from landmark_cover.visibility.network.links import find_links, lengths, linked_
 
 _TOUCHES = 6
 _MOST_MISFITS = 3000  # sites that a search for a robust chain may try in vain; specks spoil most
+
+
+class _Chains(NamedTuple):
+    """What a search for a chain of relays works on."""
+
+    sites: Array
+    marks: Landmarks  # the same points
+    taken: SpatialHash
+    touched: Array  # (site, few): nodes that see it, then -1
+    parent: Array  # (site,): the one before it in its chain; -1 for the first
+    queue: Array
+    view: Array  # where radio passes walls it is left as it comes, with every site in it
 
 
 class RelayPlacer:
@@ -56,9 +70,7 @@ class RelayPlacer:
     def add_one_of(self, sites: list[int], neighbours: Array) -> bool:
         """Add a relay at the first of these sites that has room and links to all the neighbours."""
         for site in filter(self._has_room, sites):
-            if confirmed(
-                self.world, self.nodes[neighbours], self.sites[[site] * len(neighbours)]
-            ).all():
+            if self._links_to(site, neighbours).all():
                 self._add([site], neighbours)
                 return True
         return False
@@ -84,21 +96,16 @@ class RelayPlacer:
             for site in (site for site in sites if joins[site] >= least):
                 joins[site] = len(set(self.piece[bridges[site]].tolist()))
                 if joins[site] >= least and self._has_room(site):
-                    near = bridges[site]
-                    self._add(
-                        [site],
-                        near[
-                            confirmed(self.world, self.nodes[near], self.sites[[site] * len(near)])
-                        ],
-                    )
+                    self._add([site], bridges[site][self._links_to(site, bridges[site])])
 
     def add_chains(self, progress: Progress) -> None:
         """Join each piece, smallest first, to the one that the fewest relays reach."""
         touched = self._touched()
-        parent, queue = np.empty(len(self.sites), np.int64), np.empty(len(self.sites), np.int64)
+        parent, queue = np.empty((2, len(self.sites)), np.int64)
         words = np.arange(len(self.marks.points))
         every_site = 2 ** (len(self.sites) - WORD * words).clip(0, WORD) - 1
         view = np.column_stack([words, every_site]).astype(np.uint32)
+        chains = _Chains(self.sites, self.marks, self._taken, touched, parent, queue, view)
         stranded, total = np.zeros(len(self._all), bool), len(np.unique(self.piece))
         while True:
             sizes = np.bincount(self.piece[~stranded[self.piece]], minlength=1)
@@ -107,20 +114,8 @@ class RelayPlacer:
             progress('connecting', 1 - np.count_nonzero(sizes) / total)
             lost = np.flatnonzero(sizes)[sizes[sizes > 0].argmin()]
             members = np.flatnonzero(self.piece == lost)
-            last, other = _search(
-                self.world,
-                self.marks,
-                self.sites,
-                self._taken,
-                self.piece,
-                members,
-                touched,
-                parent,
-                queue,
-                np.full(len(view), 2**WORD - 1, np.uint32),
-                view,
-                scratch(),
-            )
+            unvisited = np.full(len(view), 2**WORD - 1, np.uint32)
+            last, other = _search(self.world, chains, self.piece, members, unvisited, scratch())
             if last < 0:
                 stranded[lost] = True
                 continue
@@ -176,6 +171,9 @@ class RelayPlacer:
             self._seen_by = self.count
         return self._seen[0], self._seen[1]
 
+    def _links_to(self, site: int, nodes: Array) -> Array:
+        return confirmed(self.world, self.nodes[nodes], self.sites[[site] * len(nodes)])
+
     def _has_room(self, site: int) -> bool:
         x, y = self.sites[site]
         return has_room(self._taken, -1, x, y)
@@ -192,23 +190,10 @@ class RelayPlacer:
 
 @kernel
 def _search(
-    world: World,
-    marks: Landmarks,
-    sites: Array,
-    taken: SpatialHash,
-    piece: Array,
-    members: Array,
-    touched: Array,
-    parent: Array,
-    queue: Array,
-    unvisited: Array,
-    view: Array,
-    work: Scratch,
+    world: World, chains: _Chains, piece: Array, members: Array, unvisited: Array, work: Scratch
 ) -> tuple[int, int]:
-    """Breadth first over sites from one piece, to a site and another piece's node; else -1.
-
-    Where radio passes walls, `view` is left as it comes, with every site in it.
-    """
+    """Breadth first over sites from one piece, to a site and another piece's node; else -1."""
+    sites, marks, taken, touched, parent, queue, view = chains
     nodes, tail, misfits, needs_sight = taken.poses, 0, 0, world.radio.wall_loss_db == np.inf
     for head in range(-len(members), len(queue)):
         if head >= tail or (world.link_margin > 0 and misfits > _MOST_MISFITS):
@@ -229,9 +214,8 @@ def _search(
                 earlier = origin
                 for _ in range(4):
                     if earlier >= 0:
-                        fits &= (sites[earlier, 0] - sx) ** 2 + (
-                            sites[earlier, 1] - sy
-                        ) ** 2 >= world.spacing**2
+                        dx, dy = sites[earlier, 0] - sx, sites[earlier, 1] - sy
+                        fits &= dx * dx + dy * dy >= world.spacing**2
                         earlier = parent[earlier]
                 if not fits:
                     misfits += needs_sight

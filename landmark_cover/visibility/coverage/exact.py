@@ -15,8 +15,8 @@ import numpy as np
 from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.jit import inner, kernel, wide
 from landmark_cover.common.compiler.threads import on_all_cores, own_tasks
-from landmark_cover.geometry.inset import THIN, clip
-from landmark_cover.geometry.mesh import locate_all
+from landmark_cover.geometry.inset import THIN, clip, copy_piece
+from landmark_cover.geometry.mesh import cross, locate_all, point_at
 from landmark_cover.geometry.sight import squared_distance
 from landmark_cover.model.demand import Demand
 from landmark_cover.model.problem import KIND, Problem, with_kinds
@@ -124,12 +124,8 @@ def _classify(wedges: Wedges, wedge: int, piece: Array, corners: int) -> tuple[i
     The flag says that it holds the middle of the piece, which makes it a good one to cut along.
     """
     ex, ey = wedges.poses[wedges.sensor[wedge], 0], wedges.poses[wedges.sensor[wedge], 1]
-    rx, ry, lx, ly = (
-        wedges.rays[wedge, 0],
-        wedges.rays[wedge, 1],
-        wedges.rays[wedge, 2],
-        wedges.rays[wedge, 3],
-    )
+    rx, ry = wedges.rays[wedge, 0], wedges.rays[wedge, 1]
+    lx, ly = wedges.rays[wedge, 2], wedges.rays[wedge, 3]
     right_low, right_high, left_low, left_high, farthest = np.inf, -np.inf, np.inf, -np.inf, 0.0
     mx = my = 0.0
     for i in range(corners):
@@ -199,9 +195,7 @@ def _cut_cells(
         count = wedges.starts[demand.triangle[cell] + 1] - first
         for i in range(count):
             findings.lists[i] = first + i
-        for i in range(3):
-            findings.pieces[1, i, 0] = demand.cells[cell, i, 0]
-            findings.pieces[1, i, 1] = demand.cells[cell, i, 1]
+        copy_piece(demand.cells[cell], 3, findings.pieces[1])
         findings.frames[1, 0], findings.frames[1, 1], findings.frames[1, 2] = 3, 0, count
         _cut_cell(demand, cell, wedges, thorough, findings)
 
@@ -216,8 +210,7 @@ def _cut_cell(
     enough = max(need, 2) if thorough else need
     while top:
         corners, begin, end = frames[top, 0], frames[top, 1], frames[top, 2]
-        for i in range(corners):
-            piece[i, 0], piece[i, 1] = pieces[top, i, 0], pieces[top, i, 1]
+        copy_piece(pieces[top], corners, piece)
         top -= 1
         kept, depth, first, last = end, 0, -1, -1
         cutter, cut, well_placed, order_unclear = -1, _OUT, False, False
@@ -241,7 +234,7 @@ def _cut_cell(
         settled = cutter < 0 or (depth == enough and not (thorough and order_unclear))
         if settled or not roomy:
             if thorough or depth < need:
-                _record(demand, cell, piece, corners, depth, first, findings)
+                _record(demand, cell, piece[:corners], depth, first, findings)
             continue
         a, b, c = _cutting_line(wedges, cutter, cut, piece, corners)
         for sign in (1.0, -1.0):
@@ -253,21 +246,12 @@ def _cut_cell(
 
 @inner
 def _record(
-    demand: Demand,
-    cell: int,
-    piece: Array,
-    corners: int,
-    depth: int,
-    sensor: int,
-    findings: _Findings,
+    demand: Demand, cell: int, piece: Array, depth: int, sensor: int, findings: _Findings
 ) -> None:
     """Enter a piece that `depth` sensors see; `sensor` is the last of those that it needs."""
-    area, short = 0.0, depth < demand.need[cell]
-    for i in range(1, corners - 1):
-        area += (
-            (piece[i, 0] - piece[0, 0]) * (piece[i + 1, 1] - piece[0, 1])
-            - (piece[i, 1] - piece[0, 1]) * (piece[i + 1, 0] - piece[0, 0])
-        ) / 2
+    area, apex, short = 0.0, point_at(piece, 0), depth < demand.need[cell]
+    for i in range(1, len(piece) - 1):
+        area += cross(point_at(piece, i) - apex, point_at(piece, i + 1) - apex) / 2
         if short:
             hole = findings.totals[2]
             findings.totals[2] += 1
@@ -277,7 +261,7 @@ def _record(
                     corner = i + j - 1 if j else 0
                     findings.holes[hole, j, 0] = piece[corner, 0]
                     findings.holes[hole, j, 1] = piece[corner, 1]
-    excess = excess_within(demand.weight_map, piece, corners) if demand.mapped[cell] else 0.0
+    excess = excess_within(demand.weight_map, piece) if demand.mapped[cell] else 0.0
     mass = int(max(area + excess, 0.0) * demand.weight[cell] * _UNIT)
     if short:
         findings.totals[0] += mass
