@@ -97,16 +97,27 @@ class Relaxation:
         step_size = 1 / (balance * sizes)
         lowest = 1 / float(sizes.max()) if len(sizes) else 1 / count  # else no site could score 1
         self.cap = max(self.cap, lowest)
-        extrapolated, total, prices = self.amounts, np.zeros_like(share), np.empty_like(share)
+        extrapolated, total = self.amounts, np.zeros_like(share)
         for _ in range(steps):
             pulse()
-            depth = sites.depths(extrapolated, count)
-            _raise(depth, share, rate, np.float32(_SMOOTHING / self.cap), self.worth)
-            self.cap = max(_cap(self.worth, stiffness, self.cap, float(self.sample.misses)), lowest)
-            _settle(self.worth, share, np.float32(self.cap), prices, total)
+            # Worth rises while a landmark is short of sensors, and falls while it has too many.
+            short = 1 - sites.depths(extrapolated, count) * share
+            worth = (self.worth + rate * short) / (1 + rate * (_SMOOTHING / self.cap))
+            self.cap = max(_next_cap(worth, stiffness, self.cap, self.sample.misses), lowest)
+            self.worth = worth.clip(0, self.cap)
+            prices = self.worth * share
+            total += prices
             amounts = np.maximum(self.amounts + step_size * (sites.scores(prices) - 1), 0)
             extrapolated, self.amounts = 2 * amounts - self.amounts, amounts
         self.prices = total / steps
+
+
+def _next_cap(worth: Array, stiffness: Array, cap: float, misses: int) -> float:
+    """One Newton step towards the cap at which the worth above it equals the allowed misses."""
+    above = np.flatnonzero(worth >= cap)
+    slope = float(stiffness[above].sum(dtype=float))
+    excess = float((stiffness[above] * (worth[above] - cap)).sum(dtype=float))
+    return max(cap + (excess - misses) / slope, cap / 2) if slope else cap * 0.95
 
 
 @kernel
@@ -138,30 +149,3 @@ def _depths(sites: Sites, amounts: Array, lanes: Array, found: Array) -> None:
                 word, bits = wide(sites.entries[at(i), 0]), wide(sites.entries[at(i), 1])
                 add_where(found, word, lanes, 0, bits)
         first += sites.sizes[site]
-
-
-@kernel
-def _raise(depth: Array, share: Array, rate: Array, pull: np.float32, worth: Array) -> None:
-    """A landmark's worth rises while it is short of sensors, and falls while it has too many."""
-    one = np.float32(1)
-    for i in range(len(worth)):
-        worth[i] = (worth[i] + rate[i] * (one - depth[i] * share[i])) / (one + rate[i] * pull)
-
-
-@kernel
-def _cap(worth: Array, stiffness: Array, cap: float, misses: float) -> float:
-    """One Newton step towards the cap at which the worth above it equals the allowed misses."""
-    excess = slope = 0.0
-    for i in range(len(worth)):
-        above = stiffness[i] * (worth[i] >= cap)
-        excess, slope = excess + above * (worth[i] - cap), slope + above
-    return max(cap + (excess - misses) / slope, cap / 2) if slope else cap * 0.95
-
-
-@kernel
-def _settle(worth: Array, share: Array, cap: np.float32, prices: Array, total: Array) -> None:
-    """Clip each worth to the cap, turn it into a price, and add that to the running total."""
-    for i in range(len(worth)):
-        worth[i] = min(max(worth[i], np.float32(0)), cap)
-        prices[i] = worth[i] * share[i]
-        total[i] += prices[i]
