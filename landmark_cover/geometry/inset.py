@@ -172,11 +172,8 @@ def _is_clear(piece: Array, corners: int, mesh: Mesh, wall: int, distance: float
     before, least = point_at(piece, corners - 1), (distance - THIN) ** 2
     for i in range(corners):
         point = point_at(piece, i)
-        for one, other in (
-            (a - point, b - point),
-            (before - a, point - a),
-            (before - b, point - b),
-        ):
+        pairs = (a - point, b - point), (before - a, point - a), (before - b, point - b)
+        for one, other in pairs:
             if squared_distance(one.real, one.imag, other.real, other.imag) < least:
                 return False
         before = point

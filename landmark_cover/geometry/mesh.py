@@ -82,16 +82,8 @@ def arrange(triangles: Triangles) -> Mesh:
     count, cells = int(free.sum()), len(free) // 2 + 1
     pitch = max(math.sqrt(width * height / cells), max(width, height) / cells)
     hints = np.zeros((int(height / pitch) + 1, int(width / pitch) + 1), np.int32)
-    mesh = Mesh(
-        np.empty_like(xy),
-        np.empty_like(twin),
-        np.empty_like(twin),
-        count,
-        hints,
-        float(x0),
-        float(y0),
-        float(pitch),
-    )
+    to_fill = np.empty_like(xy), np.empty_like(twin), np.empty_like(twin)
+    mesh = Mesh(*to_fill, count, hints, float(x0), float(y0), float(pitch))
     _fill(xy, twin, keys & 0x7FFFFFFF, np.empty(len(free), np.int32), mesh)
     return mesh
 

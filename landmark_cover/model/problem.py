@@ -54,9 +54,8 @@ class World(NamedTuple):
     radio: Radio
     pose_error: float
     yaw_error: float  # radians; 0 for sensors that see all round
-    mounted: (
-        Array  # (n, 2): fixed sensors, base station and access points, which have no pose error
-    )
+    # (n, 2): fixed sensors, base station and access points, which have no pose error.
+    mounted: Array
     link_margin: float = 0.0  # the share of the pose error that a link must survive, to count
 
     @property

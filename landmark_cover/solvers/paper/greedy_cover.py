@@ -146,22 +146,16 @@ def _stack(
     """Add `step` to the depth of each pixel and yaw that sees each of the landmarks."""
     turns = len(pixels.yaws)
     for landmark in landmarks:
+        x, y, view = points[landmark, 0], points[landmark, 1], regions.entries[landmark]
         for i in range(regions.sizes[landmark]):
-            word, bits = (
-                wide(regions.entries[landmark, i, 0]),
-                wide(regions.entries[landmark, i, 1]),
-            )
+            word, bits = wide(view[i, 0]), wide(view[i, 1])
             while bits:
                 pixel, bits = word * WORD + popcount((bits & -bits) - 1), bits & (bits - 1)
                 if turns == 1:
                     depth[pixel, 0] += step
                     continue
-                angle = math.atan2(
-                    points[landmark, 1] - pixels.sites[pixel, 1],
-                    points[landmark, 0] - pixels.sites[pixel, 0],
-                )
-                for turn in range(
-                    math.ceil((angle - pixels.fov / 2) / TURN * turns),
-                    math.floor((angle + pixels.fov / 2) / TURN * turns) + 1,
-                ):
+                angle = math.atan2(y - pixels.sites[pixel, 1], x - pixels.sites[pixel, 0])
+                first = math.ceil((angle - pixels.fov / 2) / TURN * turns)
+                last = math.floor((angle + pixels.fov / 2) / TURN * turns)
+                for turn in range(first, last + 1):
                     depth[pixel, turn % turns] += step

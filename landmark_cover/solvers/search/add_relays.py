@@ -16,7 +16,7 @@ from landmark_cover.solvers.relays.backup_links import reinforcements
 from landmark_cover.solvers.relays.candidate_sites import relay_sites, sites_along_the_floor
 from landmark_cover.solvers.relays.loops import add_detours, add_loop_closers
 from landmark_cover.solvers.relays.placement import RelayPlacer
-from landmark_cover.visibility.network.graph import spanning_forest, unite
+from landmark_cover.visibility.network.graph import backbone, unite
 from landmark_cover.visibility.network.links import apart_from, lengths, working_range
 from landmark_cover.visibility.network.network import Network
 
@@ -171,7 +171,8 @@ def link_newcomers(problem: Problem, search: Search, progress: Progress, first: 
 def _slide_to_link(network: Network, search: Search, placer: RelayPlacer, price: float) -> bool:
     """Move sensors to nearby sites that link two pieces and keep the links that they need."""
     world, links, piece, poses = network.world, placer.links, placer.piece, network.radios.copy()
-    forest = spanning_forest(len(poses), links, lengths(*poses[links.T]))
+    alike, costs = np.ones(len(links)), lengths(*poses[links.T])
+    forest = links[backbone(len(poses), links, alike, costs, survive_loss=False)]
     is_free = np.isin(network.node, np.flatnonzero(search.holds == FREE))
     is_free[links_to_base(network)[0]] = False
     bridges = placer.bridges()

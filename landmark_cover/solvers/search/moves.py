@@ -202,10 +202,7 @@ def commit(state: State, walks: Walks, work: Scratch) -> None:
             continue
         if violation_at(world, rules, sensor, x, y, 0.0, work) == np.inf:
             may_block = blockage_allowed(rules, sensor, work)
-            if (
-                may_block == 0
-                or violation_at(world, rules, sensor, x, y, may_block, work) == np.inf
-            ):
+            if not may_block or violation_at(world, rules, sensor, x, y, may_block, work) == np.inf:
                 continue
         work.random[0] = walks.seeds[-1 - walk]
         count(counts, sensors.views, sensor, -1)

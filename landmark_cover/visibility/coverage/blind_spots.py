@@ -49,9 +49,8 @@ class BlindArea:
     def largest(self, count: int, skipped: Array | None = None) -> Array:
         """The largest few blind spots, as rows of x, y and radius."""
         least = self._radii.max(initial=0.0)
-        while (
-            least > self.least_radius
-        ):  # a thin wall may show a disc to be far smaller than it looked
+        # A thin wall may show a disc to be far smaller than it looked.
+        while least > self.least_radius:
             least *= _SMALLEST_LISTED
             if len(spots := self.larger_than(least, count, skipped)):
                 return spots

@@ -93,13 +93,10 @@ def split_into_trials(marks: Landmarks, trials: int) -> Landmarks:
     """
     count, triangles = marks.starts[-1], len(marks.starts) - 1
     trial = np.arange(count) % trials
-    order = np.concatenate(
-        [*(np.arange(i, count, trials) for i in range(trials)), np.arange(count, len(marks.need))]
-    )
-    sizes = np.bincount(
-        trial * triangles + np.repeat(np.arange(triangles), np.diff(marks.starts)),
-        minlength=trials * triangles,
-    )
+    padding = np.arange(count, len(marks.need))
+    order = np.concatenate([*(np.arange(i, count, trials) for i in range(trials)), padding])
+    triangle = np.repeat(np.arange(triangles), np.diff(marks.starts))
+    sizes = np.bincount(trial * triangles + triangle, minlength=trials * triangles)
     xy = marks.points.transpose(1, 0, 2).reshape(2, -1)[:, order]
     return marks._replace(
         points=np.ascontiguousarray(xy.reshape(2, -1, WORD).transpose(1, 0, 2)),

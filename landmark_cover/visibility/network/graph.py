@@ -31,11 +31,6 @@ def pieces_of(count: int, links: Array, joined: int = 0) -> Array:
     return piece
 
 
-def spanning_forest(count: int, links: Array, costs: Array) -> Array:
-    links = links[np.argsort(costs, kind='stable')]
-    return links[unite(np.arange(count), links)]
-
-
 class Blocks(NamedTuple):
     """What one depth-first search shows of a graph (Hopcroft and Tarjan)."""
 
