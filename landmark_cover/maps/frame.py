@@ -8,6 +8,7 @@ import numpy as np
 from transforms3d.euler import euler2mat
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,12 @@ class Origin:
         shifted = np.array(placed, np.float64)
         shifted[..., :2] -= self.x, self.y
         return _turned(shifted, self.rotation.T, -self.yaw)
+
+
+def check_frame(what: str, frame: str, of_map: str, mend: str) -> None:
+    """Refuse what is in another frame than the map. What names no frame is in the map's."""
+    if frame.lstrip('/') not in ('', of_map.lstrip('/')):
+        raise InputError(f'{what} in frame "{frame}" but the map is in "{of_map}"; {mend}')
 
 
 def yaw_warning(yaws: Iterable[float]) -> list[str]:

@@ -16,7 +16,7 @@ from landmark_cover.errors import InputError
 from landmark_cover.maps.alignment import extent_of, miss_warning
 from landmark_cover.maps.formats.map_yaml import read_grid
 from landmark_cover.maps.formats.point_cloud import Cloud
-from landmark_cover.maps.frame import yaw_warning
+from landmark_cover.maps.frame import check_frame, yaw_warning
 from landmark_cover.maps.grid import Grid
 from landmark_cover.maps.keepout import KEEP_OUT
 from landmark_cover.maps.load import Map
@@ -33,6 +33,7 @@ from .plan_parts import AccessPoint, Optics
 from .previous_plan import check_same_site, in_frame_of, shape_of, zone_of
 
 _HOT_SPOT = specs(Settings)['start']  # any point will do
+_ONE_FRAME = 'publish both in one frame'
 
 
 class Standing(NamedTuple):
@@ -84,12 +85,9 @@ def with_files(inputs: Inputs, settings: Settings, region: Region, notes: list[s
     """The inputs, joined with the files that the settings name."""
     grids = {'weight_map': inputs.weight_map, 'keepout': inputs.keepout}
     for name, grid in grids.items():
-        if grid is not None and grid.frame.lstrip('/') not in ('', region.frame.lstrip('/')):
-            raise InputError(
-                f'the {name} grid is in frame "{grid.frame}" but the map is in '
-                f'"{region.frame}"; publish both in one frame'
-            )
-        if grid is None and getattr(settings, name):
+        if grid is not None:
+            check_frame(f'the {name} grid is', grid.frame, region.frame, _ONE_FRAME)
+        elif getattr(settings, name):
             grids[name] = read_grid(getattr(settings, name))
     inputs = _with_saved_plans(inputs, settings, region, notes)
     from_file = load_zones(settings.zones, region, notes) if settings.zones else []
@@ -204,9 +202,8 @@ def _of_setting(settings: Settings, region: Region, notes: list[str]) -> Sequenc
 
 
 def _listed(path: str, region: Region, notes: list[str], role: str = '') -> tuple[Sensor, ...]:
-    from landmark_cover.maps.sensors.sensor_lists import (
-        read_sensors,  # late, as most plans have no such file
-    )
+    # Late, as most plans have no such file.
+    from landmark_cover.maps.sensors.sensor_lists import read_sensors
 
     return read_sensors(path, region, notes, role)
 

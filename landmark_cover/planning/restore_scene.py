@@ -6,6 +6,7 @@ import math
 import shapely
 
 from landmark_cover.errors import InputError
+from landmark_cover.maps.frame import check_frame
 from landmark_cover.maps.load import Map
 from landmark_cover.model.inputs import Inputs, fixed_sensors_of, hot_spots_of
 from landmark_cover.model.plan import Plan
@@ -53,19 +54,14 @@ def scene_of(plan: Plan, source: Map | shapely.Geometry, inputs: Inputs | None =
 
 def _checked(scene: Scene, plan: Plan) -> Scene:
     region = scene.region
-    if plan.frame.lstrip('/') != region.frame.lstrip('/'):
-        raise InputError(
-            f'the plan is in frame "{plan.frame}" but the map is in "{region.frame}"; '
-            'give the map that it was made for'
-        )
+    check_frame('the plan is', plan.frame, region.frame, 'give the map that it was made for')
     if plan.weighted and not scene.problem.demand.is_weighted:
         raise InputError(
             'the plan was made with weights that came from no file; give the same weight_map '
             'or zones as inputs'
         )
-    if (
-        plan.floor_z is not None or plan.area_seen_over or plan.area_overhung
-    ) and not region.heights:
+    had_heights = plan.floor_z is not None or plan.area_seen_over or plan.area_overhung
+    if had_heights and not region.heights:
         raise InputError(
             'the plan was made with a cloud or sight map that came from no file; give the same '
             'one as an input, or publish it on cloud_topic'

@@ -13,6 +13,7 @@ import shapely
 from landmark_cover.common.arrays import Array
 from landmark_cover.errors import InputError
 from landmark_cover.maps.formats.point_cloud import Cloud
+from landmark_cover.maps.frame import check_frame
 from landmark_cover.maps.region import Region
 
 from .cells import Cells
@@ -46,11 +47,7 @@ def slice_cloud(
     cloud: Cloud, region: Region, sensor: float, target: float, floor_z: float | None
 ) -> Slices:
     """`sensor` and `target` are heights above the floor."""
-    if cloud.frame.lstrip('/') not in ('', region.frame.lstrip('/')):
-        raise InputError(
-            f'the cloud is in frame "{cloud.frame}" but the map is in "{region.frame}"; '
-            'publish both in one frame'
-        )
+    check_frame('the cloud is', cloud.frame, region.frame, 'publish both in one frame')
     cells, notes = Cells.over(region), list[str]()
     numbers, z = cells.sort(cloud.points, region)
     scanned = scanned_cells(cells, numbers, cloud.points, region, notes)

@@ -8,6 +8,7 @@ import shapely
 from landmark_cover.errors import InputError
 from landmark_cover.geometry.polygons import grown, union
 from landmark_cover.maps import alignment
+from landmark_cover.maps.frame import check_frame
 from landmark_cover.maps.grid import Grid, free_cells, outline_of
 from landmark_cover.maps.load import Map
 from landmark_cover.maps.region import Region, region_of
@@ -23,13 +24,8 @@ def open_in_sight_map(
 ) -> shapely.Geometry:
     """All the free space of that map, in the region's local frame."""
     other = region_of(source, dataclasses.replace(settings, start=None))
-    # A file names no frame, and is taken to be in `map`.
-    frames = '', 'map', region.frame.lstrip('/')
-    if isinstance(source, Grid) and other.frame.lstrip('/') not in frames:
-        raise InputError(
-            f'it is in frame "{other.frame}" but the map is in "{region.frame}"; '
-            'give both in one frame'
-        )
+    if isinstance(source, Grid) and other.frame.lstrip('/') != 'map':  # a file's is taken to be so
+        check_frame('it is', other.frame, region.frame, 'give both in one frame')
     remarks = [line for line in other.warnings if line not in region.warnings]
     move = alignment.checked(alignment.from_plan(other.coordinates, region, remarks))
     free = shapely.transform(open_in_own_map(other, settings, remarks), other.origin.to_map)

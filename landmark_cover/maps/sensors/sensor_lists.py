@@ -23,7 +23,7 @@ from landmark_cover.maps.formats.csv_table import Numbers, from_text_cell, read_
 from landmark_cover.maps.formats.gis import GIS_FORMATS
 from landmark_cover.maps.formats.shapes import Shapes, from_geojson
 from landmark_cover.maps.formats.unsupported import refuse_foreign_file
-from landmark_cover.maps.frame import Projection, yaw_warning
+from landmark_cover.maps.frame import Projection, check_frame, yaw_warning
 from landmark_cover.maps.load import read_features
 from landmark_cover.maps.region import Region
 from landmark_cover.maps.wall_mounts import on_wall_faces
@@ -140,11 +140,8 @@ def _from_plan(plan: dict[str, Any], frame: str, notes: list[str]) -> _RawList:
             f'has format {plan["format"]!r:.20}, and this version reads format {_PLAN_FORMAT}; '
             'upgrade landmark_cover'
         )
-    if str(plan.get('frame') or frame).lstrip('/') != frame.lstrip('/'):
-        raise InputError(
-            f'its poses are in frame "{plan["frame"]}" but the map is in "{frame}"; give poses '
-            "in the map's frame"
-        )
+    named = str(plan.get('frame') or '')
+    check_frame('its poses are', named, frame, "give poses in the map's frame")
     raw = _RawList(settings=plan.get('settings'))
     for role in ('sensor', 'relay', 'access_point'):
         entries = plan.get(f'{role}s') or []
