@@ -1,9 +1,9 @@
 """Runs a solver on a problem: the one that the settings name, with the margins that they ask."""
 
 import dataclasses
-import functools
+import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -23,25 +23,6 @@ from .starts import start_for_margins, start_of, with_pins_fixed
 _WITHIN_LUCK = 1.5  # times epsilon, of what is estimated to be out of reach
 
 
-class _Run:
-    """One run of a solver. It starts when its first solution is asked for."""
-
-    def __init__(self, problem: Problem, solver: Callable[[], Iterable[Solution]]) -> None:
-        self.problem, self._solver = problem, solver
-
-    @functools.cached_property
-    def _solutions(self) -> Iterator[Solution]:
-        return iter(self._solver())
-
-    @functools.cached_property
-    def first(self) -> Solution:
-        return next(self._solutions)
-
-    def __iter__(self) -> Iterator[Solution]:
-        yield self.first
-        yield from self._solutions
-
-
 def solve(
     scene: Scene, progress: Progress, deadline: float = math.inf, most_nodes: float = math.inf
 ) -> Iterator[Solution]:
@@ -53,44 +34,42 @@ def solve(
     settings, wanted = scene.settings, wanted_margins(scene)
     margins_rng = random_stream(settings, 'margins')
 
-    def run(margins: Margins, rng: np.random.Generator) -> _Run:
-        problem = dataclasses.replace(scene.problem, margins=margins)
+    def solutions(problem: Problem, rng: np.random.Generator) -> Iterator[Solution]:
         # A search without the margins must not give back the robots that buy them.
-        given = start_of(scene, problem, may_save=margins.any or not wanted.any)
+        given = start_of(scene, problem, may_save=problem.margins.any or not wanted.any)
         if given is not None:
             if most_nodes < math.inf:
                 given = dataclasses.replace(given, may_save=True, most_nodes=most_nodes)
-            return _Run(problem, lambda: [adjust(problem, given, settings.connect, rng, progress)])
-        afresh = with_pins_fixed(scene, problem)
-        if settings.solver == 'refine':
-            return _Run(
-                problem, lambda: plan_afresh(afresh, settings.connect, rng, progress, deadline)
-            )
-        return _Run(problem, lambda: [by_the_paper(afresh, settings, rng, progress)])
+            yield adjust(problem, given, settings.connect, rng, progress)
+        elif settings.solver == 'refine':
+            afresh = with_pins_fixed(scene, problem)
+            yield from plan_afresh(afresh, settings.connect, rng, progress, deadline)
+        else:
+            yield by_the_paper(with_pins_fixed(scene, problem), settings, rng, progress)
 
-    # 1. Without margins, if none is wanted.
-    plain = run(Margins(), random_stream(settings, 'solver'))
+    # 1. Without margins, if none is wanted. Nothing is solved until a solution is asked for.
+    problem = dataclasses.replace(scene.problem, margins=Margins())
+    plain = solutions(problem, random_stream(settings, 'solver'))
     if not wanted.any:
-        return iter(plain)
+        return plain
 
     # 2. With all the margins. The paper's solvers cannot search for them.
-    careful = run(wanted, margins_rng)
+    problem = dataclasses.replace(scene.problem, margins=wanted)
     is_paper = settings.solver != 'refine' and scene.inputs.is_fresh
     if not is_paper:
+        first = next(better := solutions(problem, margins_rng))
         # 3. Without the coverage margin, if pose errors cost more than it may be.
-        if careful.first.margin_ran_out and len(careful.first.nodes) < scene.problem.budget:
-            careful = run(wanted._replace(coverage=False), margins_rng)
-        short = shortfall(scene, careful.first)
-        if not short.any() or _does_no_better(scene, plain.first, short):
-            return (
-                solution
-                for solution in careful
-                if solution is careful.first or (shortfall(scene, solution) <= short).all()
-            )
+        if first.margin_ran_out and len(first.nodes) < problem.budget:
+            problem = dataclasses.replace(problem, margins=wanted._replace(coverage=False))
+            first = next(better := solutions(problem, margins_rng))
+        short, (plain, preview) = shortfall(scene, first), itertools.tee(plain)
+        if not short.any() or _does_no_better(scene, next(preview), short):
+            no_worse = (one for one in better if (shortfall(scene, one) <= short).all())
+            return itertools.chain([first], no_worse)
 
     # 4. Without margins, and then spend any robots that are left over on them.
     return (
-        _with_spare_robots(careful.problem, solution, settings, is_paper, margins_rng, progress)
+        _with_spare_robots(problem, solution, settings, is_paper, margins_rng, progress)
         for solution in plain
     )
 
