@@ -79,25 +79,17 @@ def kinds_of(settings: Settings, inputs: Inputs, fixed: int, notes: list[str]) -
     by_name = {one.name: one for one in types}
     if len(by_name) < len(types):
         raise InputError('two sensor types have the same name; rename one')
-    optics = [
-        _optics(
-            f'sensor type "{one.name}"' if one.name else 'the settings', one.name, '', one, settings
-        )
-        for one in types
-    ]
-    listed = (*inputs.mounted, *[Sensor(0, 0)] * fixed)[:fixed]
-    own = tuple(
-        _optics(
-            f'sensor {n}',
-            one.type,
-            one.name,
-            one,
-            by_name.get(one.type) if one.type else None,
-            one.file_optics,
-            settings,
-        )
-        for n, one in enumerate(listed)
-    )
+    listed, optics = (*inputs.mounted, *[Sensor(0, 0)] * fixed)[:fixed], []
+    for kind in types:
+        what = f'sensor type "{kind.name}"' if kind.name else 'the settings'
+        optics.append(_optics(what, kind.name, '', kind, settings))
+
+    def optics_of(number: int, sensor: Sensor) -> Optics:
+        kind = by_name.get(sensor.type) if sensor.type else None
+        sources = sensor, kind, sensor.file_optics, settings
+        return _optics(f'sensor {number}', sensor.type, sensor.name, *sources)
+
+    own = tuple(optics_of(number, sensor) for number, sensor in enumerate(listed))
     notes += _remarks(listed, settings, inputs)
     mounts = [_mount(*one, settings, notes) for one in zip(listed, own, strict=True)]
     of_fixed = [(one._replace(name=''), mount) for one, mount in zip(own, mounts, strict=True)]

@@ -14,9 +14,8 @@ def with_lower_bound(
     plan: Plan, problem: Problem, gap: float, settings: Settings, progress: Progress
 ) -> Plan:
     """The bound is for plans that leave at most `gap` uncovered."""
-    from landmark_cover.solvers.bound.lower_bound import (
-        lower_bound,  # late, as few plans need its imports
-    )
+    # Late, as few plans need its imports.
+    from landmark_cover.solvers.bound.lower_bound import lower_bound
 
     precompile('bound', progress=progress)
     sensors, note = lower_bound(problem, gap, random_stream(settings, 'bound'), progress)

@@ -87,16 +87,8 @@ def _check(
     relays = in_free_space(scene.region, _poses([node for node in nodes if node.is_relay]), 'relay')
     scene = _with_robots(dataclasses.replace(scene, notes=(*scene.notes, *notes)))
     solution = Solution(scene.problem.fixed, with_kinds(relays), np.empty((0, 2)))
-    result = draw(
-        report(
-            scene,
-            solution,
-            progress,
-            audit=True,
-            ids=saved.ids if saved and len(saved.ids) == len(solution.nodes) else None,
-        ),
-        scene,
-    )
+    ids = saved.ids if saved and len(saved.ids) == len(solution.nodes) else None
+    result = draw(report(scene, solution, progress, audit=True, ids=ids), scene)
     if settings.bound:  # for placing sensors afresh, with the optics of the settings
         afresh = dataclasses.replace(scene.problem, fixed=scene.problem.fixed[:0])
         result = with_lower_bound(result, afresh, settings.epsilon, settings, progress)
@@ -120,15 +112,10 @@ def _listed(sensors: Given, source: Map, settings: Settings, notes: list[str]) -
         return read_sensors(os.fspath(sensors), region_of(source, settings), notes)
     if isinstance(sensors, Plan):
         placed = zip(sensors.sensors, sensors.optics, strict=True)
-        return [
-            *fixed_sensors_of(sensors),
-            *[Sensor(*pose, **optics._asdict()) for pose, optics in placed][sensors.fixed :],
-            *(
-                Sensor(x, y, name=name, is_access_point=True)
-                for x, y, name in sensors.access_points
-            ),
-            *(Sensor(*pose, is_relay=True) for pose in sensors.relays),
-        ]
+        robots = [Sensor(*pose, **optics._asdict()) for pose, optics in placed][sensors.fixed :]
+        points = [Sensor(x, y, name=n, is_access_point=True) for x, y, n in sensors.access_points]
+        relays = [Sensor(*pose, is_relay=True) for pose in sensors.relays]
+        return [*fixed_sensors_of(sensors), *robots, *points, *relays]
     return [one if isinstance(one, Sensor) else Sensor(*Pose(*map(float, one))) for one in sensors]
 
 

@@ -113,11 +113,8 @@ class Cells:
             first, last, longest = np.full((3, len(waits)), np.nan)
             for some in np.array_split(np.argsort(times), len(times) // 64 + 1):
                 pose, cell = self.seen_from(poses[some])
-                for time, seen in zip(
-                    times[some],
-                    np.split(cell, np.searchsorted(pose, range(1, len(some)))),
-                    strict=True,
-                ):
+                views = np.split(cell, np.searchsorted(pose, range(1, len(some))))
+                for time, seen in zip(times[some], views, strict=True):
                     longest[seen] = np.fmax(longest[seen], time - last[seen])
                     first[seen], last[seen] = np.fmin(first[seen], time), time
             waits = np.fmin(waits, np.fmax(longest, period - last + first))

@@ -30,10 +30,8 @@ class Sightings:
 
     def take_over(self, cells: Array, times: Array) -> None:
         """From the sightings on an earlier map, of which these were the cells."""
-        tree, times = (
-            KDTree(cells),
-            np.append(np.where(times < math.inf, times, -math.inf), -math.inf),
-        )
+        tree = KDTree(cells)
+        times = np.append(np.where(times < math.inf, times, -math.inf), -math.inf)
         for points, ours in (
             (self.cells.centres, self.of_cells),
             (self._targets.marks.xy(), self._of_landmarks),
@@ -44,9 +42,8 @@ class Sightings:
     def look(self, poses: Array, now: float) -> None:
         cells = self.cells.seen_from(poses)[1]
         self.of_cells[cells] = np.maximum(self.of_cells[cells], now)
-        self._of_landmarks[
-            pairs_in(views_from(self.problem.world, self._targets.marks, poses))[1]
-        ] = now
+        seen = pairs_in(views_from(self.problem.world, self._targets.marks, poses))[1]
+        self._of_landmarks[seen] = now
 
     def shares(self, since: float) -> Array:
         """What has been seen since then: of the whole map by weight, and then of each place."""

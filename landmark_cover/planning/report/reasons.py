@@ -10,14 +10,10 @@ def why_no_more(scene: Scene, solution: Solution) -> str:
     if len(solution.sensors) - len(problem.fixed) >= problem.catalogue.stock.sum():
         reasons.append('the stock of every sensor type is used up')
     if len(solution.nodes) >= problem.budget:
-        by_setting = problem.budget == settings.max_sensors
-        reasons.append(
-            f'the budget of {problem.budget} (max_sensors) is spent'
-            if by_setting
-            else 'there is only 1 robot to place'
-            if problem.budget == len(problem.fixed) + 1
-            else f'there are only {problem.budget - len(problem.fixed)} robots to place'
-        )
+        robots = problem.budget - len(problem.fixed)
+        are = 'is only 1 robot' if robots == 1 else f'are only {robots} robots'
+        spent = f'the budget of {problem.budget} (max_sensors) is spent'
+        reasons.append(spent if problem.budget == settings.max_sensors else f'there {are} to place')
     return '; '.join(reasons)
 
 

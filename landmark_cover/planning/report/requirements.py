@@ -41,10 +41,8 @@ def blind_spots_on_the_map(
 ) -> tuple[BlindSpot, ...]:
     """The largest few, and more if they are above the limit."""
     spots = max(found.blind.largest(_LISTED), short.blind_spots[:_MOST_LISTED], key=len)
-    centres, radii = (
-        scene.region.origin.to_map(spots[:, :2]).round(3).tolist(),
-        spots[:, 2].tolist(),
-    )
+    centres = scene.region.origin.to_map(spots[:, :2]).round(3).tolist()
+    radii = spots[:, 2].tolist()
     return tuple(BlindSpot(x, y, rounded_up(r)) for (x, y), r in zip(centres, radii, strict=True))
 
 

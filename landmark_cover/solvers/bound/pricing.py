@@ -25,12 +25,8 @@ def improve_prices(relaxation: Relaxation, rounds: int, rng: np.random.Generator
         sensors = float(relaxation.amounts.sum())
         tries = int(np.clip(_TRIES * sensors, _FEWEST_TRIES, _MOST_TRIES))
         fresh = int(_FRESH_SHARE * tries) if sensors else tries
-        poses = np.vstack(
-            [
-                _sites_near_landmarks(relaxation, fresh, rng),
-                _sites_near_used_ones(relaxation, tries - fresh, rng),
-            ]
-        )
+        at_landmarks = _sites_near_landmarks(relaxation, fresh, rng)
+        poses = np.vstack([at_landmarks, _sites_near_used_ones(relaxation, tries - fresh, rng)])
         poses = poses[are_sites(relaxation.world.floor, poses)]
         add_best_sites(relaxation, poses, int(_KEPT_SHARE * tries))
 

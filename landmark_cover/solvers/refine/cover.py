@@ -61,17 +61,14 @@ def cover(
     deadline: float,
 ) -> Run:
     """A run that stands on the best cover that is found, linked or not."""
-    layers, offered = (
-        int(problem.demand.need[problem.demand.mass > 0].min()),
-        problem.catalogue.offered,
-    )
+    layers = int(problem.demand.need[problem.demand.mass > 0].min())
     starts = []
     if layers > 1 and problem.budget // layers > len(problem.fixed):
         single = cover(
             single_layer(problem, layers), aims, rng, progress, effort, part_way(deadline, 0.5)
         )
         starts.append(stacked(problem, single.search.poses, layers, rng))
-    elif len(offered) > 1:
+    elif len(problem.catalogue.offered) > 1:
         alone = covers_of_one_type(problem, rng, progress)
         starts += [run.search.poses for run in alone[: _RACE.annealed]]
     runs = [Run(problem, aims, rng, progress) for _ in range(len(starts) + 1)]

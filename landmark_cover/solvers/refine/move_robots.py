@@ -91,10 +91,8 @@ def move_towards(run: Run, goal: float, releases: int, near: Array | None) -> No
             search.reset(*before)
             slide(0.0)
     for _ in range(releases):
-        least, among = (
-            MOVING.least_gain * (search.gap - goal),
-            _round(search, near, MOVING.nearest_held),
-        )
+        least = MOVING.least_gain * (search.gap - goal)
+        among = _round(search, near, MOVING.nearest_held)
         if search.gap <= goal or not search.release_best(among, least, _toll(run)):
             return
         slide(0.0)

@@ -55,9 +55,8 @@ def reinforcements(
     for beyond, across in network.narrow_gaps:
         progress('reinforcing', 0.0)
         stops = failures_of(world, points, across, rng)
-        for _ in range(
-            min(_MOST_RELAYS, spare - (len(points) - count) if world.radio.multi_hop else 0)
-        ):
+        left = spare - (len(points) - count) if world.radio.multi_hop else 0
+        for _ in range(min(_MOST_RELAYS, left)):
             if len(stops) <= _FAILURES_TOLERATED:
                 break
             found = _backup(problem, points, beyond[holders], across, stops, rng)
@@ -136,8 +135,7 @@ def _best_of(
 
 def _sites_near(world: World, points: Array, link: Array, rng: np.random.Generator) -> Array:
     spread = _SPREAD * max(world.pose_error, world.floor.radius)
-    sites = link[0] + rng.beta(0.5, 0.5, (_SITES_DRAWN, 1)) * (
-        link[1] - link[0]
-    )  # most at its ends
+    shares = rng.beta(0.5, 0.5, (_SITES_DRAWN, 1))  # most at its ends
+    sites = link[0] + shares * (link[1] - link[0])
     sites += rng.normal(0, spread, sites.shape)
     return apart_from(sites[are_sites(world.floor, sites)], points, world.spacing)

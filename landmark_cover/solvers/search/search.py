@@ -136,9 +136,8 @@ class Search(Layout):
         size, cost = len(self), self.costs.sum()
         self.grow(0.0, size + most, tries)
         if forced and len(self) > size:
-            self.remove_least_useful(
-                0.0, self.costs.sum() - cost, self.costs.sum() - cost, spare=size
-            )
+            excess = self.costs.sum() - cost
+            self.remove_least_useful(0.0, excess, excess, spare=size)
         if len(self.catalogue.offered) == 1:
             self.trim(size)
             return
