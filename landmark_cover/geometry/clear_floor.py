@@ -27,7 +27,15 @@ from .mesh import (
     triangulate,
     walls,
 )
-from .polygons import edges_of, lengths_of, polygons_in, turned_left, unit_vectors
+from .polygons import (
+    edges_of,
+    holes_in,
+    lengths_of,
+    polygons_in,
+    turned_left,
+    unit_vectors,
+    without_holes,
+)
 from .sight import clearances, free_runs, travel
 
 _LEAST_CLEARANCE = 2e-3  # metres; a saved route is rounded, and must still clear the walls
@@ -48,16 +56,24 @@ class Hubs(NamedTuple):
     toward: Array  # (hub, hub) int32: the next hub on the way from the one to the other
 
 
-def clear_floor(floor: Floor, clearance: float, start: Array | None = None) -> Mesh | None:
-    """The largest piece of the floor that is this far from all walls, or that nearest `start`."""
+def clear_floor(
+    floor: Floor, clearance: float, start: Array | None = None, exact: bool = False
+) -> Mesh | None:
+    """The largest piece of the floor that is this far from all walls, or that nearest `start`.
+
+    If `exact`, it holds every point that is so far from them, and is up to 2% nearer at corners.
+    """
     clearance = max(clearance, _LEAST_CLEARANCE)
+    by, sides = (0.999 * clearance, 7) if exact else ((_FOR_CHORDS + _TOLERANCE) * clearance, 4)
+
+    def shrunk(face: shapely.Geometry) -> shapely.Geometry:
+        """Ring by ring, which on a ragged map takes less than half the time."""
+        holes = shapely.union_all(shapely.buffer(holes_in(face), by, quad_segs=sides))
+        return shapely.buffer(without_holes(face), -by, quad_segs=sides) - holes
 
     def shrink() -> Array:
         faces = polygons_in(shapely.polygonize(shapely.linestrings(walls(floor.mesh))))
-        faces = faces[_triangles_in(floor, faces) >= 0]
-        return polygons_in(
-            shapely.buffer(faces, -clearance * (_FOR_CHORDS + _TOLERANCE), quad_segs=4)
-        )
+        return polygons_in(np.array([*map(shrunk, faces[_triangles_in(floor, faces) >= 0])]))
 
     pieces = in_background(shrink)
     pieces = pieces[floor.member[_triangles_in(floor, pieces)]]
@@ -66,7 +82,9 @@ def clear_floor(floor: Floor, clearance: float, start: Array | None = None) -> M
     rank = (
         -shapely.area(pieces) if start is None else shapely.distance(pieces, shapely.Point(start))
     )
-    simple = in_background(lambda: pieces[rank.argmin()].simplify(clearance * _TOLERANCE))
+    simple = in_background(
+        lambda: pieces[rank.argmin()].simplify(0 if exact else clearance * _TOLERANCE)
+    )
     return arrange(triangulate(edges_of(simple)))
 
 
