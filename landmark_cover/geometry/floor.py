@@ -67,6 +67,13 @@ def discs(centres: Array, radii: Array | float) -> Array:
     return shapely.buffer(shapely.points(centres[:, :2]), radii, quad_segs=_SIDES_PER_QUARTER)
 
 
+def with_outlines(mesh: Mesh, shapes: Array) -> Mesh:
+    """The same space, with no triangle that is partly inside one of the shapes."""
+    triangles = overlay(np.concatenate([walls(mesh), edges_of(shapes)]), snap=False)
+    centres = centroids(triangles.xy.reshape(-1, 3, 2))
+    return arrange(triangles._replace(free=locate_all(mesh, centres) >= 0))
+
+
 def mesh_without(mesh: Mesh, shapes: Array) -> Mesh | None:
     """With the shapes as obstacles. None if they leave nothing."""
     triangles = overlay(np.concatenate([walls(mesh), edges_of(shapes)]))

@@ -28,6 +28,7 @@ class _Gates(NamedTuple):
 
     points: Array  # (node, 2)
     beyond: Array  # (half-edge,): its twin if a robot fits through, else -1
+    tolls: Array  # (triangle,): what a metre across it costs
 
 
 class _Tree(NamedTuple):
@@ -52,9 +53,8 @@ class Roadmap:
         along = ends[:, 1] - ends[:, 0]
         inset = along * floor.radius / np.maximum(np.hypot(*along.T), floor.radius)[:, None]
         points = np.stack([ends[:, 0] + inset, ends.mean(1), ends[:, 1] - inset], 1)
-        self._gates = _Gates(
-            points.reshape(-1, 2), np.where(passable(mesh, floor.radius), mesh.door, -1)[edges]
-        )
+        beyond = np.where(passable(mesh, floor.radius), mesh.door, -1)[edges]
+        self._gates = _Gates(points.reshape(-1, 2), beyond, np.ones(mesh.free))
 
     def distances(self, origins: Array, targets: Array) -> Array:
         """The length of the route from each origin to each target; inf where there is none."""
@@ -69,12 +69,16 @@ class Roadmap:
         )
         return found
 
-    def route(self, origin: Array, target: Array) -> Array:
-        """The corners of the route, both ends included; empty where there is none."""
-        tree = self._tree()
-        count = _route(
-            self._gates, self._placed(origin[None])[0], self._placed(target[None])[0], tree
+    def route(self, origin: Array, target: Array, tolls: Array | None = None) -> Array:
+        """The corners of the route, both ends included; empty where there is none.
+
+        `tolls`, of 1 or more for each triangle, make it go round the dear ones.
+        """
+        tree, gates = (
+            self._tree(),
+            self._gates if tolls is None else self._gates._replace(tolls=tolls),
         )
+        count = _route(gates, self._placed(origin[None])[0], self._placed(target[None])[0], tree)
         corners = tree.corners[:count][::-1].copy()
         return self._eased(corners) if count and self._radius > POINT_CLEARANCE else corners
 
@@ -124,7 +128,7 @@ def _relax(
     """Offer the three nodes of an edge from a point. Returns the new size of the heap."""
     keys, nodes = tree.keys, tree.nodes
     for node in range(3 * edge, 3 * edge + 3 if gates.beyond[edge] >= 0 else 0):
-        key = far + math.sqrt(
+        key = far + gates.tolls[owner(edge)] * math.sqrt(
             (gates.points[at(node), 0] - x) ** 2 + (gates.points[at(node), 1] - y) ** 2
         )
         if key < tree.far[at(node)]:

@@ -38,6 +38,7 @@ from .plan_parts import (
     PlaceCoverage,
     Pose,
     Route,
+    Trip,
     ZoneCoverage,
     ZoneShape,
 )
@@ -117,6 +118,8 @@ class Plan:
     access_points: tuple[AccessPoint, ...] = ()
     access_links: tuple[AccessLink, ...] = ()  # the best link of each node that has any
     next_access_point: Point | None = None  # where one more would help most
+    trips: tuple[Trip, ...] = ()  # in the order in which they start
+    out_of_contact: float | None = None  # the share of their distance with no way to the base
     # No part of the plan: whoever draws it leaves the drawing here, for `picture`.
     drawing: Drawing | None = dataclasses.field(default=None, compare=False, repr=False)
 
@@ -239,6 +242,8 @@ def _checked(plan: Plan) -> Plan:
         raise ValueError('a radius is not above 0')
     if not all(0 <= place.coverage <= 1 and 0 <= place.min_coverage <= 1 for place in plan.places):
         raise ValueError('a share in places is not from 0 to 1')
+    if not all(len(trip.path) > 1 and {*trip.nodes} <= {*plan.ids} for trip in plan.trips):
+        raise ValueError('a trip needs a path, and the ids of nodes that are there')
     for path, robots, *_ in plan.routes:
         if len(path) < 2 or path[0] != path[-1] or not np.isfinite(path).all() or robots < 1:
             raise ValueError('a route needs a path that ends where it starts, and a robot')

@@ -130,3 +130,13 @@ class Route(NamedTuple):
     robots: int = 1  # that share it, evenly spaced
     metres: float = 0.0
     seconds: float = 0.0  # for one robot to drive it, if it never has to wait
+
+
+class Trip(NamedTuple):
+    """One drive from the base that puts nodes in place. A carrier comes back at its end."""
+
+    robot: int
+    start: float  # seconds, if stops take no time
+    nodes: tuple[int, ...]  # their ids, in order
+    path: tuple[Point, ...]  # with a corner at each of them
+    metres: float = 0.0

@@ -23,7 +23,7 @@ from landmark_cover.common.files import write_atomically
 from landmark_cover.errors import InputError
 from landmark_cover.model.plan import Plan
 from landmark_cover.output.drawing.legend import legend, sensor_groups, sensor_names
-from landmark_cover.output.drawing.links import link_groups
+from landmark_cover.output.drawing.links import link_groups, trip_groups
 from landmark_cover.output.drawing.shapes import top_left
 from landmark_cover.output.drawing.style import Colour, Entry
 
@@ -177,7 +177,7 @@ def _draw_floor(axes: Axes, plan: Plan, walls: Array) -> None:
 
 def _draw_lines(axes: Axes, plan: Plan, routes: Mapping[str, Array]) -> None:
     driven = Entry('route', style.ROUTE, ''), routes.values()
-    for (symbol, colour, _), lines in (driven, *link_groups(plan)):
+    for (symbol, colour, _), lines in (driven, *link_groups(plan), *trip_groups(plan)):
         axes.add_collection(
             LineCollection(list(lines), colors=[colour], linewidths=1, linestyles=_LINES[symbol])
         )

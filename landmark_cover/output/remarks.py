@@ -2,7 +2,7 @@
 
 import math
 
-from landmark_cover.common.wording import counted, percent, square_metres
+from landmark_cover.common.wording import counted, duration, percent, square_metres
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Field, Optics
 
@@ -20,6 +20,7 @@ def remarks(plan: Plan) -> list[str]:
         ignored(plan),
         bill(plan),
         bound(plan),
+        trips(plan),
         in_the_field(plan),
     )
     return [remark for remark in said if remark]
@@ -113,6 +114,18 @@ def bound(plan: Plan) -> str:
         return ''
     sensors = counted(len(plan.sensors), 'sensor')
     return f'{sensors}; no plan can do with fewer than {plan.lower_bound:,}'
+
+
+def trips(plan: Plan) -> str:
+    if not plan.trips:
+        return ''
+    robots, speed = len({trip.robot for trip in plan.trips}), plan.settings['robot_speed']
+    seconds = max(trip.start + trip.metres / speed for trip in plan.trips)
+    return (
+        f'{counted(len(plan.trips), "trip")} by {counted(robots, "robot")}: '
+        f'{sum(trip.metres for trip in plan.trips):,.0f} m in {duration(seconds)}, '
+        f'{plan.out_of_contact:.1%} of it out of contact'
+    )
 
 
 def misses(plan: Plan, field: Field) -> str:

@@ -67,6 +67,7 @@ def _parked_rows(plan: Plan) -> Rows:
         ('network', f'{network}, {links}, {critical}'),
         ('', f'{counted(points, "access point")}, with links to {reached}' if points else ''),
         ('', counted(wired, 'wired sensor') if wired else ''),
+        ('trips', remarks.trips(plan)),
         *(_field_rows(plan, plan.field) if plan.field else ()),
         *_sensor_rows(plan),
     ]

@@ -46,8 +46,9 @@ _HOT_SPOT_SHARE, _WEIGHTED_SIDES = 5, 6
 
 def build_scene(source: Map | shapely.Geometry, settings: Settings, inputs: Inputs) -> Scene:
     """Building a scene again on the same map object reuses its geometry."""
-    if settings.survive_loss and not settings.connect:
-        raise InputError('survive_loss needs a network; turn connect on, or survive_loss off')
+    for name in ('survive_loss', 'stay_linked'):
+        if getattr(settings, name) and not settings.connect:
+            raise InputError(f'{name} needs a network; turn connect on, or {name} off')
     if isinstance(source, shapely.Geometry):
         source = from_geometry(source)
     region = with_heights(region_of(source, settings), settings, inputs.sight_map, inputs.cloud)
@@ -289,6 +290,8 @@ def _radio(
     points = in_local_frame(inputs.access_points, region, settings, notes)
     if settings.wall_loss_db < settings.comm_range == math.inf:
         notes.append('with no comm_range, radio gets through any number of walls; set that too')
+    if (settings.payload or settings.stay_linked) and not len(points) and base is None:
+        raise InputError('trips have to start somewhere; set base_station, or give access_points')
     if not settings.multi_hop:
         if not settings.connect or settings.solver != 'refine':
             raise InputError('multi_hop can be off only with connect on, and the solver refine')
@@ -306,6 +309,8 @@ def _budget(settings: Settings, inputs: Inputs, fixed: int) -> int:
             'and they count; raise it'
         )
     budget = settings.max_sensors or 10 * limits.MAX_SENSORS
+    if settings.payload:  # the robots only carry the nodes
+        return budget
     if settings.max_robots:
         budget = min(budget, fixed + settings.max_robots)
     return budget if inputs.robots is None else min(budget, fixed + inputs.robots)

@@ -55,6 +55,8 @@ def check(
         raise InputError(
             'check moves nothing, so it takes no previous plan; give that as the sensors'
         )
+    if settings.payload or settings.stay_linked:
+        raise InputError('check plans no trips; leave out payload and stay_linked')
     source = from_geometry(source) if isinstance(source, shapely.Geometry) else source
     warm_up(progress, paper=False)
     with pulsing(progress) as watched:

@@ -34,7 +34,8 @@ from .warm_up import warm_up
 _NO_NETWORK, _PARKED = 'a patrol promises no network', 'it is for parked robots'
 _REFUSED = {
     **dict.fromkeys(('comm_range', 'survive_loss', 'base_station'), _NO_NETWORK),
-    **dict.fromkeys(('wall_loss_db', 'access_points', 'multi_hop'), _NO_NETWORK),
+    **dict.fromkeys(('wall_loss_db', 'access_points', 'multi_hop', 'stay_linked'), _NO_NETWORK),
+    'payload': 'robots on patrol put nothing down',
     **dict.fromkeys(('solver', 'schedule', 'theorem_c1', 'theorem_c2', 'bound'), _PARKED),
     'redundancy': 'a patrol sees each point once in a round',
     'max_sensors': 'a patrol counts its robots with max_robots',

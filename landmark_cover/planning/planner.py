@@ -23,6 +23,7 @@ from .build_scene import build_scene
 from .keepout_cost import costly_keepouts
 from .sensor_mix import cheapest_mix
 from .solve import solve
+from .trips import report_with_trips
 from .warm_up import warm_up
 
 
@@ -86,7 +87,8 @@ def _plan(
         return dataclasses.replace(result, seconds=round(time.perf_counter() - began, 4))
 
     for number, solution in enumerate(solutions):
-        result = draw(report(scene, solution, progress), scene, solution.landmarks)
+        write_up = report_with_trips if settings.payload or settings.stay_linked else report
+        result = draw(write_up(scene, solution, progress), scene, solution.landmarks)
         if previous:
             result = with_changes(result, scene, previous, found)
         if on_draft and number == 0 and (settings.time_limit or bounds):

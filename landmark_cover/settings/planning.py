@@ -86,11 +86,15 @@ class Settings(HeightSettings):
         1_000_000,
     )
     robot_speed: float = setting(
-        'number', 0.3, 'Of a robot on patrol that drives straight, in metres a second.', 0.001, 100
+        'number', 0.3, 'Of a robot that drives straight, in metres a second.', 0.001, 100
     )
     max_revisit: float = setting(
         'number', math.inf, 'Seconds that a round of a patrol may take; inf for no limit.', 1
     )
+    payload: int = setting(
+        'integer', 0, 'Nodes that a robot carries and puts down; 0 if it is one itself.', 0, 10_000
+    )
+    stay_linked: bool = setting('flag', False, 'No robot loses its way to the base as it drives.')
     solver: str = setting(
         'choice',
         'refine',

@@ -6,7 +6,7 @@ from landmark_cover.model.plan import Plan
 from landmark_cover.output.remarks import sight
 
 from . import style
-from .links import link_groups
+from .links import link_groups, trip_groups
 from .style import Entry
 
 MOST_NAMED = 40  # more names would hide the map
@@ -61,7 +61,7 @@ def legend(plan: Plan, has_routes: bool = False) -> list[Entry]:
         (plan.next_access_point, Entry('diamond', style.ADVISED, 'best place for one more')),
         (plan.critical, Entry('ring', style.CRITICAL, 'its loss splits the network')),
         (plan.field and plan.field.blocking, Entry('badge', style.BLOCKING, 'blocks a passage')),
-        *((True, entry) for entry, _ in reversed(link_groups(plan))),
+        *((True, entry) for entry, _ in link_groups(plan)[::-1] + trip_groups(plan)),
         (len(picture.dead_zones), Entry('keepout', style.DEAD_ZONE, 'no access point reaches')),
         (plan.routes, Entry('line', style.of_loop(0), 'patrol route')),
         (has_routes, Entry('route', style.ROUTE, "a robot's route")),

@@ -1,10 +1,11 @@
-"""Which of a plan's links are drawn."""
+"""Which of a plan's links and trips are drawn, and how."""
 
 import math
 
 import numpy as np
 
 from landmark_cover.common.arrays import Array
+from landmark_cover.geometry.raster import ring_segments
 from landmark_cover.model.plan import Plan
 
 from . import style
@@ -58,3 +59,14 @@ def link_groups(plan: Plan) -> list[tuple[Entry, Array]]:
         Entry('line', style.LINK, in_sight + thinned): [(a, b) for a, b, n in lines if not n],
     }
     return [(entry, np.array(some, float)) for entry, some in groups.items() if some]
+
+
+def trip_groups(plan: Plan) -> list[tuple[Entry, Array]]:
+    """Likewise for trips. Each robot has a colour, if there are enough."""
+    groups = dict[Entry, list[Array]]()
+    for trip in sorted(plan.trips):
+        entry = Entry('route', style.of_loop(trip.robot), f'trips of robot {trip.robot}')
+        if max(plan.trips).robot >= len(style.LOOPS):
+            entry = Entry('route', style.ROUTE, 'trips')
+        groups.setdefault(entry, []).append(ring_segments(np.array(trip.path))[:-1])
+    return [(entry, np.concatenate(paths)) for entry, paths in groups.items()]

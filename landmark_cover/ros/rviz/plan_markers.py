@@ -15,7 +15,7 @@ from landmark_cover.model.plan import Plan
 from landmark_cover.output.drawing import style
 from landmark_cover.output.drawing.framing import Box
 from landmark_cover.output.drawing.legend import MOST_NAMED, sensor_groups, sensor_names
-from landmark_cover.output.drawing.links import link_groups
+from landmark_cover.output.drawing.links import link_groups, trip_groups
 from landmark_cover.output.drawing.shapes import Drawing
 from landmark_cover.output.drawing.visible_regions import fan
 from landmark_cover.output.rviz import text_metrics
@@ -46,6 +46,8 @@ def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> M
     _draw_ground(builder, picture, with_floor)
     for (symbol, colour, _), segments in link_groups(plan):
         (builder.lines if symbol == 'line' else builder.dashes)('links', segments, colour, 1.8)
+    for entry, segments in trip_groups(plan):
+        builder.lines('trips', segments, entry.colour, 1.2)
     for number, (loop, arrows) in enumerate(zip(plan.routes, picture.arrows(), strict=True)):
         colour = style.of_loop(number)
         builder.lines('patrol', ring_segments(np.array(loop.path))[:-1], colour, 2.5)

@@ -13,7 +13,7 @@ from numba.core.dispatcher import Dispatcher
 from landmark_cover import Grid, Inputs, Settings, Zone
 from landmark_cover.common.compiler.signatures import written
 from landmark_cover.fleet.routing.assignment import assign
-from landmark_cover.planning import add_lower_bound, patroller, planner
+from landmark_cover.planning import add_lower_bound, patroller, planner, trips
 
 called = {}  # in the order of their first calls
 
@@ -46,7 +46,7 @@ def rehearse(**settings):
 def main():
     note_calls()
     patroller.warm_up = patroller.precompile = lambda *_, **__: None
-    planner.warm_up = add_lower_bound.precompile = lambda *_, **__: None
+    trips.precompile = planner.warm_up = add_lower_bound.precompile = lambda *_, **__: None
     groups, tuples = {}, {}
 
     def close(group):
@@ -67,6 +67,10 @@ def main():
     close('bound')
     patroller.patrol(shapely.box(0, 0, 9, 3), Settings(sensing_radius=2, max_robots=2))
     close('patrol')
+    planner.plan(
+        shapely.box(0, 0, 9, 3), Settings(sensing_radius=2, payload=2, base_station=(1, 1))
+    )
+    close('trips')
     kernels = {
         name: sorted({' '.join(written(kind, tuples) for kind in one) for one in called[name]})
         for name in sorted(called)
@@ -85,6 +89,7 @@ ORDER = [
     'paper',
     'bound',
     'patrol',
+    'trips',
     'geometry',
     'coverage',
 ]
