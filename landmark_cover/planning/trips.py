@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from landmark_cover.common.arrays import Array
 from landmark_cover.common.compiler.precompile import precompile
 from landmark_cover.common.progress import Progress
 from landmark_cover.common.wording import named, percent
@@ -36,31 +37,28 @@ def report_with_trips(scene: Scene, solution: Solution, progress: Progress) -> P
     precompile('routes', 'trips', progress=progress)
     while True:
         progress('planning trips', 0.0)
-        router, order, site = Router(scene, solution.nodes), list[int](), None
+        router, groups, site = Router(scene, solution.nodes), list[Array](), None
         if settings.stay_linked:
             may_add = len(solution.nodes) < problem.budget and settings.multi_hop
-            order, site = outward(router, router.sources, scene if may_add else None)
+            groups, site = outward(router, router.sources, scene if may_add else None)
         if site is None:
             break
         relays = np.vstack([solution.relays, (*site, 0, NO_SENSOR)])
         solution = dataclasses.replace(solution, relays=relays)
-    plan, carriers = (
-        report(scene, solution, progress),
-        scene.inputs.robots or settings.max_robots or 1,
-    )
-    robots = carriers if settings.payload else len(order)
+    carriers = settings.max_robots or 1
+    trips = [np.array([radio]) for group in groups for radio in group if router.is_robot[radio]]
+    robots = carriers if settings.payload else len(trips)
     timetable = Timetable(router, robots, settings.stay_linked, returns=settings.payload > 0)
-    trips = [np.array([radio]) for radio in order if router.is_robot[radio]]
     if settings.payload and router.is_robot.any():
-        trips = _carried(scene, router, order, carriers, progress)
+        trips = _carried(scene, router, groups, carriers, progress)
     for stops in trips:
         timetable.add(stops)
-    return _written_up(plan, scene, router, timetable)
+    return _written_up(report(scene, solution, progress), scene, router, timetable)
 
 
 def _carried(
-    scene: Scene, router: Router, order: list[int], carriers: int, progress: Progress
-) -> list[np.ndarray]:
+    scene: Scene, router: Router, groups: list[Array], carriers: int, progress: Progress
+) -> list[Array]:
     """The radios of each trip. The search knows the base, and all that is in place, as stop 0."""
     radios = np.append(0, np.flatnonzero(router.is_robot))
     stop_of = router.is_robot.cumsum() * router.is_robot
@@ -69,8 +67,8 @@ def _carried(
     if not np.isfinite(apart).all():
         raise InputError('no robot can drive from the base to every node; check robot_radius')
     leaders = np.full((len(radios), _LEADERS), -1)
-    if order:
-        leads = leaders_of(router, order)
+    if groups:
+        leads, order = leaders_of(router, groups), np.concatenate(groups)
         for rank, radio in enumerate(order):
             found = np.unique(stop_of[leads[:, radio]])
             is_later = ~np.isin(radios[found], [0, *order[:rank]])
@@ -118,7 +116,7 @@ def _written_up(plan: Plan, scene: Scene, router: Router, timetable: Timetable) 
             f'a robot has to squeeze past {named("node", passed.tolist())} once in place; that '
             'works only if a node is smaller than a robot, or else keep it out with a keepout zone'
         )
-    if settings.payload and not (settings.max_robots or scene.inputs.robots):
+    if settings.payload and not settings.max_robots:
         warnings.append('the trips are for one carrier; set max_robots if there are more')
     return dataclasses.replace(
         plan,

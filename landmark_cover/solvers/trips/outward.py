@@ -1,9 +1,10 @@
 """Builds a network outward from the base, so that the way to each node is in contact."""
 
+import itertools
+
 import numpy as np
 
 from landmark_cover.common.arrays import Array
-from landmark_cover.geometry.mesh import locate_all
 from landmark_cover.model.parking import blocking
 from landmark_cover.model.radio import are_reached, may_stand_at
 from landmark_cover.model.scene import Scene
@@ -16,25 +17,24 @@ _SITES_TRIED = 1000  # for a relay
 
 def outward(
     router: Router, in_place: Array, scene: Scene | None = None
-) -> tuple[list[int], Array | None]:
-    """The other radios, in an order in which each can be driven to in contact, as far as can be.
+) -> tuple[list[Array], Array | None]:
+    """The other radios in groups. Each can be driven to in contact, once those before are there.
 
     Given the `scene`, it stops at the first that cannot, if a relay would help, and gives its site.
     """
-    spots = locate_all(router.mesh, np.array([router.on_floor(one) for one in router.radios]))
-    joined, order = in_place.copy(), list[int]()
+    joined, groups = in_place.copy(), list[Array]()
     while not joined.all():
-        is_reached = router.reach(router.start, joined)[spots] | ~router.is_robot
+        is_reached = router.reach(router.start, joined)[router.triangles] | ~router.is_robot
         found = np.flatnonzero(~joined & is_reached & router.links[joined].any(0))
         if not len(found):
             away = lengths(router.radios[:, None], router.radios[None, joined]).min(1)
             found = np.where(joined, np.inf, away).argmin(keepdims=True)
             site = _relay_towards(router, scene, joined, found[0]) if scene else None
             if site is not None:
-                return order, site
-        order += found.tolist()
+                return groups, site
+        groups.append(found)
         joined[found] = True
-    return order, None
+    return groups, None
 
 
 def _relay_towards(router: Router, scene: Scene, joined: Array, radio: int) -> Array | None:
@@ -54,13 +54,13 @@ def _relay_towards(router: Router, scene: Scene, joined: Array, radio: int) -> A
     return sites[furthest.argmax()] if furthest.any() else None
 
 
-def leaders_of(router: Router, order: list[int]) -> Array:
+def leaders_of(router: Router, groups: list[Array]) -> Array:
     """(radio, radio): whether the second can be driven to in contact once the first is in place.
 
-    One that takes several radios to reach gets the nearest that is before it in the order.
+    One that takes several radios to reach gets the nearest of the group before its own.
     """
     radios, count = router.radios, len(router.radios)
-    spots = locate_all(router.mesh, np.array([router.on_floor(one) for one in radios]))
+    spots = router.triangles
     leads, is_before = np.zeros((count, count), bool), ~router.is_robot
     leads[0] = router.reach(router.start, router.sources)[spots] & router.links[router.sources].any(
         0
@@ -69,9 +69,8 @@ def leaders_of(router: Router, order: list[int]) -> Array:
         leads[radio] = (
             router.reach(radios[radio], np.arange(count) == radio)[spots] & router.links[radio]
         )
-    for radio in order:
-        if not leads[is_before, radio].any():
-            away = lengths(radios, radios[radio]) + 1e6 * ~router.links[:, radio]
-            leads[np.where(is_before, away, np.inf).argmin(), radio] = True
-        is_before[radio] = True
+    for before, group in itertools.pairwise([np.zeros(1, int), *groups]):
+        for radio in group[~leads[is_before][:, group].any(0)]:
+            leads[before[lengths(radios[before], radios[radio]).argmin()], radio] = True
+        is_before[group] = True
     return leads

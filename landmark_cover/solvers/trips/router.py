@@ -28,8 +28,8 @@ class Router:
     Routes keep `robot_radius` from walls, to within 2%.
     """
 
-    def __init__(self, scene: Scene, nodes: Array, floor: Floor | None = None) -> None:
-        self.problem, self.floor = scene.problem, floor or scene.driving_floor
+    def __init__(self, scene: Scene, nodes: Array) -> None:
+        self.problem, floor = scene.problem, scene.driving_floor
         world, network, base = self.problem.world, Network(self.problem, nodes), self.problem.base
         self.radios, self.node = network.radios[:, :2], network.node
         if not network.access_points:
@@ -37,11 +37,8 @@ class Router:
         self.sources = self.node < 0
         self.is_robot = self.node >= len(self.problem.fixed)
         self.links = self.hear(self.radios)
-        clear = scene.region.memo.get(
-            'clear',
-            self.floor.mesh.xy.tobytes(),
-            lambda: clear_floor(self.floor, self.floor.radius, exact=True),
-        )
+        key = floor.radius, floor.mesh.xy.tobytes()
+        clear = scene.region.memo.get('clear', key, lambda: clear_floor(floor, key[0], exact=True))
         if clear is None:
             raise InputError('no robot has room to drive; lower robot_radius')
         bodies = discs(self.radios[~self.sources], world.spacing)
@@ -51,6 +48,7 @@ class Router:
         self.roadmap = Roadmap(Floor(self.mesh, np.ones(self.mesh.free, bool), POINT_CLEARANCE))
         self.centres = centroids(corners(self.mesh))
         self.start = self.on_floor(self.radios[0] if base is None else base)
+        self.triangles = locate_all(self.mesh, np.array([*map(self.on_floor, self.radios)]))
         self._on_a_node = self.nodes_at(self.centres)[~self.sources].any(0)
         points, of_corner = np.unique(
             corners(self.mesh).reshape(-1, 2), axis=0, return_inverse=True
