@@ -31,6 +31,8 @@ from landmark_cover.planning.restore_scene import scene_of
 from . import starting_point
 from .request import Request
 
+NO_TRIPS = 'the node cannot drive trips; to send robots, plan without payload and stay_linked'
+
 Render = Callable[[Plan, Map, Mapping[str, Array]], dict[str, Any]]
 """Makes the messages for a plan, its map and its routes. That is slow, so the worker does it."""
 
@@ -134,8 +136,14 @@ def _on_a_usable_map(job: Job) -> tuple[Job, str]:
 def _mission(job: Job, progress: Progress, draft: Callable[[Plan, Scene], None]) -> Mission:
     request, swarm, earlier, task = job.request, job.swarm, job.earlier, job.task
     source, settings, inputs = request.source, request.settings, request.inputs
-    if earlier and task is Task.RECALL:
+    if earlier and (task is Task.RECALL or earlier.plan.trips):
         return earlier
+    if (settings.payload or settings.stay_linked) and not (request.plan_file or request.patrol):
+        if not task.proposes:
+            raise InputError(NO_TRIPS)
+        plan, scene = plan_with_scene(source, settings, inputs, progress, draft)
+        plan = dataclasses.replace(plan, warnings=(*plan.warnings, NO_TRIPS))
+        return Mission(plan, plan, scene)
     if earlier and task is not Task.FOLLOW_MAP:
         scene = earlier.scene
     elif request.plan_file:
@@ -149,6 +157,8 @@ def _mission(job: Job, progress: Progress, draft: Callable[[Plan, Scene], None])
     else:  # there are no robots to fit it to
         plan, scene = plan_with_scene(source, settings, inputs, progress, draft)
         return Mission(plan, plan, scene)
+    if earlier and earlier.plan.trips:
+        return earlier
     drivable = DrivableArea(request, scene, swarm, progress)
     if earlier and task is Task.CORRECT:
         return correct(drivable, earlier)

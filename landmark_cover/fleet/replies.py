@@ -10,7 +10,7 @@ from landmark_cover.fleet.missions.carried_sensors import may_take
 from landmark_cover.fleet.missions.swarm import Mission
 from landmark_cover.output.summary import one_line
 
-from .jobs import Outcome
+from .jobs import NO_TRIPS, Outcome
 from .plan_nodes import Node, robots_of
 
 Reply = Callable[[bool, str], None]
@@ -34,6 +34,8 @@ def why_not_deploy(
 
 def deploy_text(mission: Mission, deployment: Deployment) -> str:
     plan, sent = mission.plan, len(mission.orders)
+    if plan.trips:
+        return NO_TRIPS
     parts = [f'sending {counted(sent, "robot")}', one_line(plan)]
     if vacant := robots_of(plan) - sent:
         parts.append(f'no robot for {counted(vacant, "goal")}')

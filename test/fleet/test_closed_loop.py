@@ -12,6 +12,7 @@ from benchmarks.closed_loop import World
 from landmark_cover import Grid, Inputs, Pose, Settings, load_map, plan
 from landmark_cover.fleet.diagnostics import CORRECTING, IN_PLACE, SHORT, Level
 from landmark_cover.fleet.dispatch.states import State
+from landmark_cover.fleet.jobs import NO_TRIPS
 from landmark_cover.fleet.request import Request
 from landmark_cover.maps.formats.shapes import from_geometry
 
@@ -239,3 +240,15 @@ def test_a_saved_plan_for_another_map_is_refused(saved, source, why):
     assert why in world.errors[0]
     assert path in world.errors[0]
     assert (world.coordinator.mission, world.sent) == (None, [])
+
+
+@pytest.mark.parametrize('is_saved', [False, True])
+def test_trips_are_shown_and_no_robot_is_sent_in_place_of_a_node(tmp_path, is_saved):
+    settings, path = Settings(base_station=(1, 1), payload=3), str(tmp_path / 'plan.json')
+    plan(OFFICE, settings).save(path)
+    given = {'plan_file': path} if is_saved else {}
+    world = World(OFFICE, Settings() if is_saved else settings, 2, auto_deploy=True, **given)
+    world.deploy()
+    world.run(3)
+    assert world.coordinator.mission.plan.trips and not world.sent
+    assert world.answers == [(False, NO_TRIPS)]
