@@ -35,6 +35,7 @@ PAGES = (
     'patrol.md',
     'places.md',
     'plan-file.md',
+    'trips.md',
 )
 
 INPUT_FILE = re.compile(r'`([\w-]+\.\w+)`:\n\n```(?!console)\w+\n(.*?)```', re.S)
