@@ -10,6 +10,7 @@ from landmark_cover.common.compiler.precompile import precompile
 from landmark_cover.common.progress import Progress
 from landmark_cover.common.wording import named, percent
 from landmark_cover.errors import InputError
+from landmark_cover.geometry.mesh import corners
 from landmark_cover.model.driving import length_of
 from landmark_cover.model.plan import Plan
 from landmark_cover.model.plan_parts import Trip
@@ -63,7 +64,7 @@ def _carried(
     radios = np.append(0, np.flatnonzero(router.is_robot))
     stop_of = router.is_robot.cumsum() * router.is_robot
     spots = np.array([router.start, *map(router.on_floor, router.radios[radios[1:]])])
-    apart = router.roadmap.distances(spots, spots)
+    apart = router.distances(spots)
     if not np.isfinite(apart).all():
         raise InputError('no robot can drive from the base to every node; check robot_radius')
     leaders = np.full((len(radios), _LEADERS), -1)
@@ -76,11 +77,11 @@ def _carried(
             found = found[found != stop_of[radio]][:_LEADERS]
             leaders[stop_of[radio], : len(found)] = found
     # A node is behind another if the way to it has to pass that one.
-    beside = router.centres[router.reach(router.start)]
+    beside = corners(router.mesh)[router.reach(router.start)].reshape(-1, 2)
     doors = [
         (stop, door)
         for stop, spot in enumerate(spots)
-        if lengths(beside, spot).min() > 2 * scene.problem.world.spacing
+        if lengths(beside, spot).min() > 1.01 * scene.problem.world.spacing
         for door in stop_of[router.nodes_at(points_along(router.route(spots[0], spot))[0]).any(1)]
         if door and door != stop
     ]

@@ -45,7 +45,10 @@ class Router:
         self.mesh = with_small_triangles(
             with_outlines(clear, bodies), scene.region.area / _TRIANGLES
         )
-        self.roadmap = Roadmap(Floor(self.mesh, np.ones(self.mesh.free, bool), POINT_CLEARANCE))
+        self._roadmap, self._without_nodes = (
+            Roadmap(Floor(mesh, np.ones(mesh.free, bool), POINT_CLEARANCE))
+            for mesh in (self.mesh, clear)
+        )
         self.centres = centroids(corners(self.mesh))
         self.start = self.on_floor(self.radios[0] if base is None else base)
         self.triangles = locate_all(self.mesh, np.array([*map(self.on_floor, self.radios)]))
@@ -80,7 +83,11 @@ class Router:
         tolls = 1 + _ON_A_NODE * self._on_a_node
         if in_place is not None:
             tolls += _UNHEARD * self._corners_unheard(in_place)
-        return self.roadmap.route(self.on_floor(origin), self.on_floor(target), tolls)
+        return self._roadmap.route(self.on_floor(origin), self.on_floor(target), tolls)
+
+    def distances(self, points: Array) -> Array:
+        """To drive between every two points of the floor, if no node is in the way."""
+        return self._without_nodes.distances(points, points)
 
     def reach(self, origin: Array, in_place: Array | None = None) -> Array:
         """Flags for the triangles that a robot can drive to in contact, or else past no node."""
