@@ -5,7 +5,7 @@ carrier is empty. The next trip goes to the carrier that is back first. Times ar
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,7 +51,8 @@ def best_trips(
 
 def _nearest_first(job: Job, carriers: int) -> Array:
     """With empty trips at the end, so that there may be some for every carrier."""
-    order, is_left = [0], np.arange(len(job.apart)) > 0
+    order: list[Any] = [0]
+    is_left = np.arange(len(job.apart)) > 0
     for done in range(1, len(job.apart)):
         is_led = (~is_left[job.leaders] & (job.leaders >= 0)).any(1) | (job.leaders[:, 0] < 0)
         order.append(

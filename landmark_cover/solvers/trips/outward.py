@@ -28,7 +28,7 @@ def outward(
         found = np.flatnonzero(~joined & is_reached & router.links[joined].any(0))
         if not len(found):
             away = lengths(router.radios[:, None], router.radios[None, joined]).min(1)
-            found = np.where(joined, np.inf, away).argmin(keepdims=True)
+            found = np.array([np.where(joined, np.inf, away).argmin()])
             site = _relay_towards(router, scene, joined, found[0]) if scene else None
             if site is not None:
                 return groups, site

@@ -32,7 +32,7 @@ class Router:
         self.problem, floor = scene.problem, scene.driving_floor
         world, network, base = self.problem.world, Network(self.problem, nodes), self.problem.base
         self.radios, self.node = network.radios[:, :2], network.node
-        if not network.access_points:
+        if base is not None and not network.access_points:
             self.radios, self.node = np.vstack([base, self.radios]), np.append(-1, self.node)
         self.sources = self.node < 0
         self.is_robot = self.node >= len(self.problem.fixed)
@@ -52,7 +52,7 @@ class Router:
         self.centres = centroids(corners(self.mesh))
         self.start = self.on_floor(self.radios[0] if base is None else base)
         self.triangles = locate_all(self.mesh, np.array([*map(self.on_floor, self.radios)]))
-        self._on_a_node = self.nodes_at(self.centres)[~self.sources].any(0)
+        self._on_a_node = self.nodes_at(self.centres).sum(0) > 0
         points, of_corner = np.unique(
             corners(self.mesh).reshape(-1, 2), axis=0, return_inverse=True
         )
@@ -103,7 +103,7 @@ class Router:
         return points[~self.hear(points)[in_place].any(0)]
 
     def _corners_unheard(self, in_place: Array) -> Array:
-        return (~self._heard[in_place].any(0))[self._of_corner].sum(1)
+        return np.logical_not(self._heard[in_place].any(0))[self._of_corner].sum(1)
 
 
 def points_along(path: Array) -> tuple[Array, Array]:

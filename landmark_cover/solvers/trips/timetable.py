@@ -1,6 +1,6 @@
 """Gives trips their paths and their times, and measures how far they are out of contact."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -63,13 +63,13 @@ class Timetable:
 
     def out_of_contact(self) -> float:
         """The share of the distance that is driven with no way to the base."""
-        joined, alone = self._joined()[:, None], [np.zeros(1, bool)]
+        joined, alone = self._joined()[:, None], list[Any]()
         for drive in self.drives:
             points, along = points_along(drive.path)
             alone.append(
                 ~(self._router.hear(points) & (joined <= drive.start + along + 1e-6)).any(0)
             )
-        return float(np.concatenate(alone).mean())
+        return float(np.concatenate(alone).mean()) if alone else 0.0
 
     def _joined(self) -> Array:
         """When each radio first has a way to the base."""
