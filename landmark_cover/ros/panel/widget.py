@@ -82,7 +82,9 @@ class Panel(Widgets.QWidget):
     def _lay_out(self) -> None:
         """All that changes its height is below the buttons, so that they stay where they are."""
         *others, stop = self.buttons.values()
-        stop.setStyleSheet(_BANNER.format(report.css(style.TROUBLE)) + '; font-size: 20px')
+        stop.setStyleSheet(
+            _BANNER.format(report.css(style.TROUBLE)) + '; font-size: 20px; border-radius: 8px'
+        )
         grid, tabs, settings = Widgets.QGridLayout(), Widgets.QTabWidget(), Widgets.QWidget()
         grid.addWidget(self.status, 0, 0, 1, _COLUMNS - 1)
         grid.addWidget(stop, 0, _COLUMNS - 1)
