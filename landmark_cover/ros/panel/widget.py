@@ -71,8 +71,9 @@ class Panel(Widgets.QWidget):
         self._progress, self._form = Widgets.QProgressBar(), Widgets.QFormLayout()
         self._lay_out()
         self._expiry = QTimer(self, singleShot=True, timeout=self.answer.clear)
-        QTimer(self, timeout=lambda: self._executor.spin_once(0)).start(_SPIN_EVERY)
-        QTimer(self, timeout=self._show).start(_SHOW_EVERY)
+        is_up = node.context.ok  # on Ctrl-C, rqt ends ROS before Qt
+        QTimer(self, timeout=lambda: is_up() and self._executor.spin_once(0)).start(_SPIN_EVERY)
+        QTimer(self, timeout=lambda: self._show() if is_up() else None).start(_SHOW_EVERY)
 
     def shut_down(self) -> None:
         for timer in self.findChildren(QTimer):
