@@ -26,6 +26,7 @@ from landmark_cover.visibility.network.links import lengths
 from .report.write_up import report
 
 _MOST_NODES, _LEADERS = 2000, 12
+_MOST_ROUNDS = 30  # of adding relays, each of which makes every chain one longer
 _MOST_OUT_OF_CONTACT = 0.01  # of the distance, for a plan that stays linked
 _LEAST_WHOLE = 0.8  # of the trials, for a network that counts as kept
 
@@ -36,15 +37,14 @@ def report_with_trips(scene: Scene, solution: Solution, progress: Progress) -> P
     if len(solution.nodes) > _MOST_NODES:
         raise InputError(f'trips are planned for at most {_MOST_NODES:,} nodes; set max_sensors')
     precompile('routes', 'trips', progress=progress)
-    while True:
+    for tries_left in reversed(range(_MOST_ROUNDS)):
         progress('planning trips', 0.0)
-        router, groups, site = Router(scene, solution.nodes), list[Array](), None
-        if settings.stay_linked:
-            may_add = len(solution.nodes) < problem.budget and settings.multi_hop
-            groups, site = outward(router, router.sources, scene if may_add else None)
-        if site is None:
+        router = Router(scene, solution.nodes)
+        spare = problem.budget - len(solution.nodes) if settings.multi_hop and tries_left else 0
+        groups, sites = outward(router, scene, spare) if settings.stay_linked else ([], [])
+        if not sites:
             break
-        relays = np.vstack([solution.relays, (*site, 0, NO_SENSOR)])
+        relays = np.vstack([solution.relays, *((*site, 0, NO_SENSOR) for site in sites)])
         solution = dataclasses.replace(solution, relays=relays)
     carriers = settings.max_robots or 1
     trips = [np.array([radio]) for group in groups for radio in group if router.is_robot[radio]]
@@ -77,7 +77,7 @@ def _carried(
             found = found[found != stop_of[radio]][:_LEADERS]
             leaders[stop_of[radio], : len(found)] = found
     # A node is behind another if the way to it has to pass that one.
-    beside = corners(router.mesh)[router.reach(router.start)].reshape(-1, 2)
+    beside = corners(router.mesh)[router.reach([router.start])].reshape(-1, 2)
     doors = [
         (stop, door)
         for stop, spot in enumerate(spots)

@@ -15,7 +15,7 @@ from landmark_cover.common.compiler.threads import Scratch, scratch
 from landmark_cover.common.progress import Progress
 from landmark_cover.visibility.landmarks.random_sites import MODULUS, uniform
 
-_STEPS, _TRIES_EACH, _MOST_WORK = 50, 150, 6e6  # tries in a step: for a stop, and times the stops
+_STEPS, _TRIES_EACH, _MOST_WORK = 50, 150, 3e6  # tries in a step: for a stop, and times the stops
 _HOTTEST, _COLDEST = 0.5, 0.01  # in the usual distance between neighbours, for each carrier
 _NEIGHBOURS = 10
 _ALL_METRES = 0.5  # what a carrier's mean distance counts for, beside the longest time

@@ -15,43 +15,49 @@ from .router import SHORT_GAP, STEP, Router
 _SITES_TRIED = 1000  # for a relay
 
 
-def outward(
-    router: Router, in_place: Array, scene: Scene | None = None
-) -> tuple[list[Array], Array | None]:
-    """The other radios in groups. Each can be driven to in contact, once those before are there.
+def outward(router: Router, scene: Scene, most_relays: int) -> tuple[list[Array], list[Array]]:
+    """The nodes in groups, each of which can be driven to in contact once those before are there.
 
-    Given the `scene`, it stops at the first that cannot, if a relay would help, and gives its site.
+    Where none can, it goes on from the nearest, and gives a site for a relay on the way there.
     """
-    joined, groups = in_place.copy(), list[Array]()
+    joined, origins, groups, sites = router.sources.copy(), [router.start], [], list[Array]()
     while not joined.all():
-        is_reached = router.reach(router.start, joined)[router.triangles] | ~router.is_robot
+        is_reached = router.reach(origins, joined)[router.triangles] | ~router.is_robot
         found = np.flatnonzero(~joined & is_reached & router.links[joined].any(0))
         if not len(found):
-            away = lengths(router.radios[:, None], router.radios[None, joined]).min(1)
-            found = np.array([np.where(joined, np.inf, away).argmin()])
-            site = _relay_towards(router, scene, joined, found[0]) if scene else None
-            if site is not None:
-                return groups, site
+            these, those = np.flatnonzero(joined), np.flatnonzero(~joined)
+            away = lengths(router.radios[these, None], router.radios[None, those])
+            last, radio = np.unravel_index(away.argmin(), away.shape)
+            found, target = those[radio, None], router.radios[those[radio]]
+            if len(sites) < most_relays and router.is_robot[found[0]]:
+                path = router.route(router.radios[these[last]], target, joined)
+                sites += _relay_for(path, router, scene, joined, sites)
+            origins.append(target)
         groups.append(found)
         joined[found] = True
-    return groups, None
+    return groups, sites
 
 
-def _relay_towards(router: Router, scene: Scene, joined: Array, radio: int) -> Array | None:
-    """The site, in contact, that reaches furthest along the rest of the way to a radio."""
+def _relay_for(
+    path: Array, router: Router, scene: Scene, joined: Array, others: list[Array]
+) -> list[Array]:
+    """The site, in contact, that reaches furthest along the rest of the path, if one is needed."""
     world, radios = router.problem.world, router.radios
-    unheard = router.unheard(router.route(router.start, radios[radio], joined), joined)
-    if len(unheard) * STEP <= SHORT_GAP or not router.is_robot[radio]:
-        return None
-    sites = router.centres[router.reach(router.start, joined)]
+    unheard = router.unheard(path, joined)
+    unheard = unheard[~are_reached(world, unheard, np.array(others))]
+    if len(unheard) * STEP <= SHORT_GAP:
+        return []
+    sites = router.centres[router.reach(path[:1], joined)]
     sites = sites[np.argsort(lengths(sites, unheard[0]))[:_SITES_TRIED]]
-    sites = apart_from(sites[may_stand_at(world, sites)], radios, world.spacing)
+    sites = apart_from(
+        sites[may_stand_at(world, sites)], np.vstack([radios, *others]), world.spacing
+    )
     sites = sites[blocking(world, scene.chokepoints, radios[router.is_robot], sites) == 0]
     sites = sites[are_reached(world._replace(link_margin=1.0), sites, radios[joined])]
     heard = np.zeros((len(sites), len(unheard) + 1), bool)
     heard[tuple(likely_links(world, sites, unheard, world.comm_range).T)] = True
     furthest = heard.argmin(1)
-    return sites[furthest.argmax()] if furthest.any() else None
+    return [sites[furthest.argmax()]] if furthest.any() else []
 
 
 def leaders_of(router: Router, groups: list[Array]) -> Array:
@@ -62,12 +68,12 @@ def leaders_of(router: Router, groups: list[Array]) -> Array:
     radios, count = router.radios, len(router.radios)
     spots = router.triangles
     leads, is_before = np.zeros((count, count), bool), ~router.is_robot
-    leads[0] = router.reach(router.start, router.sources)[spots] & router.links[router.sources].any(
-        0
-    )
+    leads[0] = router.reach([router.start], router.sources)[spots] & router.links[
+        router.sources
+    ].any(0)
     for radio in np.flatnonzero(router.is_robot):
         leads[radio] = (
-            router.reach(radios[radio], np.arange(count) == radio)[spots] & router.links[radio]
+            router.reach([radios[radio]], np.arange(count) == radio)[spots] & router.links[radio]
         )
     for before, group in itertools.pairwise([np.zeros(1, int), *groups]):
         for radio in group[~leads[is_before][:, group].any(0)]:

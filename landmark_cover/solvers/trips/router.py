@@ -1,5 +1,7 @@
 """Routes that go round nodes, and keep within reach of the radios that are in place."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from landmark_cover.common.arrays import Array
@@ -80,7 +82,9 @@ class Router:
 
     def route(self, origin: Array, target: Array, in_place: Array | None = None) -> Array:
         """The shortest way that goes round nodes and, if it can, stays near radios `in_place`."""
-        tolls = 1 + _ON_A_NODE * self._on_a_node
+        # A toll on the very end would have the search try the whole floor first.
+        is_at_end = lengths(self.centres, target) < self.problem.world.spacing
+        tolls = 1 + _ON_A_NODE * (self._on_a_node & ~is_at_end)
         if in_place is not None:
             tolls += _UNHEARD * self._corners_unheard(in_place)
         return self._roadmap.route(self.on_floor(origin), self.on_floor(target), tolls)
@@ -89,13 +93,17 @@ class Router:
         """To drive between every two points of the floor, if no node is in the way."""
         return self._without_nodes.distances(points, points)
 
-    def reach(self, origin: Array, in_place: Array | None = None) -> Array:
+    def reach(self, origins: Iterable[Array], in_place: Array | None = None) -> Array:
         """Flags for the triangles that a robot can drive to in contact, or else past no node."""
-        is_open = ~self._on_a_node if in_place is None else self._corners_unheard(in_place) < 2
-        first = locate_all(self.mesh, self.on_floor(origin)[None])[0]
+        if in_place is None:  # a node may stand at the very base
+            at_base = lengths(self.centres, self.start) < 2 * self.problem.world.spacing
+            is_open = ~self._on_a_node | at_base
+        else:
+            is_open = self._corners_unheard(in_place) < 2
+        first = locate_all(self.mesh, np.array([*map(self.on_floor, origins)]))
         is_open[first] = True
         piece = pieces(self.mesh.door, is_open, self.mesh.door >= 0)
-        return piece == piece[first]
+        return np.isin(piece, piece[first])
 
     def unheard(self, path: Array, in_place: Array) -> Array:
         """Those of the `points_along` a path that none of these radios reaches."""
