@@ -22,6 +22,7 @@ from landmark_cover.maps.grid import Grid
 from landmark_cover.output.drawing import style
 from landmark_cover.output.drawing.framing import MARGIN, Box, View, box_of, view_of
 from landmark_cover.output.drawing.shapes import GAP_VALUE
+from landmark_cover.ros.common.display_topic import DisplayTopic
 from landmark_cover.ros.common.inputs import Input
 from landmark_cover.ros.common.messages import LATCHED, grid_from, grid_message
 from landmark_cover.ros.common.planner_link import PLANNER, PlannerLink
@@ -53,13 +54,13 @@ class ViewNode(Node):
         self._drawn: object = None
         self._backdrop: object = None
 
-        self._card = self.create_publisher(MarkerArray, '~/card', LATCHED)
-        self._map = self.create_publisher(OccupancyGrid, '~/map', LATCHED)
-        self._depths = self.create_publisher(OccupancyGrid, '~/coverage', LATCHED)
+        self._card = DisplayTopic(self, MarkerArray, '~/card')
+        self._map = DisplayTopic(self, OccupancyGrid, '~/map')
+        self._depths = DisplayTopic(self, OccupancyGrid, '~/coverage')
         self._views = self.create_publisher(String, '~/view', LATCHED)
         self._hints = self.create_publisher(String, '~/hint', LATCHED)
         # It has no markers. That RViz asks for them is the only sign that Reset was pressed.
-        self._resets = MarkerServer(self, '~/window', lambda _: None, self._publish_again)
+        self._resets = MarkerServer(self, ['~/window'], lambda _: None, self._publish_again)
         self._tf = TFMessage and self.create_publisher(TFMessage, '/tf_static', LATCHED)
         self._grids = Input(self, OccupancyGrid, '', self._take_grid)
         self.create_subscription(OccupancyGrid, f'{PLANNER}/coverage', self._recolour, LATCHED)
@@ -127,7 +128,7 @@ class ViewNode(Node):
             self._card.publish(_scale_bar(frame, box, headline))
             self._hints.publish(String(data='' if view.suits(frame, box) else _UNSUITED))
         if self._window and old is None:
-            topics = {'Map': self._map.topic_name, 'Coverage grid': self._depths.topic_name}
+            topics = {'Map': self._map.name, 'Coverage grid': self._depths.name}
             self._window.open(lambda config: fitted(config, view, self._view_frame, topics))
 
     def _fit(self, _: Trigger.Request, __: Trigger.Response) -> Trigger.Response:

@@ -14,8 +14,9 @@ from landmark_cover.maps.formats.shapes import parse_shapes
 from landmark_cover.maps.load import Map, grid_of, load_map
 from landmark_cover.settings import Settings
 
+from .display_topic import DisplayTopic
 from .inputs import Input
-from .messages import LATCHED, fingerprint, grid_from, grid_message, shapes_from
+from .messages import fingerprint, grid_from, grid_message, shapes_from
 
 _READERS: dict[Any, Callable[[Any], Map]] = {
     OccupancyGrid: grid_from,
@@ -69,9 +70,7 @@ class MapSource:
             message = grid_message(dataclasses.replace(grid, values=grid.as_read(settings)))
             self._published.add(fingerprint(message))
             self._hides_grey = settings.grey_is_unknown
-            self._publisher = self._publisher or self._node.create_publisher(
-                OccupancyGrid, 'map', LATCHED
-            )
+            self._publisher = self._publisher or DisplayTopic(self._node, OccupancyGrid, 'map')
             self._publisher.publish(message)
 
     def _take(self, message: Any) -> None:

@@ -53,7 +53,10 @@ class EditLink:
         self._drawn_at = self._previewed_at = 0.0
         self._preview: InteractiveMarker | None = None
         self._previewed: Pose | None = None
-        self._server = MarkerServer(node, '~/edit', self._take_feedback, on_reset)
+        # "Add by topic" takes the first part of a name. Deeper down, other planners may share it.
+        _, first, *rest = node.get_fully_qualified_name().split('/')
+        namespaces = ['~/edit', f'/{first}'] if len(rest) <= 1 else ['~/edit']
+        self._server = MarkerServer(node, namespaces, self._take_feedback, on_reset)
         node.create_subscription(String, f'{_VIEW_NODE}/view', self._take_view, LATCHED)
 
     def tick(self) -> None:

@@ -1,7 +1,7 @@
 """The latched topics on which a plan is published."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from geometry_msgs.msg import PoseArray
@@ -15,6 +15,7 @@ from landmark_cover.fleet.dispatch.robot import Robot
 from landmark_cover.maps.load import Map, grid_of
 from landmark_cover.model.plan import Plan
 from landmark_cover.output.rviz.caption import caption_of
+from landmark_cover.ros.common.display_topic import DisplayTopic
 from landmark_cover.ros.common.messages import LATCHED, grid_message, pose_message
 from landmark_cover.ros.rviz.plan_markers import plan_markers, robot_markers
 
@@ -49,24 +50,25 @@ def plan_messages(plan: Plan, source: Map, routes: Mapping[str, Array]) -> dict[
 
 class Outputs:
     def __init__(self, node: Node) -> None:
-        self._publishers = {
-            name: node.create_publisher(kind, f'~/{name}', LATCHED)
+        self._topics = {
+            name: DisplayTopic(node, kind, f'~/{name}')
+            if name in _DISPLAYED
+            else node.create_publisher(kind, f'~/{name}', LATCHED)
             for name, kind in _TOPICS.items()
         }
-        self._robots = node.create_publisher(MarkerArray, '~/robots', LATCHED)
+        self._robots = DisplayTopic(node, MarkerArray, '~/robots')
         self._deployed = node.create_publisher(String, '~/deployed_plan', LATCHED)
         self._last_deployed: Plan | None = None
         self._last_shown: list[object] = []
-        self._last_messages: Mapping[str, Any] = {}
 
     def publish(self, messages: Mapping[str, Any]) -> None:
-        self._last_messages = messages
-        self._send(_TOPICS)
+        for name in _TOPICS if messages else ():
+            self._topics[name].publish(messages[name])
 
     def publish_displays_again(self) -> None:
         """RViz forgets latched messages when Reset is pressed."""
-        self._send(_DISPLAYED)
-        self._last_shown = []
+        for topic in (*(self._topics[name] for name in _DISPLAYED), self._robots):
+            topic.publish()
 
     def publish_deployed(self, plan: Plan) -> None:
         if plan is not self._last_deployed:
@@ -80,7 +82,3 @@ class Outputs:
         if shown != self._last_shown:
             self._last_shown = shown
             self._robots.publish(robot_markers(plan, robots))
-
-    def _send(self, names: Iterable[str]) -> None:
-        for name in names if self._last_messages else ():
-            self._publishers[name].publish(self._last_messages[name])

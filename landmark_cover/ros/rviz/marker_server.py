@@ -2,12 +2,13 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from rclpy.node import Node
-from visualization_msgs.msg import InteractiveMarker, InteractiveMarkerUpdate
+from visualization_msgs.msg import InteractiveMarker
 from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
-from visualization_msgs.srv import GetInteractiveMarkers
+from visualization_msgs.msg import InteractiveMarkerUpdate as Update
+from visualization_msgs.srv import GetInteractiveMarkers as GetMarkers
 
 _DEPTH = 100  # at a depth of 1, a busy node loses clicks
 _DRAG_TIMEOUT = 3.0  # seconds; RViz reports a drag at every frame, so after this it is over
@@ -15,7 +16,7 @@ _TF_TIME = 2.0  # seconds in which an RViz that has just started hears the stati
 
 
 class MarkerServer:
-    """Serves `namespace`/update, feedback and get_interactive_markers.
+    """Serves update, feedback and get_interactive_markers under each of its namespaces.
 
     RViz crashes on a pose update for a marker that it does not know, so markers are always sent
     whole. The marker that is being dragged is left alone until it is dropped: sending it would
@@ -25,7 +26,7 @@ class MarkerServer:
     def __init__(
         self,
         node: Node,
-        namespace: str,
+        namespaces: Sequence[str],
         on_feedback: Callable[[Feedback], None],
         on_fetch: Callable[[], None],
     ) -> None:
@@ -39,13 +40,10 @@ class MarkerServer:
         self._sent: dict[str, InteractiveMarker | None] = {}  # None if RViz has moved its copy
         self._sequence_number = self._subscribers = 0
         self._dragged_at, self._fetched_at = 0.0, math.inf
-        self._updates = node.create_publisher(
-            InteractiveMarkerUpdate, f'{namespace}/update', _DEPTH
-        )
-        node.create_subscription(Feedback, f'{namespace}/feedback', self._take, _DEPTH)
-        node.create_service(
-            GetInteractiveMarkers, f'{namespace}/get_interactive_markers', self._answer
-        )
+        self._updates = [node.create_publisher(Update, f'{at}/update', _DEPTH) for at in namespaces]
+        for at in namespaces:
+            node.create_subscription(Feedback, f'{at}/feedback', self._take, _DEPTH)
+            node.create_service(GetMarkers, f'{at}/get_interactive_markers', self._answer)
 
     @property
     def is_watched(self) -> bool:
@@ -64,12 +62,12 @@ class MarkerServer:
         if self.dragged and time.monotonic() - self._dragged_at > _DRAG_TIMEOUT:
             self._end_drag(self.dragged)
             self._send_changes()
-        subscribers = self._updates.get_subscription_count()
+        subscribers = sum(publisher.get_subscription_count() for publisher in self._updates)
         if subscribers > self._subscribers and not self.dragged:
             # It may still show the markers of an earlier run. A gap makes it fetch ours.
-            self._publish(InteractiveMarkerUpdate())
+            self._publish(Update())
             self._sequence_number += 1
-            self._publish(InteractiveMarkerUpdate())
+            self._publish(Update())
         self._subscribers = subscribers
 
     def _take(self, feedback: Feedback) -> None:
@@ -98,16 +96,15 @@ class MarkerServer:
             self._sent.update((marker.name, marker) for marker in changed)
             for name in erased:
                 del self._sent[name]
-            self._publish(InteractiveMarkerUpdate(markers=changed, erases=erased))
+            self._publish(Update(markers=changed, erases=erased))
 
-    def _publish(self, update: InteractiveMarkerUpdate) -> None:
+    def _publish(self, update: Update) -> None:
         self._sequence_number += 1
-        update.type, update.seq_num = InteractiveMarkerUpdate.UPDATE, self._sequence_number
-        self._updates.publish(update)
+        update.type, update.seq_num = Update.UPDATE, self._sequence_number
+        for publisher in self._updates:
+            publisher.publish(update)
 
-    def _answer(
-        self, _: GetInteractiveMarkers.Request, response: GetInteractiveMarkers.Response
-    ) -> GetInteractiveMarkers.Response:
+    def _answer(self, _: GetMarkers.Request, response: GetMarkers.Response) -> GetMarkers.Response:
         self._fetched_at = time.monotonic()
         self._on_fetch()
         response.sequence_number = self._sequence_number

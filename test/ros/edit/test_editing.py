@@ -133,6 +133,20 @@ def test_bad_feedback_is_refused_and_reset_brings_everything_again(client):
     assert client.plans == [first]
 
 
+def test_displays_that_are_added_by_topic_get_the_plan_and_its_handles(client):
+    client.start('planner_node', map='demo', sensing_radius=30, pose_error=0)
+    client.wait('a plan', lambda: client.plans)
+    heard = set()
+    topics = {'map': OccupancyGrid, 'landmark_cover/coverage': OccupancyGrid}
+    topics['landmark_cover/markers'] = MarkerArray
+    for topic, kind in topics.items():
+        client.create_subscription(kind, topic, lambda _, topic=topic: heard.add(topic), 5)
+    client.wait('volatile subscribers to hear', lambda: heard == topics.keys())
+    assert len(client.plans) == 1
+    Mouse(client, client.get_namespace()).choose('sensor_0', 'Pin')
+    client.wait('the pin', lambda: client.plans[-1].pinned == (0,))
+
+
 def test_reset_brings_the_plan_again_when_the_handles_are_unticked(client):
     client.create_publisher(String, 'map_geometry', LATCHED).publish(String(data=HALL.wkt))
     client.start('planner_node')
