@@ -15,6 +15,7 @@ from landmark_cover.model.plan import Plan
 from .edit import Change
 
 _MOST_STEPS = 50  # that can be undone
+_OF_ADJUSTING = {'previous', 'keep_hot_spots'}  # a job has its own values of these settings
 
 ChangeSettings = Callable[[Mapping[str, Any]], Mapping[str, Any]]
 """Gives settings new values, and returns the old values of those that have changed."""
@@ -79,12 +80,12 @@ class Editor:
         propose(self._current_request(), self._begin(edit.plan, finish), edit.plan)
 
     def undo(self, reply: Reply) -> None:
-        """Show the very plan that was there. If the map has changed since, adjust that plan."""
+        """Go back to the very plan and settings. If the map has changed since, adjust that plan."""
         if not self._steps or self._current_request().plan_file:
             reply(False, 'there is nothing to undo')
             return
         step = self._steps.pop()
-        self._change_settings(step.settings)
+        self._change_settings({**self._changed_since(step.outcome), **step.settings})
 
         def finish(is_shown: bool, text: str) -> None:
             reply(is_shown, f'undone: {step.text}' if is_shown else f'cannot undo that: {text}')
@@ -125,6 +126,15 @@ class Editor:
         request = self._request()
         assert request is not None  # there has been a plan, so there is a map
         return request
+
+    def _changed_since(self, outcome: Outcome | None) -> dict[str, Any]:
+        """The values that its plan was made with, of the settings that now have others."""
+        request = self._current_request()
+        then, now = (
+            {**vars(one.settings), 'patrol': one.patrol}
+            for one in (outcome.request if outcome else request, request)
+        )
+        return {name: then[name] for name in then.keys() - _OF_ADJUSTING if then[name] != now[name]}
 
     def _remember(self, text: str, plan: Plan, settings: Mapping[str, Any]) -> _Step:
         outcome = None if self._pending else self._coordinator.shown

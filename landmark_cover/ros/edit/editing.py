@@ -20,6 +20,7 @@ from landmark_cover.fleet.request import Request
 from landmark_cover.ros.common.messages import LATCHED
 from landmark_cover.ros.planner.log import printable
 from landmark_cover.ros.planner.services import serve
+from landmark_cover.settings import Settings, specs
 
 from .edit_link import EditLink
 
@@ -37,7 +38,7 @@ class Editing:
     ) -> None:
         """Serves the `commands` and its own as ~/NAME. `on_reset` must send RViz the plan again."""
         self._node, self._saver = node, Saver()
-        self._launched_with: dict[str, Any] = {}  # of the parameters that edits have changed
+        self._launched_with = {name: self._value(name) for name in (*specs(Settings), 'patrol')}
         self._notices = node.create_publisher(String, '~/edit/notice', LATCHED)
         self.editor = editor = Editor(coordinator, request, self._change_settings, self._tell)
         commands = {
@@ -59,26 +60,27 @@ class Editing:
 
     def _save(self, reply: Reply) -> None:
         try:
-            text = self._saver.save(self.editor.plan, self._node.get_parameter('save_file').value)
+            text = self._saver.save(self.editor.plan, self._value('save_file'))
         except InputError as error:
             reply(False, str(error))
         else:
             reply(True, text + self._settings_to_repeat())
 
     def _settings_to_repeat(self) -> str:
-        """`previous` brings back no settings, so those that edits have changed are named."""
-        now = {name: self._node.get_parameter(name).value for name in self._launched_with}
+        """`previous` brings back no settings, so those that have changed are named."""
         arguments = [
-            f'{name}:={shlex.quote(str(value).lower())}'
-            for name, value in now.items()
-            if value not in ('', self._launched_with[name])
+            f'{name}:={shlex.quote(str(value).lower() if isinstance(value, bool) else str(value))}'
+            for name, first in self._launched_with.items()
+            if (value := self._value(name)) not in ('', first)
         ]
         return f'; with it as previous, also give {" ".join(arguments)}' if arguments else ''
 
     def _change_settings(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        wanted = {name: '' if value is None else value for name, value in values.items()}
-        now = {name: self._node.get_parameter(name).value for name in wanted}
-        old = {name: value for name, value in now.items() if value != wanted[name]}
-        self._node.set_parameters([Parameter(name, value=wanted[name]) for name in old])
-        self._launched_with = {**old, **self._launched_with}
+        old = {name: self._value(name) for name in values}
+        for name, value in values.items():  # a parameter holds neither None nor a list of points
+            value = str(value or '') if isinstance(value, tuple | None) else value
+            self._node.set_parameters([Parameter(name, value=value)])
         return old
+
+    def _value(self, name: str) -> Any:
+        return self._node.get_parameter(name).value

@@ -103,6 +103,19 @@ def test_each_edit_is_made_undone_saved_and_brought_back(client, tmp_path):
     assert (back.hot_spots, back.drawn_zones) == (work.hot_spots, work.drawn_zones)
 
 
+def test_undo_sets_the_parameters_back_to_those_of_the_plan(client, tmp_path):
+    first, mouse = begin(client, base_station='1,1', save_file=str(tmp_path / 'a.json'))
+    for name, value in (('sensing_radius', 5), ('base_station', '19,1'), ('start', '2,2')):
+        assert client.set(name, value).successful
+    assert client.call('adjust').success
+    assert 'also give sensing_radius:=5 ' in client.call('save').message
+    assert client.call('undo').success
+    mouse.sees(lambda plan: plan == first)
+    assert client.call('adjust').message.endswith(f'; {len(first.ids)} kept')
+    given = mouse.sees(lambda plan: plan.changes).settings
+    assert (given['sensing_radius'], given['base_station'], given['start']) == (8, (1, 1), None)
+
+
 def test_bad_feedback_is_refused_and_reset_brings_everything_again(client):
     first, mouse = begin(client)
     client.wait(
