@@ -76,6 +76,7 @@ class PlannerNode(Node):
         if not self._is_closing:
             self._is_closing = True
             self._coordinator.close()
+            self._editing.keep_unsaved(self._own_file('.unsaved.json'))
         return not self._fleet.deployment.driving() and self._fleet.has_delivered()
 
     def destroy_node(self) -> None:
@@ -223,7 +224,7 @@ class PlannerNode(Node):
         else:
             state, message = 'idle', 'there is no plan; call replan'
         done = worker.done if worker.busy else float(bool(mission))
-        self._status.publish(state, message, done, can_undo=self._editing.editor.can_undo)
+        self._status.publish(state, message, done, **self._editing.values())
 
     def _waiting_for(self) -> str:
         cloud = self._overlays.awaited_cloud

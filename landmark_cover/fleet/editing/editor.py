@@ -54,8 +54,9 @@ class Editor:
         return self._pending or (mission.plan if mission else None)
 
     @property
-    def can_undo(self) -> bool:
-        return bool(self._steps)
+    def last_step(self) -> object:
+        """What Undo would take back, if anything."""
+        return self._steps[-1] if self._steps else None
 
     def apply(self, change: Change, reply: Reply | None = None) -> None:
         answer = reply or self.tell

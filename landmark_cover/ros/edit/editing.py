@@ -1,9 +1,11 @@
 """Wires the editor into the planner node: a service for each command, and the handles in RViz."""
 
+import contextlib
 import functools
 import json
 import shlex
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 from rclpy.node import Node
@@ -39,6 +41,7 @@ class Editing:
         """Serves the `commands` and its own as ~/NAME. `on_reset` must send RViz the plan again."""
         self._node, self._saver = node, Saver()
         self._launched_with = {name: self._value(name) for name in (*specs(Settings), 'patrol')}
+        self._saved_step: object = None
         self._notices = node.create_publisher(String, '~/edit/notice', LATCHED)
         self.editor = editor = Editor(coordinator, request, self._change_settings, self._tell)
         commands = {
@@ -53,6 +56,19 @@ class Editing:
             serve(node, f'~/{name}', command)
         self.link = EditLink(node, editor, coordinator, commands['stop'], on_reset)
 
+    def values(self) -> dict[str, bool]:
+        """For the diagnostics."""
+        step = self.editor.last_step
+        return {'can_undo': step is not None, 'unsaved': step is not self._saved_step}
+
+    def keep_unsaved(self, name: str) -> None:
+        """As the node ends."""
+        if self.values()['unsaved'] and (plan := self.editor.plan):
+            with contextlib.suppress(OSError, InputError):
+                (path := Path(name).expanduser()).parent.mkdir(parents=True, exist_ok=True)
+                plan.save(path)
+                self._tell(False, f'there were unsaved edits; to go on, give previous:={path}')
+
     def _tell(self, success: bool, text: str) -> None:
         self._notices.publish(String(data=json.dumps([text[:1].upper() + text[1:], not success])))
         if not success:
@@ -64,6 +80,7 @@ class Editing:
         except InputError as error:
             reply(False, str(error))
         else:
+            self._saved_step = self.editor.last_step
             reply(True, text + self._settings_to_repeat())
 
     def _settings_to_repeat(self) -> str:

@@ -120,6 +120,7 @@ class Panel(Widgets.QWidget):
         self._progress.setFormat(f'{planner.get("message")}: %p%')
         urged = {
             'Deploy': planner.get('proposed') == 'True',
+            'Save': planner.get('unsaved') == 'True',
             'Apply advice': caption.get('advice'),
             'Fit view': self._view_hint,
         }

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -109,6 +110,7 @@ def test_undo_sets_the_parameters_back_to_those_of_the_plan(client, tmp_path):
         assert client.set(name, value).successful
     assert client.call('adjust').success
     assert 'also give sensing_radius:=5 ' in client.call('save').message
+    client.wait('nothing to save', lambda: client.value('planner', 'unsaved') == 'False')
     assert client.call('undo').success
     mouse.sees(lambda plan: plan == first)
     assert client.call('adjust').message.endswith(f'; {len(first.ids)} kept')
@@ -238,7 +240,7 @@ def test_a_relay_is_dragged_and_a_camera_is_turned_where_it_stands(client):
     assert pose_of(last, camera) == pytest.approx(turned)
 
 
-def test_a_refused_click_is_explained(client):
+def test_a_refused_click_is_explained_and_unsaved_edits_outlast_the_node(client, tmp_path):
     _, mouse = begin(client)
     clicks = client.create_publisher(PointStamped, 'clicked_point', 10)
     client.wait('the planner', clicks.get_subscription_count)
@@ -249,7 +251,10 @@ def test_a_refused_click_is_explained(client):
     ):
         clicks.publish(PointStamped(point=Point(x=x, y=10.0)))
         mouse.reads(words)
-    assert client.plans[-1].hot_spots == ((18, 10),)
+    client.wait('something to save', lambda: client.value('planner', 'unsaved') == 'True')
+    assert client.stop() == [0]
+    (kept,) = re.findall(r'unsaved edits; .* previous:=(.+)', (tmp_path / 'log').read_text())
+    assert load_plan(kept).hot_spots == ((18, 10),)
 
 
 def test_areas_are_moved_and_removed_by_their_handles(client):
