@@ -23,7 +23,7 @@ def start(context: LaunchContext) -> list:
     has_faults, patrols = (Spec('flag', True, '').read(n, given[n]) for n in ('faults', 'patrol'))
     robots = PATROLLING if patrols else DEMO_ROBOTS
     plan = os.path.join(get_package_share_directory('landmark_cover'), 'launch', 'plan.launch.py')
-    arguments = {'map': 'demo', 'robots': ','.join(robots), 'heartbeat_topic': 'heartbeat'}
+    arguments = {'robots': ','.join(robots), 'heartbeat_topic': 'heartbeat'}
     faults = FAULTS if has_faults and not patrols else {}
     return [
         IncludeLaunchDescription(
@@ -56,6 +56,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 'patrol', default_value='false', description='If true, three robots patrol.'
             ),
+            DeclareLaunchArgument('map', default_value='demo', description='A grid map file.'),
             DeclareLaunchArgument('namespace', default_value='', description='Of all the nodes.'),
             OpaqueFunction(function=start),
         ]

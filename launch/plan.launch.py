@@ -1,9 +1,11 @@
 """Start the planner, RViz and the panel. A setting given here wins over the parameters file."""
 
 import atexit
+import difflib
 import functools
 import importlib.util
 import os
+import sys
 import tempfile
 from collections.abc import Collection, Mapping
 
@@ -11,12 +13,14 @@ import yaml
 from ament_index_python.packages import get_package_prefix, get_package_share_directory
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch.launch_description_sources import get_launch_description_from_python_launch_file
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from landmark_cover.settings import NodeSettings, Settings, Spec, specs
 
 CONFIG = os.path.join(get_package_share_directory('landmark_cover'), 'config')
+LAUNCH = os.path.join(get_package_share_directory('landmark_cover'), 'launch')
 OUR_RVIZ_CONFIG = os.path.join(CONFIG, 'plan.rviz')
 SIM_TIME = Spec('flag', False, 'Use the clock on /clock.')
 FLAG = Spec('flag', True, '')
@@ -59,7 +63,21 @@ def without(params_file: str, names: Collection[str]) -> str:
     return copy.name
 
 
+def check_spelling(context: LaunchContext) -> None:
+    """Of the command line's arguments, unless they are for another package's launch file."""
+    if 'landmark_cover' not in sys.argv:
+        return
+    files = {'plan.launch.py', *sys.argv} & set(os.listdir(LAUNCH))
+    read = (get_launch_description_from_python_launch_file(f'{LAUNCH}/{name}') for name in files)
+    known = {argument.name for file in read for argument in file.get_launch_arguments()}
+    for name in {text.partition(':=')[0] for text in context.argv} - known:
+        close = difflib.get_close_matches(name, known, 1)
+        remedy = f'did you mean {close[0]}?' if close else '--show-args lists them'
+        raise RuntimeError(f'there is no launch argument "{name}"; {remedy}')
+
+
 def start(context: LaunchContext) -> list:
+    check_spelling(context)
     given = context.launch_configurations
     overrides = {name: as_parameter(name, given[name]) for name in SPECS if given[name]}
     params_file = without(given['params_file'], overrides)

@@ -74,3 +74,26 @@ def test_with_no_display_the_launch_goes_on_and_says_so_once(ros2, client, monke
     output = run_until_planned(client, 'plan.launch.py', 'map:=demo')
     assert output.count('there is no display') == 1
     assert 'ERROR' not in output
+
+
+@pytest.mark.parametrize('file', ['plan.launch.py', 'demo.launch.py'])
+def test_a_misspelt_argument_ends_the_launch(ros2, client, file):
+    command = ['ros2', 'launch', 'landmark_cover', file, 'rviz:=false', 'sensing_raduis:=5']
+    launch = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+    assert launch.returncode
+    assert 'did you mean sensing_radius?' in launch.stdout
+
+
+def test_the_demo_takes_another_map(ros2, client, tmp_path):
+    (tmp_path / 'room.wkt').write_text('POLYGON ((0 0, 10 0, 10 8, 0 8, 0 0))')
+    arguments = 'rviz:=false', 'faults:=false', f'map:={tmp_path}/room.wkt'
+    run_until_planned(client, 'demo.launch.py', *arguments)
+    assert client.plans[0].area == pytest.approx(80)
+
+
+def test_simulated_time_with_no_clock_is_reported(client):
+    client.start('planner_node', use_sim_time=True)
+    client.wait(
+        'the error', lambda: 'no time has come on /clock' in client.value('planner', 'message')
+    )
+    assert client.value('planner', 'level') == 'ERROR'

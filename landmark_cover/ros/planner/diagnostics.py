@@ -1,5 +1,7 @@
 """What the node says about itself, in its log and on /diagnostics."""
 
+import time
+
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
@@ -23,6 +25,7 @@ from landmark_cover.output.summary import one_line
 from .log import Log, printable
 
 _LEFT_OUT = (State.STUCK, State.LOST, State.MISLOCALIZED, State.OFF_FLOOR, *TAKEN_OVER)
+_NO_CLOCK = 'use_sim_time is set, but no time has come on /clock; start the simulator, or unset it'
 
 
 class Status:
@@ -31,6 +34,7 @@ class Status:
         self._publisher = node.create_publisher(DiagnosticArray, '/diagnostics', 10)
         self._messages = Memo()  # they are slow to make
         self._states: dict[str, State] = {}
+        self._clock_is_due = time.monotonic() + 3.0  # for /clock to be discovered
 
     def log_plan(self, plan: Plan, is_draft: bool) -> None:
         """Log what is new about a plan: SLAM would otherwise repeat every warning."""
@@ -77,6 +81,10 @@ class Status:
                 proposed=coordinator.is_proposal,
             )
         level = Level.WARN if state in ('waiting', 'partial') else Level.OK
+        stamp = self._node.get_clock().now()
+        if not stamp.nanoseconds and time.monotonic() > self._clock_is_due:
+            level, message = Level.ERROR, _NO_CLOCK
+            log.warn_of_news('clock', message)
         if log.failing:
             level, message = Level.ERROR, log.last_error
         statuses = [self._status('planner', Diagnostic(level, message, values))]
@@ -86,7 +94,7 @@ class Status:
             statuses += [self._status(name, of_robot(robot, now)) for name, robot in robots.items()]
             self._log_trouble(swarm)
         array = DiagnosticArray(status=statuses)
-        array.header.stamp = self._node.get_clock().now().to_msg()
+        array.header.stamp = stamp.to_msg()
         self._publisher.publish(array)
 
     def _log_trouble(self, swarm: Diagnostic) -> None:
