@@ -25,7 +25,7 @@ def afresh(request: Request, plan: Plan | None) -> Request:
     inputs = dataclasses.replace(request.inputs, previous=None)
     if plan and plan.frame == request.source.frame:
         if plan.pinned and not request.patrol:
-            nodes = nodes_of(plan)
+            nodes, plan = nodes_of(plan), dataclasses.replace(plan, changes=None)
             pinned = [node for node in nodes[plan.fixed :] if node.id in plan.pinned]
             return adjusting(request, with_nodes(plan, nodes[: plan.fixed] + pinned))
         inputs = dataclasses.replace(

@@ -56,7 +56,7 @@ def same_spots(before: Array, after: Array) -> Array:
 def inherited_ids(previous: Plan, nodes: Array) -> tuple[int, ...]:
     """An id for each node: that of the one on its spot, else of a near one that has gone.
 
-    The others get ids that the previous plan has not used, nor lately given up.
+    The others get the lowest ids that the previous plan has not used, nor lately given up.
     """
     before = previous.nodes
     match = same_spots(before, nodes)
@@ -67,7 +67,7 @@ def inherited_ids(previous: Plan, nodes: Array) -> tuple[int, ...]:
         row, column = np.unravel_index(apart.argmin(), apart.shape)
         match[new[column]], apart[row], apart[:, column] = gone[row], np.inf, np.inf
     used = (*previous.ids, *(previous.changes.removed if previous.changes else ()))
-    fresh = max(used, default=-1) + np.cumsum(match < 0)
+    fresh = np.setdiff1d(np.arange(len(used) + len(nodes)), used)[np.cumsum(match < 0) - 1]
     return tuple(
         previous.ids[old] if old >= 0 else number
         for old, number in zip(match.tolist(), fresh.tolist(), strict=True)

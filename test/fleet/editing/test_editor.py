@@ -117,6 +117,16 @@ def test_advice_is_applied_and_undone_with_its_settings():
     assert (desk.undo(), desk.request.settings.despeckle) == (desk.first, 0)
 
 
+def test_a_fresh_plan_round_a_pin_is_numbered_from_the_start():
+    desk = Desk(sensing_radius=2.5, pose_error=0)
+    desk.edit(nodes.pin_node, last := max(desk.first.ids))
+    desk.change_settings({'sensing_radius': 8})
+    for _ in range(2):
+        desk.coordinator.replan(desk.request)
+        ids = sorted(desk.finish().ids)
+        assert ids == [*range(len(ids) - 1), last]
+
+
 def test_a_hot_spot_of_the_settings_can_be_removed_too():
     desk = Desk(hot_spots='2,2;14,2')
     assert desk.edit(areas.remove_hot_spot, 0).hot_spots == ((14, 2),)
