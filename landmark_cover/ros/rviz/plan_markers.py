@@ -19,7 +19,7 @@ from landmark_cover.output.drawing.links import link_groups, trip_groups
 from landmark_cover.output.drawing.shapes import Drawing
 from landmark_cover.output.drawing.visible_regions import fan
 from landmark_cover.output.rviz import text_metrics
-from landmark_cover.output.rviz.node_sizes import LEGIBLE, disc_widths, plain_width
+from landmark_cover.output.rviz.node_sizes import LEGIBLE, plain_width
 
 from . import marker_builder as layers
 from .marker_builder import MOST_POINTS, MarkerBuilder
@@ -36,7 +36,7 @@ _NAME_WIDTH = 60.0
 _ROBOT, _ROUND_A_NODE = 14.0, 5.0
 
 _BROKEN = ' (broken)'  # ends the name of the keep-out round a robot, which has a label of its own
-_NUMBER_HEIGHT, _ZOOMED_NUMBER_HEIGHT = 0.72, 0.42  # of a disc's width
+_NUMBER_HEIGHT = 0.72  # of a disc's width
 _NUMBER_WIDTH = 0.85  # at most, likewise
 
 
@@ -63,13 +63,10 @@ def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> M
     return builder.message()
 
 
-def _draw_numbers(
-    builder: MarkerBuilder, sensors: Array, widths: Array, ids: Sequence[int]
-) -> None:
+def _draw_numbers(builder: MarkerBuilder, sensors: Array, width: float, ids: Sequence[int]) -> None:
     """On the disc or, where an earlier number is in the way, beside it."""
-    for number, (at, width) in enumerate(zip(sensors, widths, strict=True)):
-        height = width * (_NUMBER_HEIGHT if width >= LEGIBLE else _ZOOMED_NUMBER_HEIGHT)
-        height = min(height, _NUMBER_WIDTH * width / text_metrics.width(str(ids[number])))
+    for number, at in enumerate(sensors):
+        height = width * min(_NUMBER_HEIGHT, _NUMBER_WIDTH / text_metrics.width(str(ids[number])))
         if (np.hypot(*(sensors[:number] - at).T) < height * builder.pixel).any():
             builder.tag('labels', at, width / 2, str(ids[number]), style.SENSOR, height)
         else:
@@ -77,27 +74,25 @@ def _draw_numbers(
 
 
 def _draw_nodes(builder: MarkerBuilder, plan: Plan) -> None:
-    nodes, widths = plan.nodes[:, :2], disc_widths(plan)
-    for at, width in zip(nodes, widths, strict=True):
+    nodes, width = plan.nodes[:, :2], plain_width(plan)
+    ring = width + min(_ROUND_A_NODE, width / 3)
+    for at in nodes:
         builder.keep_clear(at, (width, width))
     colours = {node: entry.colour for entry, members in sensor_groups(plan) for node in members}
     for node, colour in sorted(colours.items()):
-        builder.disc('sensors', nodes[node], colour, widths[node], layers.NODES)
-    _draw_numbers(builder, nodes[: len(plan.sensors)], widths[: len(plan.sensors)], plan.ids)
+        builder.disc('sensors', nodes[node], colour, width, layers.NODES)
+    _draw_numbers(builder, nodes[: len(plan.sensors)], width, plan.ids)
     for node, name in sensor_names(plan).items():
-        builder.tag('names', nodes[node], widths[node] / 2, name, style.INK, _NAME_HEIGHT)
+        builder.tag('names', nodes[node], width / 2, name, style.INK, _NAME_HEIGHT)
     for node in range(len(plan.sensors), len(nodes)):
-        width = 0.7 * widths[node]
-        builder.disc('relays', nodes[node], style.RELAY, width, layers.NODES, Marker.CUBE)
+        builder.disc('relays', nodes[node], style.RELAY, 0.7 * width, layers.NODES, Marker.CUBE)
     for node in np.flatnonzero(np.isin(plan.ids, plan.pinned)).tolist():
-        width = widths[node] + _ROUND_A_NODE
-        builder.disc('pinned', nodes[node], style.INK, width, layers.RINGS - 0.2, Marker.CUBE)
+        builder.disc('pinned', nodes[node], style.INK, ring, layers.RINGS - 0.2, Marker.CUBE)
     for node in plan.critical:
-        width = widths[node] + _ROUND_A_NODE
-        builder.disc('critical', nodes[node], style.CRITICAL, width, layers.RINGS)
+        builder.disc('critical', nodes[node], style.CRITICAL, ring, layers.RINGS)
     for node in plan.field.blocking if plan.field else ():
-        corner = nodes[node] + widths[node] / 2 * builder.pixel
-        builder.badge('blocking', corner, style.BLOCKING, max(widths[node], LEGIBLE) / 2)
+        corner = nodes[node] + width / 2 * builder.pixel
+        builder.badge('blocking', corner, style.BLOCKING, max(width, LEGIBLE) / 2)
     stations = [
         ('base_station', plan.picture().base(), 'B', style.INK),
         ('access_points', plan.next_access_point, '+', style.ADVISED),

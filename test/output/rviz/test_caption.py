@@ -1,10 +1,10 @@
-import numpy as np
 import pytest
+import shapely
 from samples import HALL
 
 from landmark_cover import Settings, plan
 from landmark_cover.output.rviz.caption import caption_of
-from landmark_cover.output.rviz.node_sizes import LEGIBLE, disc_widths
+from landmark_cover.output.rviz.node_sizes import LEGIBLE, plain_width
 
 
 def labels(caption):
@@ -24,11 +24,8 @@ def test_a_caption_explains_what_is_there_and_nothing_else():
     assert short['shortfalls'] == (result.reason,)
 
 
-def test_in_a_crowd_the_legible_discs_hide_no_other():
-    result = plan(HALL, Settings(sensing_radius=0.7, robot_radius=0))
-    widths, places = disc_widths(result), result.nodes[:, :2] / result.picture().box.pixel
-    legible = np.flatnonzero(widths >= LEGIBLE)
-    assert 10 < len(legible) < len(widths)
-    for node in legible:
-        overlaps = np.hypot(*(places - places[node]).T) < (widths + widths[node]) / 2
-        assert np.flatnonzero(overlaps).tolist() == [node]
+def test_discs_shrink_so_that_they_hide_little_of_the_floor():
+    assert plain_width(plan(HALL)) >= LEGIBLE
+    rooms = [shapely.box(5 * n, 0, 5 * n + 4, 4) for n in range(24)]
+    result = plan(shapely.union_all([*rooms, shapely.box(0, 0, 119, 1)]))
+    assert plain_width(result) * result.picture().box.pixel < 1.2  # metres
