@@ -11,7 +11,7 @@ from landmark_cover.output.drawing.legend import BLANK, Entry, legend
 from landmark_cover.output.remarks import much_left_out, remarks
 from landmark_cover.output.summary import headline
 
-from .node_sizes import LEGIBLE, plain_width
+from .node_sizes import LEGIBLE, MOST_IN_FULL, plain_width
 
 _NOTICEABLE = 0.002  # of the area
 _ALL_ROUND = 360
@@ -44,7 +44,9 @@ def caption_of(plan: Plan, grid: Grid | None, has_routes: bool) -> dict[str, Any
         entries.insert(1, Entry('dot', style.INK, 'drag to turn a camera'))
     if plan.pinned:
         entries.insert(1, Entry('square', style.INK, 'pinned'))
-    if plain_width(plan) < LEGIBLE / 2:
+    if len(plan.ids) > MOST_IN_FULL:
+        notes.append('so large a plan is drawn without numbers and views; tick Coverage grid')
+    elif plain_width(plan) < LEGIBLE / 2:
         entries.insert(1, Entry('dot', style.SENSOR, 'sensor; zoom in for its number'))
     return {
         'frame': plan.frame,

@@ -5,6 +5,7 @@ import math
 from landmark_cover.model.plan import Plan
 
 LEGIBLE = 19.0  # the least width of a disc whose number can be read
+MOST_IN_FULL = 500  # nodes; RViz stalls on a disc, a number and a view for each of thousands
 _LARGEST, _SMALLEST = 24.0, 3.0
 
 

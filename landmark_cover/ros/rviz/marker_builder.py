@@ -14,6 +14,7 @@ from landmark_cover.output.drawing.framing import FAR
 from landmark_cover.output.drawing.style import Colour
 from landmark_cover.output.drawing.visible_regions import fan
 from landmark_cover.output.rviz import text_metrics
+from landmark_cover.output.rviz.node_sizes import MOST_IN_FULL
 
 MOST_POINTS = 300_000  # in one marker; RViz and DDS both stall on more
 # The floor is under the height of a Map display, 0, so that it hides none.
@@ -125,6 +126,16 @@ class MarkerBuilder:
     ) -> None:
         across = width * self.pixel
         self.add(name, kind, colour, (across, across, self._layer_height / 20), at, layer, alpha)
+
+    def discs(
+        self, name: str, at: Array, colour: Colour, width: float, layer: float, square: bool = False
+    ) -> None:
+        """Very many are one marker, of square dots."""
+        if len(at) > MOST_IN_FULL:
+            self.shape(name, Marker.POINTS, at, colour, width, layer)
+            return
+        for place in at:
+            self.disc(name, place, colour, width, layer, Marker.CUBE if square else Marker.CYLINDER)
 
     def plate(
         self, name: str, middle: Array, size: tuple[float, float], colour: Colour, layer: float

@@ -19,7 +19,7 @@ from landmark_cover.output.drawing.links import link_groups, trip_groups
 from landmark_cover.output.drawing.shapes import Drawing
 from landmark_cover.output.drawing.visible_regions import fan
 from landmark_cover.output.rviz import text_metrics
-from landmark_cover.output.rviz.node_sizes import LEGIBLE, plain_width
+from landmark_cover.output.rviz.node_sizes import LEGIBLE, MOST_IN_FULL, plain_width
 
 from . import marker_builder as layers
 from .marker_builder import MOST_POINTS, MarkerBuilder
@@ -35,6 +35,7 @@ _NAME_HEIGHT = 15.0
 _NAME_WIDTH = 60.0
 _ROBOT, _ROUND_A_NODE = 14.0, 5.0
 
+_MOST_TRIANGLES = 30_000  # of one kind of ground
 _BROKEN = ' (broken)'  # ends the name of the keep-out round a robot, which has a label of its own
 _NUMBER_HEIGHT = 0.72  # of a disc's width
 _NUMBER_WIDTH = 0.85  # at most, likewise
@@ -43,7 +44,7 @@ _NUMBER_WIDTH = 0.85  # at most, likewise
 def plan_markers(plan: Plan, routes: Mapping[str, Array], with_floor: bool) -> MarkerArray:
     picture = plan.picture()
     builder = MarkerBuilder(plan.frame, picture.box.pixel)
-    _draw_ground(builder, picture, with_floor)
+    _draw_ground(builder, picture, with_floor, with_views=len(plan.ids) <= MOST_IN_FULL)
     for (symbol, colour, _), segments in link_groups(plan):
         (builder.lines if symbol == 'line' else builder.dashes)('links', segments, colour, 1.8)
     for entry, segments in trip_groups(plan):
@@ -78,18 +79,16 @@ def _draw_nodes(builder: MarkerBuilder, plan: Plan) -> None:
     ring = width + min(_ROUND_A_NODE, width / 3)
     for at in nodes:
         builder.keep_clear(at, (width, width))
-    colours = {node: entry.colour for entry, members in sensor_groups(plan) for node in members}
-    for node, colour in sorted(colours.items()):
-        builder.disc('sensors', nodes[node], colour, width, layers.NODES)
-    _draw_numbers(builder, nodes[: len(plan.sensors)], width, plan.ids)
+    for entry, members in sensor_groups(plan):
+        builder.discs('sensors', nodes[members], entry.colour, width, layers.NODES)
+    if len(nodes) <= MOST_IN_FULL:
+        _draw_numbers(builder, nodes[: len(plan.sensors)], width, plan.ids)
     for node, name in sensor_names(plan).items():
         builder.tag('names', nodes[node], width / 2, name, style.INK, _NAME_HEIGHT)
-    for node in range(len(plan.sensors), len(nodes)):
-        builder.disc('relays', nodes[node], style.RELAY, 0.7 * width, layers.NODES, Marker.CUBE)
-    for node in np.flatnonzero(np.isin(plan.ids, plan.pinned)).tolist():
-        builder.disc('pinned', nodes[node], style.INK, ring, layers.RINGS - 0.2, Marker.CUBE)
-    for node in plan.critical:
-        builder.disc('critical', nodes[node], style.CRITICAL, ring, layers.RINGS)
+    relays, pinned = nodes[len(plan.sensors) :], nodes[np.isin(plan.ids, plan.pinned)]
+    builder.discs('relays', relays, style.RELAY, 0.7 * width, layers.NODES, square=True)
+    builder.discs('pinned', pinned, style.INK, ring, layers.RINGS - 0.2, square=True)
+    builder.discs('critical', nodes[list(plan.critical)], style.CRITICAL, ring, layers.RINGS)
     for node in plan.field.blocking if plan.field else ():
         corner = nodes[node] + width / 2 * builder.pixel
         builder.badge('blocking', corner, style.BLOCKING, max(width, LEGIBLE) / 2)
@@ -104,11 +103,13 @@ def _draw_nodes(builder: MarkerBuilder, plan: Plan) -> None:
             builder.text(name, np.array(place), letter, style.WHITE, _NAME_HEIGHT)
 
 
-def _draw_ground(builder: MarkerBuilder, picture: Drawing, with_floor: bool) -> None:
+def _draw_ground(
+    builder: MarkerBuilder, picture: Drawing, with_floor: bool, with_views: bool
+) -> None:
     if with_floor:  # a polygon map has no Map display, and a click needs something to land on
         builder.area('floor', _largest(picture.floor()), style.WHITE, layers.FLOOR)
         builder.lines('walls', picture.walls(), style.INK, 1.2)
-    sights = picture.sights()
+    sights = picture.sights() if with_views else []
     stride = 3 * sum(len(sight.rim) for sight in sights) // MOST_POINTS + 1
     for sight in sights:
         rim = np.vstack([sight.rim[:-1:stride], sight.rim[-1:]])  # only huge plans lose detail
@@ -127,10 +128,10 @@ def _draw_ground(builder: MarkerBuilder, picture: Drawing, with_floor: bool) -> 
 
 
 def _largest(triangles: Array) -> Array:
-    """Of more triangles than a marker holds, slivers are dropped."""
-    if 3 * len(triangles) <= MOST_POINTS:
+    """Of very many, the slivers are dropped."""
+    if len(triangles) <= _MOST_TRIANGLES:
         return triangles
-    return triangles[np.argsort(-shapely.area(shapely.polygons(triangles)))[: MOST_POINTS // 3]]
+    return triangles[np.argsort(-shapely.area(shapely.polygons(triangles)))[:_MOST_TRIANGLES]]
 
 
 def _draw_blind_spots(builder: MarkerBuilder, plan: Plan) -> None:

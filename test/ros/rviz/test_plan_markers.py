@@ -11,6 +11,7 @@ pytest.importorskip('rclpy', reason='rclpy is missing: install the extra [ros]')
 from landmark_cover import Inputs, Pose, Settings, draw, plan
 from landmark_cover.fleet.dispatch.robot import Robot
 from landmark_cover.fleet.dispatch.states import State
+from landmark_cover.fleet.plan_nodes import Node, with_nodes
 from landmark_cover.maps.zones import Zone
 from landmark_cover.output.drawing import style
 from landmark_cover.output.rviz import text_metrics
@@ -45,6 +46,15 @@ def test_a_lost_robot_shows_round_the_spare_and_the_sensor_in_its_place():
     assert [m.text for m in markers if m.text] == ['a:', 'lost']
     assert lost.scale.x > spare.scale.x > sensor.scale.x
     assert lost.pose.position.z < spare.pose.position.z < sensor.pose.position.z
+
+
+def test_thousands_of_nodes_take_few_markers():
+    result = plan(HALL)
+    poses = tuple(Pose(x, y) for x in np.linspace(16, 19, 50) for y in np.linspace(1, 11, 50))
+    crowd = with_nodes(result, [Node(pose, result.optics[0], n) for n, pose in enumerate(poses)])
+    markers = plan_markers(dataclasses.replace(crowd, drawing=result.drawing), {}, True).markers
+    assert len(markers) < 30
+    assert sum(len(m.points) for m in markers if m.ns == 'sensors') == len(poses)
 
 
 def shape_of(marker):
