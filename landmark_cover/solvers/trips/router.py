@@ -64,6 +64,7 @@ class Router:
         """(radio, point): whether a robot at the point could reach the base by that radio."""
         world, found = self.problem.world, np.zeros((len(self.radios), len(points)), bool)
         radios = self.radios if world.radio.multi_hop else self.radios[self.sources]
+        found[: len(radios)] = lengths(radios[:, None], points[None]) < 1e-6  # which no ray finds
         found[tuple(likely_links(world, radios, points, world.comm_range).T)] = True
         return found
 
