@@ -47,6 +47,7 @@ def test_tf_gives_the_pose_that_amcl_is_silent_about(client, topic, prefix):
     robot.end('succeed')
     in_state(client, 'swarm', 'in place')
     assert float(client.value('swarm', 'actual_coverage')) >= 0.95
+    pause(client, 1.0)  # TF is relied on only once it has kept coming at rest
     timer.cancel()
     client.wait('it to be lost', lambda: 'its TF has stopped' in client.value('robot', 'cause'))
     timer.reset()
